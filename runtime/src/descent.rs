@@ -1,0 +1,290 @@
+//! The one mechanism behind every irregular class: powers of its subdivision matrix `S`, then one of its children.
+//!
+//! With a table the control points are projected onto the modes of `S = V J V⁻¹`, and `Jⁿ` costs the same at any
+//! depth (Stam, "Exact Evaluation of Catmull-Clark Subdivision Surfaces at Arbitrary Parameter Values"). Without one,
+//! a stencil program applies `S` once per level. Either way the constant part is split off exactly and the rest is
+//! kept near unit size, so derivatives keep their relative accuracy at any depth.
+
+use crate::Real;
+use crate::stencil::Stencils;
+use crate::vector::{add_scaled, combine, extent, scale, sub};
+use limitform_tables::{Integers, Reals, Record};
+
+/// Where the classes of a prepared model come from, and the working memory for them.
+pub trait Classes<T: Real> {
+    fn record(&self, class: usize) -> Option<Record<'_, T>>;
+    /// Calls `work` with at least `length` values of working memory, all zero.
+    fn with_scratch<const N: usize, R>(
+        &self,
+        length: usize,
+        work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
+    ) -> Option<R>;
+}
+
+/// Whether a record has an eigenstructure.
+#[inline]
+pub fn has_modes<T>(record: &Record<'_, T>) -> bool {
+    !record.real_section(Reals::Eigenvalues).is_empty()
+}
+
+/// The working memory that a [`Descent`] needs, in values.
+#[inline]
+pub fn scratch_length<T>(record: &Record<'_, T>) -> usize {
+    2 * record.size() + record.integer_section(Integers::StepEnds).len()
+}
+
+#[inline]
+pub fn step<'a, T>(record: &Record<'a, T>) -> Stencils<'a, T, u32> {
+    Stencils {
+        inputs: record.size(),
+        ends: record.integer_section(Integers::StepEnds),
+        points: record.integer_section(Integers::StepPoints),
+        weights: record.real_section(Reals::StepWeights),
+    }
+}
+
+#[inline]
+pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
+    let starts = record.integer_section(Integers::Children);
+    record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
+}
+
+/// A matrix that stores one run of entries per row.
+#[derive(Clone, Copy)]
+pub struct Skyline<'a, T> {
+    runs: &'a [[u32; 3]],
+    entries: &'a [T],
+}
+
+impl<'a, T> Skyline<'a, T> {
+    #[inline]
+    pub fn project(record: &Record<'a, T>) -> Self {
+        let runs = record.integer_section(Integers::ProjectRuns).as_chunks().0;
+        Skyline { runs, entries: record.real_section(Reals::Project) }
+    }
+
+    #[inline]
+    pub fn expand(record: &Record<'a, T>) -> Self {
+        let runs = record.integer_section(Integers::ExpandRuns).as_chunks().0;
+        Skyline { runs, entries: record.real_section(Reals::Expand) }
+    }
+
+    /// The first column of a row's run, and its entries.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> Option<(usize, &'a [T])> {
+        let &[first, offset, length] = self.runs.get(row)?;
+        Some((first as usize, self.entries.get(offset as usize..)?.get(..length as usize)?))
+    }
+}
+
+impl<T: Real> Skyline<'_, T> {
+    #[inline(always)]
+    fn times<const N: usize>(&self, row: usize, values: &[[T; N]]) -> Option<[T; N]> {
+        let (first, entries) = self.row(row)?;
+        Some(combine(entries, values.get(first..)?))
+    }
+}
+
+/// `x^n` by squaring. The first six bits always take their turn, so the time does not depend on `n` below 64.
+#[inline(always)]
+pub fn power<T: Real>(mut x: T, n: u32) -> T {
+    if n == 1 {
+        return x;
+    }
+    let mut result = T::ONE;
+    for bit in 0..6 {
+        result *= if n >> bit & 1 == 1 { x } else { T::ONE };
+        x *= x;
+    }
+    let mut rest = n >> 6;
+    while rest != 0 {
+        result *= if rest & 1 == 1 { x } else { T::ONE };
+        x *= x;
+        rest >>= 1;
+    }
+    result
+}
+
+/// Multiplies all modes but the constant one by `(J/λ)ⁿ`, or by its transpose, for `n ≥ 1`. Returns `λ`.
+///
+/// A block `μ + N` has the power `μⁿ Σ_t C(n, t) (N/μ)^t`, or `Nⁿ` where `μ` is 0.
+#[inline]
+pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
+    record: &Record<'_, T>,
+    n: u32,
+    modes: &mut [[T; N]],
+    spare: &mut [[T; N]],
+) -> Option<T> {
+    let eigenvalues = record.real_section(Reals::Eigenvalues);
+    for ((mode, spare), &eigenvalue) in modes.iter_mut().zip(spare.iter_mut()).zip(eigenvalues).skip(1) {
+        *spare = if eigenvalue == T::ZERO { *mode } else { scale(*mode, power(eigenvalue, n)) };
+        *mode = if eigenvalue == T::ZERO { [T::ZERO; N] } else { *spare };
+    }
+    let couplings = record.integer_section(Integers::Couplings).as_chunks().0;
+    for (&[row, column, order], &weight) in couplings.iter().zip(record.real_section(Reals::Couplings)) {
+        let (row, column) = if TRANSPOSE { (column as usize, row as usize) } else { (row as usize, column as usize) };
+        let factor = if *eigenvalues.get(row)? == T::ZERO {
+            if n == order { T::ONE } else { T::ZERO }
+        } else {
+            (1..order as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1))
+        };
+        let mode = modes.get_mut(row)?;
+        *mode = add_scaled(*mode, factor * weight, *spare.get(column)?);
+    }
+    let pairs = record.real_section(Reals::Pairs).as_chunks().0;
+    for (&first, &[re, im]) in record.integer_section(Integers::Pairs).iter().zip(pairs) {
+        let times = |a: [T; 2], b: [T; 2]| [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
+        let (mut square, mut z) = ([re, if TRANSPOSE { -im } else { im }], [T::ONE, T::ZERO]);
+        for bit in 0..(u32::BITS - n.leading_zeros()).max(6) {
+            z = if n >> bit & 1 == 1 { times(z, square) } else { z };
+            square = times(square, square);
+        }
+        let [a, b] = modes.get_mut(first as usize..)?.first_chunk_mut()?;
+        (*a, *b) = (add_scaled(scale(*a, z[0]), -z[1], *b), add_scaled(scale(*b, z[0]), z[1], *a));
+    }
+    eigenvalues.first().copied()
+}
+
+/// How values `level` refinements down relate to the patch they came from: `value = base + scale · local`.
+#[derive(Clone, Copy, Debug)]
+pub struct Zoom<T, const N: usize> {
+    /// The value that local values are measured from.
+    pub base: [T; N],
+    /// The size of a local unit.
+    pub scale: T,
+    /// `scale · 2^level`, kept apart because `scale` underflows first.
+    pub growth: T,
+    /// The number of refinements.
+    pub level: i32,
+}
+
+impl<T: Real, const N: usize> Zoom<T, N> {
+    /// No refinement yet, with values measured from `base`.
+    #[inline(always)]
+    pub fn at(base: [T; N]) -> Self {
+        Zoom { base, scale: T::ONE, growth: T::ONE, level: 0 }
+    }
+
+    /// Converts a local value.
+    #[inline(always)]
+    pub fn value(&self, local: [T; N]) -> [T; N] {
+        add_scaled(self.base, self.scale, local)
+    }
+
+    /// Converts a local value (order 0) or derivative. Derivatives that diverge stop at the largest finite number.
+    #[inline(always)]
+    pub fn derivative(&self, order: usize, local: [T; N]) -> [T; N] {
+        match order {
+            0 => self.value(local),
+            1 => local.map(|x| (x * self.growth).saturate()),
+            _ => local.map(|x| (x * self.growth).shift(self.level).saturate()),
+        }
+    }
+
+    /// Moves the first value into `base`.
+    #[inline(always)]
+    pub fn recentre(&mut self, values: &mut [[T; N]]) {
+        if let Some(&first) = values.first() {
+            self.base = self.value(first);
+            values.iter_mut().for_each(|value| *value = sub(*value, first));
+        }
+    }
+
+    /// Brings the values back to unit size by an exact power of two.
+    #[inline]
+    fn normalise(&mut self, values: &mut [[T; N]]) {
+        let size = extent(values);
+        if size > T::ZERO {
+            let factor = T::exp2i(-size.exponent());
+            values.iter_mut().for_each(|value| *value = scale(*value, factor));
+            self.scale = self.scale / factor;
+            self.growth = (self.growth / factor).saturate();
+        }
+    }
+}
+
+/// The state of one irregular patch on the way down to its irregular corner.
+pub struct Descent<'a, T, const N: usize> {
+    /// Where the current level is.
+    pub zoom: Zoom<T, N>,
+    record: Record<'a, T>,
+    /// The modes, or the control points followed by the rows of the step.
+    state: &'a mut [[T; N]],
+    spare: &'a mut [[T; N]],
+}
+
+impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
+    /// Starts from the control values at the front of `scratch`, which `zoom` places.
+    #[inline]
+    pub fn new(record: Record<'a, T>, mut zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
+        let size = record.size();
+        let (front, back) = scratch.get_mut(..scratch_length(&record))?.split_at_mut_checked(step(&record).len())?;
+        zoom.recentre(front.get_mut(..size)?);
+        if !has_modes(&record) {
+            step(&record).run(front)?;
+            return Some(Descent { zoom, record, state: front, spare: back });
+        }
+        let project = Skyline::project(&record);
+        for (row, mode) in back.iter_mut().enumerate() {
+            *mode = project.times(row, front)?;
+        }
+        zoom.base = zoom.value(core::mem::replace(back.first_mut()?, [T::ZERO; N]));
+        Some(Descent { zoom, record, state: back, spare: front })
+    }
+
+    /// Moves to the self-similar child, `levels` times.
+    #[inline]
+    pub fn advance(&mut self, levels: u32) -> Option<()> {
+        self.zoom.level += levels as i32;
+        if levels > 0 && has_modes(&self.record) {
+            let lambda = raise::<T, N, false>(&self.record, levels, self.state, self.spare)?;
+            let growth = power(T::TWO * lambda, levels);
+            self.zoom.scale *= growth.shift(-(levels as i32));
+            self.zoom.growth = (self.zoom.growth * growth).saturate();
+            return Some(());
+        }
+        for _ in 0..levels {
+            for (value, &pick) in self.spare.iter_mut().zip(picks(&self.record, 0)?) {
+                *value = *self.state.get(pick as usize)?;
+            }
+            self.zoom.recentre(self.spare);
+            self.zoom.normalise(self.spare);
+            self.zoom.growth = (self.zoom.growth * T::TWO).saturate();
+            self.state.iter_mut().zip(self.spare.iter()).for_each(|(value, next)| *value = *next);
+            step(&self.record).run(self.state)?;
+        }
+        Some(())
+    }
+
+    /// Writes the local control values of a child of the current level, and returns how many there are.
+    #[inline]
+    pub fn child(&self, child: usize, values: &mut [[T; N]]) -> Option<usize> {
+        let picks = picks(&self.record, child)?;
+        let (expand, modal) = (Skyline::expand(&self.record), has_modes(&self.record));
+        for (value, &pick) in values.get_mut(..picks.len())?.iter_mut().zip(picks) {
+            *value = if modal { expand.times(pick as usize, self.state)? } else { *self.state.get(pick as usize)? };
+        }
+        Some(picks.len())
+    }
+
+    /// Of the order of the distance from `zoom.base` to the farthest control point of the current level.
+    #[inline]
+    pub fn radius(&self) -> T {
+        self.zoom.scale * extent(self.state)
+    }
+
+    /// The value at the irregular corner.
+    pub fn limit(mut self) -> Option<[T; N]> {
+        if !has_modes(&self.record) {
+            // No scheme's subdominant eigenvalue passes 3/4, so 160 levels leave less than 1e-19.
+            self.advance(160)?;
+        }
+        Some(self.zoom.base)
+    }
+}
+
+/// The number of halvings after which a positive parameter of at most 1 is at least ½.
+#[inline(always)]
+pub fn depth<T: Real>(parameter: T) -> u32 {
+    (-parameter.exponent() - 1).max(0) as u32
+}

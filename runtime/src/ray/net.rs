@@ -1,0 +1,184 @@
+//! Bézier nets with one point per vector. A quad is bicubic (`D` = 4) and a triangle biquartic (`D` = 5).
+
+use crate::simd::{Lane, Lanes};
+use crate::surface::polynomial;
+use crate::{Real, Scheme};
+use alloc::vec::Vec;
+use core::array::from_fn;
+
+/// The Bézier points of one span of a cubic B-spline.
+#[inline(always)]
+pub fn from_b_spline<T: Real, L: Lane<T>>([a, b, c, d]: [L; 4]) -> [L; 4] {
+    let (third, sixth) = (a.splat(T::of(1.0 / 3.0)), a.splat(T::of(1.0 / 6.0)));
+    let step = c - b;
+    [(step + (a - b)).fma(sixth, b), step.fma(third, b), c - step * third, ((d - c) - step).fma(sixth, c)]
+}
+
+/// How a triangle lies in its net's square.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Embedding {
+    /// In the lower left half. The polynomial goes on over the rest, so the net is never singular.
+    Extended,
+    /// Over all of it, as `(s (1 - t), t)`. The net bounds just the triangle.
+    Collapsed,
+}
+
+/// The matrix from a regular patch's control points to its net, by rows.
+pub fn conversion(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
+    let triangle = scheme == Scheme::Loop;
+    let degree = 3 + usize::from(triangle);
+    let choose = |n: usize, k: usize| if k > n { 0.0 } else { (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) };
+    // The Bernstein coefficient `index` of x^power (1 - x)^rest.
+    let bernstein = |index: usize, power: usize, rest: usize| {
+        index.checked_sub(power).map_or(0.0, |k| choose(degree - power - rest, k) / choose(degree, index))
+    };
+    let mut powers: [[f64; 16]; 16] = from_fn(|i| from_fn(|j| f64::from(u8::from(i == j))));
+    polynomial::from_controls(scheme, 1.0, &mut powers);
+    let row = |index: usize| {
+        let mut row = [0.0; 16];
+        for b in 0..=degree {
+            let (count, first) = polynomial::row(triangle, b);
+            for a in 0..count {
+                let rest = if triangle && embedding == Embedding::Collapsed { a } else { 0 };
+                let weight = bernstein(index % (degree + 1), a, 0) * bernstein(index / (degree + 1), b, rest);
+                row = crate::vector::add_scaled(row, weight, powers[first + a]);
+            }
+        }
+        row
+    };
+    (0..(degree + 1) * (degree + 1)).map(row).collect()
+}
+
+/// A Bézier patch over a rectangle of its regular patch's parameters. `points[j][i]` is at step `i` along `s`.
+#[derive(Clone, Copy)]
+pub struct Net<L, const D: usize> {
+    pub points: [[L; D]; D],
+    pub low: [f64; 2],
+    pub width: [f64; 2],
+}
+
+/// The Bernstein polynomials of degree `D - 1`, and their first and second derivatives.
+#[inline(always)]
+fn bernstein<const D: usize>(t: f64) -> [[f64; D]; 3] {
+    let mut basis = [[0.0; D]; 3];
+    basis[0][0] = 1.0;
+    for degree in 1..D {
+        let (n, old) = (degree as f64, basis);
+        for i in 0..=degree {
+            let left = |order: usize| if i > 0 { old[order][i - 1] } else { 0.0 };
+            basis[0][i] = match i {
+                0 => (1.0 - t) * old[0][0],
+                _ if i == degree => t * left(0),
+                _ => (1.0 - t) * old[0][i] + t * left(0),
+            };
+            (basis[1][i], basis[2][i]) = (n * (left(0) - old[0][i]), n * (left(1) - old[1][i]));
+        }
+    }
+    basis
+}
+
+#[inline(always)]
+fn weigh<L: Lanes<f64, 4>, const D: usize>(weights: &[f64; D], points: &[L; D]) -> L {
+    let mut sum = points[0] * points[0].splat(weights[0]);
+    for i in 1..D {
+        sum = points[i].fma(sum.splat(weights[i]), sum);
+    }
+    sum
+}
+
+impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
+    /// The net of a regular patch. `matrix` is from [`conversion`], or empty for a bicubic B-spline.
+    #[inline(always)]
+    pub fn new(controls: &[L; 16], matrix: &[[f64; 16]]) -> Self {
+        let mut points = [[controls[0]; D]; D];
+        if D == 4 && matrix.is_empty() {
+            let mut rows = [[controls[0]; 4]; 4];
+            for j in 0..4 {
+                rows[j] = from_b_spline::<f64, L>([controls[4 * j], controls[4 * j + 1], controls[4 * j + 2], controls[4 * j + 3]]);
+            }
+            for i in 0..4 {
+                [points[0][i], points[1][i], points[2][i], points[3][i]] = from_b_spline::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
+            }
+        } else {
+            for (point, row) in points.as_flattened_mut().iter_mut().zip(matrix) {
+                for k in 1..if D == 4 { 9 } else { 12 } {
+                    *point = (controls[k] - controls[0]).fma(point.splat(row[k]), *point);
+                }
+            }
+        }
+        Net { points, low: [0.0; 2], width: [1.0; 2] }
+    }
+
+    /// The least and greatest value in each lane.
+    #[inline(always)]
+    pub fn bounds(&self) -> [[f64; 4]; 2] {
+        let (mut low, mut high) = (self.points[0], self.points[0]);
+        for row in &self.points[1..] {
+            for i in 0..D {
+                (low[i], high[i]) = (low[i].lesser(row[i]), high[i].greater(row[i]));
+            }
+        }
+        for i in 1..D {
+            (low[0], high[0]) = (low[0].lesser(low[i]), high[0].greater(high[i]));
+        }
+        [low[0].store(), high[0].store()]
+    }
+
+    /// The value, and the derivatives by `s`, `t`, `ss`, `st` and `tt` of the net's own unit square.
+    #[inline(always)]
+    pub fn jet(&self, [s, t]: [f64; 2]) -> [[f64; 4]; 6] {
+        let (along_s, along_t, mut rows) = (bernstein::<D>(s), bernstein::<D>(t), [self.points[0]; 3]);
+        for j in 0..D {
+            let row = &self.points[j];
+            (rows[0][j], rows[1][j], rows[2][j]) = (weigh(&along_s[0], row), weigh(&along_s[1], row), weigh(&along_s[2], row));
+        }
+        let [value, slope, bend] = &along_t;
+        [
+            weigh(value, &rows[0]).store(),
+            weigh(value, &rows[1]).store(),
+            weigh(slope, &rows[0]).store(),
+            weigh(value, &rows[2]).store(),
+            weigh(slope, &rows[1]).store(),
+            weigh(bend, &rows[0]).store(),
+        ]
+    }
+
+    /// The patch's parameters of a point of the net's unit square.
+    #[inline(always)]
+    pub fn parameters(&self, at: [f64; 2]) -> [f64; 2] {
+        [self.low[0] + self.width[0] * at[0], self.low[1] + self.width[1] * at[1]]
+    }
+
+    /// The two halves across the direction in which the net is longer in space, by de Casteljau's algorithm.
+    #[inline(always)]
+    pub fn halves(&self) -> [Self; 2] {
+        let (p, half) = (&self.points, self.points[0][0].splat(0.5));
+        let mut lengths = [half.splat(0.0); 2];
+        for line in [0, D / 2, D - 1] {
+            for i in 1..D {
+                let (along_s, along_t) = (p[line][i] - p[line][i - 1], p[i][line] - p[i - 1][line]);
+                lengths = [along_s.fma(along_s, lengths[0]), along_t.fma(along_t, lengths[1])];
+            }
+        }
+        let across_t = lengths[1].store().iter().sum::<f64>() > lengths[0].store().iter().sum::<f64>();
+        let (mut first, mut second) = (*self, *self);
+        for line in 0..D {
+            let at = |i: usize| if across_t { i * D + line } else { line * D + i };
+            let mut row = p[0];
+            for i in 0..D {
+                row[i] = p.as_flattened()[at(i)];
+            }
+            for step in 0..D {
+                first.points.as_flattened_mut()[at(step)] = row[0];
+                second.points.as_flattened_mut()[at(D - 1 - step)] = row[D - 1 - step];
+                for i in 0..D - 1 - step {
+                    row[i] = (row[i] + row[i + 1]) * half;
+                }
+            }
+        }
+        let axis = usize::from(across_t);
+        first.width[axis] *= 0.5;
+        (second.width, second.low[axis]) = (first.width, self.low[axis] + first.width[axis]);
+        [first, second]
+    }
+}

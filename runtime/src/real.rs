@@ -1,0 +1,175 @@
+//! The two floating-point types behind one trait.
+
+use crate::simd::{self, Kernel, Lane};
+use core::fmt::Debug;
+use core::ops::{AddAssign, Div, MulAssign, Neg, SubAssign};
+use limitform_tables::Family;
+
+/// `f32` or `f64`. This trait is sealed.
+pub trait Real: Float {}
+impl Real for f32 {}
+impl Real for f64 {}
+
+/// What the kernels need of a number. Nothing here takes an `f32` through `f64` arithmetic at run time, as long as
+/// [`Float::of`] is given constants.
+pub trait Float:
+    Lane<Self>
+    + PartialOrd
+    + Default
+    + Debug
+    + Send
+    + Sync
+    + 'static
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+{
+    const ZERO: Self;
+    const HALF: Self;
+    const ONE: Self;
+    const TWO: Self;
+    const EPSILON: Self;
+    const MAX: Self;
+    /// Nodes and weights of the Gauss-Legendre rules on [0, 1] with 8 and with 10 points, padded with zeros.
+    const GAUSS: [[[Self; 16]; 2]; 2];
+
+    fn of(value: f64) -> Self;
+    fn wide(self) -> f64;
+    fn integer(value: i32) -> Self;
+    fn truncate(self) -> u32;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `floor(log2 self)`, read from the bits. Exact for subnormal numbers too.
+    fn exponent(self) -> i32;
+    /// `2^power`, with the power clamped to the normal range.
+    fn exp2i(power: i32) -> Self;
+    fn families() -> &'static [&'static Family<Self>];
+    /// Runs a kernel on the widest vector instructions that the processor has.
+    fn vectorised<K: Kernel<Self>>(kernel: K) -> K::Output;
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn is_finite(self) -> bool {
+        self.abs() <= Self::MAX
+    }
+
+    /// Replaces an infinity by the largest finite number of its sign.
+    #[inline(always)]
+    fn saturate(self) -> Self {
+        self.min(Self::MAX).max(-Self::MAX)
+    }
+
+    /// `self · 2^power`, in two steps so that every depth a subnormal parameter can reach is in range.
+    #[inline(always)]
+    fn shift(self, power: i32) -> Self {
+        self * Self::exp2i(power / 2) * Self::exp2i(power - power / 2)
+    }
+}
+
+macro_rules! float {
+    ($real:ident, $bits:ty, $sqrt:path, $families:ident) => {
+        impl Float for $real {
+            const ZERO: Self = 0.0;
+            const HALF: Self = 0.5;
+            const ONE: Self = 1.0;
+            const TWO: Self = 2.0;
+            const EPSILON: Self = $real::EPSILON;
+            const MAX: Self = $real::MAX;
+            const GAUSS: [[[Self; 16]; 2]; 2] = {
+                let mut rules = [[[0.0; 16]; 2]; 2];
+                let mut i = 0;
+                while i < 18 {
+                    let (rule, count, index) = if i < 8 { (0, 8, i) } else { (1, 10, i - 8) };
+                    let (node, weight) = crate::gauss::node(count, index);
+                    rules[rule][0][index] = node as $real;
+                    rules[rule][1][index] = weight as $real;
+                    i += 1;
+                }
+                rules
+            };
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $real
+            }
+            #[inline(always)]
+            fn wide(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn integer(value: i32) -> Self {
+                value as $real
+            }
+            #[inline(always)]
+            fn truncate(self) -> u32 {
+                self as u32
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $real::abs(self)
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                #[cfg(feature = "std")]
+                return $real::sqrt(self);
+                #[cfg(not(feature = "std"))]
+                return $sqrt(self);
+            }
+            #[inline(always)]
+            fn exponent(self) -> i32 {
+                const FRACTION: u32 = $real::MANTISSA_DIGITS - 1;
+                let bits = $real::abs(self).to_bits();
+                let biased = match bits >> FRACTION {
+                    0 => (<$bits>::BITS - FRACTION) as i32 - bits.leading_zeros() as i32,
+                    biased => biased as i32,
+                };
+                biased - ($real::MAX_EXP - 1)
+            }
+            #[inline(always)]
+            fn exp2i(power: i32) -> Self {
+                const BIAS: i32 = $real::MAX_EXP - 1;
+                $real::from_bits(((power.clamp(1 - BIAS, BIAS) + BIAS) as $bits) << ($real::MANTISSA_DIGITS - 1))
+            }
+            fn families() -> &'static [&'static Family<Self>] {
+                limitform_tables::$families
+            }
+            #[inline(always)]
+            fn vectorised<K: Kernel<Self>>(kernel: K) -> K::Output {
+                simd::$real::dispatch(kernel)
+            }
+        }
+    };
+}
+float!(f32, u32, libm::sqrtf, F32);
+float!(f64, u64, libm::sqrt, F64);
+
+/// Neumaier's compensated sum, so that a million patches lose no more than a few.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum<T> {
+    total: T,
+    lost: T,
+}
+
+impl<T: Real> Sum<T> {
+    #[inline]
+    pub fn add(&mut self, term: T) {
+        let total = self.total + term;
+        self.lost += if self.total.abs() >= term.abs() { self.total - total + term } else { term - total + self.total };
+        self.total = total;
+    }
+
+    pub fn value(self) -> T {
+        self.total + self.lost
+    }
+}

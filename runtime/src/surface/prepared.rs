@@ -1,0 +1,172 @@
+//! A surface with its values, ready to evaluate.
+
+use super::cache::Cache;
+use super::sample::{Sample, Sampler};
+use super::topology::Values;
+use super::{Jet, Location, SecondJet, Topology};
+use crate::simd::{Kernel, Lanes};
+use crate::{Error, MassProperties, Mesh, Real, Scheme};
+
+/// The limit of a mesh with `N` values per vertex: positions, colours, texture coordinates or anything else.
+///
+/// Evaluation takes constant time wherever a table serves, however close to an extraordinary vertex. At such a vertex
+/// itself the parametric derivatives vanish or diverge, so `du` and `dv` are instead the directions in which the
+/// face's two parameter lines leave it. They span the tangent plane, and the second derivatives are zero.
+#[derive(Clone, Debug)]
+pub struct Surface<T: Real, const N: usize> {
+    topology: Topology<T>,
+    pub(crate) values: Values<T, N>,
+    cache: Cache<T>,
+}
+
+impl<T: Real, const N: usize> Surface<T, N> {
+    /// Prepares a mesh with the shipped tables, and gives it one value per vertex.
+    pub fn new(mesh: &Mesh, scheme: Scheme, values: &[[T; N]]) -> Result<Self, Error> {
+        Self::from_topology(Topology::new(mesh, scheme)?, values)
+    }
+
+    /// Gives a prepared mesh one value per vertex.
+    pub fn from_topology(topology: Topology<T>, values: &[[T; N]]) -> Result<Self, Error> {
+        let (values, mut cache) = (topology.refine(values)?, Cache::new(&topology, N));
+        cache.fill(&topology, &values).ok_or(Error::DAMAGED)?;
+        Ok(Surface { topology, values, cache })
+    }
+
+    /// Replaces the control values without redoing the topology. Values that are refused change nothing.
+    pub fn set_values(&mut self, values: &[[T; N]]) -> Result<(), Error> {
+        self.values = self.topology.refine(values)?;
+        self.cache.fill(&self.topology, &self.values).ok_or(Error::DAMAGED)
+    }
+
+    /// The prepared mesh, which has the basis weights, the volume's gradient and more.
+    pub fn topology(&self) -> &Topology<T> {
+        &self.topology
+    }
+
+    /// The value at a location.
+    #[inline]
+    pub fn position(&self, location: Location<T>) -> Result<[T; N], Error> {
+        T::vectorised(Point { surface: self, location, sample: core::marker::PhantomData })
+    }
+
+    /// The value and its first derivatives.
+    #[inline]
+    pub fn jet(&self, location: Location<T>) -> Result<Jet<T, N>, Error> {
+        T::vectorised(Point { surface: self, location, sample: core::marker::PhantomData })
+    }
+
+    /// The value and its first and second derivatives.
+    #[inline]
+    pub fn second_jet(&self, location: Location<T>) -> Result<SecondJet<T, N>, Error> {
+        T::vectorised(Point { surface: self, location, sample: core::marker::PhantomData })
+    }
+
+    /// Evaluates many locations into values, [`Jet`]s or [`SecondJet`]s, with the results of single calls.
+    ///
+    /// It stops at the first bad location, and leaves the samples from there on as they were.
+    pub fn evaluate_batch<S: Sample<T, N>>(&self, locations: &[Location<T>], samples: &mut [S]) -> Result<(), Error> {
+        Error::check_length("samples", locations.len(), samples.len())?;
+        T::vectorised(Batch { surface: self, locations, samples })
+    }
+
+    /// [`Surface::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
+    #[cfg(feature = "parallel")]
+    pub fn evaluate_parallel<S: Sample<T, N>>(&self, locations: &[Location<T>], samples: &mut [S]) -> Result<(), Error> {
+        crate::parallel::in_chunks(locations, samples, |locations, samples| self.evaluate_batch(locations, samples))
+    }
+
+    #[inline(never)]
+    fn uncached<S: Sample<T, N>>(&self, location: Location<T>) -> Result<S, Error> {
+        S::take(&self.topology.view(&self.values), location)
+    }
+}
+
+impl<T: Real> Surface<T, 3> {
+    /// The outward unit normal. It is finite everywhere: where the tangents vanish or are parallel, it is the normal
+    /// at the nearest point towards the middle of the patch where they do not.
+    pub fn normal(&self, location: Location<T>) -> Result<[T; 3], Error> {
+        self.topology.view(&self.values).normal(location)
+    }
+
+    /// The enclosed volume.
+    pub fn volume(&self) -> Result<T, Error> {
+        self.topology.check_closed()?;
+        self.topology.volume_of(&self.values)
+    }
+
+    /// The volume, centroid and inertia.
+    pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
+        self.topology.check_closed()?;
+        self.topology.view(&self.values).mass_properties()
+    }
+
+    /// The signed volume of the cone from the middle of the control points' bounding box to the patch that holds a
+    /// location. Over all patches these sum to the enclosed volume.
+    pub fn patch_volume(&self, location: Location<T>) -> Result<T, Error> {
+        let view = self.topology.view(&self.values);
+        super::volume::finite(view.patch_volume(view.forest.locate(location)?.patch))
+    }
+}
+
+struct Cached<'a, T, L, const TRIANGLE: bool>(&'a Cache<T>, L);
+
+impl<T: Real, L: Lanes<T, 4>, const TRIANGLE: bool, const N: usize> Sampler<T, N> for Cached<'_, T, L, TRIANGLE> {
+    type Failure = ();
+
+    #[inline(always)]
+    fn sample<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], ()> {
+        self.0.evaluate::<L, TRIANGLE, N, D>(self.1, location).ok_or(())
+    }
+}
+
+struct Point<'a, T: Real, const N: usize, S> {
+    surface: &'a Surface<T, N>,
+    location: Location<T>,
+    sample: core::marker::PhantomData<S>,
+}
+
+impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Point<'_, T, N, S> {
+    type Output = Result<S, Error>;
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<S, Error> {
+        let Point { surface, location, .. } = self;
+        let cached = match surface.topology.scheme {
+            Scheme::Loop => S::take(&Cached::<T, X4, true>(&surface.cache, zero), location),
+            _ => S::take(&Cached::<T, X4, false>(&surface.cache, zero), location),
+        };
+        match cached {
+            Ok(sample) => Ok(sample),
+            Err(()) => surface.uncached(location),
+        }
+    }
+}
+
+struct Batch<'a, T: Real, const N: usize, S> {
+    surface: &'a Surface<T, N>,
+    locations: &'a [Location<T>],
+    samples: &'a mut [S],
+}
+
+impl<T: Real, const N: usize, S: Sample<T, N>> Batch<'_, T, N, S> {
+    #[inline(always)]
+    fn each<L: Lanes<T, 4>, const TRIANGLE: bool>(self, zero: L) -> Result<(), Error> {
+        let cached = Cached::<T, L, TRIANGLE>(&self.surface.cache, zero);
+        for (&location, sample) in self.locations.iter().zip(self.samples) {
+            match S::take(&cached, location) {
+                Ok(value) => *sample = value,
+                Err(()) => *sample = self.surface.uncached(location)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Batch<'_, T, N, S> {
+    type Output = Result<(), Error>;
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<(), Error> {
+        if self.surface.topology.scheme == Scheme::Loop { self.each::<X4, true>(zero) } else { self.each::<X4, false>(zero) }
+    }
+}

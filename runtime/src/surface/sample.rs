@@ -1,0 +1,125 @@
+//! What goes into an evaluation of a surface, and what comes out.
+
+use super::view::View;
+use crate::descent::Classes;
+use crate::stencil::Index;
+use crate::{Error, Real};
+
+/// A point of a surface's parameter space.
+///
+/// A quad has its vertices at (0, 0), (1, 0), (1, 1) and (0, 1), and a Loop triangle at (0, 0), (1, 0) and (0, 1). Any
+/// other face has a unit square per `corner`, with (0, 0) at that vertex, `u` towards the next edge's midpoint and
+/// (1, 1) at the centre. Parameters that are outside by rounding error only are clamped.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Location<T> {
+    /// The face.
+    pub face: u32,
+    /// The parameter domain within the face: 0 unless it has one per corner.
+    pub corner: u32,
+    /// The first parameter.
+    pub u: T,
+    /// The second parameter.
+    pub v: T,
+}
+
+impl<T> Location<T> {
+    /// A point of a quad or a Loop triangle, or of corner 0 of another face.
+    pub const fn new(face: u32, u: T, v: T) -> Self {
+        Location { face, corner: 0, u, v }
+    }
+
+    /// A point of a face that has one parameter domain per corner.
+    pub const fn in_corner(face: u32, corner: u32, u: T, v: T) -> Self {
+        Location { face, corner, u, v }
+    }
+}
+
+/// A value and its first derivatives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Jet<T, const N: usize> {
+    /// The value.
+    pub position: [T; N],
+    /// Its derivative by `u`.
+    pub du: [T; N],
+    /// Its derivative by `v`.
+    pub dv: [T; N],
+}
+
+/// A value and its first and second derivatives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SecondJet<T, const N: usize> {
+    /// The value.
+    pub position: [T; N],
+    /// Its derivative by `u`.
+    pub du: [T; N],
+    /// Its derivative by `v`.
+    pub dv: [T; N],
+    /// Its second derivative by `u`.
+    pub duu: [T; N],
+    /// Its mixed derivative.
+    pub duv: [T; N],
+    /// Its second derivative by `v`.
+    pub dvv: [T; N],
+}
+
+impl<T: Real, const N: usize> Default for Jet<T, N> {
+    fn default() -> Self {
+        let [position, du, dv] = [[T::ZERO; N]; 3];
+        Jet { position, du, dv }
+    }
+}
+
+impl<T: Real, const N: usize> Default for SecondJet<T, N> {
+    fn default() -> Self {
+        let [position, du, dv, duu, duv, dvv] = [[T::ZERO; N]; 6];
+        SecondJet { position, du, dv, duu, duv, dvv }
+    }
+}
+
+/// Something that computes the first `D` entries of a jet.
+pub trait Sampler<T, const N: usize> {
+    type Failure;
+    fn sample<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Self::Failure>;
+}
+
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Sampler<T, N> for View<'_, T, N, I, C> {
+    type Failure = Error;
+
+    #[inline]
+    fn sample<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
+        self.evaluate(location)
+    }
+}
+
+/// What a batch can evaluate into: `[T; N]`, [`Jet`] or [`SecondJet`]. This trait is sealed.
+pub trait Sample<T, const N: usize>: Sized + Send {
+    #[doc(hidden)]
+    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure>;
+}
+
+impl<T: Real, const N: usize> Sample<T, N> for [T; N] {
+    #[inline(always)]
+    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure> {
+        let [position] = sampler.sample(location)?;
+        Ok(position)
+    }
+}
+
+impl<T: Real, const N: usize> Sample<T, N> for Jet<T, N> {
+    #[inline(always)]
+    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure> {
+        let [position, du, dv] = sampler.sample(location)?;
+        Ok(Jet { position, du, dv })
+    }
+}
+
+impl<T: Real, const N: usize> Sample<T, N> for SecondJet<T, N> {
+    #[inline(always)]
+    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure> {
+        let [position, du, dv, duu, duv, dvv] = sampler.sample(location)?;
+        Ok(SecondJet { position, du, dv, duu, duv, dvv })
+    }
+}
