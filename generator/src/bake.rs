@@ -1,0 +1,246 @@
+//! Turning a model into Rust statics.
+//!
+//! The source defines `MODEL`, and for control values from RAM `STENCILS`, `CONTROL_VALUES` and `BUFFER_LENGTH`. Text
+//! from the user appears only inside string literals.
+
+use crate::emit::source;
+use crate::table::AnyClass;
+use crate::{Error, Model, Progress, table_pack};
+use limitform::internal::{Plan, Program, Reals, Record, SolidPlan, Table, scratch_length};
+use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+const HEADER: &str = "A model baked by limitform, in format version 1. Do not edit.";
+
+/// The floating-point type of a baked model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// Links no `f64` table and no `f64` arithmetic.
+    #[default]
+    F32,
+    /// Twice the size.
+    F64,
+}
+
+impl Precision {
+    fn name(self) -> TokenStream {
+        if self == Precision::F32 { quote!(f32) } else { quote!(f64) }
+    }
+
+    fn round(self, value: f64) -> f64 {
+        if self == Precision::F32 { (value as f32).into() } else { value }
+    }
+
+    fn array(self, values: impl IntoIterator<Item = f64>) -> TokenStream {
+        let literal = |x: f64| {
+            if self == Precision::F32 { Literal::f32_unsuffixed(x as f32) } else { Literal::f64_unsuffixed(x) }
+        };
+        let literals = values.into_iter().map(literal);
+        quote!([#(#literals),*])
+    }
+}
+
+/// The control values to bake: positions, then any named fields.
+#[derive(Clone, Debug)]
+pub struct Channels {
+    points: Vec<[f64; 3]>,
+    fields: Vec<(String, Vec<f64>)>,
+}
+
+impl Channels {
+    /// The channels `x`, `y` and `z`.
+    pub fn new(points: &[[f64; 3]]) -> Channels {
+        Channels { points: points.to_vec(), fields: Vec::new() }
+    }
+
+    /// Adds a channel with one value per vertex.
+    pub fn with_field(mut self, name: &str, values: &[f64]) -> Channels {
+        self.fields.push((name.to_owned(), values.to_vec()));
+        self
+    }
+
+    /// One column per channel, if all are complete and in range.
+    fn columns(&self, vertices: usize, precision: Precision) -> Result<Vec<Vec<f64>>, limitform::Error> {
+        let positions = (0..3).map(|axis| self.points.iter().map(|point| point[axis]).collect());
+        let columns: Vec<Vec<f64>> = positions.chain(self.fields.iter().map(|field| field.1.clone())).collect();
+        for column in &columns {
+            if column.len() != vertices {
+                return Err(limitform::Error::WrongLength {
+                    what: "control values",
+                    expected: vertices,
+                    found: column.len(),
+                });
+            }
+            if let Some(vertex) = column.iter().position(|&x| !precision.round(x * 16_777_216.0).is_finite()) {
+                return Err(if column[vertex].is_finite() {
+                    limitform::Error::Overflow
+                } else {
+                    limitform::Error::NotFinite { vertex }
+                });
+            }
+        }
+        Ok(columns)
+    }
+}
+
+fn integers(values: &[u32]) -> TokenStream {
+    let literals = values.iter().copied().map(Literal::u32_unsuffixed);
+    quote!([#(#literals),*])
+}
+
+/// What surfaces and solids have in common.
+struct Parts<'a> {
+    model: Model<'a>,
+    program: &'a Program<f64>,
+    trees: [&'a [u32]; 2],
+    /// Whether to keep the volume forms.
+    closed: bool,
+    /// The type, its constructor with the leading arguments, and the least working memory.
+    kind: (TokenStream, TokenStream, TokenStream, usize),
+}
+
+impl Parts<'_> {
+    /// Just the records that the model needs, and the working memory that the largest takes.
+    fn records(&self, precision: Precision, progress: Progress<'_>) -> Result<(Vec<TokenStream>, usize), Error> {
+        let (mut tables, mut scratch) = (Tables::shipped(), 0);
+        tables.add_pack(&table_pack(self.model, &tables, progress)?)?;
+        let record = |class: AnyClass| {
+            let table = tables.find::<f64>(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise().join()));
+            let record @ Record { integers: words, reals } = table.record();
+            scratch = scratch.max(scratch_length(&record));
+            // The form is the last section, and a section that is cut off reads as empty.
+            let kept = reals.len() - if self.closed { 0 } else { record.real_section(Reals::Form).len() };
+            let (words, reals) = (integers(words), precision.array(reals[..kept].iter().copied()));
+            quote!(::limitform::baked::v1::Record { integers: &#words, reals: &#reals })
+        };
+        Ok((self.model.classes()?.into_iter().map(record).collect(), scratch))
+    }
+
+    fn items(&self, channels: &Channels, precision: Precision, progress: Progress<'_>) -> Result<TokenStream, Error> {
+        let (program, (name, constructor, arguments, least_scratch)) = (self.program, &self.kind);
+        let controls = channels.columns(program.inputs, precision)?;
+        let middle = |column: &Vec<f64>| {
+            column.iter().copied().fold(f64::MAX, f64::min) / 2.0
+                + column.iter().copied().fold(f64::MIN, f64::max) / 2.0
+        };
+        let origin: Vec<f64> = controls.iter().map(|column| precision.round(middle(column))).collect();
+        let refine = |(column, origin): (&Vec<f64>, &f64)| {
+            let mut values: Vec<f64> = column.iter().map(|x| x - origin).collect();
+            (program.inputs..program.point_count()).for_each(|point| {
+                values.push(program.terms(point).map(|(source, weight)| weight * values[source]).sum())
+            });
+            values
+        };
+        let rows = |columns: &[Vec<f64>]| {
+            (0..columns[0].len())
+                .map(|row| precision.array(columns.iter().map(|column| column[row])))
+                .collect::<Vec<_>>()
+        };
+        let (values, control_rows) =
+            (rows(&controls.iter().zip(&origin).map(refine).collect::<Vec<_>>()), rows(&controls));
+        let (records, scratch) = self.records(precision, progress)?;
+        let indices = [self.trees[0], self.trees[1], &program.ends, &program.points];
+        let index =
+            if indices.iter().copied().flatten().all(|&n| n <= u16::MAX.into()) { quote!(u16) } else { quote!(u32) };
+        let [roots, nodes, ends, points] = indices.map(integers);
+        let (real, origin, weights) =
+            (precision.name(), precision.array(origin), precision.array(program.weights.iter().copied()));
+        let [count, scratch, inputs, length] =
+            [controls.len(), scratch.max(*least_scratch), program.inputs, program.point_count()]
+                .map(Literal::usize_unsuffixed);
+        let names = ["x", "y", "z"].into_iter().chain(channels.fields.iter().map(|field| field.0.as_str()));
+        let allow = quote!(#[allow(dead_code, clippy::approx_constant, clippy::excessive_precision, clippy::unreadable_literal)]);
+        Ok(quote! {
+            /// The version of the baked format.
+            #allow pub const FORMAT_VERSION: u32 = 1;
+            /// The name of each channel.
+            #allow pub const CHANNELS: [&str; #count] = [#(#names),*];
+            /// The length of the buffer that `MODEL.with_values` needs.
+            #allow pub const BUFFER_LENGTH: usize = #length;
+            /// The model, ready to evaluate.
+            #allow pub static MODEL: ::limitform::baked::#name<'static, #real, #count, #index, #scratch> =
+                ::limitform::baked::v1::#constructor(#arguments, [&#roots, &#nodes], &[#(#records),*], #origin, &[#(#values),*]);
+            /// What `MODEL.with_values` needs to take new control values.
+            #allow pub static STENCILS: ::limitform::baked::Stencils<'static, #real, #index> =
+                ::limitform::baked::v1::stencils(#inputs, &#ends, &#points, &#weights);
+            /// The control values that `MODEL` was baked with.
+            #allow pub static CONTROL_VALUES: [[#real; #count]; #inputs] = [#(#control_rows),*];
+        })
+    }
+}
+
+fn surface_items(
+    mesh: &Mesh,
+    scheme: Scheme,
+    channels: &Channels,
+    precision: Precision,
+    progress: Progress<'_>,
+) -> Result<TokenStream, Error> {
+    let (plan, variant) = (Plan::<f64>::new(mesh, scheme)?, quote::format_ident!("{}", format!("{scheme:?}")));
+    let open = plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])));
+    let kind = (quote!(BakedSurface), quote!(surface), quote!(::limitform::Scheme::#variant, #open), 0);
+    let parts = Parts {
+        model: Model::Surface(mesh, scheme),
+        program: &plan.program,
+        trees: [&plan.roots, &plan.nodes],
+        closed: plan.open.is_none(),
+        kind,
+    };
+    parts.items(channels, precision, progress)
+}
+
+/// Rust source for a surface, to be saved as a module or taken in with `include!`. Tables that this build does not
+/// link are derived. A downstream `build.rs` needs little more than this:
+///
+/// ```
+/// use limitform_generator::{bake_surface, Channels, Precision};
+/// let mesh = limitform::Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
+/// let channels = Channels::new(&[[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+/// let source = bake_surface(&mesh, limitform::Scheme::Loop, &channels, Precision::F32, &|_| {})?;
+/// assert!(source.contains("pub static MODEL"));
+/// # Ok::<(), limitform_generator::Error>(())
+/// ```
+pub fn bake_surface(
+    mesh: &Mesh,
+    scheme: Scheme,
+    channels: &Channels,
+    precision: Precision,
+    progress: Progress<'_>,
+) -> Result<String, Error> {
+    Ok(source(HEADER, surface_items(mesh, scheme, channels, precision, progress)?))
+}
+
+/// Rust source for a solid, like [`bake_surface`]. Its module `boundary` holds the boundary surface, on the same
+/// control values, which gives the volume and normals.
+pub fn bake_solid(
+    mesh: &SolidMesh,
+    rule: Rule,
+    channels: &Channels,
+    precision: Precision,
+    progress: Progress<'_>,
+) -> Result<String, Error> {
+    let plan = SolidPlan::new(mesh, rule)?;
+    let (shapes, largest) =
+        (plan.shapes.iter().map(|shape| integers(shape)), plan.shapes.iter().map(|shape| shape[0] as usize).max());
+    let kind = (quote!(BakedSolid), quote!(solid), quote!(&[#(#shapes),*]), largest.unwrap_or(0));
+    let parts = Parts {
+        model: Model::Solid(mesh, rule),
+        program: &plan.program,
+        trees: [&plan.roots, &plan.nodes],
+        closed: false,
+        kind,
+    };
+    let solid = parts.items(channels, precision, progress)?;
+    let boundary =
+        surface_items(&mesh.boundary(&channels.points)?, Scheme::CatmullClark, channels, precision, progress)?;
+    Ok(source(
+        HEADER,
+        quote! {
+            #solid
+            /// The solid's boundary surface.
+            pub mod boundary { #boundary }
+        },
+    ))
+}

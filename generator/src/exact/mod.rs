@@ -1,0 +1,95 @@
+//! Volumes with no rounding.
+
+mod store;
+
+pub use store::{Forms, write_forms};
+
+use crate::form::add_determinants;
+use crate::matrices::{Matrix, map, run};
+use crate::number::{Cyclotomic, Exact};
+use crate::{Error, Progress};
+use limitform::internal::{Group, Plan, Program, form, refinement};
+use limitform::{Mesh, Scheme};
+use rayon::prelude::*;
+
+/// The highest valence, and the most sides of a face, that exact volumes support.
+pub const EXACT_VALENCE: usize = 12;
+
+fn check(mesh: &Mesh, scheme: Scheme, points: &[[Exact; 3]]) -> Result<(), Error> {
+    if points.len() != mesh.vertex_count() {
+        return Err(limitform::Error::WrongLength {
+            what: "points",
+            expected: mesh.vertex_count(),
+            found: points.len(),
+        }
+        .into());
+    }
+    let mut valences = vec![0; points.len()];
+    mesh.faces().flatten().for_each(|&vertex| valences[vertex as usize] += 1);
+    let vertices = valences.into_iter().enumerate().map(|(index, valence)| ("vertex", index, valence));
+    let faces =
+        mesh.faces().enumerate().map(|(index, face)| ("face", index, face.len())).filter(|_| scheme != Scheme::Loop);
+    let excess = vertices.chain(faces).find(|&(.., valence)| valence > EXACT_VALENCE);
+    excess.map_or(Ok(()), |(element, index, valence)| Err(Error::ValenceTooHigh { element, index, valence }))
+}
+
+/// The points followed by every row of a program.
+fn apply(program: &Program<Exact>, points: &[[Exact; 3]]) -> Matrix<Exact> {
+    let mut values = points.iter().map(|point| point.to_vec()).collect();
+    run(program, &mut values);
+    values
+}
+
+/// The volume that a closed mesh's limit encloses, exactly. Sharpness values count as their 14-place decimals.
+///
+/// It is rational for Catmull-Clark. Loop and Doo-Sabin bring in `cos(2π/n)` for the valences `n` that occur.
+pub fn exact_volume(
+    mesh: &Mesh,
+    scheme: Scheme,
+    points: &[[Exact; 3]],
+    forms: &Forms,
+    progress: Progress<'_>,
+) -> Result<Exact, Error> {
+    if let Some(edge) = Plan::<f64>::new(mesh, scheme)?.open {
+        return Err(limitform::Error::Open { edge }.into());
+    }
+    check(mesh, scheme, points)?;
+    let plan = Plan::<Exact>::new(mesh, scheme)?;
+    let values = apply(&plan.program, points);
+    let denominator = Exact::common_denominator(values.iter().flatten());
+    let values = map(&values, |value| value.over(&denominator));
+    // A form's entries are far longer than the coordinates, so the determinants of all its patches are summed first.
+    let volume = |group: &Group| {
+        let zeros = || vec![Cyclotomic::default(); form::index([0, 0, group.size])];
+        let add_patch = |mut sums: Vec<Cyclotomic>, &patch: &u32| {
+            let controls = &plan.nodes[patch as usize + 1..][..group.size];
+            add_determinants(
+                &controls.iter().map(|&point| values[point as usize].as_slice()).collect::<Vec<_>>(),
+                &mut sums,
+            );
+            sums
+        };
+        let determinants =
+            group.patches.par_iter().with_min_len(32).fold(zeros, add_patch).reduce(zeros, |mut sums, others| {
+                sums.iter_mut().zip(others).for_each(|(sum, other)| sum.add(other));
+                sums
+            });
+        Ok(forms.get(group.class, progress)?.contract(&determinants, &denominator.pow(3)))
+    };
+    let parts = plan.groups.par_iter().map(volume).collect::<Result<Vec<Exact>, Error>>()?;
+    Ok(parts.into_iter().fold(Exact::default(), |sum, part| sum + part))
+}
+
+/// One step of [`Mesh::refine`], with no rounding.
+pub fn exact_refine(mesh: &Mesh, scheme: Scheme, points: &[[Exact; 3]]) -> Result<(Mesh, Vec<[Exact; 3]>), Error> {
+    if let (Scheme::DooSabin, Some(edge)) = (scheme, Plan::<f64>::new(mesh, scheme)?.open) {
+        return Err(limitform::Error::Open { edge }.into());
+    }
+    check(mesh, scheme, points)?;
+    let refined = refinement::<Exact>(mesh, scheme, 1)?;
+    let values = apply(&refined.program, points);
+    Ok((
+        refined.mesh,
+        refined.points.iter().map(|&point| std::array::from_fn(|axis| values[point as usize][axis].clone())).collect(),
+    ))
+}
