@@ -1,0 +1,70 @@
+//! `limitform export`.
+
+use crate::input::{RuleName, SchemeName, Source};
+use crate::output::{save, tell};
+use anyhow::Result;
+use clap::ValueEnum;
+use limitform_generator::{Forms, VertexKind, export_class, export_classes, table_pack};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    Smooth,
+    Dart,
+    Crease,
+    Corner,
+    Pinned,
+}
+
+/// Write classes' matrices, eigenvalues and volume forms as JSON, or a mesh's missing tables as a pack
+///
+/// With --valence it writes one surface class. With a mesh it writes an array of all the classes that the mesh has.
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A surface or solid, or "-" for standard input
+    #[arg(required_unless_present = "valence")]
+    mesh: Option<PathBuf>,
+    /// The number of faces in the class's sector
+    #[arg(long, conflicts_with = "mesh")]
+    valence: Option<u16>,
+    /// The kind of the class's vertex
+    #[arg(long, value_enum, default_value = "smooth", conflicts_with = "mesh")]
+    kind: Kind,
+    /// The patch's place in a dart, crease or corner sector, counted counter-clockwise from the sharp edge
+    #[arg(long, default_value = "0", conflicts_with = "mesh")]
+    position: u16,
+    /// The subdivision scheme of a surface
+    #[arg(long, value_enum, default_value = "catmull-clark")]
+    scheme: SchemeName,
+    /// The vertex rule of a solid
+    #[arg(long, value_enum, default_value = "layered")]
+    rule: RuleName,
+    /// Write the tables that the mesh needs and that are not shipped, for the --tables option
+    #[arg(long, requires_all = ["mesh", "output"])]
+    pack: bool,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (&Arguments { scheme, rule, position, .. }, forms) = (arguments, Forms::in_user_cache());
+    let output = arguments.output.clone().unwrap_or("-".into());
+    let json = if let Some(mesh) = arguments.mesh.clone() {
+        let input = Source { mesh, scheme, rule, tables: Vec::new() }.load()?;
+        if arguments.pack {
+            return save(&output, &input.blame(table_pack(input.generator_model(), &input.tables, &tell))?);
+        }
+        input.blame(export_classes(input.generator_model(), &forms, &tell))?
+    } else {
+        let kind = match arguments.kind {
+            Kind::Smooth => VertexKind::Smooth,
+            Kind::Dart => VertexKind::Dart { position },
+            Kind::Crease => VertexKind::Crease { position },
+            Kind::Corner => VertexKind::Corner { position },
+            Kind::Pinned => VertexKind::Pinned,
+        };
+        export_class(scheme.into(), kind, arguments.valence.unwrap_or(0), &forms, &tell)?
+    };
+    save(&output, (json + "\n").as_bytes())
+}

@@ -1,0 +1,105 @@
+//! `limitform info`.
+
+use crate::input::{Input, Source};
+use crate::output::{progress, report};
+use anyhow::Result;
+use limitform::{ClassUse, Path, Solid, SolidJet, SolidMesh};
+use limitform_io::Shape;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+/// Describe a mesh, and say which path its patches take
+///
+/// A patch is "regular" (one polynomial), has a "table" (constant time at any depth), or is "table-free" (as accurate,
+/// in time that grows with the depth). For a solid it also gives the smallest scaled Jacobian on a 4 x 4 x 4 grid inside
+/// each cell: 1 is a perfect cube, and 0 or less means that the limit folds over.
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+fn smallest_scaled_jacobian(solid: &Solid<f64, 4>, cell: usize) -> Result<f64, limitform::Error> {
+    let (mut samples, mut smallest) = ([SolidJet::default(); 64], 1.0f64);
+    for corner in 0..solid.domain_count(cell) {
+        solid.sample_grid(cell, corner, [&[0.125, 0.375, 0.625, 0.875]; 3], &mut samples)?;
+        for mut sample in samples {
+            sample.first = sample
+                .first
+                .map(|column| column.map(|x| x / column[0].hypot(column[1]).hypot(column[2]).max(f64::MIN_POSITIVE)));
+            smallest = smallest.min(sample.determinant());
+        }
+    }
+    Ok(smallest)
+}
+
+fn describe_solid(input: &Input, mesh: &SolidMesh) -> Result<(Value, Vec<ClassUse>)> {
+    let (solid, bar) = (input.solid(mesh, &input.blocks(&[])[0])?, progress("sampling", mesh.cells().len()));
+    let jacobians = (0..solid.cell_count())
+        .into_par_iter()
+        .map(|cell| smallest_scaled_jacobian(&solid, cell))
+        .inspect(|_| bar.inc(1));
+    let jacobians = input.blame(jacobians.collect::<Result<Vec<f64>, _>>())?;
+    let worst = (0..jacobians.len()).min_by(|&a, &b| jacobians[a].total_cmp(&jacobians[b])).unwrap_or(0);
+    let with = |corners: usize| mesh.cells().filter(|cell| cell.len() == corners).count();
+    let description = json!({
+        "kind": "solid",
+        "vertices": mesh.vertex_count(),
+        "cells": solid.cell_count(),
+        "hexahedra": with(8),
+        "prisms": with(6),
+        "tetrahedra": with(4),
+        "creases": mesh.creases().len(),
+        "corners": mesh.corners().len(),
+        "smallest_scaled_jacobian": jacobians[worst],
+        "worst_cell": worst,
+    });
+    Ok((description, solid.classes()))
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let input = arguments.source.load()?;
+    let (mut result, classes) = match &input.model.shape {
+        Shape::Solid(mesh) => describe_solid(&input, mesh)?,
+        Shape::Surface(mesh) => {
+            let (topology, with) =
+                (input.topology(mesh)?, |sides: usize| mesh.faces().filter(|face| face.len() == sides).count());
+            let description = json!({
+                "kind": "surface",
+                "vertices": mesh.vertex_count(),
+                "faces": mesh.faces().len(),
+                "triangles": with(3),
+                "quads": with(4),
+                "creases": mesh.creases().count(),
+                "corners": mesh.corners().count(),
+                "closed": topology.is_closed(),
+                "texture": input.model.texture.is_some(),
+            });
+            (description, topology.classes())
+        }
+    };
+    let bound = |pick: fn(f64, f64) -> f64| {
+        [0, 1, 2].map(|axis| input.model.points.iter().map(|point| point[axis]).reduce(pick))
+    };
+    result["cage_bounds"] = json!([bound(f64::min), bound(f64::max)]);
+    result["fields"] = input.model.fields.iter().map(|field| field.name.as_str()).collect();
+    let path = |class: &ClassUse| match class.path {
+        Path::Regular => "regular",
+        Path::Table => "table",
+        _ => "table-free",
+    };
+    for (key, name) in
+        [("regular_patches", "regular"), ("table_patches", "table"), ("table_free_patches", "table-free")]
+    {
+        result[key] =
+            classes.iter().filter(|class| path(class) == name).map(|class| class.patches).sum::<usize>().into();
+    }
+    result["classes"] = classes
+        .iter()
+        .map(|class| json!({"patches": class.patches, "path": path(class), "class": class.description}))
+        .collect();
+    report(&result, arguments.json)
+}

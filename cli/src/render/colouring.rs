@@ -1,0 +1,97 @@
+//! The colour of the surface at a hit.
+
+use super::camera::Vector;
+use crate::input::Input;
+use anyhow::Result;
+use clap::ValueEnum;
+use limitform::{Location, Mesh, Scheme, Surface};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Quantity {
+    /// One colour
+    Plain,
+    /// Mean curvature: red where convex, blue where concave
+    Curvature,
+    /// Gaussian curvature: red on domes, blue on saddles
+    Gaussian,
+    /// Each patch's contribution to the volume: red if positive, blue if negative
+    Volume,
+}
+
+pub struct Colouring {
+    quantity: Quantity,
+    pub surface: Surface<f64, 3>,
+    field: Option<Surface<f64, 1>>,
+    /// The values at the ends of the colour scale.
+    range: [f64; 2],
+}
+
+/// A point inside each parameter domain, and two on its edge.
+pub fn sample_locations(surface: &Surface<f64, 3>) -> Vec<Location<f64>> {
+    let (topology, inner) = (surface.topology(), if surface.topology().scheme() == Scheme::Loop { 0.3 } else { 0.6 });
+    let faces = (0..topology.face_count()).step_by(topology.face_count().div_ceil(20_000));
+    let domains =
+        faces.flat_map(|face| (0..topology.domain_count(face)).map(move |corner| (face as u32, corner as u32)));
+    let points = [[inner, inner], [0.0, 0.0], [0.5, 0.0], [1.0, 0.0], [0.0, 0.5], [0.0, 1.0], [0.5, 0.5]];
+    domains.flat_map(|(face, corner)| points.map(|[u, v]| Location::in_corner(face, corner, u, v))).collect()
+}
+
+/// Interpolates between evenly spaced colours, given in linear light.
+fn ramp(colours: &[[f64; 3]], at: f64) -> Vector {
+    let place = if at.is_nan() { 0.5 } else { at.clamp(0.0, 1.0) } * (colours.len() - 1) as f64;
+    let below = (place as usize).min(colours.len() - 2);
+    Vector::from(colours[below]).lerp(&colours[below + 1].into(), place - below as f64)
+}
+
+impl Colouring {
+    pub fn new(input: &Input, mesh: &Mesh, quantity: Quantity, field: Option<&str>) -> Result<Colouring> {
+        let field = field.map(|name| input.surface(mesh, input.field(name)?.values.as_chunks::<1>().0)).transpose()?;
+        let mut colouring =
+            Colouring { quantity, surface: input.surface(mesh, &input.model.points)?, field, range: [0.0; 2] };
+        let mut values = sample_locations(&colouring.surface)
+            .into_iter()
+            .map(|at| colouring.value(at))
+            .collect::<Result<Vec<f64>>>()?;
+        values.retain(|value| value.is_finite());
+        let signed = colouring.field.is_none();
+        values.iter_mut().filter(|_| signed).for_each(|value| *value = value.abs());
+        values.sort_by(f64::total_cmp);
+        // Curvature is unbounded near extraordinary vertices, so the scale ends short of the extremes.
+        let quantile =
+            |share: f64| values.get((share * (values.len().max(1) - 1) as f64) as usize).copied().unwrap_or(0.0);
+        colouring.range = if signed { [-quantile(0.95), quantile(0.95)] } else { [quantile(0.0), quantile(1.0)] };
+        Ok(colouring)
+    }
+
+    fn value(&self, location: Location<f64>) -> Result<f64> {
+        match (&self.field, self.quantity) {
+            (Some(field), _) => return Ok(field.position(location)?[0]),
+            (None, Quantity::Plain) => return Ok(0.0),
+            (None, Quantity::Volume) => return Ok(self.surface.patch_volume(location)?),
+            _ => {}
+        }
+        let (jet, normal) = (self.surface.second_jet(location)?, Vector::from(self.surface.normal(location)?));
+        let (du, dv) = (Vector::from(jet.du), Vector::from(jet.dv));
+        let ([e, f, g], [l, m, n]) = (
+            [du.dot(&du), du.dot(&dv), dv.dot(&dv)],
+            [jet.duu, jet.duv, jet.dvv].map(|second| normal.dot(&Vector::from(second))),
+        );
+        Ok(if self.quantity == Quantity::Gaussian { l * n - m * m } else { f * m - (e * n + g * l) / 2.0 }
+            / (e * g - f * f))
+    }
+
+    pub fn colour(&self, location: Location<f64>) -> Result<Vector> {
+        let at = (self.value(location)? - self.range[0]) / (self.range[1] - self.range[0]);
+        Ok(match self.quantity {
+            _ if self.field.is_some() => ramp(
+                &[[0.06, 0.01, 0.16], [0.04, 0.13, 0.33], [0.02, 0.33, 0.3], [0.14, 0.6, 0.13], [0.95, 0.8, 0.03]],
+                at,
+            ),
+            Quantity::Plain => Vector::new(0.8, 0.42, 0.2),
+            _ => ramp(
+                &[[0.02, 0.09, 0.5], [0.2, 0.4, 0.78], [0.8, 0.8, 0.78], [0.86, 0.32, 0.14], [0.5, 0.02, 0.02]],
+                at,
+            ),
+        })
+    }
+}
