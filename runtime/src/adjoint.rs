@@ -1,6 +1,7 @@
 //! The transpose of a [`Descent`](crate::descent::Descent), which turns weights on a child into weights on its class.
 
-use crate::descent::{has_modes, picks, power, raise, step, Skyline};
+use crate::descent::{has_modes, picks, power, raise, step};
+use crate::skyline::Skyline;
 use crate::vector::{add, add_scaled};
 use crate::Real;
 use alloc::{vec, vec::Vec};

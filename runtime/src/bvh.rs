@@ -1,5 +1,6 @@
 //! A bounding volume hierarchy with eight children a node, for a model of about unit size.
 
+use crate::simd::Lanes;
 use crate::Real;
 use alloc::vec::Vec;
 use core::array::from_fn;
@@ -147,23 +148,23 @@ impl Bvh {
     /// Visits the leaves that a ray meets between 0 and `limit`, nearer ones first. The direction has unit length, and
     /// `visit` returns the new limit.
     #[inline(always)]
-    pub fn along(&self, origin: [f64; 3], direction: [f64; 3], limit: f64, mut visit: impl FnMut(usize) -> f64) {
-        let inverse = direction.map(|x| 1.0 / if x.abs() < 1e-18 { 1e-18 } else { x as f32 });
-        let (origin, near) = (origin.map(|x| x as f32), from_fn::<_, 3, _>(|axis| if inverse[axis] < 0.0 { 3 + axis } else { axis }));
-        let far = near.map(|plane| (plane + 3) % 6);
+    pub fn along<L: Lanes<f32, 8>>(&self, zero: L, origin: [f64; 3], direction: [f64; 3], limit: f64, mut visit: impl FnMut(usize) -> f64) {
+        let (mut inverse, mut shift, mut near) = ([zero; 3], [zero; 3], [0; 3]);
+        for axis in 0..3 {
+            let rate = 1.0 / if direction[axis].abs() < 1e-18 { 1e-18 } else { direction[axis] as f32 };
+            (inverse[axis], shift[axis]) = (zero.splat(rate), zero.splat(-rate * origin[axis] as f32));
+            near[axis] = if rate < 0.0 { 3 + axis } else { axis };
+        }
+        let far = [3 - near[0], 5 - near[1], 7 - near[2]];
         let slabs = {
             #[inline(always)]
             |node: &Node, limit: f32| {
-                let (mut enter, mut leave, mut mask) = ([0.0f32; 8], [limit; 8], 0);
+                let (mut enter, mut leave) = (zero, zero.splat(limit));
                 for axis in 0..3 {
-                    let (near, far) = (&node.planes[near[axis]], &node.planes[far[axis]]);
-                    for i in 0..8 {
-                        let (a, b) = ((near[i] - origin[axis]) * inverse[axis], (far[i] - origin[axis]) * inverse[axis]);
-                        (enter[i], leave[i]) = (if a > enter[i] { a } else { enter[i] }, if b < leave[i] { b } else { leave[i] });
-                    }
+                    enter = enter.greater(zero.load(node.planes[near[axis]]).fma(inverse[axis], shift[axis]));
+                    leave = leave.lesser(zero.load(node.planes[far[axis]]).fma(inverse[axis], shift[axis]));
                 }
-                (0..8).for_each(|i| mask |= u32::from(enter[i] <= leave[i]) << i);
-                (enter, mask)
+                (enter.store(), enter.at_most(leave))
             }
         };
         self.traverse(limit as f32, slabs, #[inline(always)] |leaf| visit(leaf) as f32);

@@ -6,8 +6,9 @@
 //! kept near unit size, so derivatives keep their relative accuracy at any depth.
 
 use crate::Real;
+use crate::skyline::Skyline;
 use crate::stencil::Stencils;
-use crate::vector::{add_scaled, combine, extent, scale, sub};
+use crate::vector::{add_scaled, extent, scale, sub};
 use limitform_tables::{Integers, Reals, Record};
 
 /// Where the classes of a prepared model come from, and the working memory for them.
@@ -47,42 +48,6 @@ pub fn step<'a, T>(record: &Record<'a, T>) -> Stencils<'a, T, u32> {
 pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
     let starts = record.integer_section(Integers::Children);
     record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
-}
-
-/// A matrix that stores one run of entries per row.
-#[derive(Clone, Copy)]
-pub struct Skyline<'a, T> {
-    runs: &'a [[u32; 3]],
-    entries: &'a [T],
-}
-
-impl<'a, T> Skyline<'a, T> {
-    #[inline]
-    pub fn project(record: &Record<'a, T>) -> Self {
-        let runs = record.integer_section(Integers::ProjectRuns).as_chunks().0;
-        Skyline { runs, entries: record.real_section(Reals::Project) }
-    }
-
-    #[inline]
-    pub fn expand(record: &Record<'a, T>) -> Self {
-        let runs = record.integer_section(Integers::ExpandRuns).as_chunks().0;
-        Skyline { runs, entries: record.real_section(Reals::Expand) }
-    }
-
-    /// The first column of a row's run, and its entries.
-    #[inline(always)]
-    pub fn row(&self, row: usize) -> Option<(usize, &'a [T])> {
-        let &[first, offset, length] = self.runs.get(row)?;
-        Some((first as usize, self.entries.get(offset as usize..)?.get(..length as usize)?))
-    }
-}
-
-impl<T: Real> Skyline<'_, T> {
-    #[inline(always)]
-    fn times<const N: usize>(&self, row: usize, values: &[[T; N]]) -> Option<[T; N]> {
-        let (first, entries) = self.row(row)?;
-        Some(combine(entries, values.get(first..)?))
-    }
 }
 
 /// `x^n` by squaring. The first six bits always take their turn, so the time does not depend on `n` below 64.
@@ -186,7 +151,9 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     pub fn recentre(&mut self, values: &mut [[T; N]]) {
         if let Some(&first) = values.first() {
             self.base = self.value(first);
-            values.iter_mut().for_each(|value| *value = sub(*value, first));
+            for value in values {
+ *value = sub(*value, first);
+ }
         }
     }
 
@@ -224,10 +191,7 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
             step(&record).run(front)?;
             return Some(Descent { zoom, record, state: front, spare: back });
         }
-        let project = Skyline::project(&record);
-        for (row, mode) in back.iter_mut().enumerate() {
-            *mode = project.times(row, front)?;
-        }
+        Skyline::project(&record).times(0..size, front, back)?;
         zoom.base = zoom.value(core::mem::replace(back.first_mut()?, [T::ZERO; N]));
         Some(Descent { zoom, record, state: back, spare: front })
     }
@@ -260,9 +224,13 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
     #[inline]
     pub fn child(&self, child: usize, values: &mut [[T; N]]) -> Option<usize> {
         let picks = picks(&self.record, child)?;
-        let (expand, modal) = (Skyline::expand(&self.record), has_modes(&self.record));
-        for (value, &pick) in values.get_mut(..picks.len())?.iter_mut().zip(picks) {
-            *value = if modal { expand.times(pick as usize, self.state)? } else { *self.state.get(pick as usize)? };
+        let (rows, values) = (picks.iter().map(|&pick| pick as usize), values.get_mut(..picks.len())?);
+        if has_modes(&self.record) {
+            Skyline::expand(&self.record).times(rows, self.state, values)?;
+        } else {
+            for (value, row) in values.iter_mut().zip(rows) {
+                *value = *self.state.get(row)?;
+            }
         }
         Some(picks.len())
     }

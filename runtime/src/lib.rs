@@ -19,6 +19,7 @@ mod gauss;
 mod parallel;
 mod real;
 mod simd;
+mod skyline;
 mod solid;
 mod stencil;
 mod surface;

@@ -32,8 +32,8 @@ pub trait Float:
     const TWO: Self;
     const EPSILON: Self;
     const MAX: Self;
-    /// Nodes and weights of the Gauss-Legendre rules on [0, 1] with 8 and with 10 points, padded with zeros.
-    const GAUSS: [[[Self; 16]; 2]; 2];
+    /// For each number of points up to 10, the node and weight of each point of the Gauss-Legendre rule on [0, 1].
+    const GAUSS: &'static [[[Self; 2]; 10]; 11];
 
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
@@ -86,14 +86,13 @@ macro_rules! float {
             const TWO: Self = 2.0;
             const EPSILON: Self = $real::EPSILON;
             const MAX: Self = $real::MAX;
-            const GAUSS: [[[Self; 16]; 2]; 2] = {
-                let mut rules = [[[0.0; 16]; 2]; 2];
-                let mut i = 0;
-                while i < 18 {
-                    let (rule, count, index) = if i < 8 { (0, 8, i) } else { (1, 10, i - 8) };
-                    let (node, weight) = crate::gauss::node(count, index);
-                    rules[rule][0][index] = node as $real;
-                    rules[rule][1][index] = weight as $real;
+            const GAUSS: &'static [[[Self; 2]; 10]; 11] = &{
+                let (mut rules, mut i) = ([[[0.0; 2]; 10]; 11], 0);
+                while i < 110 {
+                    if i % 10 < i / 10 {
+                        let (node, weight) = crate::gauss::node(i / 10, i % 10);
+                        rules[i / 10][i % 10] = [node as $real, weight as $real];
+                    }
                     i += 1;
                 }
                 rules

@@ -14,6 +14,11 @@ pub trait Lane<T>: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output =
 
 /// `W` lanes.
 pub trait Lanes<T, const W: usize>: Lane<T> {
+    /// Eight `f32` lanes on the same instruction set.
+    type Singles: Lanes<f32, 8>;
+    fn singles(self, values: [f32; 8]) -> Self::Singles;
+    /// A bit for each lane that is not above `other`.
+    fn at_most(self, other: Self) -> u32;
     /// `values` in the lanes. `self` only vouches for the instruction set.
     fn load(self, values: [T; W]) -> Self;
     fn store(self) -> [T; W];
@@ -62,6 +67,15 @@ impl<T: Real, const W: usize> Lane<T> for Plain<T, W> {
 }
 
 impl<T: Real, const W: usize> Lanes<T, W> for Plain<T, W> {
+    type Singles = Plain<f32, 8>;
+    #[inline(always)]
+    fn singles(self, values: [f32; 8]) -> Self::Singles {
+        Plain(values)
+    }
+    #[inline(always)]
+    fn at_most(self, other: Self) -> u32 {
+        (0..W).fold(0, |mask, i| mask | u32::from(self.0[i] <= other.0[i]) << i)
+    }
     #[inline(always)]
     fn load(self, values: [T; W]) -> Self {
         Plain(values)
@@ -132,6 +146,15 @@ macro_rules! lanes {
             }
         }
         impl<S: Simd> super::Lanes<$real, $width> for fearless_simd::$vector<S> {
+            type Singles = fearless_simd::f32x8<S>;
+            #[inline(always)]
+            fn singles(self, values: [f32; 8]) -> Self::Singles {
+                SimdBase::load_array(self.simd, values)
+            }
+            #[inline(always)]
+            fn at_most(self, other: Self) -> u32 {
+                fearless_simd::SimdMask::to_bitmask(self.simd_le(other)) as u32
+            }
             #[inline(always)]
             fn load(self, values: [$real; $width]) -> Self {
                 Self::load_array(self.simd, values)

@@ -80,15 +80,15 @@ impl<T: Real> Table<T> {
     }
 }
 
-/// Working memory: on the stack for every shipped class, on the heap beyond.
-#[inline]
+/// Working memory: on the stack for every shipped class with few channels, otherwise on the heap.
+#[inline(always)]
 pub fn with_scratch<T: Real, const N: usize, R>(length: usize, work: impl FnOnce(&mut [[T; N]]) -> R) -> R {
     let (mut small, mut large, mut heap);
-    work(if length <= 48 {
+    work(if length <= 48 && N <= 32 {
         small = [[T::ZERO; N]; 48];
         &mut small
-    } else if length <= 256 && N <= 8 {
-        large = [[T::ZERO; N]; 256];
+    } else if length <= 224 && N <= 4 {
+        large = [[T::ZERO; N]; 224];
         &mut large
     } else {
         heap = vec![[T::ZERO; N]; length];
@@ -102,7 +102,7 @@ impl<T: Real> Classes<T> for [Table<T>] {
         self.get(class).map(Table::record)
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_scratch<const N: usize, R>(&self, length: usize, work: impl FnOnce(&mut [[T; N]]) -> Option<R>) -> Option<R> {
         with_scratch(length, work)
     }

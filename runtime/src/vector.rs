@@ -4,25 +4,39 @@ use crate::Real;
 use core::array::from_fn;
 use core::ops::{Add, Mul, Sub};
 
+// These are loops and not `array::from_fn`, which long arrays do not always inline into a vector kernel.
+
 #[inline(always)]
-pub fn add<T: Real, const N: usize>(a: [T; N], b: [T; N]) -> [T; N] {
-    from_fn(|i| a[i] + b[i])
+pub fn add<T: Real, const N: usize>(mut a: [T; N], b: [T; N]) -> [T; N] {
+    for i in 0..N {
+        a[i] += b[i];
+    }
+    a
 }
 
 #[inline(always)]
-pub fn sub<T: Real, const N: usize>(a: [T; N], b: [T; N]) -> [T; N] {
-    from_fn(|i| a[i] - b[i])
+pub fn sub<T: Real, const N: usize>(mut a: [T; N], b: [T; N]) -> [T; N] {
+    for i in 0..N {
+        a[i] -= b[i];
+    }
+    a
 }
 
 #[inline(always)]
-pub fn scale<T: Real, const N: usize>(a: [T; N], factor: T) -> [T; N] {
-    from_fn(|i| a[i] * factor)
+pub fn scale<T: Real, const N: usize>(mut a: [T; N], factor: T) -> [T; N] {
+    for x in &mut a {
+        *x *= factor;
+    }
+    a
 }
 
 /// `a + factor · b`.
 #[inline(always)]
-pub fn add_scaled<T: Real, const N: usize>(a: [T; N], factor: T, b: [T; N]) -> [T; N] {
-    from_fn(|i| a[i] + factor * b[i])
+pub fn add_scaled<T: Real, const N: usize>(mut a: [T; N], factor: T, b: [T; N]) -> [T; N] {
+    for i in 0..N {
+        a[i] += factor * b[i];
+    }
+    a
 }
 
 /// `Σ weights[i] · values[i]`.
@@ -34,7 +48,12 @@ pub fn combine<T: Real, const N: usize>(weights: &[T], values: &[[T; N]]) -> [T;
 /// The largest magnitude of any coordinate.
 #[inline(always)]
 pub fn extent<T: Real, const N: usize>(values: &[[T; N]]) -> T {
-    let largest = values.iter().fold([T::ZERO; N], |largest, value| from_fn(|i| largest[i].max(value[i].abs())));
+    let mut largest = [T::ZERO; N];
+    for value in values {
+        for i in 0..N {
+            largest[i] = largest[i].max(value[i].abs());
+        }
+    }
     largest.into_iter().fold(T::ZERO, T::max)
 }
 

@@ -17,8 +17,8 @@ use alloc::vec::Vec;
 use core::array::from_fn;
 
 /// How many rings keep their control points, and how many have leaves.
-const STORED_RINGS: u8 = 2;
-const INDEXED_RINGS: u8 = 4;
+const STORED_RINGS: u8 = 3;
+const INDEXED_RINGS: u8 = 5;
 
 #[derive(Clone, Copy, Debug)]
 struct Patch {

@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
             |p: [f64; 3]| columns[0].fma(zero.splat(p[0]), columns[1].fma(zero.splat(p[1]), columns[2].fma(zero.splat(p[2]), shift)))
         };
         let mut waiting: Vec<Net<L, D>> = Vec::new();
-        index.bvh.along(origin, z, self.range[1], #[inline(always)] |leaf| {
+        index.bvh.along(zero.singles([0.0; 8]), origin, z, self.range[1], #[inline(always)] |leaf| {
             index.for_each_piece(leaf, &mut self, project, #[inline(always)] |search, piece, controls| {
                 let mut net = Net::new(controls, &index.conversions[Embedding::Extended as usize]);
                 for _ in 0..BUDGET {

@@ -144,16 +144,17 @@ impl<T: Real> Tracer<T> {
 
 impl PieceIndex {
     fn restore(&self, point: [f64; 3]) -> [f64; 3] {
-        add_scaled(self.origin, 1.0 / self.unit, point)
+        add_scaled(self.origin, f64::exp2i(-self.unit.exponent()), point)
     }
 
     fn hit(&self, Ray { origin, direction, range: [near, far] }: Ray<f64>, any: bool) -> Result<Option<Hit<f64>>, Error> {
         let finite = origin.iter().chain(&direction).all(|x| x.is_finite()) && !near.is_nan() && !far.is_nan();
         Error::require(finite && direction != [0.0; 3], "a ray needs a finite origin, and a finite direction that is not zero")?;
         // At unit size with a unit direction, `t` becomes the distance `t · speed`.
-        let shrink = f64::exp2i(-extent(&[direction]).exponent());
+        let exponent = extent(&[direction]).exponent().clamp(-1022, 1022);
+        let shrink = f64::exp2i(-exponent);
         let (start, norm) = (scale(sub(origin, self.origin), self.unit), length(scale(direction, shrink)));
-        let (heading, speed) = (scale(scale(direction, shrink), 1.0 / norm), norm * (self.unit / shrink));
+        let (heading, speed) = (scale(scale(direction, shrink), 1.0 / norm), norm * self.unit * f64::exp2i(exponent));
         // Start at the model's box, which keeps the digits of a ray from far away.
         let (mut enter, mut leave) = (near * speed, far * speed);
         for axis in 0..3 {

@@ -4,7 +4,6 @@ use crate::simd::{Lane, Lanes};
 use crate::surface::polynomial;
 use crate::{Real, Scheme};
 use alloc::vec::Vec;
-use core::array::from_fn;
 
 /// The Bézier points of one span of a cubic B-spline.
 #[inline(always)]
@@ -32,8 +31,7 @@ pub fn conversion(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
     let bernstein = |index: usize, power: usize, rest: usize| {
         index.checked_sub(power).map_or(0.0, |k| choose(degree - power - rest, k) / choose(degree, index))
     };
-    let mut powers: [[f64; 16]; 16] = from_fn(|i| from_fn(|j| f64::from(u8::from(i == j))));
-    polynomial::from_controls(scheme, 1.0, &mut powers);
+    let powers = polynomial::matrix(scheme, 1.0);
     let row = |index: usize| {
         let mut row = [0.0; 16];
         for b in 0..=degree {
@@ -60,21 +58,25 @@ pub struct Net<L, const D: usize> {
 /// The Bernstein polynomials of degree `D - 1`, and their first and second derivatives.
 #[inline(always)]
 fn bernstein<const D: usize>(t: f64) -> [[f64; D]; 3] {
-    let mut basis = [[0.0; D]; 3];
-    basis[0][0] = 1.0;
-    for degree in 1..D {
-        let (n, old) = (degree as f64, basis);
-        for i in 0..=degree {
-            let left = |order: usize| if i > 0 { old[order][i - 1] } else { 0.0 };
-            basis[0][i] = match i {
-                0 => (1.0 - t) * old[0][0],
-                _ if i == degree => t * left(0),
-                _ => (1.0 - t) * old[0][i] + t * left(0),
-            };
-            (basis[1][i], basis[2][i]) = (n * (left(0) - old[0][i]), n * (left(1) - old[1][i]));
-        }
+    let r = 1.0 - t;
+    let (rr, rt, tt) = (r * r, r * t, t * t);
+    let basis = match D {
+        4 => [
+            [rr * r, 3.0 * rr * t, 3.0 * tt * r, tt * t, 0.0],
+            [-3.0 * rr, 3.0 * rr - 6.0 * rt, 6.0 * rt - 3.0 * tt, 3.0 * tt, 0.0],
+            [6.0 * r, 6.0 * t - 12.0 * r, 6.0 * r - 12.0 * t, 6.0 * t, 0.0],
+        ],
+        _ => [
+            [rr * rr, 4.0 * rr * rt, 6.0 * rt * rt, 4.0 * rt * tt, tt * tt],
+            [-4.0 * rr * r, 4.0 * rr * (r - 3.0 * t), 12.0 * rt * (r - t), 4.0 * tt * (3.0 * r - t), 4.0 * tt * t],
+            [12.0 * rr, 24.0 * (rt - rr), 12.0 * (rr - 4.0 * rt + tt), 24.0 * (rt - tt), 12.0 * tt],
+        ],
+    };
+    let mut truncated = [[0.0; D]; 3];
+    for order in 0..3 {
+        truncated[order].copy_from_slice(&basis[order][..D]);
     }
-    basis
+    truncated
 }
 
 #[inline(always)]

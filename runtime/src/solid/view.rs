@@ -282,7 +282,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         let mut patch = from_fn(|_| [T::ZERO; N]);
         if class == 0 {
             blend(&mut patch)?;
-            return Some(evaluate_controls(Scheme::CatmullClark, &mut patch, place.section().at));
+            return Some(evaluate_controls(Scheme::CatmullClark, &patch, place.section().at));
         }
         let record = self.classes.record(class)?;
         self.classes.with_scratch(scratch_length(&record), |scratch| {

@@ -1,7 +1,7 @@
 //! Surface area. Its integrand is a square root, so it is the one measure that needs a tolerance.
 
-use super::mass::{place_polynomial, Lines};
-use super::polynomial::Polynomial;
+use super::mass::Lines;
+use super::polynomial::{coefficients, Polynomial};
 use super::volume::{finite, for_each_ring};
 use super::Topology;
 use crate::descent::{Descent, Zoom};
@@ -22,10 +22,10 @@ struct Cell<'a, T> {
 impl<T: Real> Cell<'_, T> {
     #[inline(always)]
     fn rule<L: Lanes<T, 8>, const TRIANGLE: bool>(self, zero: L) -> T {
-        let [nodes, weights] = T::GAUSS[0];
+        let [nodes, weights] = [0, 1].map(|part| core::array::from_fn::<T, 8, _>(|i| T::GAUSS[8][i][part]));
         let t: [T; 8] = core::array::from_fn(|i| self.low[1] + self.width * nodes[i]);
         let span = t.map(|t| if TRIANGLE { T::ONE - t } else { T::ONE });
-        let (lines, mut sums) = (Lines::<L, TRIANGLE>::new(self.patch, zero.load(t)), [T::ZERO; 8]);
+        let (lines, mut sums) = (Lines::<L, TRIANGLE>::new::<T>(zero.load(t), #[inline(always)] |i, axis| zero.splat(self.patch[i][axis])), [T::ZERO; 8]);
         for i in 0..8 {
             let [_, normal] = lines.at::<T>(zero.load(span) * zero.splat(self.low[0] + self.width * nodes[i]));
             let squares = dot(normal, normal).store();
@@ -69,23 +69,25 @@ impl<T: Real> Topology<T> {
         Error::require(sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
         let values = self.refine(points)?;
         let (view, mut area) = (self.view(&values), Sum::default());
-        let mut integrate = |zoom: &Zoom<T, 3>, patch: &mut Polynomial<T, 3>| {
-            place_polynomial(self.scheme, zoom, T::ONE, patch);
+        let mut integrate = |zoom: &Zoom<T, 3>, patch: &mut Polynomial<T, 3>, radius: T| {
+            *patch = coefficients(self.scheme, zoom.scale, patch);
             patch[0] = [T::ZERO; 3];
             // At unit size, since the integrand's square has the fourth power of a length.
             let size = T::exp2i(extent(patch).exponent());
             patch.iter_mut().flatten().for_each(|x| *x = *x / size);
             let cell = Cell { patch, triangle: self.scheme == Scheme::Loop, low: [T::ZERO; 2], width: T::ONE };
             let whole = T::vectorised(cell);
-            area.add(cell.refine(whole, tolerance * T::of(0.25) * whole + T::EPSILON, 14) * size * size);
+            // A ring's share of the area falls as its radius squared, so inner ones can be rough and the innermost unchecked.
+            let allowed = tolerance * T::of(0.125) / radius;
+            area.add(if allowed > T::of(1e-4) && radius < T::of(1e-3) { whole } else { cell.refine(whole, allowed * whole + T::EPSILON, 14) } * size * size);
             Some(())
         };
         let done = view.for_each_patch(|patch| {
             let mut controls = [[T::ZERO; 3]; 16];
             if view.forest.class(patch)? == 0 {
-                return integrate(&view.regular(patch, [T::ZERO; 3], &mut controls)?, &mut controls);
+                return integrate(&view.regular(patch, [T::ZERO; 3], &mut controls)?, &mut controls, T::ONE);
             }
-            view.with_points(patch, |record, scratch| {
+            view.with_points(&[patch], |record, scratch| {
                 let done = |radius: T| radius * radius < tolerance * T::of(0.01);
                 for_each_ring(&mut Descent::new(record, Zoom::at([T::ZERO; 3]), scratch)?, done, &mut integrate)
             })

@@ -4,12 +4,12 @@
 //! scheme, with no branch that depends on it. Cells that no polynomial covers fall back on the quadtree.
 
 use super::chart::Chart;
-use super::mass::place_polynomial;
-use super::polynomial::{Line, Polynomial};
+use super::polynomial::{from_controls, Line, Polynomial};
 use super::topology::Values;
-use super::{Location, Topology};
-use crate::descent::{Descent, Zoom};
-use crate::simd::Lanes;
+use super::{Location, Sample, Topology};
+use crate::descent::{scratch_length, Descent, Zoom};
+use crate::simd::{Kernel, Lanes};
+use crate::tables::with_scratch;
 use crate::Real;
 use alloc::{vec, vec::Vec};
 
@@ -29,21 +29,37 @@ struct Face<T> {
     first_piece: u32,
 }
 
-/// Four channels of one polynomial.
+/// Four channels of one piece's polynomial. On a quad it is in the location's own parameters, less the chart's origin;
+/// a triangle's chart shears, so there it is in the chart's.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
-struct Piece<T> {
-    coefficients: Polynomial<T, 4>,
-    chart: Chart<T>,
+#[repr(C, align(64))]
+struct Block<T>(Polynomial<T, 4>);
+
+/// A patch with pieces: one if it is regular, otherwise three for each of some rings.
+#[derive(Clone, Copy, Debug)]
+struct Source {
+    class: u32,
+    rings: u32,
+    patch: u32,
+    first_piece: u32,
+}
+
+/// A piece, and a location's offset from its chart's origin.
+#[derive(Clone, Copy)]
+pub struct Found<T> {
+    piece: u32,
+    offset: [T; 2],
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Cache<T> {
+    triangle: bool,
     faces: Vec<Face<T>>,
     cells: Vec<u16>,
-    pieces: Vec<Piece<T>>,
-    /// The patch behind each run of pieces, and how many of its rings they hold: none if it is regular.
-    sources: Vec<(u32, u32)>,
+    charts: Vec<Chart<T>>,
+    blocks: Vec<Block<T>>,
+    /// Sorted, so that patches that can share vector lanes are together.
+    sources: Vec<Source>,
 }
 
 /// The number of halvings between a domain and a patch's chart.
@@ -56,119 +72,168 @@ impl<T: Real> Cache<T> {
     pub fn new(topology: &Topology<T>, channels: usize) -> Self {
         let (regular, rest) = (topology.plan.groups[0].patches.len(), &topology.plan.groups[1..]);
         let irregular: usize = rest.iter().map(|group| group.patches.len()).sum();
-        let blocks = channels.div_ceil(4);
-        let pieces = |finest: u32| blocks * (regular + 3 * finest.saturating_sub(1) as usize * irregular);
-        let Some(finest) = (1..=FINEST).rev().find(|&finest| pieces(finest) * size_of::<Piece<T>>() <= BUDGET_BYTES) else {
-            return Cache::default();
-        };
-        let mut cache = Cache { pieces: Vec::with_capacity(pieces(finest)), ..Cache::default() };
-        let (forest, mut patches) = (topology.forest(), Vec::new());
-        let halves = 1 + usize::from(forest.triangle());
-        for face in 0..topology.face_count() {
-            let domains = topology.domain_count(face);
-            // A corner's domain is one level down already.
-            let finest = finest - u32::from(domains > 1);
-            patches.clear();
-            for corner in 0..domains {
-                topology.for_each_patch_of(face, corner, &mut |patch, chart| patches.push((corner, patch, chart)));
-            }
-            let rings = |patch: usize, chart: &Chart<T>| match forest.class(patch) {
-                Some(0) => (depth(chart) <= finest).then_some(0),
-                _ => (depth(chart) < finest).then(|| (finest - depth(chart)).min(FINEST - 1)),
+        let pieces = |finest: u32| regular + 3 * (finest - 1) as usize * irregular;
+        let fits = |&finest: &u32| pieces(finest) * channels.div_ceil(4).max(1) * size_of::<Block<T>>() <= BUDGET_BYTES;
+        let Some(finest) = (1..=FINEST).rev().find(fits) else { return Cache::default() };
+        let mut cache = Cache { triangle: topology.forest().triangle(), charts: Vec::with_capacity(pieces(finest)), ..Cache::default() };
+        (0..topology.face_count()).for_each(|face| cache.add_face(topology, face, finest));
+        cache.sources.sort_unstable_by_key(|source| (source.class, source.rings, source.patch));
+        cache.blocks = vec![Block([[T::ZERO; 4]; 16]); cache.charts.len() * channels.div_ceil(4)];
+        cache
+    }
+
+    fn add_face(&mut self, topology: &Topology<T>, face: usize, finest: u32) {
+        let (domains, triangle, mut patches) = (topology.domain_count(face), self.triangle, Vec::new());
+        // A corner's domain is one level down already.
+        let finest = finest - u32::from(domains > 1);
+        for corner in 0..domains {
+            topology.for_each_patch_of(face, corner, &mut |patch, chart| {
+                let class = topology.forest().class(patch).unwrap_or(0) as u32;
+                let rings = if class == 0 { 0 } else { finest.saturating_sub(depth(&chart)).min(FINEST - 1) };
+                if rings > 0 || class == 0 && depth(&chart) <= finest {
+                    patches.push((corner, Source { class, rings, patch: patch as u32, first_piece: 0 }, chart));
+                }
+            });
+        }
+        let shift = patches.iter().map(|(_, source, chart)| depth(chart) + source.rings).max().unwrap_or(0);
+        let (first_cell, first_piece, area) = (self.cells.len(), self.charts.len(), (1 + usize::from(triangle)) << (2 * shift));
+        self.cells.resize(first_cell + domains * area, UNCOVERED);
+        let resolution = T::exp2i(shift as i32);
+        self.faces.push(Face { resolution, shift, domains: domains as u32, first_cell: first_cell as u32, first_piece: first_piece as u32 });
+        for (corner, source, chart) in patches {
+            self.sources.push(Source { first_piece: self.charts.len() as u32, ..source });
+            let mut add = |chart: Chart<T>| {
+                let number = u16::try_from(self.charts.len() - first_piece).unwrap_or(UNCOVERED);
+                paint(&mut self.cells[first_cell + corner * area..], shift, triangle, &chart, number);
+                self.charts.push(chart);
             };
-            let shift = patches.iter().filter_map(|(_, patch, chart)| Some(depth(chart) + rings(*patch, chart)?)).max().unwrap_or(0);
-            let (first_cell, first_piece) = (cache.cells.len(), cache.pieces.len());
-            cache.cells.resize(first_cell + ((domains * halves) << (2 * shift)), UNCOVERED);
-            let resolution = T::exp2i(shift as i32);
-            cache.faces.push(Face { resolution, shift, domains: domains as u32, first_cell: first_cell as u32, first_piece: first_piece as u32 });
-            for &(corner, patch, mut chart) in &patches {
-                let Some(rings) = rings(patch, &chart) else { continue };
-                cache.sources.push((patch as u32, rings));
-                let mut add = |chart: Chart<T>| {
-                    let number = u16::try_from(cache.pieces.len() - first_piece).unwrap_or(UNCOVERED);
-                    let grid = &mut cache.cells[first_cell + ((corner * halves) << (2 * shift))..];
-                    paint(grid, shift, forest.triangle(), &chart, number);
-                    cache.pieces.extend(vec![Piece { coefficients: [[T::ZERO; 4]; 16], chart }; blocks]);
-                };
-                if rings == 0 {
-                    add(chart);
-                }
-                for _ in 0..rings {
-                    (1..4).for_each(|child| add(chart.then(&Chart::child(forest.triangle(), child))));
-                    chart = chart.then(&Chart::child(forest.triangle(), 0));
-                }
+            if source.rings == 0 {
+                add(chart);
+            }
+            for ring in 0..source.rings {
+                let inner = Chart { matrix: chart.matrix.map(|row| crate::vector::scale(row, T::exp2i(ring as i32))), ..chart };
+                (1..4).for_each(|child| add(inner.then(&Chart::child(triangle, child))));
             }
         }
-        cache
     }
 
     /// Computes every polynomial.
     pub fn fill<const N: usize>(&mut self, topology: &Topology<T>, values: &Values<T, N>) -> Option<()> {
-        let (view, mut pieces) = (topology.view(values), self.pieces.iter_mut());
-        let mut store = |zoom: &Zoom<T, N>, patch: &mut Polynomial<T, N>| {
-            place_polynomial(topology.scheme, zoom, T::ONE, patch);
-            for (block, piece) in pieces.by_ref().take(N.div_ceil(4)).enumerate() {
-                for (lanes, coefficient) in piece.coefficients.iter_mut().zip(patch.iter()) {
-                    *lanes = core::array::from_fn(|i| coefficient.get(4 * block + i).copied().unwrap_or(T::ZERO));
-                }
-            }
-        };
-        let mut patch = [[T::ZERO; N]; 16];
-        for &(offset, rings) in &self.sources {
-            if rings == 0 {
-                store(&view.regular(offset as usize, view.origin, &mut patch)?, &mut patch);
-                continue;
-            }
-            view.with_controls(offset as usize, |record, scratch| {
-                let mut descent = Descent::new(record, Zoom::at(view.origin), scratch)?;
-                for ring in 0..rings {
-                    descent.advance(ring.min(1))?;
-                    for child in 1..4 {
-                        descent.child(child, &mut patch)?;
-                        store(&descent.zoom, &mut patch);
-                    }
-                }
-                Some(())
-            })?;
-        }
-        Some(())
+        T::vectorised(Fill { cache: self, topology, values })
     }
 
-    /// The first `D` entries of the jet, or `None` if the location is uncovered or not plainly valid.
+    /// The piece at a location, or `None` if it is uncovered or not plainly valid.
     #[inline(always)]
-    pub fn evaluate<L: Lanes<T, 4>, const TRIANGLE: bool, const N: usize, const D: usize>(
-        &self,
-        zero: L,
-        Location { face, corner, u, v }: Location<T>,
-    ) -> Option<[[T; N]; D]> {
+    pub fn find(&self, Location { face, corner, u, v }: Location<T>) -> Option<Found<T>> {
         let face = self.faces.get(face as usize)?;
-        let inside = (u >= T::ZERO) & (v >= T::ZERO) & if TRIANGLE { u + v <= T::ONE } else { (u <= T::ONE) & (v <= T::ONE) };
+        let (x, y, last) = (u * face.resolution, v * face.resolution, (1 << face.shift) - 1);
+        let (i, j) = (x.truncate().min(last), y.truncate().min(last));
+        let inside = (u >= T::ZERO) & (v >= T::ZERO) & (if self.triangle { u + v } else { u.max(v) } <= T::ONE);
         if !inside | (corner >= face.domains) {
             return None;
         }
-        let (x, y, last) = (u * face.resolution, v * face.resolution, (1 << face.shift) - 1);
-        let (i, j) = (x.truncate().min(last), y.truncate().min(last));
         let mut cell = ((((corner << face.shift) + j) << face.shift) + i) as usize;
-        if TRIANGLE {
+        if self.triangle {
             cell = 2 * cell + usize::from(x + y > T::integer((i + j + 1) as i32));
         }
-        let number = *self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?;
-        let mut jet = [[T::ZERO; N]; D];
+        let piece = face.first_piece + u32::from(*self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?);
+        Some(Found { piece, offset: crate::vector::sub([u, v], self.charts.get(piece as usize)?.origin) })
+    }
+
+    /// Writes straight into the sample: a copy from the stack would stall on the narrow stores.
+    #[inline(always)]
+    pub fn evaluate<L: Lanes<T, 4>, S: Sample<T, N>, const N: usize>(&self, zero: L, Found { piece, offset }: Found<T>, sample: &mut S) {
+        let (x, y) = (zero.splat(offset[0]), zero.splat(offset[1]));
         for block in 0..N.div_ceil(4) {
-            let Piece { coefficients, chart } = self.pieces.get(face.first_piece as usize + usize::from(number) + block)?;
-            let [[a, b], [c, d]] = chart.matrix;
-            let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
-            let (x, y) = (zero.splat(u - chart.origin[0]), zero.splat(v - chart.origin[1]));
-            let line = Line::<L, TRIANGLE>::new::<T>(c.fma(x, d * y), #[inline(always)] |k| zero.load(coefficients[k]));
-            let [p, s, t, ss, st, tt] = line.at::<T>(a.fma(x, b * y));
-            let (su, sv, tu, tv) = (a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt));
-            let lanes = [p, a.fma(s, c * t), b.fma(s, d * t), a.fma(su, c * tu), b.fma(su, d * tu), b.fma(sv, d * tv)];
-            for k in 0..D {
-                let count = (N - 4 * block).min(4);
-                jet[k][4 * block..][..count].copy_from_slice(&lanes[k].store()[..count]);
+            let Block(coefficients) = &self.blocks[piece as usize * N.div_ceil(4) + block];
+            let coefficient = {
+                #[inline(always)]
+                |k: usize| zero.load(coefficients[k])
+            };
+            let jet = if self.triangle {
+                let [[a, b], [c, d]] = self.charts[piece as usize].matrix;
+                let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
+                let [p, s, t, ss, st, tt] = Line::<L, true>::new::<T>(c.fma(x, d * y), coefficient).at::<T>(a.fma(x, b * y));
+                let (su, sv, tu, tv) = (a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt));
+                [p, a.fma(s, c * t), b.fma(s, d * t), a.fma(su, c * tu), b.fma(su, d * tu), b.fma(sv, d * tv)]
+            } else {
+                Line::<L, false>::new::<T>(y, coefficient).at::<T>(x)
+            };
+            let count = (N - 4 * block).min(4);
+            for (entry, lanes) in sample.entries().zip(jet) {
+                entry[4 * block..][..count].copy_from_slice(&lanes.store()[..count]);
             }
         }
-        Some(jet)
+    }
+
+    /// Stores a polynomial that is in its chart's parameters.
+    #[inline(always)]
+    fn store<L: Lanes<T, 4>>(&mut self, [piece, block]: [usize; 2], patch: [L; 16]) {
+        let ([[a, b], [c, d]], Block(coefficients)) = (self.charts[piece].matrix, &mut self.blocks[block]);
+        let [s, t] = if self.triangle { [T::ONE; 2] } else { [a + b, c + d] };
+        let (s, t, [by_s, by_t]) = (patch[0].splat(s), patch[0].splat(t), if a == T::ZERO && !self.triangle { [4, 1] } else { [1, 4] });
+        let mut row = s.splat(T::ONE);
+        for j in 0..4 {
+            let mut factor = row;
+            for i in 0..4 {
+                coefficients[(i * by_s + j * by_t) % 16] = (patch[4 * j + i] * factor).store();
+                factor = factor * s;
+            }
+            row = row * t;
+        }
+    }
+}
+
+/// Fills four channels of six patches at a time.
+struct Fill<'a, T: Real, const N: usize> {
+    cache: &'a mut Cache<T>,
+    topology: &'a Topology<T>,
+    values: &'a Values<T, N>,
+}
+
+impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
+    type Output = Option<()>;
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Option<()> {
+        let Fill { cache, topology, values } = self;
+        let (sources, blocks) = (core::mem::take(&mut cache.sources), N.div_ceil(4));
+        let batches = sources.chunk_by(|a, b| (a.class, a.rings) == (b.class, b.rings)).flat_map(|alike| alike.chunks(6));
+        let mut done = Some(());
+        for (batch, block) in batches.flat_map(|batch| (0..blocks).map(move |block| (batch, block))) {
+            let (record, count) = (topology.tables[batch[0].class as usize].record(), (N - 4 * block).min(4));
+            let filled = with_scratch(scratch_length(&record), #[inline(always)] |scratch: &mut [[T; 24]]| {
+                let (mut zoom, mut patch) = (Zoom::at([T::ZERO; 24]), [[T::ZERO; 24]; 16]);
+                for (group, source) in batch.iter().enumerate() {
+                    zoom.base[4 * group..][..count].copy_from_slice(&values.origin[4 * block..][..count]);
+                    for (slot, &control) in scratch.iter_mut().zip(topology.forest().controls(source.patch as usize, record.size())?) {
+                        slot[4 * group..][..count].copy_from_slice(&values.offsets[control as usize][4 * block..][..count]);
+                    }
+                }
+                let mut descent = None;
+                match batch[0].rings {
+                    0 => patch.copy_from_slice(&scratch[..16]),
+                    _ => descent = Some(Descent::new(record, zoom, scratch)?),
+                }
+                for number in 0..(3 * batch[0].rings as usize).max(1) {
+                    if let Some(descent) = &mut descent {
+                        descent.advance(u32::from(number > 0 && number % 3 == 0))?;
+                        descent.child(1 + number % 3, &mut patch)?;
+                        zoom = descent.zoom;
+                    }
+                    for (group, source) in batch.iter().enumerate() {
+                        let piece = source.first_piece as usize + number;
+                        let base = zero.load(zoom.base.as_chunks().0[group]);
+                        let polynomial = from_controls(topology.scheme, base, zoom.scale, #[inline(always)] |i| zero.load(patch[i].as_chunks().0[group]));
+                        cache.store([piece, piece * blocks + block], polynomial);
+                    }
+                }
+                Some(())
+            });
+            done = done.and(filled);
+        }
+        cache.sources = sources;
+        done
     }
 }
 

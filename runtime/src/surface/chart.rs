@@ -45,6 +45,7 @@ impl<T: Real> Chart<T> {
         self.matrix.map(|row| row[0] * u + row[1] * v)
     }
 
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn determinant(&self) -> T {
         self.matrix[0][0] * self.matrix[1][1] - self.matrix[0][1] * self.matrix[1][0]
@@ -52,15 +53,17 @@ impl<T: Real> Chart<T> {
 
     /// The inverse of [`Chart::apply`].
     #[cfg(feature = "alloc")]
+    #[inline(always)]
     pub fn unapply(&self, [s, t]: [T; 2]) -> [T; 2] {
-        // Dividing by the chart's scale first keeps the determinant in range.
-        let unit = T::ONE / crate::vector::extent(&self.matrix);
-        let [[a, b], [c, d]] = self.matrix.map(|row| scale(row, unit));
-        add_scaled(self.origin, unit / (a * d - b * c), [d * s - b * t, a * t - c * s])
+        // The determinant is a power of two, so its inverse needs no division.
+        let ([[a, b], [c, d]], determinant) = (self.matrix, self.determinant());
+        let inverse = T::exp2i(-determinant.exponent());
+        add_scaled(self.origin, if determinant < T::ZERO { -inverse } else { inverse }, [d * s - b * t, a * t - c * s])
     }
 
     /// This map followed by `inner`.
     #[cfg(feature = "alloc")]
+    #[inline(always)]
     pub fn then(&self, inner: &Self) -> Self {
         Chart { origin: self.unapply(inner.origin), matrix: product(inner.matrix, self.matrix) }
     }

@@ -1,6 +1,6 @@
 //! The volume's gradient, and editing to a target volume.
 
-use super::volume::{for_each_ring, is_negligible, to_offsets};
+use super::volume::{for_each_ring, is_negligible};
 use super::{polynomial, Topology};
 use crate::adjoint::through_step;
 use crate::descent::{Descent, Zoom};
@@ -11,7 +11,9 @@ use limitform_tables::{Reals, Record};
 
 /// The gradient of a volume form by the local control points, which it overwrites.
 fn form_gradient<T: Real>(mut form: &[T], zoom: &Zoom<T, 3>, q: &mut [[T; 3]]) -> Option<Vec<[T; 3]>> {
-    to_offsets(zoom, q);
+    let first = *q.first()?;
+    q.iter_mut().for_each(|point| *point = scale(sub(*point, first), zoom.scale));
+    q[0] = zoom.value(first);
     let mut gradient = vec![[T::ZERO; 3]; q.len()];
     for k in 2..q.len() {
         for j in 1..k {
@@ -60,7 +62,7 @@ impl<T: Real> Topology<T> {
         let values = self.refine(points)?;
         let (view, mut gradient) = (self.view(&values), vec![[T::ZERO; 3]; values.offsets.len()]);
         view.for_each_patch(|patch| {
-            let parts = view.with_points(patch, |record, scratch| self.patch_gradient(record, scratch))?;
+            let parts = view.with_points(&[patch], |record, scratch| self.patch_gradient(record, scratch))?;
             for (&point, part) in self.plan.nodes[patch + 1..].iter().zip(parts) {
                 gradient[point as usize] = add(gradient[point as usize], part);
             }
@@ -80,7 +82,7 @@ impl<T: Real> Topology<T> {
         // A ring's gradient shrinks only as its radius, so this series runs twice as deep as the volume's.
         let (regular, mut children) = (self.tables[0].record().real_section(Reals::Form), Vec::new());
         let done = |radius: T| is_negligible(radius.sqrt());
-        for_each_ring(&mut Descent::new(record, zoom, scratch)?, done, |zoom, patch| {
+        for_each_ring(&mut Descent::new(record, zoom, scratch)?, done, |zoom, patch, _| {
             form_gradient(regular, zoom, &mut patch[..polynomial::size(self.scheme)]).map(|part| children.push(part))
         })?;
         children.chunks(3).rev().try_fold(Vec::new(), |inner, ring| {

@@ -90,8 +90,7 @@ pub fn regular(scheme: Scheme) -> (Vec<i128>, i128) {
         }
     };
     let on_coefficients: Vec<i128> = triples(powers.len()).map(|triple| monomial(triple.map(|i| powers[i]))).collect();
-    let mut basis: [[f64; 16]; 16] = core::array::from_fn(|i| core::array::from_fn(|j| f64::from(u8::from(i == j))));
-    polynomial::convert(scheme, &mut basis);
+    let basis = polynomial::matrix(scheme, polynomial::denominator(scheme).into());
     let size = polynomial::size(scheme);
     let matrix: Vec<Vec<i128>> = basis[..powers.len()].iter().map(|row| row[..size].iter().map(|&x| x as i128).collect()).collect();
     (pull_back(&on_coefficients, &matrix), 3 * common * i128::from(polynomial::denominator(scheme)).pow(3))

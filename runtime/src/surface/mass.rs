@@ -7,12 +7,12 @@
 
 use super::polynomial::{self, Line, Polynomial};
 use super::view::View;
-use super::volume::{finite, for_each_ring, is_negligible};
+use super::volume::{finite, for_each_ring, is_negligible, volume_in_lanes};
 use crate::descent::{Classes, Descent, Zoom};
 use crate::real::Sum;
-use crate::simd::{Kernel, Lanes};
+use crate::simd::{Lane, Lanes, Plain};
 use crate::stencil::Index;
-use crate::vector::{add, cross, dot, extent, xyz};
+use crate::vector::{add, add_scaled, cross, extent, xyz};
 use crate::{Error, Real, Scheme};
 use core::array::from_fn;
 use limitform_tables::Reals;
@@ -32,22 +32,19 @@ pub struct MassProperties<T> {
 /// `∫ f (p · n)` for `f` = 1, x, y, z, xx, yy, zz, xy, yz, zx.
 type Flux<T> = [T; 10];
 
-/// A patch's position and tangents on eight lines of constant `t`.
+/// A patch's position and tangents on a line of constant `t`. The lanes may hold several lines or several patches.
 pub struct Lines<L, const TRIANGLE: bool>([Line<L, TRIANGLE>; 3]);
 
 impl<L, const TRIANGLE: bool> Lines<L, TRIANGLE> {
+    /// `coefficient` takes a coefficient's number and an axis.
     #[inline(always)]
-    pub fn new<T: Real>(patch: &Polynomial<T, 3>, t: L) -> Self
+    pub fn new<T: Real>(t: L, coefficient: impl Fn(usize, usize) -> L) -> Self
     where
-        L: Lanes<T, 8>,
+        L: Lane<T>,
     {
         macro_rules! channel {
             ($axis:literal) => {
-                Line::new::<T>(
-                    t,
-                    #[inline(always)]
-                    |i| t.splat(patch[i][$axis]),
-                )
+                Line::new::<T>(t, #[inline(always)] |i| coefficient(i, $axis))
             };
         }
         Lines([channel!(0), channel!(1), channel!(2)])
@@ -57,26 +54,28 @@ impl<L, const TRIANGLE: bool> Lines<L, TRIANGLE> {
     #[inline(always)]
     pub fn at<T: Real>(&self, s: L) -> [[L; 3]; 2]
     where
-        L: Lanes<T, 8>,
+        L: Lane<T>,
     {
         let [x, y, z] = [self.0[0].at::<T>(s), self.0[1].at::<T>(s), self.0[2].at::<T>(s)];
         [[x[0], y[0], z[0]], cross([x[1], y[1], z[1]], [x[2], y[2], z[2]])]
     }
 }
 
-/// The integrand has degree 14 each way on a quad. On a triangle, collapsed from a square, it has at most 19.
+/// Adds the flux through `W` patches by a Gauss rule. A triangle is collapsed from the square.
 #[inline(always)]
-fn quadrature<T: Real, L: Lanes<T, 8>, const TRIANGLE: bool>(patch: &Polynomial<T, 3>, sums: &mut Flux<L>) {
-    let ([nodes, weights], count) = (T::GAUSS[usize::from(TRIANGLE)], if TRIANGLE { 10 } else { 8 });
-    let zero = sums[0];
-    for (&t, &along_t) in
-        nodes.as_chunks::<8>().0.iter().zip(weights.as_chunks::<8>().0).take(usize::div_ceil(count, 8))
-    {
-        let width = if TRIANGLE { zero.splat(T::ONE) - zero.load(t) } else { zero.splat(T::ONE) };
-        let (lines, along_t) = (Lines::<L, TRIANGLE>::new(patch, zero.load(t)), zero.load(along_t) * width);
-        for i in 0..count {
-            let [p, normal] = lines.at::<T>(width * zero.splat(nodes[i]));
-            let flux = dot(p, normal) * (along_t * zero.splat(weights[i]));
+fn quadrature<T: Real, L: Lane<T>, const TRIANGLE: bool>(
+    patch: &[[L; 16]; 3],
+    rule: &[[T; 2]],
+    totals: &mut Flux<L>,
+) {
+    let zero = totals[0].splat(T::ZERO);
+    let mut sums = [zero; 10];
+    for &[t, along_t] in rule {
+        let width = if TRIANGLE { T::ONE - t } else { T::ONE };
+        let lines = Lines::<L, TRIANGLE>::new::<T>(zero.splat(t), #[inline(always)] |i, axis| patch[axis][i]);
+        for &[s, along_s] in rule {
+            let [p, normal] = lines.at::<T>(zero.splat(s * width));
+            let flux = p[0].fma(normal[0], p[1].fma(normal[1], p[2] * normal[2])) * zero.splat(along_s * along_t * width);
             sums[0] = sums[0] + flux;
             for axis in 0..3 {
                 let first = flux * p[axis];
@@ -86,100 +85,101 @@ fn quadrature<T: Real, L: Lanes<T, 8>, const TRIANGLE: bool>(patch: &Polynomial<
             }
         }
     }
-}
-
-/// Turns local control points into the polynomial of the patch that `zoom` places, multiplied by `unit`.
-#[inline(always)]
-pub fn place_polynomial<T: Real, const N: usize>(
-    scheme: Scheme,
-    zoom: &Zoom<T, N>,
-    unit: T,
-    patch: &mut Polynomial<T, N>,
-) {
-    let mut zoom = *zoom;
-    zoom.recentre(patch);
-    polynomial::from_controls(scheme, zoom.scale * unit, patch);
-    patch[0] = crate::vector::add_scaled(patch[0], unit, zoom.base);
-}
-
-/// The flux through one patch, in lengths multiplied by `unit`.
-struct PatchFlux<'a, 'b, T, const N: usize, I, C: ?Sized> {
-    view: &'a View<'b, T, N, I, C>,
-    patch: usize,
-    unit: T,
-}
-
-impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Kernel<T> for PatchFlux<'_, '_, T, N, I, C> {
-    type Output = Option<Flux<T>>;
-
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Option<Flux<T>> {
-        let PatchFlux { view, patch, unit } = self;
-        let (scheme, regular) = (view.forest.scheme, view.forest.class(patch)? == 0);
-        view.with_points(
-            patch,
-            #[inline(always)]
-            |record, scratch| {
-                let mut sums = [zero; 10];
-                let mut integrate = {
-                    #[inline(always)]
-                    |zoom: &Zoom<T, 3>, patch: &mut Polynomial<T, 3>| {
-                        place_polynomial(scheme, zoom, unit, patch);
-                        match scheme {
-                            Scheme::Loop => quadrature::<T, X8, true>(patch, &mut sums),
-                            _ => quadrature::<T, X8, false>(patch, &mut sums),
-                        }
-                        Some(())
-                    }
-                };
-                let (zoom, mut apex) = (Zoom::at([T::ZERO; 3]), None);
-                if regular {
-                    integrate(&zoom, &mut from_fn(|i| scratch.get(i).copied().unwrap_or([T::ZERO; 3])));
-                } else {
-                    let mut descent = Descent::new(record, zoom, scratch)?;
-                    let (closed_form, whole) = (!record.real_section(Reals::Form).is_empty(), descent.radius() * unit);
-                    let done = |r: T| is_negligible(r) || closed_form && r * r * r * whole < T::of(16.0) * T::EPSILON;
-                    for_each_ring(&mut descent, done, integrate)?;
-                    apex = closed_form.then(|| descent.zoom.base.map(|x| x * unit));
-                }
-                let mut flux = sums.map(|sum| sum.store().into_iter().fold(T::ZERO, |total, lane| total + lane));
-                if let Some([x, y, z]) = apex {
-                    let rest = T::of(3.0) * view.patch_volume(patch)? * unit * unit * unit - flux[0];
-                    // In f32 the volume of a very large or small model is out of range; the rings then stand alone.
-                    if rest.abs() < T::EPSILON.sqrt().sqrt() * extent(&[flux]) {
-                        flux = crate::vector::add_scaled(
-                            flux,
-                            rest,
-                            [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x],
-                        );
-                    }
-                }
-                Some(flux)
-            },
-        )
+    for i in 0..10 {
+        totals[i] = totals[i] + sums[i];
     }
 }
 
+/// The fluxes so far, in lengths multiplied by `unit`: fifth powers leave the range early.
+pub struct Moments<T> {
+    unit: T,
+    sums: Flux<Sum<T>>,
+}
+
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
-        // Fifth powers leave the range early, so work at unit size.
+    pub fn start_moments(&self) -> Moments<T> {
         let mut size = T::ZERO;
         self.for_each_patch(|patch| {
-            let first = self.values.get(self.forest.node(patch + 1)?)?;
-            size = size.max(extent(&[xyz(*first)]));
+            size = size.max(extent(&[xyz(*self.values.get(self.forest.node(patch + 1)?)?)]));
             Some(())
         });
-        let unit = T::exp2i(-size.exponent());
-        let mut sums = [Sum::default(); 10];
-        self.for_each_patch(|patch| {
-            let flux = T::vectorised(PatchFlux { view: self, patch, unit })?;
-            sums.iter_mut().zip(flux).for_each(|(sum, part)| sum.add(part));
+        Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
+    }
+
+    /// Adds up to `W` patches of one class, one per lane. `M` is `3 W`.
+    #[inline(always)]
+    pub fn add_moments<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, patches: &[usize], moments: &mut Moments<T>) -> Option<()> {
+        let (scheme, unit, regular) = (self.forest.scheme, moments.unit, self.forest.class(*patches.first()?)? == 0);
+        self.with_points(patches, #[inline(always)] |record, scratch: &mut [[T; M]]| {
+            let (mut sums, form, zoom) = ([zero; 10], record.real_section(Reals::Form), Zoom::at([T::ZERO; M]));
+            scratch.get_mut(..record.size())?.as_flattened_mut().iter_mut().for_each(|x| *x *= unit);
+            // The error that a ring may bring is in proportion to the whole patch's area.
+            let allowed = T::of(64.0) * T::EPSILON;
+            let mut integrate = {
+                #[inline(always)]
+                |zoom: &Zoom<T, M>, patch: &mut Polynomial<T, M>, [relative, radius]: [T; 2]| {
+                    // The shorter rules are exact for terms of third and of fourth order in the radius. On the next
+                    // order their error constants are about 1e-6 and 1e-7.
+                    let fourth = relative * relative * radius * radius;
+                    let order = if fourth * T::of(1e-6) < allowed { 0 } else { 2 - usize::from(fourth * radius * T::of(1e-7) < allowed) };
+                    let count = if scheme == Scheme::Loop { [6, 8, 10] } else { [5, 6, 8] }[order];
+                    let mut coefficients = [[zero; 16]; 3];
+                    for axis in 0..3 {
+                        let base = zero.load(zoom.base.as_chunks().0[axis]);
+                        coefficients[axis] = polynomial::from_controls(scheme, base, zoom.scale, #[inline(always)] |i| zero.load(patch[i].as_chunks().0[axis]));
+                    }
+                    match scheme {
+                        Scheme::Loop => quadrature::<T, L, true>(&coefficients, T::GAUSS.get(count)?.get(..count)?, &mut sums),
+                        _ => quadrature::<T, L, false>(&coefficients, T::GAUSS.get(count)?.get(..count)?, &mut sums),
+                    }
+                    Some(())
+                }
+            };
+            let (mut apex, mut volume) = (None, zero);
+            if regular {
+                let mut patch = [[T::ZERO; M]; 16];
+                patch.iter_mut().zip(scratch.iter().take(record.size())).for_each(|(slot, point)| *slot = *point);
+                integrate(&zoom, &mut patch, [T::MAX; 2])?;
+            } else {
+                if !form.is_empty() {
+                    // The descent has not claimed the second half of the working memory yet.
+                    let (points, copy) = scratch.get_mut(..2 * record.size())?.split_at_mut(record.size());
+                    copy.iter_mut().zip(points).for_each(|(copy, point)| *copy = *point);
+                    volume = volume_in_lanes(zero, form, &zoom, copy)?;
+                }
+                let mut descent = Descent::new(record, zoom, scratch)?;
+                let whole = descent.radius();
+                let done = |r: T| is_negligible(r) || !form.is_empty() && r * r * r * whole < allowed;
+                for_each_ring(&mut descent, done, #[inline(always)] |zoom, patch, r| integrate(zoom, patch, [r, r * whole]))?;
+                apex = (!form.is_empty()).then_some(descent.zoom.base);
+            }
+            let mut fluxes = [[T::ZERO; W]; 10];
+            for i in 0..10 {
+                fluxes[i] = sums[i].store();
+            }
+            for (lane, volume) in volume.store().into_iter().enumerate().take(patches.len()) {
+                let mut flux: Flux<T> = from_fn(|i| fluxes[i][lane]);
+                if let Some([x, y, z]) = apex.as_ref().map(|apex| [apex[lane], apex[W + lane], apex[2 * W + lane]]) {
+                    let rest = T::of(3.0) * volume - flux[0];
+                    flux = add_scaled(flux, rest, [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x]);
+                }
+                moments.sums.iter_mut().zip(flux).for_each(|(sum, part)| sum.add(part));
+            }
             Some(())
         })
-        .ok_or(Error::DAMAGED)?;
+    }
+
+    /// One patch at a time, which needs the least memory.
+    pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
+        let mut moments = self.start_moments();
+        self.for_each_patch(|patch| self.add_moments::<_, 1, 3>(Plain([T::ZERO]), &[patch], &mut moments)).ok_or(Error::DAMAGED)?;
+        self.finish_moments(moments)
+    }
+
+    pub fn finish_moments(&self, Moments { unit, sums }: Moments<T>) -> Result<MassProperties<T>, Error> {
         let flux = sums.map(Sum::value);
         let volume = flux[0] / T::of(3.0);
-        if volume.abs() <= T::EPSILON || size == T::ZERO {
+        if volume.abs() <= T::EPSILON {
             return Err(Error::NoVolume);
         }
         let centroid: [T; 3] = from_fn(|i| flux[1 + i] / (T::of(4.0) * volume));

@@ -15,6 +15,7 @@ with_alloc! {
     pub mod form;
     pub mod gather;
     mod masks;
+    mod measures;
     pub mod plan;
     mod prepared;
     pub mod topology;

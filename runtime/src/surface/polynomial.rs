@@ -4,7 +4,7 @@
 //! 5, 4, 3, 2 and 1 on a triangle.
 
 use crate::simd::{Lane, Plain};
-use crate::vector::{add, add_scaled, scale, sub};
+use crate::vector::{add_scaled, scale};
 use crate::{Real, Scheme};
 
 /// The coefficients of a patch, or its control values. A triangle leaves the last ones unused.
@@ -61,16 +61,11 @@ const BOX_SPLINE: [[i8; 12]; 16] = {
 
 /// A multiple of the power coefficients of one span of a uniform B-spline: 6 times if cubic, twice if quadratic.
 #[inline(always)]
-fn span<T: Real, const N: usize>(cubic: bool, [a, b, c, d]: [[T; N]; 4]) -> [[T; N]; 4] {
-    let (three, bend) = (T::of(3.0), sub(sub(c, b), sub(b, a)));
+fn span<T: Real, L: Lane<T>>(cubic: bool, [a, b, c, d]: [L; 4]) -> [L; 4] {
+    let (three, bend) = (a.splat(T::of(3.0)), (c - b) - (b - a));
     match cubic {
-        true => [
-            add_scaled(bend, T::of(6.0), b),
-            scale(sub(c, a), three),
-            scale(bend, three),
-            add_scaled(sub(d, a), three, sub(b, c)),
-        ],
-        false => [add(a, b), scale(sub(b, a), T::TWO), bend, [T::ZERO; N]],
+        true => [b.fma(a.splat(T::of(6.0)), bend), (c - a) * three, bend * three, (b - c).fma(three, d - a)],
+        false => [a + b, (b - a) + (b - a), bend, a.splat(T::ZERO)],
     }
 }
 
@@ -84,7 +79,7 @@ pub const fn size(scheme: Scheme) -> usize {
     }
 }
 
-/// What [`convert`] multiplies the coefficients by, to keep its matrix whole.
+/// What the power coefficients must be multiplied by to have whole weights on the control values.
 pub const fn denominator(scheme: Scheme) -> i32 {
     match scheme {
         Scheme::CatmullClark => 36,
@@ -93,45 +88,64 @@ pub const fn denominator(scheme: Scheme) -> i32 {
     }
 }
 
-/// Turns control values into [`denominator`] times the power coefficients, in place.
+/// The power coefficients of `base + scale · patch`, where `control` gives the patch's control values.
+///
+/// It is unrolled by hand because the compiler would otherwise vectorise across the loops, with gathers.
 #[inline(always)]
-pub fn convert<T: Real, const N: usize>(scheme: Scheme, patch: &mut Polynomial<T, N>) {
-    match scheme {
-        Scheme::Loop => {
-            let controls = *patch;
-            macro_rules! unrolled {
-                ($($row:literal)*) => {$(
-                    patch[$row] = [T::ZERO; N];
-                    for point in 0..12 {
-                        if BOX_SPLINE[$row][point] != 0 {
-                            patch[$row] = add_scaled(patch[$row], T::integer(BOX_SPLINE[$row][point].into()), controls[point]);
-                        }
-                    }
-                )*};
-            }
-            unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
-        }
-        _ => {
-            let cubic = scheme == Scheme::CatmullClark;
-            for j in (0..4).rev() {
-                let first = if cubic { 4 * j } else { 3 * j };
-                let line = span(cubic, [patch[first], patch[first + 1], patch[first + 2], patch[first + 3]]);
-                [patch[4 * j], patch[4 * j + 1], patch[4 * j + 2], patch[4 * j + 3]] = line;
-            }
-            for i in 0..4 {
-                let line = span(cubic, [patch[i], patch[4 + i], patch[8 + i], patch[12 + i]]);
-                [patch[i], patch[4 + i], patch[8 + i], patch[12 + i]] = line;
-            }
-        }
+pub fn from_controls<T: Real, L: Lane<T>>(scheme: Scheme, base: L, scale: T, control: impl Fn(usize) -> L) -> [L; 16] {
+    macro_rules! each {
+        ($make:ident) => { each!($make: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15) };
+        ($make:ident: $($i:literal)*) => { [$($make!($i)),*] };
     }
+    let (first, factor) = (control(0), base.splat(scale / T::integer(denominator(scheme))));
+    macro_rules! offset {
+        ($i:literal) => { (control($i) - first) * factor };
+    }
+    let c = each!(offset);
+    let mut coefficients = if scheme == Scheme::Loop {
+        macro_rules! combination {
+            ($row:literal) => {{
+                let mut sum = c[0];
+                for point in 1..12 {
+                    if BOX_SPLINE[$row][point] != 0 {
+                        sum = c[point].fma(base.splat(T::integer(BOX_SPLINE[$row][point].into())), sum);
+                    }
+                }
+                sum
+            }};
+        }
+        each!(combination)
+    } else {
+        let cubic = scheme == Scheme::CatmullClark;
+        macro_rules! along_s {
+            ($j:literal) => {
+                span::<T, L>(cubic, if cubic { [c[4 * $j], c[4 * $j + 1], c[4 * $j + 2], c[4 * $j + 3]] } else { [c[3 * $j], c[3 * $j + 1], c[3 * $j + 2], c[0]] })
+            };
+        }
+        let rows = each!(along_s: 0 1 2 3);
+        macro_rules! along_t {
+            ($i:literal) => { span::<T, L>(cubic, [rows[0][$i], rows[1][$i], rows[2][$i], rows[3][$i]]) };
+        }
+        let columns = each!(along_t: 0 1 2 3);
+        macro_rules! transposed {
+            ($k:literal) => { columns[$k % 4][$k / 4] };
+        }
+        each!(transposed)
+    };
+    coefficients[0] = first.fma(base.splat(scale), coefficients[0]) + base;
+    coefficients
 }
 
-/// Turns control values into power coefficients, in place, and multiplies them by `factor`.
-#[inline(always)]
-pub fn from_controls<T: Real, const N: usize>(scheme: Scheme, factor: T, patch: &mut Polynomial<T, N>) {
-    convert(scheme, patch);
-    let factor = factor / T::integer(denominator(scheme));
-    patch.iter_mut().for_each(|coefficient| *coefficient = scale(*coefficient, factor));
+/// [`from_controls`] on plain arrays.
+#[inline]
+pub fn coefficients<T: Real, const N: usize>(scheme: Scheme, scale: T, controls: &Polynomial<T, N>) -> Polynomial<T, N> {
+    from_controls(scheme, Plain([T::ZERO; N]), scale, |i| Plain(controls[i])).map(|coefficient| coefficient.0)
+}
+
+/// The weight of each control point in each power coefficient, times `scale`.
+#[cfg(feature = "alloc")]
+pub fn matrix(scheme: Scheme, scale: f64) -> Polynomial<f64, 16> {
+    coefficients(scheme, scale, &core::array::from_fn(|i| core::array::from_fn(|j| f64::from(u8::from(i == j)))))
 }
 
 /// Horner's scheme for a value, its slope and half its second derivative.
@@ -203,22 +217,6 @@ impl<L, const TRIANGLE: bool> Line<L, TRIANGLE> {
     }
 }
 
-/// The first `D` results of [`Line::at`], one channel at a time.
-#[inline(always)]
-pub fn evaluate<T: Real, const N: usize, const D: usize>(
-    triangle: bool,
-    patch: &Polynomial<T, N>,
-    at: [T; 2],
-) -> [[T; N]; D] {
-    let [s, t] = at.map(|x| Plain([x; N]));
-    let coefficient = |i: usize| Plain(patch[i]);
-    let jet = match triangle {
-        true => Line::<_, true>::new::<T>(t, coefficient).at::<T>(s),
-        false => Line::<_, false>::new::<T>(t, coefficient).at::<T>(s),
-    };
-    core::array::from_fn(|i| jet[i].0)
-}
-
 /// The cubic B-spline basis on one span, and its first and second derivatives.
 #[inline(always)]
 pub fn cubic_basis<T: Real>(t: T) -> [[T; 4]; 3] {
@@ -233,17 +231,17 @@ pub fn cubic_basis<T: Real>(t: T) -> [[T; 4]; 3] {
     ]
 }
 
-/// The first `D` results of [`Line::at`] straight from the control values, which it may overwrite. For one point on
-/// a bicubic patch that is cheaper than converting.
+/// The first `D` results of [`Line::at`], from the control values. A bicubic patch is cheaper by its basis than by
+/// conversion.
 #[inline(always)]
-pub fn evaluate_controls<T: Real, const N: usize, const D: usize>(
-    scheme: Scheme,
-    patch: &mut Polynomial<T, N>,
-    at: [T; 2],
-) -> [[T; N]; D] {
+pub fn evaluate_controls<T: Real, const N: usize, const D: usize>(scheme: Scheme, patch: &Polynomial<T, N>, at: [T; 2]) -> [[T; N]; D] {
     if scheme != Scheme::CatmullClark {
-        from_controls(scheme, T::ONE, patch);
-        return evaluate(scheme == Scheme::Loop, patch, at);
+        let (coefficients, [s, t]) = (coefficients(scheme, T::ONE, patch), at.map(|x| Plain([x; N])));
+        let jet = match scheme {
+            Scheme::Loop => Line::<_, true>::new::<T>(t, |i| Plain(coefficients[i])).at::<T>(s),
+            _ => Line::<_, false>::new::<T>(t, |i| Plain(coefficients[i])).at::<T>(s),
+        };
+        return core::array::from_fn(|i| jet[i].0);
     }
     let (along_s, along_t) = (cubic_basis(at[0]), cubic_basis(at[1]));
     let mut jet = [[T::ZERO; N]; D];

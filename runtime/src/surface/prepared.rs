@@ -1,7 +1,7 @@
 //! A surface with its values, ready to evaluate.
 
-use super::cache::Cache;
-use super::sample::{Sample, Sampler};
+use super::cache::{Cache, Found};
+use super::sample::Sample;
 use super::topology::Values;
 use super::{Jet, Location, SecondJet, Topology};
 use crate::simd::{Kernel, Lanes};
@@ -46,19 +46,19 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// The value at a location.
     #[inline]
     pub fn position(&self, location: Location<T>) -> Result<[T; N], Error> {
-        T::vectorised(Point { surface: self, location, sample: core::marker::PhantomData })
+        self.point(location, [T::ZERO; N])
     }
 
     /// The value and its first derivatives.
     #[inline]
     pub fn jet(&self, location: Location<T>) -> Result<Jet<T, N>, Error> {
-        T::vectorised(Point { surface: self, location, sample: core::marker::PhantomData })
+        self.point(location, Jet::default())
     }
 
     /// The value and its first and second derivatives.
     #[inline]
     pub fn second_jet(&self, location: Location<T>) -> Result<SecondJet<T, N>, Error> {
-        T::vectorised(Point { surface: self, location, sample: core::marker::PhantomData })
+        self.point(location, SecondJet::default())
     }
 
     /// Evaluates many locations into values, [`Jet`]s or [`SecondJet`]s, with the results of single calls.
@@ -75,9 +75,18 @@ impl<T: Real, const N: usize> Surface<T, N> {
         crate::parallel::in_chunks(locations, samples, |locations, samples| self.evaluate_batch(locations, samples))
     }
 
+    #[inline(always)]
+    fn point<S: Sample<T, N>>(&self, location: Location<T>, mut sample: S) -> Result<S, Error> {
+        match self.cache.find(location) {
+            Some(found) => T::vectorised(Point { cache: &self.cache, found, sample: &mut sample }),
+            None => self.uncached(location, &mut sample)?,
+        }
+        Ok(sample)
+    }
+
     #[inline(never)]
-    fn uncached<S: Sample<T, N>>(&self, location: Location<T>) -> Result<S, Error> {
-        S::take(&self.topology.view(&self.values), location)
+    fn uncached<S: Sample<T, N>>(&self, location: Location<T>, sample: &mut S) -> Result<(), Error> {
+        S::take(&self.topology.view(&self.values), location).map(|value| *sample = value)
     }
 }
 
@@ -97,48 +106,30 @@ impl<T: Real> Surface<T, 3> {
     /// The volume, centroid and inertia.
     pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
         self.topology.check_closed()?;
-        self.topology.view(&self.values).mass_properties()
+        self.topology.mass_properties_of(&self.values)
     }
 
     /// The signed volume of the cone from the middle of the control points' bounding box to the patch that holds a
     /// location. Over all patches these sum to the enclosed volume.
     pub fn patch_volume(&self, location: Location<T>) -> Result<T, Error> {
         let view = self.topology.view(&self.values);
-        super::volume::finite(view.patch_volume(view.forest.locate(location)?.patch))
+        let (patch, mut volume) = (view.forest.locate(location)?.patch, crate::real::Sum::default());
+        super::volume::finite(view.add_volumes::<_, 1, 3>(crate::simd::Plain([T::ZERO]), &[patch], &mut volume).map(|()| volume.value()))
     }
 }
 
-struct Cached<'a, T, L, const TRIANGLE: bool>(&'a Cache<T>, L);
-
-impl<T: Real, L: Lanes<T, 4>, const TRIANGLE: bool, const N: usize> Sampler<T, N> for Cached<'_, T, L, TRIANGLE> {
-    type Failure = ();
-
-    #[inline(always)]
-    fn sample<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], ()> {
-        self.0.evaluate::<L, TRIANGLE, N, D>(self.1, location).ok_or(())
-    }
+struct Point<'a, T, S, const N: usize> {
+    cache: &'a Cache<T>,
+    found: Found<T>,
+    sample: &'a mut S,
 }
 
-struct Point<'a, T: Real, const N: usize, S> {
-    surface: &'a Surface<T, N>,
-    location: Location<T>,
-    sample: core::marker::PhantomData<S>,
-}
-
-impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Point<'_, T, N, S> {
-    type Output = Result<S, Error>;
+impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Point<'_, T, S, N> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<S, Error> {
-        let Point { surface, location, .. } = self;
-        let cached = match surface.topology.scheme {
-            Scheme::Loop => S::take(&Cached::<T, X4, true>(&surface.cache, zero), location),
-            _ => S::take(&Cached::<T, X4, false>(&surface.cache, zero), location),
-        };
-        match cached {
-            Ok(sample) => Ok(sample),
-            Err(()) => surface.uncached(location),
-        }
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
+        self.cache.evaluate(zero, self.found, self.sample);
     }
 }
 
@@ -148,25 +139,25 @@ struct Batch<'a, T: Real, const N: usize, S> {
     samples: &'a mut [S],
 }
 
-impl<T: Real, const N: usize, S: Sample<T, N>> Batch<'_, T, N, S> {
-    #[inline(always)]
-    fn each<L: Lanes<T, 4>, const TRIANGLE: bool>(self, zero: L) -> Result<(), Error> {
-        let cached = Cached::<T, L, TRIANGLE>(&self.surface.cache, zero);
-        for (&location, sample) in self.locations.iter().zip(self.samples) {
-            match S::take(&cached, location) {
-                Ok(value) => *sample = value,
-                Err(()) => *sample = self.surface.uncached(location)?,
-            }
-        }
-        Ok(())
-    }
-}
-
 impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Batch<'_, T, N, S> {
     type Output = Result<(), Error>;
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<(), Error> {
-        if self.surface.topology.scheme == Scheme::Loop { self.each::<X4, true>(zero) } else { self.each::<X4, false>(zero) }
+        // Looking up a run of points before evaluating any keeps the two chains of latencies apart.
+        const RUN: usize = 64;
+        let (cache, mut found) = (&self.surface.cache, [None; RUN]);
+        for (locations, samples) in self.locations.chunks(RUN).zip(self.samples.chunks_mut(RUN)) {
+            for (found, &location) in found.iter_mut().zip(locations) {
+                *found = cache.find(location);
+            }
+            for ((found, location), sample) in found.iter().zip(locations).zip(samples) {
+                match found {
+                    Some(found) => cache.evaluate(zero, *found, sample),
+                    None => self.surface.uncached(*location, sample)?,
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -79,47 +79,41 @@ impl<T: Real, const N: usize> Default for SecondJet<T, N> {
     }
 }
 
-/// Something that computes the first `D` entries of a jet.
-pub trait Sampler<T, const N: usize> {
-    type Failure;
-    fn sample<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Self::Failure>;
-}
-
-impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Sampler<T, N> for View<'_, T, N, I, C> {
-    type Failure = Error;
-
-    #[inline]
-    fn sample<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
-        self.evaluate(location)
-    }
-}
-
 /// What a batch can evaluate into: `[T; N]`, [`Jet`] or [`SecondJet`]. This trait is sealed.
-pub trait Sample<T, const N: usize>: Sized + Send {
+pub trait Sample<T: Real, const N: usize>: Sized + Send {
+    /// The value and its derivatives, in order.
     #[doc(hidden)]
-    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure>;
+    fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]>;
+    #[doc(hidden)]
+    fn take<I: Index, C: Classes<T> + ?Sized>(view: &View<'_, T, N, I, C>, location: Location<T>) -> Result<Self, Error>;
 }
 
 impl<T: Real, const N: usize> Sample<T, N> for [T; N] {
     #[inline(always)]
-    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure> {
-        let [position] = sampler.sample(location)?;
-        Ok(position)
+    fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]> {
+        core::iter::once(self)
+    }
+
+    #[inline]
+    fn take<I: Index, C: Classes<T> + ?Sized>(view: &View<'_, T, N, I, C>, location: Location<T>) -> Result<Self, Error> {
+        view.evaluate(location).map(|[position]| position)
     }
 }
 
-impl<T: Real, const N: usize> Sample<T, N> for Jet<T, N> {
-    #[inline(always)]
-    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure> {
-        let [position, du, dv] = sampler.sample(location)?;
-        Ok(Jet { position, du, dv })
-    }
-}
+macro_rules! sample {
+    ($name:ident: $($entry:ident),*) => {
+        impl<T: Real, const N: usize> Sample<T, N> for $name<T, N> {
+            #[inline(always)]
+            fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]> {
+                [$(&mut self.$entry),*].into_iter()
+            }
 
-impl<T: Real, const N: usize> Sample<T, N> for SecondJet<T, N> {
-    #[inline(always)]
-    fn take<S: Sampler<T, N>>(sampler: &S, location: Location<T>) -> Result<Self, S::Failure> {
-        let [position, du, dv, duu, duv, dvv] = sampler.sample(location)?;
-        Ok(SecondJet { position, du, dv, duu, duv, dvv })
-    }
+            #[inline]
+            fn take<I: Index, C: Classes<T> + ?Sized>(view: &View<'_, T, N, I, C>, location: Location<T>) -> Result<Self, Error> {
+                view.evaluate(location).map(|[$($entry),*]| $name { $($entry),* })
+            }
+        }
+    };
 }
+sample!(Jet: position, du, dv);
+sample!(SecondJet: position, du, dv, duu, duv, dvv);

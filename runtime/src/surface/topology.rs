@@ -4,15 +4,11 @@ use super::chart::Chart;
 use super::class::Class;
 use super::plan::Plan;
 use super::view::{Forest, View, BRANCH, PATCH};
-use super::volume::{apply_form, finite};
 use super::{form, Location};
 use crate::descent::has_modes;
 use crate::program::NONE;
-use crate::real::Sum;
-use crate::simd::{Kernel, Lanes};
 use crate::stencil::centre;
 use crate::tables::{Sections, Table};
-use crate::vector::{sub, xyz};
 use crate::{ClassUse, Error, MassProperties, Mesh, Path, Real, Scheme, Tables};
 use alloc::string::ToString;
 use alloc::{vec, vec::Vec};
@@ -148,7 +144,7 @@ impl<T: Real> Topology<T> {
     /// The volume, centroid and inertia with these control points.
     pub fn mass_properties(&self, points: &[[T; 3]]) -> Result<MassProperties<T>, Error> {
         self.check_closed()?;
-        self.view(&self.refine(points)?).mass_properties()
+        self.mass_properties_of(&self.refine(points)?)
     }
 
     pub(crate) fn check_closed(&self) -> Result<(), Error> {
@@ -171,10 +167,6 @@ impl<T: Real> Topology<T> {
         View { forest: self.forest(), classes: &self.tables, origin: values.origin, values: &values.offsets }
     }
 
-    pub(crate) fn volume_of<const N: usize>(&self, values: &Values<T, N>) -> Result<T, Error> {
-        finite(T::vectorised(Volume { topology: self, values }))
-    }
-
     /// Calls `visit` with each patch of one domain, and the chart from the domain's parameters to the patch's.
     pub(crate) fn for_each_patch_of(&self, face: usize, corner: usize, visit: &mut dyn FnMut(usize, Chart<T>)) {
         fn walk<T: Real>(forest: Forest<'_, u32>, node: usize, chart: Chart<T>, visit: &mut dyn FnMut(usize, Chart<T>)) {
@@ -194,44 +186,5 @@ impl<T: Real> Topology<T> {
     /// Every `(face, corner)` that names a parameter domain.
     pub(crate) fn domains(&self) -> impl Iterator<Item = (usize, usize)> {
         (0..self.face_count()).flat_map(|face| (0..self.domain_count(face)).map(move |corner| (face, corner)))
-    }
-}
-
-/// The volume forms of eight patches of one class at a time.
-struct Volume<'a, T: Real, const N: usize> {
-    topology: &'a Topology<T>,
-    values: &'a Values<T, N>,
-}
-
-impl<T: Real, const N: usize> Kernel<T> for Volume<'_, T, N> {
-    type Output = Option<T>;
-
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Option<T> {
-        let (view, mut volume) = (self.topology.view(self.values), Sum::default());
-        for (group, table) in self.topology.plan.groups.iter().zip(&self.topology.tables) {
-            let form = table.record().real_section(Reals::Form);
-            if form.is_empty() {
-                group.patches.iter().try_for_each(|&patch| view.patch_volume(patch as usize).map(|part| volume.add(part)))?;
-                continue;
-            }
-            let (mut staged, mut points) = (vec![[[T::ZERO; 8]; 3]; group.size], vec![[zero; 3]; group.size]);
-            for patches in group.patches.chunks(8) {
-                for (lane, &patch) in patches.iter().enumerate() {
-                    let controls = view.forest.controls(patch as usize, group.size)?;
-                    let mut first = [T::ZERO; 3];
-                    for (slot, (staged, &control)) in staged.iter_mut().zip(controls).enumerate() {
-                        let offset = sub(xyz(*view.values.get(control as usize)?), first);
-                        first = if slot == 0 { offset } else { first };
-                        (0..3).for_each(|axis| staged[axis][lane] = offset[axis]);
-                    }
-                }
-                for (point, &[x, y, z]) in points.iter_mut().zip(&staged) {
-                    *point = [zero.load(x), zero.load(y), zero.load(z)];
-                }
-                apply_form(form, &points)?.store()[..patches.len()].iter().for_each(|&part| volume.add(part));
-            }
-        }
-        Some(volume.value())
     }
 }

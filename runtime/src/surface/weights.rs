@@ -41,8 +41,8 @@ pub fn class_weights<T: Real>(
         jet.map(|[x]| x)
     };
     let regular = |place: &Place<T>| -> Vec<[T; 6]> {
-        let mut units: [[T; 16]; 16] = from_fn(|i| from_fn(|j| if i == j { T::ONE } else { T::ZERO }));
-        let jets: [[T; 16]; 6] = polynomial::evaluate_controls(scheme, &mut units, place.at);
+        let units: [[T; 16]; 16] = from_fn(|i| from_fn(|j| if i == j { T::ONE } else { T::ZERO }));
+        let jets: [[T; 16]; 6] = polynomial::evaluate_controls(scheme, &units, place.at);
         (0..polynomial::size(scheme)).map(|i| turn(place.matrix, jets.map(|jet| jet[i]))).collect()
     };
     let Some(record) = record else { return Some(regular(&place)) };

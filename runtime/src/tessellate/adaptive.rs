@@ -19,8 +19,7 @@ fn deviation(scheme: Scheme, regular: bool, controls: &[[f64; 3]]) -> f64 {
         return 2.0 * controls.iter().fold(0.0, |most: f64, &point| most.max(length(sub(point, controls[0]))));
     }
     // Linear interpolation within the unit square errs by at most (|p_ss| + 2 |p_st| + |p_tt|) / 8.
-    let mut patch = core::array::from_fn(|i| controls.get(i).copied().unwrap_or([0.0; 3]));
-    polynomial::from_controls(scheme, 1.0, &mut patch);
+    let patch = polynomial::coefficients(scheme, 1.0, &core::array::from_fn(|i| controls.get(i).copied().unwrap_or([0.0; 3])));
     let triangle = scheme == Scheme::Loop;
     let terms = (0..4 + usize::from(triangle)).flat_map(|b| {
         let (count, first) = polynomial::row(triangle, b);

@@ -1,0 +1,115 @@
+//! The matrices of an eigenstructure, which are block-triangular and store one run of entries per row.
+
+use crate::Real;
+use limitform_tables::{Integers, Reals, Record};
+
+#[derive(Clone, Copy)]
+pub struct Skyline<'a, T> {
+    runs: &'a [[u32; 3]],
+    entries: &'a [T],
+}
+
+impl<'a, T: Real> Skyline<'a, T> {
+    #[inline]
+    pub fn project(record: &Record<'a, T>) -> Self {
+        let runs = record.integer_section(Integers::ProjectRuns).as_chunks().0;
+        Skyline { runs, entries: record.real_section(Reals::Project) }
+    }
+
+    #[inline]
+    pub fn expand(record: &Record<'a, T>) -> Self {
+        let runs = record.integer_section(Integers::ExpandRuns).as_chunks().0;
+        Skyline { runs, entries: record.real_section(Reals::Expand) }
+    }
+
+    /// The first column of a row's run, and its entries.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> Option<(usize, &'a [T])> {
+        let &[first, offset, length] = self.runs.get(row)?;
+        Some((first as usize, self.entries.get(offset as usize..)?.get(..length as usize)?))
+    }
+
+    /// Multiplies some rows by `values`, into `products`.
+    #[inline(always)]
+    pub fn times<const N: usize>(&self, rows: impl Iterator<Item = usize> + Clone, values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
+        #[cfg(feature = "std")]
+        return T::vectorised(vectorised::Product { matrix: *self, rows, values, products });
+        #[cfg(not(feature = "std"))]
+        rows.zip(products).try_for_each(|(row, product)| {
+            let (first, entries) = self.row(row)?;
+            values.get(first..).map(|values| *product = crate::vector::combine(entries, values))
+        })
+    }
+}
+
+#[cfg(feature = "std")]
+mod vectorised {
+    use super::Skyline;
+    use crate::simd::{Kernel, Lanes};
+    use crate::Real;
+
+    pub struct Product<'a, T, R, const N: usize> {
+        pub matrix: Skyline<'a, T>,
+        pub rows: R,
+        pub values: &'a [[T; N]],
+        pub products: &'a mut [[T; N]],
+    }
+
+    impl<T: Real, R: Iterator<Item = usize> + Clone, const N: usize> Product<'_, T, R, N> {
+        /// Eight patches side by side: three vectors a value.
+        #[inline(always)]
+        fn wide<L: Lanes<T, 8>>(self, zero: L) -> Option<()> {
+            for (row, product) in self.rows.zip(self.products) {
+                let ((first, entries), mut sums) = (self.matrix.row(row)?, [zero; 3]);
+                for (&entry, value) in entries.iter().zip(self.values.get(first..)?) {
+                    for (sum, &lanes) in sums.iter_mut().zip(value.as_chunks().0) {
+                        *sum = zero.load(lanes).fma(zero.splat(entry), *sum);
+                    }
+                }
+                for (lanes, sum) in product.as_chunks_mut().0.iter_mut().zip(sums) {
+                    *lanes = sum.store();
+                }
+            }
+            Some(())
+        }
+
+        /// Four channels at a time, from a copy of the values that is padded to whole vectors.
+        #[inline(always)]
+        fn narrow<L: Lanes<T, 4>>(self, zero: L, padded: &mut [[T; 4]]) -> Option<()> {
+            for channel in (0..N).step_by(4) {
+                let count = (N - channel).min(4);
+                for (padded, value) in padded.iter_mut().zip(self.values) {
+                    let mut lanes = [T::ZERO; 4];
+                    lanes[..count].copy_from_slice(&value[channel..][..count]);
+                    *padded = zero.load(lanes).store();
+                }
+                for (row, product) in self.rows.clone().zip(self.products.iter_mut()) {
+                    let ((first, entries), mut sums) = (self.matrix.row(row)?, [zero; 4]);
+                    let ((entries, odd_entries), (values, odd_values)) = (entries.as_chunks::<4>(), padded.get(first..)?.get(..entries.len())?.as_chunks::<4>());
+                    for (entries, values) in entries.iter().zip(values) {
+                        for i in 0..4 {
+                            sums[i] = zero.load(values[i]).fma(zero.splat(entries[i]), sums[i]);
+                        }
+                    }
+                    for (&entry, &value) in odd_entries.iter().zip(odd_values) {
+                        sums[0] = zero.load(value).fma(zero.splat(entry), sums[0]);
+                    }
+                    product[channel..][..count].copy_from_slice(&((sums[1] + sums[2] + sums[3]) + sums[0]).store()[..count]);
+                }
+            }
+            Some(())
+        }
+    }
+
+    impl<T: Real, R: Iterator<Item = usize> + Clone, const N: usize> Kernel<T> for Product<'_, T, R, N> {
+        type Output = Option<()>;
+
+        #[inline(always)]
+        fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) -> Option<()> {
+            if N == 24 {
+                return self.wide(x8);
+            }
+            crate::tables::with_scratch(self.values.len(), #[inline(always)] |padded| self.narrow(x4, padded))
+        }
+    }
+}
