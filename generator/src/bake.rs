@@ -6,7 +6,7 @@
 use crate::emit::source;
 use crate::table::AnyClass;
 use crate::{Error, Model, Progress, table_pack};
-use limitform::internal::{Plan, Program, Reals, Record, SolidPlan, Table, scratch_length};
+use limitform::internal::{Integers, Plan, Program, Sections, Reals, Record, SolidPlan, Table, scratch_length};
 use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -90,6 +90,35 @@ fn integers(values: &[u32]) -> TokenStream {
     quote!([#(#literals),*])
 }
 
+/// Pads each `group` of rows with zeros to one run, which lets firmware multiply four rows at a time.
+fn pad_runs(sections: &mut Sections<f64>, runs: Integers, entries: Reals, group: usize) {
+    let (runs, entries) = (&mut sections.integers[runs as usize], &mut sections.reals[entries as usize]);
+    let unpadded = std::mem::take(entries);
+    for rows in runs.as_chunks_mut::<3>().0.chunks_mut(group) {
+        let columns = || rows.iter().flat_map(|&[first, _, length]| first..first + length);
+        let (start, end) = (columns().min().unwrap_or(0), columns().max().map_or(0, |last| last + 1));
+        for run in rows {
+ let [first, offset, length] = *run;
+            *run = [start, entries.len() as u32, end - start];
+            entries.extend((start..end).map(|column| if (first..first + length).contains(&column) { unpadded[(offset + column - first) as usize] } else { 0.0 }));
+        }
+    }
+}
+
+/// A record as firmware wants it.
+fn relaid(record: Record<'_, f64>, with_form: bool, surface: bool) -> Sections<f64> {
+    let mut sections = Sections::of(record);
+    pad_runs(&mut sections, Integers::ProjectRuns, Reals::Project, 4);
+    if surface {
+        // Any four rows may be picked together. A solid's rows are too many and too unlike to pad.
+        pad_runs(&mut sections, Integers::ExpandRuns, Reals::Expand, usize::MAX);
+    }
+    if !with_form {
+        sections.reals[Reals::Form as usize].clear();
+    }
+    sections
+}
+
 /// What surfaces and solids have in common.
 struct Parts<'a> {
     model: Model<'a>,
@@ -108,11 +137,9 @@ impl Parts<'_> {
         tables.add_pack(&table_pack(self.model, &tables, progress)?)?;
         let record = |class: AnyClass| {
             let table = tables.find::<f64>(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise().join()));
-            let record @ Record { integers: words, reals } = table.record();
-            scratch = scratch.max(scratch_length(&record));
-            // The form is the last section, and a section that is cut off reads as empty.
-            let kept = reals.len() - if self.closed { 0 } else { record.real_section(Reals::Form).len() };
-            let (words, reals) = (integers(words), precision.array(reals[..kept].iter().copied()));
+            scratch = scratch.max(scratch_length(&table.record()));
+            let (words, reals) = relaid(table.record(), self.closed, matches!(class, AnyClass::Surface(_))).join();
+            let (words, reals) = (integers(&words), precision.array(reals));
             quote!(::limitform::baked::v1::Record { integers: &#words, reals: &#reals })
         };
         Ok((self.model.classes()?.into_iter().map(record).collect(), scratch))

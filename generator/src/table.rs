@@ -5,9 +5,9 @@ use crate::form::{ExactForm, by_doubling};
 use crate::matrices::{Matrix, children, map, product};
 use crate::number::{Complex, Fixed};
 use crate::{EXACT_VALENCE, Error, Progress};
-use limitform::internal::form::{Ring, on_offsets};
+use limitform::internal::form::{Ring, stored};
 use limitform::internal::{
-    Class, Descent, Integers, Plan, Reals, Record, Sections, SolidClass, SolidPlan, Step, Zoom, scratch_length,
+    Class, Descent, Integers, Number, Plan, Reals, Record, Sections, SolidClass, SolidPlan, Step, Zoom, scratch_length,
     write_pack,
 };
 use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
@@ -84,7 +84,7 @@ impl AnyClass {
         }
     }
 
-    pub fn step<W: limitform::internal::Number>(&self) -> Step<W> {
+    pub fn step<W: Number>(&self) -> Step<W> {
         match self {
             AnyClass::Surface(class) => class.step(),
             AnyClass::Solid(class) => class.step(),
@@ -128,7 +128,12 @@ impl AnyClass {
                 .as_ref()
                 .map_or_else(|| by_doubling(class, &matrices), |form| Ok(form.approximate()))
                 .map_err(refuse)?;
-            sections.reals[Reals::Form as usize] = on_offsets(&form, size, Fixed::one());
+            let (basis, [entries, zeros]) = stored(class, &form, |n| Fixed::ratio(n, 1));
+            if !zeros.iter().all(|entry| entry.is_below(150)) {
+                return Err(refuse("its form lacks its mirror symmetry"));
+            }
+            sections.integers[Integers::FormBasis as usize] = basis;
+            sections.reals[Reals::Form as usize] = entries.into_iter().map(|entry| entry * Fixed::ratio(1, 8)).collect();
             let tangents = stepwise.reals[Reals::Tangents as usize].iter().filter(|_| !regular);
             sections.reals[Reals::Tangents as usize] = tangents.map(|&weight| Fixed::near(weight)).collect();
         }
@@ -140,8 +145,7 @@ impl AnyClass {
                 Record { integers: &derived.integers, reals: &derived.f64s() },
                 Record { integers: &integers, reals: &reals },
             );
-            error
-                .filter(|&error| error < 1e-12)
+            error.filter(|&error| error < 1e-12)
                 .ok_or_else(|| refuse(&format!("once rounded, its powers of S miss by {error:?}")))?;
         }
         Ok(derived)
@@ -161,9 +165,9 @@ fn skyline(matrix: Matrix<Fixed>) -> (Vec<u32>, Vec<Fixed>) {
 }
 
 fn modal_sections(step: &Step<Fixed>, matrices: &[Matrix<Fixed>], structure: &Eigenstructure) -> Sections<Fixed> {
-    // Children share most of their points, and each gets one row.
+    // Children share most of their points, and each gets one row. Backwards, so that child 0 comes last.
     let (mut points, mut rows, mut picks) = (Vec::new(), Vec::new(), step.children.clone());
-    for (pick, row) in picks.iter_mut().flatten().zip(matrices.iter().flatten()) {
+    for (pick, row) in picks.iter_mut().rev().flatten().zip(matrices.iter().rev().flatten()) {
         *pick = points.iter().position(|point| point == pick).unwrap_or_else(|| {
             points.push(*pick);
             rows.push(row.clone());

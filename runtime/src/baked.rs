@@ -28,7 +28,8 @@ impl<T: Real, const K: usize> Classes<T> for Records<'_, T, K> {
         length: usize,
         work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
     ) -> Option<R> {
-        work([[T::ZERO; N]; K].get_mut(..length)?)
+        // Any number will do, and zero would call a `memclr` that is several times slower than plain stores.
+        work([[T::ONE; N]; K].get_mut(..length)?)
     }
 }
 

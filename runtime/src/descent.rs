@@ -6,6 +6,7 @@
 //! kept near unit size, so derivatives keep their relative accuracy at any depth.
 
 use crate::Real;
+use crate::simd::Plain;
 use crate::skyline::Skyline;
 use crate::stencil::Stencils;
 use crate::vector::{add_scaled, extent, scale, sub};
@@ -14,13 +15,16 @@ use limitform_tables::{Integers, Reals, Record};
 /// Where the classes of a prepared model come from, and the working memory for them.
 pub trait Classes<T: Real> {
     fn record(&self, class: usize) -> Option<Record<'_, T>>;
-    /// Calls `work` with at least `length` values of working memory, all zero.
+    /// Calls `work` with at least `length` values of working memory, all finite.
     fn with_scratch<const N: usize, R>(
         &self,
         length: usize,
         work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
     ) -> Option<R>;
 }
+
+/// The most distinct control points that the three regular children of a surface class have.
+pub const RING: usize = 24;
 
 /// Whether a record has an eigenstructure.
 #[inline]
@@ -50,24 +54,25 @@ pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
     record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
 }
 
-/// `x^n` by squaring. The first six bits always take their turn, so the time does not depend on `n` below 64.
+/// `x^n` by squaring. The first six bits always take their turn, so the time hardly depends on `n` below 64.
 #[inline(always)]
-pub fn power<T: Real>(mut x: T, n: u32) -> T {
+fn powers<T: Real, const W: usize>(x: [T; W], n: u32) -> [T; W] {
     if n == 1 {
         return x;
     }
-    let mut result = T::ONE;
-    for bit in 0..6 {
-        result *= if n >> bit & 1 == 1 { x } else { T::ONE };
-        x *= x;
+    let (mut square, mut result, mut bits) = (Plain(x), Plain([T::ONE; W]), n);
+    for _ in 0..(u32::BITS - n.leading_zeros()).max(6) {
+        if bits & 1 == 1 {
+            result = result * square;
+        }
+        (square, bits) = (square * square, bits >> 1);
     }
-    let mut rest = n >> 6;
-    while rest != 0 {
-        result *= if rest & 1 == 1 { x } else { T::ONE };
-        x *= x;
-        rest >>= 1;
-    }
-    result
+    result.0
+}
+
+#[inline(always)]
+pub fn power<T: Real>(x: T, n: u32) -> T {
+    powers([x], n)[0]
 }
 
 /// Multiplies all modes but the constant one by `(J/λ)ⁿ`, or by its transpose, for `n ≥ 1`. Returns `λ`.
@@ -81,20 +86,31 @@ pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
     spare: &mut [[T; N]],
 ) -> Option<T> {
     let eigenvalues = record.real_section(Reals::Eigenvalues);
-    for ((mode, spare), &eigenvalue) in modes.iter_mut().zip(spare.iter_mut()).zip(eigenvalues).skip(1) {
-        *spare = if eigenvalue == T::ZERO { *mode } else { scale(*mode, power(eigenvalue, n)) };
-        *mode = if eigenvalue == T::ZERO { [T::ZERO; N] } else { *spare };
-    }
     let couplings = record.integer_section(Integers::Couplings).as_chunks().0;
-    for (&[row, column, order], &weight) in couplings.iter().zip(record.real_section(Reals::Couplings)) {
-        let (row, column) = if TRANSPOSE { (column as usize, row as usize) } else { (row as usize, column as usize) };
-        let factor = if *eigenvalues.get(row)? == T::ZERO {
+    let ends = |&[row, column, _]: &[u32; 3]| if TRANSPOSE { (column as usize, row as usize) } else { (row as usize, column as usize) };
+    for (_, source) in couplings.iter().map(ends) {
+        *spare.get_mut(source)? = *modes.get(source)?;
+    }
+    let (groups, rest) = eigenvalues.get(1..)?.as_chunks::<4>();
+    let (mode_groups, other_modes) = modes.get_mut(1..eigenvalues.len())?.as_chunks_mut::<4>();
+    for (modes, &eigenvalues) in mode_groups.iter_mut().zip(groups) {
+        modes.iter_mut().zip(powers(eigenvalues, n)).for_each(|(mode, factor)| *mode = scale(*mode, factor));
+    }
+    let rest: [T; 3] = core::array::from_fn(|i| rest.get(i).copied().unwrap_or(T::ONE));
+    other_modes.iter_mut().zip(powers(rest, n)).for_each(|(mode, factor)| *mode = scale(*mode, factor));
+    // A block's couplings are next to each other, and share their eigenvalue's power.
+    let mut block = (T::ONE, T::ONE);
+    for (coupling @ &[.., order], &weight) in couplings.iter().zip(record.real_section(Reals::Couplings)) {
+        let (target, source) = ends(coupling);
+        let eigenvalue = *eigenvalues.get(target)?;
+        let factor = if eigenvalue == T::ZERO {
             if n == order { T::ONE } else { T::ZERO }
         } else {
-            (1..order as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1))
+            block = if eigenvalue == block.0 { block } else { (eigenvalue, power(eigenvalue, n)) };
+            (1..order as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1)) * block.1
         };
-        let mode = modes.get_mut(row)?;
-        *mode = add_scaled(*mode, factor * weight, *spare.get(column)?);
+        let mode = modes.get_mut(target)?;
+        *mode = add_scaled(*mode, factor * weight, *spare.get(source)?);
     }
     let pairs = record.real_section(Reals::Pairs).as_chunks().0;
     for (&first, &[re, im]) in record.integer_section(Integers::Pairs).iter().zip(pairs) {
@@ -141,6 +157,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     pub fn derivative(&self, order: usize, local: [T; N]) -> [T; N] {
         match order {
             0 => self.value(local),
+            _ if self.level == 0 => local,
             1 => local.map(|x| (x * self.growth).saturate()),
             _ => local.map(|x| (x * self.growth).shift(self.level).saturate()),
         }
@@ -149,7 +166,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     /// Moves the first value into `base`.
     #[inline(always)]
     pub fn recentre(&mut self, values: &mut [[T; N]]) {
-        if let Some(&first) = values.first() {
+        if let Some(&first) = values.first().filter(|first| first.iter().any(|&x| x != T::ZERO)) {
             self.base = self.value(first);
             for value in values {
  *value = sub(*value, first);
@@ -233,6 +250,23 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
             }
         }
         Some(picks.len())
+    }
+
+    /// The local points of a surface's three regular children, each computed once. [`Descent::picks`] indexes them.
+    #[inline]
+    pub fn ring<'b>(&'b self, buffer: &'b mut [[T; N]; RING]) -> Option<&'b [[T; N]]> {
+        if !has_modes(&self.record) {
+            return Some(self.state);
+        }
+        let count = 1 + *self.record.integer_section(Integers::Picks).get(self.record.size()..)?.iter().max()? as usize;
+        Skyline::expand(&self.record).times(0..count, self.state, buffer.get_mut(..count)?)?;
+        Some(buffer)
+    }
+
+    /// A child's control points among those of [`Descent::ring`].
+    #[inline]
+    pub fn picks(&self, child: usize) -> Option<&'a [u32]> {
+        picks(&self.record, child)
     }
 
     /// Of the order of the distance from `zoom.base` to the farthest control point of the current level.

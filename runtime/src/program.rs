@@ -179,6 +179,16 @@ impl<T: Real> Stencils<'_, T, u32> {
     }
 }
 
+/// Memoises phantom points, which neighbouring patches share.
+#[derive(Default)]
+pub struct Phantoms(hashbrown::HashMap<[u32; 3], u32>);
+
+impl Phantoms {
+    pub fn get<W: Number>(&mut self, program: &mut Program<W>, a: u32, b: u32, c: u32) -> u32 {
+        *self.0.entry([a.min(b), a.max(b), c]).or_insert_with(|| program.phantom(a, b, c))
+    }
+}
+
 /// One refinement of a class: the program, and which of its points each child takes as control points.
 #[derive(Clone, Debug)]
 pub struct Step<W> {

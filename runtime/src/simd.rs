@@ -36,6 +36,10 @@ pub trait Kernel<T> {
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) -> Self::Output;
 }
 
+/// Keeps vector loads from straddling cache lines.
+#[cfg_attr(feature = "std", repr(align(64)))]
+pub struct Aligned<A>(pub A);
+
 /// Lanes in a plain array: the scalar path.
 #[derive(Clone, Copy, Debug)]
 pub struct Plain<T, const W: usize>(pub [T; W]);

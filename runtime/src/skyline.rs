@@ -30,15 +30,35 @@ impl<'a, T: Real> Skyline<'a, T> {
     }
 
     /// Multiplies some rows by `values`, into `products`.
-    #[inline(always)]
+    #[cfg_attr(not(feature = "std"), inline(never))]
     pub fn times<const N: usize>(&self, rows: impl Iterator<Item = usize> + Clone, values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
         #[cfg(feature = "std")]
         return T::vectorised(vectorised::Product { matrix: *self, rows, values, products });
         #[cfg(not(feature = "std"))]
-        rows.zip(products).try_for_each(|(row, product)| {
-            let (first, entries) = self.row(row)?;
-            values.get(first..).map(|values| *product = crate::vector::combine(entries, values))
-        })
+        self.times_in_fours(rows, values, products)
+    }
+
+    /// Four rows at a time where they have the same run, as baked tables do. That shares the loads of the values and
+    /// the loop, which on a microcontroller cost more than the arithmetic.
+    #[cfg(not(feature = "std"))]
+    #[inline(always)]
+    fn times_in_fours<const N: usize>(&self, mut rows: impl Iterator<Item = usize>, values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
+        use crate::vector::{add_scaled, combine};
+        let single = |(first, entries): (usize, &[T])| Some(combine(entries, values.get(first..)?));
+        let (groups, rest) = products.as_chunks_mut::<4>();
+        for group in groups {
+            let runs @ [(first, a), (_, b), (_, c), (_, d)] = [self.row(rows.next()?)?, self.row(rows.next()?)?, self.row(rows.next()?)?, self.row(rows.next()?)?];
+            if runs.iter().any(|run| run.0 != first || run.1.len() != a.len()) {
+                group.iter_mut().zip(runs).try_for_each(|(product, run)| single(run).map(|sum| *product = sum))?;
+                continue;
+            }
+            let mut sums = [[T::ZERO; N]; 4];
+            for ((((&value, &a), &b), &c), &d) in values.get(first..)?.iter().zip(a).zip(b).zip(c).zip(d) {
+                sums = [add_scaled(sums[0], a, value), add_scaled(sums[1], b, value), add_scaled(sums[2], c, value), add_scaled(sums[3], d, value)];
+            }
+            *group = sums;
+        }
+        rest.iter_mut().zip(rows).try_for_each(|(product, row)| single(self.row(row)?).map(|sum| *product = sum))
     }
 }
 

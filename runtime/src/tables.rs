@@ -1,12 +1,13 @@
 //! Finding a class's table: in a pack, among the shipped ones, or nowhere.
 
 use crate::descent::Classes;
+use crate::simd::Aligned;
 use crate::program::Step;
 use crate::{Error, Real};
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
-use limitform_tables::{Integers, Reals, Record, HEADER, SECTIONS};
+use limitform_tables::{Integers, Reals, Record, HEADER, INTEGER_SECTIONS, REAL_SECTIONS};
 
 const MAGIC: &[u8; 8] = b"LIMITTAB";
 const VERSION: u32 = 1;
@@ -17,15 +18,15 @@ pub struct Sections<T> {
     /// The number of control points.
     pub size: usize,
     /// Indexed by [`Integers`].
-    pub integers: [Vec<u32>; SECTIONS],
+    pub integers: [Vec<u32>; INTEGER_SECTIONS],
     /// Indexed by [`Reals`].
-    pub reals: [Vec<T>; SECTIONS],
+    pub reals: [Vec<T>; REAL_SECTIONS],
 }
 
 impl<T> Sections<T> {
     /// A class with these children, and no numbers yet.
     pub fn new(size: usize, children: &[Vec<u32>]) -> Self {
-        let mut integers: [Vec<u32>; SECTIONS] = Default::default();
+        let mut integers: [Vec<u32>; INTEGER_SECTIONS] = Default::default();
         integers[Integers::Children as usize].push(0);
         for child in children {
             integers[Integers::Picks as usize].extend(child);
@@ -35,15 +36,28 @@ impl<T> Sections<T> {
         Sections { size, integers, reals: Default::default() }
     }
 
+    /// The inverse of [`Sections::join`].
+    pub fn of(record @ Record { integers, reals }: Record<'_, T>) -> Self
+    where
+        T: Clone,
+    {
+        let end = |section: usize| integers[1 + section] as usize;
+        let integer_section = |i: usize| integers[if i == 0 { HEADER } else { end(i - 1) }..end(i)].to_vec();
+        let real_section = |i: usize| reals[if i == 0 { 0 } else { end(INTEGER_SECTIONS + i - 1) }..end(INTEGER_SECTIONS + i)].to_vec();
+        Sections { size: record.size(), integers: core::array::from_fn(integer_section), reals: core::array::from_fn(real_section) }
+    }
+
     /// The integers and the reals of a [`Record`].
     pub fn join(self) -> (Vec<u32>, Vec<T>) {
         let (mut integers, mut reals) = (vec![0; HEADER], Vec::new());
         integers[0] = self.size as u32;
-        for (index, (some_integers, some_reals)) in self.integers.into_iter().zip(self.reals).enumerate() {
-            integers.extend(some_integers);
-            reals.extend(some_reals);
+        for (index, section) in self.integers.into_iter().enumerate() {
+            integers.extend(section);
             integers[1 + index] = integers.len() as u32;
-            integers[1 + SECTIONS + index] = reals.len() as u32;
+        }
+        for (index, section) in self.reals.into_iter().enumerate() {
+            reals.extend(section);
+            integers[1 + INTEGER_SECTIONS + index] = reals.len() as u32;
         }
         (integers, reals)
     }
@@ -83,13 +97,16 @@ impl<T: Real> Table<T> {
 /// Working memory: on the stack for every shipped class with few channels, otherwise on the heap.
 #[inline(always)]
 pub fn with_scratch<T: Real, const N: usize, R>(length: usize, work: impl FnOnce(&mut [[T; N]]) -> R) -> R {
-    let (mut small, mut large, mut heap);
-    work(if length <= 48 && N <= 32 {
-        small = [[T::ZERO; N]; 48];
-        &mut small
+    let (mut tiny, mut small, mut large, mut heap);
+    work(if length <= 32 && N <= 32 {
+        tiny = Aligned([[T::ZERO; N]; 32]);
+        &mut tiny.0
+    } else if length <= 48 && N <= 32 {
+        small = Aligned([[T::ZERO; N]; 48]);
+        &mut small.0
     } else if length <= 224 && N <= 4 {
-        large = [[T::ZERO; N]; 224];
-        &mut large
+        large = Aligned([[T::ZERO; N]; 224]);
+        &mut large.0
     } else {
         heap = vec![[T::ZERO; N]; length];
         &mut heap

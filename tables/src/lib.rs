@@ -29,7 +29,8 @@ mod generated;
 pub enum Integers {
     /// Where each child's picks begin, and where the last child's end. Child 0 is the self-similar one.
     Children,
-    /// For each control point of each child, its row of [`Reals::Expand`] or its point of the step.
+    /// For each control point of each child, its row of [`Reals::Expand`] or its point of the step. The rows of
+    /// child 0 alone come last.
     Picks,
     /// `(first column, offset, length)` of the non-zero run in each row of [`Reals::Project`].
     ProjectRuns,
@@ -43,6 +44,9 @@ pub enum Integers {
     StepEnds,
     /// Table-free classes: the points that the stencils read.
     StepPoints,
+    /// The vectors `q` that [`Reals::Form`] applies to: how many are odd, then two control points `(a, b)` for each.
+    /// The odd ones come first and are `p_a - p_b`, the even ones are `p_a + p_b - 2 p_0`, and `(0, 0)` is `p_0` itself.
+    FormBasis,
 }
 
 /// The floating-point sections of a record, in storage order.
@@ -64,15 +68,18 @@ pub enum Reals {
     StepWeights,
     /// Surfaces: the two masks that give the tangents at the irregular vertex.
     Tangents,
-    /// Surfaces: the volume form `Ŷ_ijk` for `i < j < k`, with `i` running fastest and `k` slowest. It applies to
-    /// point 0 and the other points' offsets from it.
+    /// Surfaces: the volume form `Σ Ŷ_ijk det(q_i, q_j, q_k)` for `i < j < k`, with `i` running fastest and `k` slowest.
+    /// It lists only the terms with one or three odd vectors, since a mirror-symmetric class has no others. A class
+    /// without that symmetry counts every vector as odd.
     Form,
 }
 
-/// The number of sections of each kind.
-pub const SECTIONS: usize = 8;
+/// The number of [`Integers`] sections.
+pub const INTEGER_SECTIONS: usize = 9;
+/// The number of [`Reals`] sections.
+pub const REAL_SECTIONS: usize = 8;
 /// The number of integers before the first section.
-pub const HEADER: usize = 1 + 2 * SECTIONS;
+pub const HEADER: usize = 1 + INTEGER_SECTIONS + REAL_SECTIONS;
 
 /// One class's data. A section that is absent or out of bounds reads as empty.
 #[derive(Clone, Copy, Debug)]
@@ -107,8 +114,8 @@ impl<'a, T> Record<'a, T> {
     #[inline]
     pub fn real_section(&self, section: Reals) -> &'a [T] {
         let index = section as usize;
-        let start = if index == 0 { 0 } else { self.word(SECTIONS + index) };
-        self.reals.get(start..self.word(SECTIONS + index + 1)).unwrap_or(&[])
+        let start = if index == 0 { 0 } else { self.word(INTEGER_SECTIONS + index) };
+        self.reals.get(start..self.word(INTEGER_SECTIONS + index + 1)).unwrap_or(&[])
     }
 }
 

@@ -18,7 +18,7 @@ use model as surface;
 use model::boundary as surface;
 
 /// Parameters at and near every corner, down to subnormal ones.
-const SAMPLES: [[f32; 3]; 14] = [
+const SAMPLES: [[f32; 3]; 15] = [
     [0.3, 0.4, 0.45],
     [0.7, 0.2, 0.1],
     [0.6, 0.9, 0.8],
@@ -26,6 +26,7 @@ const SAMPLES: [[f32; 3]; 14] = [
     [0.02, 0.01, 0.7],
     [3e-7, 4e-7, 2e-7],
     [1e-21, 2e-25, 3e-30],
+    [1e-39, 4e-39, 4e-39],
     [1e-43, 2e-43, 1e-43],
     [0.0, 0.0, 0.0],
     [0.999_99, 1e-6, 2e-5],

@@ -5,7 +5,7 @@
 
 use super::net::{conversion, Embedding, Net};
 use crate::bvh::{Bounds, Bvh};
-use crate::descent::{picks, Descent, Zoom};
+use crate::descent::{picks, Descent};
 use crate::simd::{Lanes, Plain};
 use crate::surface::chart::Chart;
 use crate::surface::polynomial;
@@ -138,8 +138,8 @@ impl PieceIndex {
         }
         self.patches[patch].rings = u32::try_from(self.rings.len()).ok()?;
         let (layout, mut cap) = (&self.layouts[class], NOWHERE);
-        view.with_controls(offset, |record, scratch| {
-            let mut descent = Descent::new(record, Zoom::at([0.0; 3]), scratch)?;
+        view.with_controls(offset, |record, zoom, scratch| {
+            let mut descent = Descent::new(record, zoom, scratch)?;
             // Three more rings make the cap's box tight, before the loose hull of what is left closes it.
             for level in 0..INDEXED_RINGS + 3 {
                 let first = self.rings.len();
@@ -191,8 +191,8 @@ impl PieceIndex {
     #[inline(never)]
     fn computed(&self, leaf: Piece, query: &mut dyn Query) -> Vec<(Piece, [[f64; 3]; 16])> {
         let mut pieces = Vec::new();
-        self.topology.view(&self.values).with_controls(self.patches[leaf.patch as usize].offset as usize, |record, scratch| {
-            let mut descent = Descent::new(record, Zoom::at([0.0; 3]), scratch)?;
+        self.topology.view(&self.values).with_controls(self.patches[leaf.patch as usize].offset as usize, |record, zoom, scratch| {
+            let mut descent = Descent::new(record, zoom, scratch)?;
             descent.advance(leaf.level.into())?;
             if leaf.child != 0 {
                 pieces.push((leaf, child_points(&descent, leaf.child.into())?));

@@ -196,10 +196,7 @@ impl SolidClass {
             let layers = [beyond(frame, 2), Some(frame), Some(frame.slide(2)), beyond(frame.slide(2), 2)];
             for &layer in layers.iter().flatten() {
                 size = slots.len();
-                match class.is_regular() {
-                    true => gather::regular(class.scheme, layer, slots, phantom),
-                    false => gather::irregular(class.scheme, layer, class.sector, slots),
-                }
+                class.gather(layer, slots, phantom);
                 size = slots.len() - size;
             }
             if layers[0].is_none() {
@@ -255,7 +252,7 @@ impl SolidClass {
         self.gather(patch, &mut inputs, &mut |_, _, _| NONE);
         let (refined, corners) = refine(&level, rule, &select(&level, 0..1), &mut program);
         let [u, v, w] = SolidClass::edge_children(patch, rule);
-        let (classes, mut phantoms) = ([SolidClass::REGULAR, u, v, w], crate::surface::plan::Phantoms::default());
+        let (classes, mut phantoms) = ([SolidClass::REGULAR, u, v, w], crate::program::Phantoms::default());
         let child = |child: usize| {
             let ((class, order), mut slots) = (child_class(&[0, 1, 1, 2, 3], child), Vec::new());
             let class = if child == 0 { self } else { &classes[class] };

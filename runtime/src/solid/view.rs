@@ -18,7 +18,6 @@ use crate::surface::polynomial::{cubic_basis, evaluate_controls};
 use crate::surface::view::{BRANCH, FAN, PATCH, Place, clamp, evaluate_class, gather};
 use crate::vector::{add_scaled, scale, sub};
 use crate::{Error, Real, Scheme};
-use core::array::from_fn;
 
 /// The orders of three axes. The first three are the rotations that put axis 0, 1 or 2 last.
 pub const AXES: [[usize; 3]; 6] = [[1, 2, 0], [2, 0, 1], [0, 1, 2], [2, 1, 0], [0, 2, 1], [1, 0, 2]];
@@ -187,8 +186,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
     pub fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let (patch, class, place) = self.locate(location)?;
         let jet = self.classes.with_scratch(self.capacity(class).ok_or(Error::DAMAGED)?, |controls| {
-            gather(self.values, self.nodes.get(patch + 1..)?.get(..self.shapes.get(class)?[0] as usize)?, controls)?;
-            self.evaluate_patch(class, Zoom::at(self.origin), place, controls)
+            let zoom = gather(self.origin, self.values, self.nodes.get(patch + 1..)?.get(..self.shapes.get(class)?[0] as usize)?, controls)?;
+            self.evaluate_patch(class, zoom, place, controls)
         });
         jet.ok_or(Error::DAMAGED)
     }
@@ -270,23 +269,19 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
     ) -> Option<[[T; N]; D]> {
         let size = layers.len() / 4;
         let blend = |section: &mut [[T; N]]| {
-            let section = section.get_mut(..size)?;
-            for (layer, weight) in (0..4).zip(weights) {
-                section
-                    .iter_mut()
-                    .zip(layers.get(layer * size..)?)
-                    .for_each(|(sum, &value)| *sum = add_scaled(*sum, weight, value));
+            let [a, b, c, d] = [0, 1, 2, 3].map(|layer| layers.get(layer * size..).unwrap_or_default());
+            for (sum, (((&a, &b), &c), &d)) in section.iter_mut().zip(a.iter().zip(b).zip(c).zip(d)) {
+                *sum = add_scaled(add_scaled(add_scaled(scale(a, weights[0]), weights[1], b), weights[2], c), weights[3], d);
             }
-            Some(())
         };
-        let mut patch = from_fn(|_| [T::ZERO; N]);
+        let mut patch = [self.origin; 16];
         if class == 0 {
-            blend(&mut patch)?;
+            blend(&mut patch);
             return Some(evaluate_controls(Scheme::CatmullClark, &patch, place.section().at));
         }
         let record = self.classes.record(class)?;
         self.classes.with_scratch(scratch_length(&record), |scratch| {
-            blend(scratch)?;
+            blend(scratch);
             let zoom = Zoom::at([T::ZERO; N]);
             Some(evaluate_class(Scheme::CatmullClark, record, zoom, place.section(), scratch, &mut patch)?.finish())
         })

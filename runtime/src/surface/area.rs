@@ -85,7 +85,7 @@ impl<T: Real> Topology<T> {
         let done = view.for_each_patch(|patch| {
             let mut controls = [[T::ZERO; 3]; 16];
             if view.forest.class(patch)? == 0 {
-                return integrate(&view.regular(patch, [T::ZERO; 3], &mut controls)?, &mut controls, T::ONE);
+                return integrate(&view.regular(patch, &mut controls)?, &mut controls, T::ONE);
             }
             view.with_points(&[patch], |record, scratch| {
                 let done = |radius: T| radius * radius < tolerance * T::of(0.01);

@@ -7,8 +7,8 @@ use super::chart::Chart;
 use super::polynomial::{from_controls, Line, Polynomial};
 use super::topology::Values;
 use super::{Location, Sample, Topology};
-use crate::descent::{scratch_length, Descent, Zoom};
-use crate::simd::{Kernel, Lanes};
+use crate::descent::{scratch_length, Descent, Zoom, RING};
+use crate::simd::{Aligned, Kernel, Lanes};
 use crate::tables::with_scratch;
 use crate::Real;
 use alloc::{vec, vec::Vec};
@@ -111,7 +111,7 @@ impl<T: Real> Cache<T> {
                 add(chart);
             }
             for ring in 0..source.rings {
-                let inner = Chart { matrix: chart.matrix.map(|row| crate::vector::scale(row, T::exp2i(ring as i32))), ..chart };
+                let inner = Chart { matrix: crate::surface::chart::scaled(chart.matrix, T::exp2i(ring as i32)), ..chart };
                 (1..4).for_each(|child| add(inner.then(&Chart::child(triangle, child))));
             }
         }
@@ -203,29 +203,38 @@ impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
         for (batch, block) in batches.flat_map(|batch| (0..blocks).map(move |block| (batch, block))) {
             let (record, count) = (topology.tables[batch[0].class as usize].record(), (N - 4 * block).min(4));
             let filled = with_scratch(scratch_length(&record), #[inline(always)] |scratch: &mut [[T; 24]]| {
-                let (mut zoom, mut patch) = (Zoom::at([T::ZERO; 24]), [[T::ZERO; 24]; 16]);
+                let mut zoom = Zoom::at([T::ZERO; 24]);
                 for (group, source) in batch.iter().enumerate() {
                     zoom.base[4 * group..][..count].copy_from_slice(&values.origin[4 * block..][..count]);
                     for (slot, &control) in scratch.iter_mut().zip(topology.forest().controls(source.patch as usize, record.size())?) {
                         slot[4 * group..][..count].copy_from_slice(&values.offsets[control as usize][4 * block..][..count]);
                     }
                 }
-                let mut descent = None;
+                let (mut descent, Aligned(ring)) = (None, &mut Aligned([[T::ZERO; 24]; RING]));
                 match batch[0].rings {
-                    0 => patch.copy_from_slice(&scratch[..16]),
+                    0 => ring[..16].copy_from_slice(&scratch[..16]),
                     _ => descent = Some(Descent::new(record, zoom, scratch)?),
                 }
-                for number in 0..(3 * batch[0].rings as usize).max(1) {
-                    if let Some(descent) = &mut descent {
-                        descent.advance(u32::from(number > 0 && number % 3 == 0))?;
-                        descent.child(1 + number % 3, &mut patch)?;
-                        zoom = descent.zoom;
-                    }
-                    for (group, source) in batch.iter().enumerate() {
-                        let piece = source.first_piece as usize + number;
-                        let base = zero.load(zoom.base.as_chunks().0[group]);
-                        let polynomial = from_controls(topology.scheme, base, zoom.scale, #[inline(always)] |i| zero.load(patch[i].as_chunks().0[group]));
-                        cache.store([piece, piece * blocks + block], polynomial);
+                for level in 0..batch[0].rings.max(1) as usize {
+                    let in_order: &[u32] = &core::array::from_fn::<_, 16, _>(|i| i as u32);
+                    let (points, children) = match &mut descent {
+                        None => (&ring[..], [in_order, &[], &[]]),
+                        Some(descent) => {
+                            descent.advance(level.min(1) as u32)?;
+                            zoom = descent.zoom;
+                            (descent.ring(ring)?, [descent.picks(1)?, descent.picks(2)?, descent.picks(3)?])
+                        }
+                    };
+                    for (child, picks) in children.into_iter().enumerate().filter(|(_, picks)| !picks.is_empty()) {
+                        let mut controls = [points.first()?; 16];
+                        for (control, &pick) in controls.iter_mut().zip(picks) {
+                            *control = points.get(pick as usize)?;
+                        }
+                        for (group, source) in batch.iter().enumerate().take(6) {
+                            let (piece, base) = (source.first_piece as usize + 3 * level + child, zero.load(zoom.base.as_chunks().0[group]));
+                            let polynomial = from_controls(topology.scheme, base, zoom.scale, #[inline(always)] |i| zero.load(controls[i].as_chunks().0[group]));
+                            cache.store([piece, piece * blocks + block], polynomial);
+                        }
                     }
                 }
                 Some(())
@@ -239,11 +248,14 @@ impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
 
 /// Writes `number` into the cells that a chart's domain covers. A triangle's grid has two halves per cell.
 fn paint<T: Real>(grid: &mut [u16], shift: u32, triangle: bool, chart: &Chart<T>, number: u16) {
-    let resolution = T::exp2i(shift as i32);
-    let corners = [[T::ZERO; 2], [T::ONE, T::ZERO], [T::ZERO, T::ONE]];
-    let corners = corners.map(|corner| chart.unapply(corner).map(|x| (x * resolution).truncate() as usize));
-    let [left, bottom] = [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).min().unwrap_or(0));
-    let (width, upright) = (1 << (shift - depth(chart)), corners.contains(&[left, bottom]));
+    let (resolution, width) = (T::exp2i(shift as i32), 1 << (shift - depth(chart)));
+    let cell = |corner: [T; 2]| {
+        let [u, v] = chart.unapply(corner);
+        [(u * resolution).truncate() as usize, (v * resolution).truncate() as usize]
+    };
+    let [a, b, c] = [cell([T::ZERO; 2]), cell([T::ONE, T::ZERO]), cell([T::ZERO, T::ONE])];
+    let [left, bottom] = [a[0].min(b[0]).min(c[0]), a[1].min(b[1]).min(c[1])];
+    let upright = [a, b, c].contains(&[left, bottom]);
     for j in 0..width {
         let start = ((bottom + j) << shift) + left;
         match (triangle, upright) {

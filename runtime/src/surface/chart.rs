@@ -36,13 +36,13 @@ impl<T: Real> Chart<T> {
     #[inline(always)]
     pub fn child(triangle: bool, child: usize) -> Self {
         let Chart { origin, matrix } = Self::corner(triangle, child);
-        Chart { origin, matrix: matrix.map(|row| scale(row, T::TWO)) }
+        Chart { origin, matrix: scaled(matrix, T::TWO) }
     }
 
     #[inline(always)]
     pub fn apply(&self, [u, v]: [T; 2]) -> [T; 2] {
         let (u, v) = (u - self.origin[0], v - self.origin[1]);
-        self.matrix.map(|row| row[0] * u + row[1] * v)
+        [self.matrix[0][0] * u + self.matrix[0][1] * v, self.matrix[1][0] * u + self.matrix[1][1] * v]
     }
 
     #[cfg(feature = "alloc")]
@@ -71,7 +71,12 @@ impl<T: Real> Chart<T> {
 
 #[inline(always)]
 pub fn product<T: Real>(a: [[T; 2]; 2], b: [[T; 2]; 2]) -> [[T; 2]; 2] {
-    a.map(|row| add_scaled(scale(b[0], row[0]), row[1], b[1]))
+    [add_scaled(scale(b[0], a[0][0]), a[0][1], b[1]), add_scaled(scale(b[0], a[1][0]), a[1][1], b[1])]
+}
+
+#[inline(always)]
+pub fn scaled<T: Real>([first, second]: [[T; 2]; 2], factor: T) -> [[T; 2]; 2] {
+    [scale(first, factor), scale(second, factor)]
 }
 
 /// The child that holds a point.

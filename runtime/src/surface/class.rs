@@ -1,10 +1,10 @@
 //! Surface classes: which one a patch has, and the model mesh that its subdivision step is read from.
 
-use super::gather::{self, HalfEdge};
+use super::gather::{self, HalfEdge, Mirrored, Phantom, Walk};
 use crate::mesh::level::Level;
 use crate::mesh::refine::{refine, select};
 use crate::mesh::rules::Sharpness;
-use crate::program::{Number, Program, Step};
+use crate::program::{Number, Phantoms, Program, Step, NONE};
 use crate::Scheme;
 use alloc::{vec, vec::Vec};
 use core::fmt;
@@ -78,32 +78,53 @@ impl Class {
         [self.scheme as u16, self.sector.kind as u16, self.sector.faces, self.sector.position]
     }
 
-    /// Refines the class's model mesh once, and reads off what each child's control points are made of.
-    pub fn step<W: Number>(self) -> Step<W> {
-        let Class { scheme, sector } = self;
+    /// Appends the control points of a patch of this class.
+    pub(crate) fn gather(self, corner: impl Walk, slots: &mut Vec<u32>, phantom: &mut Phantom<'_>) {
+        match self.is_regular() {
+            true => gather::regular(self.scheme, corner, slots, phantom),
+            false => gather::irregular(self.scheme, corner, self.sector, slots),
+        }
+    }
+
+    /// A patch of this class, with each point of its level numbered.
+    fn model(self) -> (Level, u32) {
         let (mut level, mut h) = self.fan();
         // Two refinements leave the patch with regular neighbours and distinct control points.
         for _ in 0..2 {
-            let refined = refine(&level, scheme, &select(&level, [level.face(h)].into_iter()), &mut Program::<f64>::new(0));
+            let refined = refine(&level, self.scheme, &select(&level, [level.face(h)].into_iter()), &mut Program::<f64>::new(0));
             h = refined.level.starts[refined.corner_child[h as usize] as usize];
             level = refined.level;
         }
         level.point = (0..level.point.len() as u32).collect();
-        let mut program = Program::new(level.point.len());
-        let slots = |level: &Level, h: u32, irregular: bool, program: &mut Program<W>| {
-            let (mut slots, corner) = (Vec::new(), HalfEdge { level, h });
-            match irregular {
-                true => gather::irregular(scheme, corner, sector, &mut slots),
-                false => gather::regular(scheme, corner, &mut slots, &mut |a, b, c| program.phantom(a, b, c)),
-            }
+        (level, h)
+    }
+
+    /// Refines the class's model mesh once, and reads off what each child's control points are made of.
+    pub fn step<W: Number>(self) -> Step<W> {
+        let (level, h) = self.model();
+        let (mut program, mut inputs) = (Program::new(level.point.len()), Vec::new());
+        self.gather(HalfEdge { level: &level, h }, &mut inputs, &mut |_, _, _| NONE);
+        let (refined, mut phantoms) = (refine(&level, self.scheme, &select(&level, [level.face(h)].into_iter()), &mut program), Phantoms::default());
+        let child = |(child, h): (usize, u32)| {
+            let (class, mut slots) = (if child == 0 { self } else { Class::regular(self.scheme) }, Vec::new());
+            class.gather(HalfEdge { level: &refined.level, h }, &mut slots, &mut |a, b, c| phantoms.get(&mut program, a, b, c));
             slots
         };
-        let inputs = slots(&level, h, !self.is_regular(), &mut program);
-        let refined = refine(&level, scheme, &select(&level, [level.face(h)].into_iter()), &mut program);
-        let children = refined.children(&level, h).enumerate();
-        let mut children: Vec<Vec<u32>> =
-            children.map(|(k, h)| slots(&refined.level, h, k == 0 && !self.is_regular(), &mut program)).collect();
+        let mut children: Vec<Vec<u32>> = refined.children(&level, h).enumerate().map(child).collect();
         Step { program: program.extract(&inputs, &mut children), children }
+    }
+
+    /// The number of control points and, if the class is symmetric about the patch's diagonal, each one's image.
+    pub(crate) fn mirror(self) -> (usize, Option<Vec<usize>>) {
+        let ((level, h), Sector { kind, faces, position }) = (self.model(), self.sector);
+        let (corner, mut slots, mut images) = (HalfEdge { level: &level, h }, Vec::new(), Vec::new());
+        self.gather(corner, &mut slots, &mut |_, _, _| NONE);
+        let symmetric = faces != 2 && (matches!(kind, Kind::Smooth | Kind::Cone) || 2 * position + 1 == faces);
+        let mirror = symmetric.then(|| {
+            self.gather(Mirrored(corner), &mut images, &mut |_, _, _| NONE);
+            images.iter().map(|image| slots.iter().position(|slot| slot == image)).collect()
+        });
+        (slots.len(), mirror.flatten())
     }
 
     /// The sector's faces around vertex 0, and the half-edge that leaves it in the patch.

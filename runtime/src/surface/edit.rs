@@ -1,30 +1,35 @@
 //! The volume's gradient, and editing to a target volume.
 
-use super::volume::{for_each_ring, is_negligible};
-use super::{polynomial, Topology};
+use super::volume::{for_each_ring, is_negligible, Form};
+use super::Topology;
 use crate::adjoint::through_step;
 use crate::descent::{Descent, Zoom};
+use crate::simd::Plain;
 use crate::vector::{add, add_scaled, combine, cross, dot, extent, scale, sub};
 use crate::{Error, Real};
 use alloc::{vec, vec::Vec};
-use limitform_tables::{Reals, Record};
+use limitform_tables::Record;
 
-/// The gradient of a volume form by the local control points, which it overwrites.
-fn form_gradient<T: Real>(mut form: &[T], zoom: &Zoom<T, 3>, q: &mut [[T; 3]]) -> Option<Vec<[T; 3]>> {
-    let first = *q.first()?;
-    q.iter_mut().for_each(|point| *point = scale(sub(*point, first), zoom.scale));
-    q[0] = zoom.value(first);
-    let mut gradient = vec![[T::ZERO; 3]; q.len()];
+/// The gradient of a volume form by the control points that `zoom` places.
+fn form_gradient<T: Real>(mut form: Form<'_, T>, zoom: &Zoom<T, 3>, points: &[[T; 3]]) -> Option<Vec<[T; 3]>> {
+    let [mut q, mut by_vector, mut gradient] = [(); 3].map(|()| vec![[T::ZERO; 3]; form.pairs.len()]);
+    form.vectors(Plain([T::ZERO]), zoom, points, &mut q)?;
     for k in 2..q.len() {
-        for j in 1..k {
-            let row = form.split_off(..j)?;
-            let (sum, area) = (combine(row, q), cross(q[j], q[k]));
-            gradient.iter_mut().zip(row).for_each(|(part, &entry)| *part = add_scaled(*part, entry, area));
-            gradient[j] = add(gradient[j], cross(q[k], sum));
-            gradient[k] = add(gradient[k], cross(sum, q[j]));
+        for j in form.partners(k) {
+            let row = form.take_row(j)?;
+            let (sum, area) = (combine(row, &q), cross(q[j], q[k]));
+            by_vector.iter_mut().zip(row).for_each(|(part, &entry)| *part = add_scaled(*part, entry, area));
+            by_vector[j] = add(by_vector[j], cross(q[k], sum));
+            by_vector[k] = add(by_vector[k], cross(sum, q[j]));
         }
     }
-    gradient[0] = gradient[1..].iter().fold(gradient[0], |rest, &part| sub(rest, part));
+    for (n, (&[a, b], part)) in form.pairs.iter().zip(by_vector).enumerate() {
+        let weights = if a | b == 0 { [1, 0, 0] } else if n < form.odd { [1, -1, 0] } else { [1, 1, -2] };
+        for (point, weight) in [a, b, 0].into_iter().zip(weights) {
+            let sum = gradient.get_mut(point as usize)?;
+            *sum = add_scaled(*sum, T::integer(weight), part);
+        }
+    }
     Some(gradient)
 }
 
@@ -75,15 +80,15 @@ impl<T: Real> Topology<T> {
     }
 
     fn patch_gradient(&self, record: Record<'_, T>, scratch: &mut [[T; 3]]) -> Option<Vec<[T; 3]>> {
-        let (form, zoom) = (record.real_section(Reals::Form), Zoom::at([T::ZERO; 3]));
-        if !form.is_empty() {
-            return form_gradient(form, &zoom, &mut scratch[..record.size()]);
+        let zoom = Zoom::at([T::ZERO; 3]);
+        if let Some(form) = Form::of(&record) {
+            return form_gradient(form, &zoom, scratch);
         }
         // A ring's gradient shrinks only as its radius, so this series runs twice as deep as the volume's.
-        let (regular, mut children) = (self.tables[0].record().real_section(Reals::Form), Vec::new());
+        let (regular, mut children) = (Form::of(&self.tables[0].record())?, Vec::new());
         let done = |radius: T| is_negligible(radius.sqrt());
         for_each_ring(&mut Descent::new(record, zoom, scratch)?, done, |zoom, patch, _| {
-            form_gradient(regular, zoom, &mut patch[..polynomial::size(self.scheme)]).map(|part| children.push(part))
+            form_gradient(regular, zoom, patch).map(|part| children.push(part))
         })?;
         children.chunks(3).rev().try_fold(Vec::new(), |inner, ring| {
             through_step(&record, &[(0, &inner), (1, &ring[0]), (2, &ring[1]), (3, &ring[2])])

@@ -3,6 +3,7 @@
 //!
 //! A form on `m` points stands for `Σ Ŷ_ijk det(p_i, p_j, p_k)` over `i < j < k`, and lists `Ŷ` in [`index`] order.
 
+use super::class::Class;
 use super::polynomial;
 use crate::Scheme;
 use alloc::{vec, vec::Vec};
@@ -65,10 +66,31 @@ pub fn pull_back<R: Ring>(form: &[R], matrix: &[Vec<R>]) -> Vec<R> {
     result
 }
 
-/// The same form on point 0 and the other points' offsets from it, which is how tables store it.
-pub fn on_offsets<R: Ring>(form: &[R], size: usize, one: R) -> Vec<R> {
-    let row = |i: usize| (0..size).map(|j| if j == 0 || j == i { one.clone() } else { R::default() }).collect();
-    pull_back(form, &(0..size).map(row).collect::<Vec<Vec<R>>>())
+/// Rewrites a class's form as tables store it. Returns the [`FormBasis`](limitform_tables::Integers::FormBasis),
+/// then 8 times the entries that are kept and those that symmetry makes zero. `whole` makes a small whole number.
+pub fn stored<R: Ring>(class: Class, form: &[R], whole: impl Fn(i64) -> R) -> (Vec<u32>, [Vec<R>; 2]) {
+    let (size, mirror) = class.mirror();
+    let pairs: Vec<[usize; 2]> = match &mirror {
+        Some(mirror) => {
+            let pairs = || (0..size).map(|a| [a, mirror[a]]);
+            pairs().filter(|[a, b]| a < b).chain(pairs().filter(|[a, b]| a <= b)).collect()
+        }
+        None => (0..size).map(|a| [a, 0]).collect(),
+    };
+    let odd = if mirror.is_some() { pairs.iter().filter(|[a, b]| a != b).count() / 2 } else { size };
+    // Twice each control point, in terms of the vectors.
+    let entry = |point: usize, (n, &[a, b]): (usize, &[usize; 2])| match point {
+        _ if [a, b] == [0, 0] => 2,
+        _ if point == a => 1 + i64::from(mirror.is_none()),
+        _ if point == b && mirror.is_some() => if n < odd { -1 } else { 1 },
+        _ => 0,
+    };
+    let matrix: Vec<Vec<R>> = (0..size).map(|point| pairs.iter().enumerate().map(|pair| whole(entry(point, pair))).collect()).collect();
+    let mut entries = [Vec::new(), Vec::new()];
+    for ([i, j, k], entry) in triples(size).zip(pull_back(form, &matrix)) {
+        entries[usize::from(i >= odd || (j < odd) != (k < odd))].push(entry);
+    }
+    ([odd].into_iter().chain(pairs.concat()).map(|n| n as u32).collect(), entries)
 }
 
 /// The volume form of a scheme's regular patch, `⅓ ∫ det(p, p_s, p_t)`, as numerators and their denominator.

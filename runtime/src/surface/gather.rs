@@ -61,6 +61,28 @@ impl Walk for HalfEdge<'_> {
     }
 }
 
+/// The same corner, walked clockwise.
+#[derive(Clone, Copy)]
+pub struct Mirrored<W>(pub W);
+
+impl<W: Walk> Walk for Mirrored<W> {
+    fn next(self) -> Self {
+        Mirrored(self.0.previous())
+    }
+    fn previous(self) -> Self {
+        Mirrored(self.0.next())
+    }
+    fn twin(self) -> Option<Self> {
+        self.0.previous().twin().map(|edge| Mirrored(edge.next()))
+    }
+    fn is_sharp(self) -> bool {
+        self.0.previous().is_sharp()
+    }
+    fn point(self) -> u32 {
+        self.0.point()
+    }
+}
+
 /// Makes the point `a + b - c`.
 pub type Phantom<'a> = dyn FnMut(u32, u32, u32) -> u32 + 'a;
 

@@ -7,7 +7,7 @@
 
 use super::polynomial::{self, Line, Polynomial};
 use super::view::View;
-use super::volume::{finite, for_each_ring, is_negligible, volume_in_lanes};
+use super::volume::{finite, for_each_ring, is_negligible, Form};
 use crate::descent::{Classes, Descent, Zoom};
 use crate::real::Sum;
 use crate::simd::{Lane, Lanes, Plain};
@@ -15,7 +15,6 @@ use crate::stencil::Index;
 use crate::vector::{add, add_scaled, cross, extent, xyz};
 use crate::{Error, Real, Scheme};
 use core::array::from_fn;
-use limitform_tables::Reals;
 
 /// The mass properties of a shape with unit density.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,7 +110,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     pub fn add_moments<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, patches: &[usize], moments: &mut Moments<T>) -> Option<()> {
         let (scheme, unit, regular) = (self.forest.scheme, moments.unit, self.forest.class(*patches.first()?)? == 0);
         self.with_points(patches, #[inline(always)] |record, scratch: &mut [[T; M]]| {
-            let (mut sums, form, zoom) = ([zero; 10], record.real_section(Reals::Form), Zoom::at([T::ZERO; M]));
+            let (mut sums, form, zoom) = ([zero; 10], Form::of(&record), Zoom::at([T::ZERO; M]));
             scratch.get_mut(..record.size())?.as_flattened_mut().iter_mut().for_each(|x| *x *= unit);
             // The error that a ring may bring is in proportion to the whole patch's area.
             let allowed = T::of(64.0) * T::EPSILON;
@@ -141,17 +140,15 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
                 patch.iter_mut().zip(scratch.iter().take(record.size())).for_each(|(slot, point)| *slot = *point);
                 integrate(&zoom, &mut patch, [T::MAX; 2])?;
             } else {
-                if !form.is_empty() {
-                    // The descent has not claimed the second half of the working memory yet.
-                    let (points, copy) = scratch.get_mut(..2 * record.size())?.split_at_mut(record.size());
-                    copy.iter_mut().zip(points).for_each(|(copy, point)| *copy = *point);
-                    volume = volume_in_lanes(zero, form, &zoom, copy)?;
+                if let Some(form) = form {
+                    let (points, spare) = scratch.split_at_mut_checked(record.size())?;
+                    volume = form.apply(zero, &zoom, points, spare)?;
                 }
                 let mut descent = Descent::new(record, zoom, scratch)?;
                 let whole = descent.radius();
-                let done = |r: T| is_negligible(r) || !form.is_empty() && r * r * r * whole < allowed;
+                let done = |r: T| is_negligible(r) || form.is_some() && r * r * r * whole < allowed;
                 for_each_ring(&mut descent, done, #[inline(always)] |zoom, patch, r| integrate(zoom, patch, [r, r * whole]))?;
-                apex = (!form.is_empty()).then_some(descent.zoom.base);
+                apex = form.is_some().then_some(descent.zoom.base);
             }
             let mut fluxes = [[T::ZERO; W]; 10];
             for i in 0..10 {

@@ -1,12 +1,12 @@
 //! Refining a mesh locally until each patch has at most one irregular corner.
 
 use super::class::{classify, sectors, Class};
-use super::gather::{self, HalfEdge};
+use super::gather::HalfEdge;
 use super::view::{BRANCH, FAN, PATCH};
 use crate::mesh::level::Level;
 use crate::mesh::refine::{refine, select};
 use crate::mesh::uniform::base;
-use crate::program::{Number, Program, NONE};
+use crate::program::{Number, Phantoms, Program, NONE};
 use crate::{limits, Error, Mesh, Scheme};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
@@ -35,16 +35,6 @@ pub struct Plan<W> {
     pub groups: Vec<Group>,
     /// An edge that leaves the surface open.
     pub open: Option<[usize; 2]>,
-}
-
-/// Memoises phantom points, which neighbouring patches share.
-#[derive(Default)]
-pub struct Phantoms(HashMap<[u32; 3], u32>);
-
-impl Phantoms {
-    pub fn get<W: Number>(&mut self, program: &mut Program<W>, a: u32, b: u32, c: u32) -> u32 {
-        *self.0.entry([a.min(b), a.max(b), c]).or_insert_with(|| program.phantom(a, b, c))
-    }
 }
 
 /// Refuses at once a mesh whose long-lived creases or huge valences would fill the memory.
@@ -105,11 +95,7 @@ impl<W: Number> Plan<W> {
     /// Completes the node whose tag was just pushed.
     fn add_patch(&mut self, class: Class, number: usize, corner: HalfEdge<'_>, phantoms: &mut Phantoms) {
         let start = self.nodes.len();
-        if number == 0 {
-            gather::regular(class.scheme, corner, &mut self.nodes, &mut |a, b, c| phantoms.get(&mut self.program, a, b, c));
-        } else {
-            gather::irregular(class.scheme, corner, class.sector, &mut self.nodes);
-        }
+        class.gather(corner, &mut self.nodes, &mut |a, b, c| phantoms.get(&mut self.program, a, b, c));
         if number == self.groups.len() {
             self.groups.push(Group { class, size: self.nodes.len() - start, patches: Vec::new() });
         }

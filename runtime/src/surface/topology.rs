@@ -12,7 +12,7 @@ use crate::tables::{Sections, Table};
 use crate::{ClassUse, Error, MassProperties, Mesh, Path, Real, Scheme, Tables};
 use alloc::string::ToString;
 use alloc::{vec, vec::Vec};
-use limitform_tables::Reals;
+use limitform_tables::{Integers, Reals};
 
 /// A mesh that is prepared for one scheme. It holds no control values, so it serves any number of shapes.
 ///
@@ -45,9 +45,10 @@ fn table_free(class: Class) -> Sections<f64> {
     if !class.is_regular() {
         return class.stepwise();
     }
-    let ((numerators, denominator), size) = (form::regular(class.scheme), super::polynomial::size(class.scheme));
-    let mut sections = Sections::new(size, &[]);
-    sections.reals[Reals::Form as usize] = form::on_offsets(&numerators, size, 1).iter().map(|&y| y as f64 / denominator as f64).collect();
+    let ((numerators, denominator), mut sections) = (form::regular(class.scheme), Sections::new(super::polynomial::size(class.scheme), &[]));
+    let (basis, [entries, _]) = form::stored(class, &numerators, i128::from);
+    sections.integers[Integers::FormBasis as usize] = basis;
+    sections.reals[Reals::Form as usize] = entries.iter().map(|&entry| entry as f64 / (8 * denominator) as f64).collect();
     sections
 }
 

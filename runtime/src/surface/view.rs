@@ -24,6 +24,9 @@ pub const PATCH: usize = 2;
 /// Clamps parameters that are outside the unit cube by rounding error only.
 #[inline(always)]
 pub fn clamp<T: Real, const D: usize>(at: [T; D]) -> Option<[T; D]> {
+    if at.iter().all(|&x| x >= T::ZERO && x <= T::ONE) {
+        return Some(at);
+    }
     let slack = T::of(16.0) * T::EPSILON;
     at.iter().all(|&x| x >= -slack && x <= T::ONE + slack).then(|| at.map(|x| x.max(T::ZERO).min(T::ONE)))
 }
@@ -138,13 +141,14 @@ impl<'a, I: Index> Forest<'a, I> {
     }
 }
 
-/// Copies the values that `controls` name to the front of `into`.
+/// Copies the values that `controls` name to the front of `into`, as offsets from the first, and says where that is.
 #[inline(always)]
-pub fn gather<T: Real, I: Index, const N: usize>(values: &[[T; N]], controls: &[I], into: &mut [[T; N]]) -> Option<()> {
+pub fn gather<T: Real, I: Index, const N: usize>(origin: [T; N], values: &[[T; N]], controls: &[I], into: &mut [[T; N]]) -> Option<Zoom<T, N>> {
+    let first = *values.get(controls.first()?.index())?;
     for (slot, control) in into.get_mut(..controls.len())?.iter_mut().zip(controls) {
-        *slot = *values.get(control.index())?;
+        *slot = sub(*values.get(control.index())?, first);
     }
-    Some(())
+    Some(Zoom::at(add(origin, first)))
 }
 
 /// A jet in the parameters and units of the regular patch that it was found on.
@@ -212,28 +216,18 @@ pub struct View<'a, T, const N: usize, I, C: ?Sized> {
 }
 
 impl<'a, T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'a, T, N, I, C> {
-    /// A regular patch's control values, as offsets from the first, and where they are.
+    /// Gathers a regular patch's control values.
     #[inline(always)]
-    pub fn regular(&self, offset: usize, origin: [T; N], patch: &mut Polynomial<T, N>) -> Option<Zoom<T, N>> {
-        let controls = self.forest.controls(offset, polynomial::size(self.forest.scheme))?;
-        let first = *self.values.get(controls.first()?.index())?;
-        for (slot, control) in patch.iter_mut().zip(controls) {
-            *slot = sub(*self.values.get(control.index())?, first);
-        }
-        Some(Zoom::at(add(origin, first)))
+    pub fn regular(&self, offset: usize, patch: &mut Polynomial<T, N>) -> Option<Zoom<T, N>> {
+        gather(self.origin, self.values, self.forest.controls(offset, polynomial::size(self.forest.scheme))?, patch)
     }
 
-    /// Calls `work` with an irregular patch's record and with working memory that begins with its control values.
+    /// Calls `work` with an irregular patch's record and with working memory that begins with its gathered values.
     #[inline(always)]
-    pub fn with_controls<R>(
-        &self,
-        offset: usize,
-        work: impl FnOnce(Record<'_, T>, &mut [[T; N]]) -> Option<R>,
-    ) -> Option<R> {
+    pub fn with_controls<R>(&self, offset: usize, work: impl FnOnce(Record<'_, T>, Zoom<T, N>, &mut [[T; N]]) -> Option<R>) -> Option<R> {
         let record = self.classes.record(self.forest.class(offset)?)?;
         self.classes.with_scratch(scratch_length(&record), |scratch| {
-            gather(self.values, self.forest.controls(offset, record.size())?, scratch)?;
-            work(record, scratch)
+            work(record, gather(self.origin, self.values, self.forest.controls(offset, record.size())?, scratch)?, scratch)
         })
     }
 
@@ -241,15 +235,15 @@ impl<'a, T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'a, T, 
     fn local<const D: usize>(&self, place: Place<T>, patch: &mut Polynomial<T, N>) -> Option<Local<T, N, D>> {
         let scheme = self.forest.scheme;
         if self.forest.class(place.patch)? == 0 {
-            let zoom = self.regular(place.patch, self.origin, patch)?;
+            let zoom = self.regular(place.patch, patch)?;
             return Some(Local {
                 jet: polynomial::evaluate_controls(scheme, patch, place.at),
                 zoom,
                 matrix: place.matrix,
             });
         }
-        self.with_controls(place.patch, |record, scratch| {
-            evaluate_class(scheme, record, Zoom::at(self.origin), place, scratch, patch)
+        self.with_controls(place.patch, |record, zoom, scratch| {
+            evaluate_class(scheme, record, zoom, place, scratch, patch)
         })
     }
 
@@ -257,7 +251,7 @@ impl<'a, T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'a, T, 
     #[inline]
     pub fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
         let place = self.forest.locate(location)?;
-        Ok(self.local(place, &mut [[T::ZERO; N]; 16]).ok_or(Error::DAMAGED)?.finish())
+        Ok(self.local(place, &mut [self.origin; 16]).ok_or(Error::DAMAGED)?.finish())
     }
 
     /// The outward unit normal of the first three channels.

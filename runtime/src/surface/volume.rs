@@ -1,58 +1,104 @@
 //! The enclosed volume, as the sum of each patch's volume form. No heap.
 
-use super::polynomial;
 use super::view::View;
-use crate::descent::{Classes, Descent, Zoom};
+use crate::descent::{Classes, Descent, Zoom, RING};
 use crate::real::Sum;
-use crate::simd::{Lanes, Plain};
+use crate::simd::{Aligned, Lanes, Plain};
 use crate::stencil::Index;
 use crate::vector::{cross, dot, xyz};
 use crate::{Error, Real};
-use limitform_tables::Reals;
+use limitform_tables::{Integers, Reals, Record};
 
 /// Rings shrink by at least 3/4, so every series over them has converged after this many.
 pub const MOST_RINGS: usize = 100;
 
-/// The form `Σ Ŷ_ijk det(q_i, q_j, q_k)` on `W` patches side by side, which `zoom` places. `M` is `3 W`.
-///
-/// It takes `q` to be the first point and then the others' offsets from it, so it leaves `points` like that.
-#[inline(always)]
-pub fn volume_in_lanes<T: Real, L: Lanes<T, W>, const W: usize, const M: usize>(zero: L, mut form: &[T], zoom: &Zoom<T, M>, points: &mut [[T; M]]) -> Option<L> {
-    let lanes = {
-        #[inline(always)]
-        |point: &[T; M]| [zero.load(point.as_chunks().0[0]), zero.load(point.as_chunks().0[1]), zero.load(point.as_chunks().0[2])]
-    };
-    let (first, rest) = points.split_first_mut()?;
-    for point in rest {
-        for ((part, own), first) in lanes(point).into_iter().zip(point.as_chunks_mut().0).zip(lanes(first)) {
-            *own = ((part - first) * zero.splat(zoom.scale)).store();
-        }
+/// A class's volume form, as its table stores it.
+#[derive(Clone, Copy)]
+pub struct Form<'a, T> {
+    /// How many of the vectors are odd.
+    pub odd: usize,
+    /// The two control points behind each vector.
+    pub pairs: &'a [[u32; 2]],
+    entries: &'a [T],
+}
+
+impl<'a, T: Real> Form<'a, T> {
+    #[inline(always)]
+    pub fn of(record: &Record<'a, T>) -> Option<Self> {
+        let ((&odd, pairs), entries) = (record.integer_section(Integers::FormBasis).split_first()?, record.real_section(Reals::Form));
+        (!entries.is_empty()).then_some(Form { odd: odd as usize, pairs: pairs.as_chunks().0, entries })
     }
-    *first = zoom.value(*first);
-    let (q, mut volume) = (&*points, zero);
-    // Two values of `k` at a time, which halves the loads of `q_i` and hides the latency of the sums.
-    for k in (q.len() % 2..q.len()).step_by(2) {
-        let (mut lower, mut upper) = (form.split_off(..k * k.saturating_sub(1) / 2)?, form.split_off(..k * (k + 1) / 2)?);
-        let mut areas = [[zero; 3]; 2];
-        for j in 1..k + 1 {
-            let upper_row = upper.split_off(..j)?;
-            // There is no entry with `j = k`. Any sum will do for it, since it meets `q_k` twice.
-            let (lower_row, mut sums, second) = (lower.split_off(..j).unwrap_or(upper_row), [[zero; 3]; 2], lanes(q.get(j)?));
-            for ((&lower, &upper), first) in lower_row.iter().zip(upper_row).zip(q) {
-                let first = lanes(first);
-                for axis in 0..3 {
-                    sums[0][axis] = zero.splat(lower).fma(first[axis], sums[0][axis]);
-                    sums[1][axis] = zero.splat(upper).fma(first[axis], sums[1][axis]);
+
+    /// The `j` that have terms with `k`.
+    #[inline(always)]
+    pub fn partners(&self, k: usize) -> core::ops::Range<usize> {
+        if k < self.odd { 1..k } else { self.odd..k }
+    }
+
+    /// Takes the entries of the next `j` and `k`, which belong to the first few vectors.
+    #[inline(always)]
+    pub fn take_row(&mut self, j: usize) -> Option<&'a [T]> {
+        self.entries.split_off(..j.min(self.odd))
+    }
+
+    /// Writes the vectors `q` of `W` patches side by side, which `zoom` places. `M` is `3 W`.
+    #[inline(always)]
+    pub fn vectors<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, zoom: &Zoom<T, M>, points: &[[T; M]], q: &mut [[T; M]]) -> Option<()> {
+        let (first, scale) = (lanes(zero, points.first()?), zero.splat(zoom.scale));
+        for (n, (&[a, b], vector)) in self.pairs.iter().zip(q).enumerate() {
+            let (own, other) = (lanes(zero, points.get(a as usize)?), lanes(zero, points.get(b as usize)?));
+            for (axis, slot) in vector.as_chunks_mut().0.iter_mut().enumerate().take(3) {
+                *slot = match (a | b == 0, n < self.odd) {
+                    (true, _) => first[axis].fma(scale, lanes(zero, &zoom.base)[axis]),
+                    (_, true) => (own[axis] - other[axis]) * scale,
+                    _ => ((own[axis] - first[axis]) + (other[axis] - first[axis])) * scale,
                 }
-            }
-            for (area, sum) in areas.iter_mut().zip(sums) {
-                let part = cross(sum, second);
-                *area = [area[0] + part[0], area[1] + part[1], area[2] + part[2]];
+                .store();
             }
         }
-        volume = volume + (dot(areas[0], lanes(q.get(k)?)) + dot(areas[1], lanes(q.get(k + 1)?)));
+        Some(())
     }
-    Some(volume)
+
+    /// The volume of each of those patches. `q` is working memory.
+    #[inline(always)]
+    pub fn apply<L: Lanes<T, W>, const W: usize, const M: usize>(mut self, zero: L, zoom: &Zoom<T, M>, points: &[[T; M]], q: &mut [[T; M]]) -> Option<L> {
+        self.vectors(zero, zoom, points, q)?;
+        let mut volume = zero;
+        for k in 2..self.pairs.len() {
+            let mut area = [zero; 3];
+            for j in self.partners(k) {
+                let row = self.take_row(j)?;
+                // Most rows have one of a few lengths, and are so short that a loop would cost as much as its work.
+                let sum = match row.len() {
+                    5 if W > 1 => row_sum(zero, row.get(..5)?, q.get(..5)?),
+                    6 if W > 1 => row_sum(zero, row.get(..6)?, q.get(..6)?),
+                    7 if W > 1 => row_sum(zero, row.get(..7)?, q.get(..7)?),
+                    8 if W > 1 => row_sum(zero, row.get(..8)?, q.get(..8)?),
+                    _ => row_sum(zero, row, q),
+                };
+                let part = cross(sum, lanes(zero, q.get(j)?));
+                area = [area[0] + part[0], area[1] + part[1], area[2] + part[2]];
+            }
+            volume = volume + dot(area, lanes(zero, q.get(k)?));
+        }
+        Some(volume)
+    }
+}
+
+#[inline(always)]
+fn row_sum<T: Real, L: Lanes<T, W>, const W: usize, const M: usize>(zero: L, row: &[T], q: &[[T; M]]) -> [L; 3] {
+    let mut sum = [zero; 3];
+    for i in 0..row.len().min(q.len()) {
+        let (entry, [x, y, z]) = (zero.splat(row[i]), lanes(zero, &q[i]));
+        sum = [entry.fma(x, sum[0]), entry.fma(y, sum[1]), entry.fma(z, sum[2])];
+    }
+    sum
+}
+
+#[inline(always)]
+fn lanes<T: Real, L: Lanes<T, W>, const W: usize, const M: usize>(zero: L, point: &[T; M]) -> [L; 3] {
+    let axes = point.as_chunks().0;
+    [zero.load(axes[0]), zero.load(axes[1]), zero.load(axes[2])]
 }
 
 /// Calls `visit` with the control points of each regular child on the way down, and with its ring's radius relative
@@ -63,11 +109,15 @@ pub fn for_each_ring<T: Real, const N: usize>(
     done: impl Fn(T) -> bool,
     mut visit: impl FnMut(&Zoom<T, N>, &mut [[T; N]; 16], T) -> Option<()>,
 ) -> Option<()> {
-    let (whole, mut radius, mut patch) = (descent.radius(), T::ONE, [[T::ZERO; N]; 16]);
+    let (whole, mut radius) = (descent.radius(), T::ONE);
+ let (Aligned(patch), Aligned(ring)) = (&mut Aligned([[T::ZERO; N]; 16]), &mut Aligned([[T::ZERO; N]; RING]));
     for _ in 0..MOST_RINGS {
+        let points = descent.ring(ring)?;
         for child in 1..4 {
-            descent.child(child, &mut patch)?;
-            visit(&descent.zoom, &mut patch, radius)?;
+            for (slot, &pick) in patch.iter_mut().zip(descent.picks(child)?) {
+                *slot = *points.get(pick as usize)?;
+            }
+            visit(&descent.zoom, patch, radius)?;
         }
         descent.advance(1)?;
         radius = descent.radius() / whole;
@@ -94,7 +144,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     pub fn with_points<const M: usize, R>(
         &self,
         patches: &[usize],
-        work: impl FnOnce(limitform_tables::Record<'_, T>, &mut [[T; M]]) -> Option<R>,
+        work: impl FnOnce(Record<'_, T>, &mut [[T; M]]) -> Option<R>,
     ) -> Option<R> {
         let record = self.classes.record(self.forest.class(*patches.first()?)?)?;
         self.classes.with_scratch(crate::descent::scratch_length(&record), #[inline(always)] |scratch: &mut [[T; M]]| {
@@ -114,19 +164,20 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     pub fn add_volumes<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, patches: &[usize], volume: &mut Sum<T>) -> Option<()> {
         let mut add = {
             #[inline(always)]
-            |form: &[T], zoom: &Zoom<T, M>, points: &mut [[T; M]]| {
-                let parts = volume_in_lanes(zero, form, zoom, points)?.store();
-                volume.add(parts.into_iter().take(patches.len()).fold(T::ZERO, |sum, part| sum + part));
-                Some(())
-            }
+            |parts: L| volume.add(parts.store().into_iter().take(patches.len()).fold(T::ZERO, |sum, part| sum + part))
         };
         self.with_points(patches, #[inline(always)] |record, scratch| {
-            let (form, zoom) = (record.real_section(Reals::Form), Zoom::at([T::ZERO; M]));
-            if !form.is_empty() {
-                return add(form, &zoom, scratch.get_mut(..record.size())?);
+            let zoom = Zoom::at([T::ZERO; M]);
+            if let Some(form) = Form::of(&record) {
+                let (points, spare) = scratch.split_at_mut_checked(record.size())?;
+                add(form.apply(zero, &zoom, points, spare)?);
+                return Some(());
             }
-            let (regular, size) = (self.classes.record(0)?.real_section(Reals::Form), polynomial::size(self.forest.scheme));
-            for_each_ring(&mut Descent::new(record, zoom, scratch)?, is_negligible, #[inline(always)] |zoom, patch, _| add(regular, zoom, patch.get_mut(..size)?))
+            let (regular, mut spare) = (Form::of(&self.classes.record(0)?)?, [[T::ZERO; M]; 16]);
+            for_each_ring(&mut Descent::new(record, zoom, scratch)?, is_negligible, #[inline(always)] |zoom, patch, _| {
+                add(regular.apply(zero, zoom, patch, &mut spare)?);
+                Some(())
+            })
         })
     }
 
