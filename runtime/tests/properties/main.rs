@@ -1,0 +1,10 @@
+//! Seeded property tests against independent references: plain refinement, closed forms and invariances.
+
+mod degenerate;
+mod measures;
+mod plain;
+mod rays;
+mod shapes;
+mod solids;
+mod surfaces;
+mod tessellation;

@@ -1,0 +1,182 @@
+//! Meshes, points and comparisons that the tests share.
+
+use fastrand::Rng;
+use limitform::{Location, Mesh, Scheme, Surface, Tables, Topology};
+use std::f64::consts::TAU;
+
+pub type Point = [f64; 3];
+pub const SCHEMES: [Scheme; 3] = [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin];
+
+pub fn sub(a: Point, b: Point) -> Point {
+    [0, 1, 2].map(|i| a[i] - b[i])
+}
+
+pub fn along(a: Point, t: f64, b: Point) -> Point {
+    [0, 1, 2].map(|i| a[i] + t * b[i])
+}
+
+pub fn dot(a: Point, b: Point) -> f64 {
+    (0..3).map(|i| a[i] * b[i]).sum()
+}
+
+pub fn cross(a: Point, b: Point) -> Point {
+    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
+}
+
+pub fn norm(a: Point) -> f64 {
+    a[0].hypot(a[1]).hypot(a[2])
+}
+
+pub fn mean(points: impl IntoIterator<Item = Point>) -> Point {
+    let (sum, count) = points.into_iter().fold(([0.0; 3], 0.0), |(sum, count), point| (along(sum, 1.0, point), count + 1.0));
+    sum.map(|x| x / count)
+}
+
+pub fn jitter(random: &mut Rng, size: f64) -> Point {
+    [(); 3].map(|()| size * (2.0 * random.f64() - 1.0))
+}
+
+#[track_caller]
+pub fn assert_near(found: &[f64], expected: &[f64], tolerance: f64, context: impl std::fmt::Debug) {
+    assert_eq!(found.len(), expected.len());
+    assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance), "{context:?}: found {found:?}, expected {expected:?}");
+}
+
+/// Within `tolerance` of the largest expected magnitude.
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64, context: impl std::fmt::Debug) {
+    assert_near(found, expected, tolerance * expected.iter().fold(0.0, |most: f64, x| most.max(x.abs())), context);
+}
+
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub scheme: Scheme,
+    pub points: Vec<Point>,
+    pub faces: Vec<Vec<u32>>,
+    pub creases: Vec<([u32; 2], f64)>,
+    pub corners: Vec<(u32, f64)>,
+}
+
+impl Shape {
+    pub fn new(scheme: Scheme, points: Vec<Point>, faces: impl IntoIterator<Item = impl Into<Vec<u32>>>) -> Shape {
+        Shape { scheme, points, faces: faces.into_iter().map(Into::into).collect(), creases: Vec::new(), corners: Vec::new() }
+    }
+
+    /// The unit cube, cut into triangles for Loop.
+    pub fn cube(scheme: Scheme) -> Shape {
+        let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+        let faces = quads.into_iter().flat_map(|[a, b, c, d]| if scheme == Scheme::Loop { vec![vec![a, b, c], vec![a, c, d]] } else { vec![vec![a, b, c, d]] });
+        Shape::new(scheme, (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(f64::from)).collect(), faces)
+    }
+
+    /// The cube with every edge infinitely sharp, which is its own limit.
+    pub fn sharp_cube(scheme: Scheme) -> Shape {
+        Shape { creases: Shape::cube(Scheme::CatmullClark).edges().into_iter().map(|edge| (edge, 10.0)).collect(), ..Shape::cube(scheme) }
+    }
+
+    /// Two cones on a polygon. Vertices 0 and 1 have valence `n`.
+    pub fn bipyramid(scheme: Scheme, n: u32) -> Shape {
+        let rim = (0..n).map(|i| TAU * f64::from(i) / f64::from(n)).map(|angle| [angle.cos(), 0.8 * angle.sin(), 0.1 * (2.0 * angle).sin()]);
+        let faces = (0..n).flat_map(|i| [[0, 2 + i, 2 + (i + 1) % n], [1, 2 + (i + 1) % n, 2 + i]]);
+        Shape::new(scheme, [[0.1, 0.0, 1.0], [0.0, -0.1, -1.0]].into_iter().chain(rim).collect(), faces)
+    }
+
+    /// A closed, star-shaped mesh about the origin, with mixed valences and, unless it is for Loop, mixed faces.
+    pub fn smooth(scheme: Scheme, random: &mut Rng) -> Shape {
+        let mut shape = if random.bool() { Shape::bipyramid(scheme, random.u32(3..9)) } else { Shape::cube(scheme) };
+        let middle = mean(shape.points.clone());
+        shape.points.iter_mut().for_each(|point| *point = along(sub(*point, middle), 1.0, jitter(random, 0.08)));
+        for _ in 0..random.u8(1..5) {
+            let face = shape.faces.swap_remove(random.usize(..shape.faces.len()));
+            let (centre, first, n) = (mean(face.iter().map(|&v| shape.points[v as usize])), shape.points.len() as u32, face.len());
+            if scheme == Scheme::Loop || random.bool() {
+                shape.points.push(centre.map(|x| 1.25 * x));
+                shape.faces.extend((0..n).map(|i| vec![face[i], face[(i + 1) % n], first]));
+            } else {
+                let inset: Vec<Point> = face.iter().map(|&v| mean([centre, shape.points[v as usize]]).map(|x| 1.25 * x)).collect();
+                shape.points.extend(inset);
+                shape.faces.extend((0..n).map(|i| vec![face[i], face[(i + 1) % n], first + ((i + 1) % n) as u32, first + i as u32]));
+                shape.faces.push((first..first + n as u32).collect());
+            }
+        }
+        shape
+    }
+
+    /// [`Shape::smooth`] with random sharp features, where the scheme has them.
+    pub fn creased(scheme: Scheme, random: &mut Rng) -> Shape {
+        let (mut shape, share) = (Shape::smooth(scheme, random), if scheme == Scheme::DooSabin { 0.0 } else { 0.5 * random.f64() });
+        let mut sharpness = |share: f64| (random.f64() < share).then(|| [10.0, 10.0, 10.0, 0.3, 1.0, 1.6, 2.25][random.usize(..7)]);
+        shape.creases = shape.edges().into_iter().filter_map(|edge| Some((edge, sharpness(share)?))).collect();
+        shape.corners = (0..shape.points.len() as u32).filter_map(|vertex| Some((vertex, sharpness(share / 3.0)?))).collect();
+        shape
+    }
+
+    /// Without the faces round one vertex, which then goes unused.
+    pub fn opened(mut self) -> Shape {
+        self.faces.retain(|face| !face.contains(&0));
+        let edges = self.edges();
+        self.creases.retain(|crease| edges.contains(&crease.0));
+        self
+    }
+
+    pub fn edges(&self) -> std::collections::BTreeSet<[u32; 2]> {
+        self.faces.iter().flat_map(|face| sides(face)).collect()
+    }
+
+    pub fn mesh(&self) -> Mesh {
+        let mut mesh = Mesh::new(self.points.len(), &self.faces).unwrap();
+        self.creases.iter().for_each(|&([a, b], sharpness)| mesh.set_crease(a, b, sharpness).unwrap());
+        self.corners.iter().for_each(|&(vertex, sharpness)| mesh.set_corner(vertex, sharpness).unwrap());
+        mesh
+    }
+
+    pub fn topology(&self) -> Topology<f64> {
+        Topology::new(&self.mesh(), self.scheme).unwrap()
+    }
+
+    pub fn surface(&self) -> Surface<f64, 3> {
+        Surface::new(&self.mesh(), self.scheme, &self.points).unwrap()
+    }
+
+    pub fn table_free(&self) -> Surface<f64, 3> {
+        Surface::from_topology(Topology::with_tables(&self.mesh(), self.scheme, &Tables::none()).unwrap(), &self.points).unwrap()
+    }
+
+    fn has_one_domain(&self, face: usize) -> bool {
+        self.scheme == Scheme::Loop || self.faces[face].len() == 4
+    }
+
+    /// The point `[s, t]` of a face, measured from one of its corners along the next and the previous edge.
+    pub fn at_corner(&self, face: usize, corner: usize, [s, t]: [f64; 2]) -> Location<f64> {
+        let [u, v] = match (self.has_one_domain(face), self.faces[face].len(), corner) {
+            (false, ..) => return Location::in_corner(face as u32, corner as u32, 2.0 * s, 2.0 * t),
+            (.., 0) => [s, t],
+            (_, 3, 1) => [1.0 - s - t, s],
+            (_, 3, _) => [t, 1.0 - s - t],
+            (.., 1) => [1.0 - t, s],
+            (.., 2) => [1.0 - s, 1.0 - t],
+            _ => [t, 1.0 - s],
+        };
+        Location::new(face as u32, u, v)
+    }
+
+    /// A random point about `2^-depth` from a random corner.
+    pub fn location(&self, random: &mut Rng, depth: i32) -> Location<f64> {
+        let face = random.usize(..self.faces.len());
+        self.at_corner(face, random.usize(..self.faces[face].len()), [(); 2].map(|()| random.f64() * 0.5f64.powi(depth.max(1))))
+    }
+}
+
+/// A face's edges, each with its lower end first.
+pub fn sides(face: &[u32]) -> impl Iterator<Item = [u32; 2]> {
+    (0..face.len()).map(|i| [face[i], face[(i + 1) % face.len()]]).map(|[a, b]| [a.min(b), a.max(b)])
+}
+
+/// Runs a property on `count` seeded shapes of each scheme.
+pub fn for_random_shapes(count: u64, mut property: impl FnMut(Shape, &mut Rng)) {
+    for (scheme, seed) in SCHEMES.into_iter().flat_map(|scheme| (0..count).map(move |seed| (scheme, seed))) {
+        println!("{scheme:?}, seed {seed}");
+        let mut random = Rng::with_seed(seed);
+        property(Shape::creased(scheme, &mut random), &mut random);
+    }
+}
