@@ -27,40 +27,96 @@ struct Arguments {
     /// Print one object of name and ratio
     #[arg(long)]
     json: bool,
+    /// How many times to alternate between the two sides
+    #[arg(long, default_value = "2")]
+    rounds: u32,
     /// Run only these groups of rows
     #[arg(long, value_delimiter = ',', value_parser = ["points", "measures", "solids", "rays", "scaling"])]
     only: Vec<String>,
 }
 
-/// The rows so far. Each is printed as it comes, to standard error if JSON is to follow.
+/// One side of a row.
+#[derive(Clone, Copy)]
+struct Figure {
+    label: &'static str,
+    /// In seconds, or in bytes.
+    value: f64,
+    is_time: bool,
+    error: Option<f64>,
+}
+
+impl Figure {
+    fn time(label: &'static str, value: f64) -> Figure {
+        Figure { label, value, is_time: true, error: None }
+    }
+
+    fn bytes(label: &'static str, value: f64) -> Figure {
+        Figure { is_time: false, ..Figure::time(label, value) }
+    }
+}
+
+impl std::fmt::Display for Figure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{} {}",
+            self.label,
+            if self.is_time { duration(self.value) } else { format!("{:.2} MB", self.value / 1e6) }
+        )?;
+        self.error.map_or(Ok(()), |error| write!(f, ", error {error:.0e}"))
+    }
+}
+
+/// Each row is the ratio of two figures. Over the rounds each side keeps its best, which evens out a busy machine.
+#[derive(Default)]
 struct Report {
-    json: bool,
-    ratios: serde_json::Map<String, serde_json::Value>,
+    rows: Vec<(String, [Figure; 2])>,
+    /// Rows that explain others, and stay out of the JSON.
+    details: Vec<(String, [Figure; 2])>,
+}
+
+fn keep_best(rows: &mut Vec<(String, [Figure; 2])>, name: &str, sides: [Figure; 2]) {
+    match rows.iter_mut().find(|row| row.0 == name) {
+        Some((_, known)) => (0..2).for_each(|side| known[side].value = known[side].value.min(sides[side].value)),
+        None => rows.push((name.to_owned(), sides)),
+    }
 }
 
 impl Report {
-    fn note(&self, line: &str) {
-        if self.json { eprintln!("{line}") } else { println!("{line}") }
+    fn row(&mut self, name: &str, sides: [Figure; 2]) {
+        keep_best(&mut self.rows, name, sides);
     }
 
-    fn row(&mut self, name: &str, ratio: f64, details: &str) {
-        self.note(&format!("{name:<24} {ratio:>7.2}   {details}"));
-        self.ratios.insert(name.to_owned(), ratio.into());
+    fn detail(&mut self, name: &str, sides: [Figure; 2]) {
+        keep_best(&mut self.details, name, sides);
     }
 
     /// A row of the peer's time over ours. Each side is its time in seconds and its error.
     fn faster(&mut self, name: &str, ours: (f64, f64), peer: (f64, f64)) {
         self.row(
             name,
-            peer.0 / ours.0,
-            &format!(
-                "ours {}, error {:.0e}; peer {}, error {:.0e}",
-                duration(ours.0),
-                ours.1,
-                duration(peer.0),
-                peer.1
-            ),
+            [("peer", peer), ("ours", ours)]
+                .map(|(label, (time, error))| Figure { error: Some(error), ..Figure::time(label, time) }),
         );
+    }
+
+    fn print(&self, json: bool) {
+        let line = |(name, [top, bottom]): &(String, [Figure; 2])| {
+            format!("{name:<24} {:>7.2}   {top}; {bottom}\n", top.value / bottom.value)
+        };
+        let table = [&self.rows, &self.details].map(|rows| rows.iter().map(line).collect::<String>()).join("\n");
+        if json {
+            eprint!("{table}");
+            println!(
+                "{}",
+                self.rows
+                    .iter()
+                    .map(|(name, [top, bottom])| (name.as_str(), top.value / bottom.value))
+                    .collect::<serde_json::Value>()
+            );
+        } else {
+            print!("{table}");
+        }
     }
 }
 
@@ -100,25 +156,26 @@ fn main() -> Result<()> {
         bail!("MESH must be a surface, and --solid a solid")
     };
     let case = peers::Case { mesh: mesh.clone(), scheme: limitform::Scheme::CatmullClark, points: surface.points };
-    let (mut report, peers) = (Report { json: arguments.json, ratios: Default::default() }, peers::Peers::build()?);
+    let (mut report, peers) = (Report::default(), peers::Peers::build()?);
     let wanted = |group: &str| arguments.only.is_empty() || arguments.only.iter().any(|name| name == group);
-    if wanted("points") {
-        surfaces::points(&mut report, &peers, &case)?;
-    }
-    if wanted("measures") {
-        surfaces::measures(&mut report, &peers, &case)?;
-    }
-    if wanted("solids") {
-        solids::run(&mut report, cells, &solid.points, surfaces::bfr_time_per_point(&peers, &case)?)?;
-    }
-    if wanted("rays") {
-        rays::run(&mut report, &peers, &case)?;
+    for round in 1..=arguments.rounds {
+        eprintln!("round {round} of {}", arguments.rounds);
+        if wanted("points") {
+            surfaces::points(&mut report, &peers, &case)?;
+        }
+        if wanted("measures") {
+            surfaces::measures(&mut report, &peers, &case)?;
+        }
+        if wanted("solids") {
+            solids::run(&mut report, cells, &solid.points, surfaces::bfr_time_per_point(&peers, &case)?)?;
+        }
+        if wanted("rays") {
+            rays::run(&mut report, &peers, &case)?;
+        }
     }
     if wanted("scaling") {
         scaling::run(&mut report)?;
     }
-    if arguments.json {
-        println!("{}", serde_json::Value::Object(report.ratios));
-    }
+    report.print(arguments.json);
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Rays, against Embree at tessellation rate 32.
 
 use crate::peers::{Case, Peers};
-use crate::{MEMORY, Report, best};
+use crate::{Figure, MEMORY, Report, best};
 use anyhow::Result;
 use limitform::{Ray, Surface, Tracer};
 
@@ -40,10 +40,6 @@ pub fn run(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
     };
     let count = rays.len() as f64;
     report.faster("ray_vs_embree", (seconds / count, error(&hits)?), (figures[0] / count, error(&peer_hits)?));
-    report.row(
-        "ray_memory_over_embree",
-        bytes / figures[1],
-        &format!("ours {:.2} MB; peer {:.2} MB", bytes / 1e6, figures[1] / 1e6),
-    );
+    report.row("ray_memory_over_embree", [Figure::bytes("ours", bytes), Figure::bytes("peer", figures[1])]);
     Ok(())
 }

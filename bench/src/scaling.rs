@@ -1,6 +1,6 @@
 //! How the cost of reading, preparing and measuring grows with a mesh ten times as large.
 
-use crate::{MEMORY, Report, duration};
+use crate::{Figure, MEMORY, Report};
 use anyhow::Result;
 use limitform::{Rule, Scheme, Solid, SolidMesh, Surface};
 use limitform_io::{Format, Model, Shape};
@@ -56,17 +56,24 @@ pub fn run(report: &mut Report) -> Result<()> {
         ("cells", solid([20, 20, 25])?, solid([40, 50, 50])?),
     ];
     std::fs::remove_file(&path)?;
-    let worst =
-        pairs.iter().flat_map(|(_, small, large)| [large[0] / small[0], large[1] / small[1]]).fold(0.0, f64::max);
-    let describe = |(what, small, large): (&str, [f64; 2], [f64; 2])| {
-        format!(
-            "{what}: {} to {}, {:.0} to {:.0} MB",
-            duration(small[0]),
-            duration(large[0]),
-            small[1] / 1e6,
-            large[1] / 1e6
-        )
+    let sides = |(_, small, large): &(&str, [f64; 2], [f64; 2])| {
+        [
+            [Figure::time("large", large[0]), Figure::time("small", small[0])],
+            [Figure::bytes("large", large[1]), Figure::bytes("small", small[1])],
+        ]
     };
-    report.row("tenfold_cost", worst, &pairs.map(describe).join("; "));
+    for pair in &pairs {
+        sides(pair)
+            .into_iter()
+            .zip(["time", "memory"])
+            .for_each(|(sides, what)| report.detail(&format!("tenfold {}, {what}", pair.0), sides));
+    }
+    let growth = |[large, small]: &[Figure; 2]| large.value / small.value;
+    pairs
+        .iter()
+        .flat_map(sides)
+        .max_by(|a, b| growth(a).total_cmp(&growth(b)))
+        .into_iter()
+        .for_each(|worst| report.row("tenfold_cost", worst));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Solids, against the baseline of "Direct Limit Volumes": local subdivision per point.
 
-use crate::{MEMORY, Report, best, duration, error};
+use crate::{Figure, MEMORY, Report, best, error};
 use anyhow::{Result, ensure};
 use limitform::internal::{Program, SolidClass, SolidPlan, cubic_basis};
 use limitform::{Rule, Solid, SolidJet, SolidLocation, SolidMesh, Tables};
@@ -111,12 +111,12 @@ fn vertex_patches(mesh: &SolidMesh, points: &[[f64; 3]]) -> Result<Vec<Patch>> {
 pub fn run(report: &mut Report, mesh: &SolidMesh, points: &[[f64; 3]], bfr_per_point: f64) -> Result<()> {
     MEMORY.reset_peak_usage();
     let (before, solid) = (MEMORY.current_usage(), Solid::new(mesh, Rule::Layered, points)?);
-    report.note(&format!("preparing the solid peaks at {:.1} MB", (MEMORY.peak_usage() - before) as f64 / 1e6));
+    let bytes = [MEMORY.peak_usage(), MEMORY.current_usage()].map(|bytes| (bytes - before) as f64);
+    report.detail("preparing the solid", [Figure::bytes("peak", bytes[0]), Figure::bytes("held", bytes[1])]);
     let (plain, patches) =
         (Solid::with_tables(mesh, Rule::Layered, &Tables::none(), points)?, vertex_patches(mesh, points)?);
     let (mut scratch, mut child, count, mut times) =
         ([[0.0; 4]; 1024], [[0.0; 4]; 256], patches.len() as f64, Vec::new());
-    report.note("distance from the vertex   direct      subdividing");
     for depth in [1, 2, 3, 6, 10, 20, 40] {
         let locations: Vec<SolidLocation<f64>> = patches.iter().map(|patch| patch.location(depth)).collect();
         let expected = locations.iter().map(|&location| plain.value(location)).collect::<Result<Vec<_>, _>>()?;
@@ -130,15 +130,14 @@ pub fn run(report: &mut Report, mesh: &SolidMesh, points: &[[f64; 3]], bfr_per_p
             ours,
             (subdividing / count, error(results.iter().flat_map(|jet| jet[0][..3].to_vec()), expected.as_flattened())),
         ));
-        report.note(&format!("2^-{depth:<23} {:<11} {}", duration(ours.0), duration(subdividing / count)));
+        report.detail(
+            &format!("solid point at 2^-{depth}"),
+            [Figure::time("subdividing", subdividing / count), Figure::time("direct", ours.0)],
+        );
     }
     report.faster("solid_vs_subdivision", times[5].0, times[5].1);
     let (shallow, deep) = (times[3].0.0, times[6].0.0);
-    report.row(
-        "solid_deep_over_shallow",
-        deep / shallow,
-        &format!("{} at 2^-40, {} at 2^-6", duration(deep), duration(shallow)),
-    );
+    report.row("solid_deep_over_shallow", [Figure::time("at 2^-40", deep), Figure::time("at 2^-6", shallow)]);
 
     let (steps, mut samples): ([f64; 16], _) = (from_fn(|i| (i as f64 + 0.5) / 16.0), vec![SolidJet::default(); 4096]);
     let domains: Vec<(usize, usize)> = (0..solid.cell_count())
@@ -152,8 +151,7 @@ pub fn run(report: &mut Report, mesh: &SolidMesh, points: &[[f64; 3]], bfr_per_p
     let per_point = seconds / (4096 * domains.len()) as f64;
     report.row(
         "solid_grid_vs_bfr",
-        bfr_per_point / per_point,
-        &format!("ours {}; Bfr's surface point {}", duration(per_point), duration(bfr_per_point)),
+        [Figure::time("Bfr's surface point", bfr_per_point), Figure::time("ours", per_point)],
     );
     Ok(())
 }

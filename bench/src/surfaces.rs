@@ -2,7 +2,7 @@
 //! refinement.
 
 use crate::peers::{Case, Peers};
-use crate::{Report, best, duration, error};
+use crate::{Figure, Report, best, error};
 use anyhow::{Context, Result};
 use limitform::{Jet, Location, Mesh, Scheme, Surface, Tables, Topology};
 
@@ -101,11 +101,7 @@ pub fn points(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
     let (preparing, _) = best(|| Surface::new(&case.rebuilt()?, case.scheme, &case.points))?;
     report.faster("prepare_vs_bfr", (preparing, ours.1), (peer_preparing, peer.1));
     let (shallow, deep) = (time_at_depth(case, &surface, 6)?, time_at_depth(case, &surface, 40)?);
-    report.row(
-        "deep_over_shallow",
-        deep / shallow,
-        &format!("{} at 2^-40, {} at 2^-6", duration(deep), duration(shallow)),
-    );
+    report.row("deep_over_shallow", [Figure::time("at 2^-40", deep), Figure::time("at 2^-6", shallow)]);
     for (name, variant) in [("loop_vs_bfr", triangulated(case)?), ("creased_vs_bfr", creased(case)?)] {
         let batch = Batch::new(peers, &variant)?;
         report.faster(name, batch.ours, batch.peer);
@@ -119,11 +115,7 @@ pub fn points(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
             .install(|| best(|| surface.evaluate_parallel(&many, &mut jets)))
     };
     let (one, two) = (on(1)?.0, on(2)?.0);
-    report.row(
-        "two_threads",
-        one / two,
-        &format!("{} points in {} on two threads, {} on one", many.len(), duration(two), duration(one)),
-    );
+    report.row("two_threads", [Figure::time("one thread", one), Figure::time("two", two)]);
     Ok(())
 }
 
