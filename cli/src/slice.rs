@@ -82,7 +82,7 @@ impl Slicer<'_> {
         let Some(Material { locator, boundary, range: [low, high] }) = &self.material else { return Ok(u16::MAX) };
         // The boundary decides what is inside, so a point on it that no cell claims still gets a value.
         let value = match locator.locate(point)? {
-            Some((_, [.., value])) => value,
+            Some(located) => located.value[3],
             None => boundary.position(self.tracer.closest(point)?.location)?[0],
         };
         Ok(if high > low { ((value - low) / (high - low) * 65535.0).round() as u16 } else { u16::MAX })

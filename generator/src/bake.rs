@@ -6,7 +6,7 @@
 use crate::emit::source;
 use crate::table::AnyClass;
 use crate::{Error, Model, Progress, table_pack};
-use limitform::internal::{Integers, Plan, Program, Sections, Reals, Record, SolidPlan, Table, scratch_length};
+use limitform::internal::{Integers, Plan, Program, Reals, Record, Sections, SolidPlan, Table, scratch_length};
 use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -98,9 +98,15 @@ fn pad_runs(sections: &mut Sections<f64>, runs: Integers, entries: Reals, group:
         let columns = || rows.iter().flat_map(|&[first, _, length]| first..first + length);
         let (start, end) = (columns().min().unwrap_or(0), columns().max().map_or(0, |last| last + 1));
         for run in rows {
- let [first, offset, length] = *run;
+            let [first, offset, length] = *run;
             *run = [start, entries.len() as u32, end - start];
-            entries.extend((start..end).map(|column| if (first..first + length).contains(&column) { unpadded[(offset + column - first) as usize] } else { 0.0 }));
+            entries.extend((start..end).map(|column| {
+                if (first..first + length).contains(&column) {
+                    unpadded[(offset + column - first) as usize]
+                } else {
+                    0.0
+                }
+            }));
         }
     }
 }
@@ -126,27 +132,32 @@ struct Parts<'a> {
     trees: [&'a [u32]; 2],
     /// Whether to keep the volume forms.
     closed: bool,
-    /// The type, its constructor with the leading arguments, and the least working memory.
-    kind: (TokenStream, TokenStream, TokenStream, usize),
+    /// The runtime's type, and its parameters after the working memory.
+    kind: [TokenStream; 2],
+    /// The type's constructor, and its first argument.
+    constructor: [TokenStream; 2],
+    least_scratch: usize,
 }
 
 impl Parts<'_> {
-    /// Just the records that the model needs, and the working memory that the largest takes.
-    fn records(&self, precision: Precision, progress: Progress<'_>) -> Result<(Vec<TokenStream>, usize), Error> {
-        let (mut tables, mut scratch) = (Tables::shipped(), 0);
+    /// Just the records that the model needs, the working memory that the largest takes, and whether any is table-free.
+    fn records(&self, precision: Precision, progress: Progress<'_>) -> Result<(Vec<TokenStream>, usize, bool), Error> {
+        let (mut tables, mut scratch, mut table_free) = (Tables::shipped(), 0, false);
         tables.add_pack(&table_pack(self.model, &tables, progress)?)?;
         let record = |class: AnyClass| {
             let table = tables.find::<f64>(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise().join()));
+            table_free |= !table.record().integer_section(Integers::StepEnds).is_empty();
             scratch = scratch.max(scratch_length(&table.record()));
             let (words, reals) = relaid(table.record(), self.closed, matches!(class, AnyClass::Surface(_))).join();
             let (words, reals) = (integers(&words), precision.array(reals));
             quote!(::limitform::baked::v1::Record { integers: &#words, reals: &#reals })
         };
-        Ok((self.model.classes()?.into_iter().map(record).collect(), scratch))
+        Ok((self.model.classes()?.into_iter().map(record).collect(), scratch, table_free))
     }
 
     fn items(&self, channels: &Channels, precision: Precision, progress: Progress<'_>) -> Result<TokenStream, Error> {
-        let (program, (name, constructor, arguments, least_scratch)) = (self.program, &self.kind);
+        let Parts { program, kind: [name, parameters], constructor: [constructor, arguments], least_scratch, .. } =
+            self;
         let controls = channels.columns(program.inputs, precision)?;
         let middle = |column: &Vec<f64>| {
             column.iter().copied().fold(f64::MAX, f64::min) / 2.0
@@ -167,7 +178,7 @@ impl Parts<'_> {
         };
         let (values, control_rows) =
             (rows(&controls.iter().zip(&origin).map(refine).collect::<Vec<_>>()), rows(&controls));
-        let (records, scratch) = self.records(precision, progress)?;
+        let (records, scratch, table_free) = self.records(precision, progress)?;
         let indices = [self.trees[0], self.trees[1], &program.ends, &program.points];
         let index =
             if indices.iter().copied().flatten().all(|&n| n <= u16::MAX.into()) { quote!(u16) } else { quote!(u32) };
@@ -178,7 +189,7 @@ impl Parts<'_> {
             [controls.len(), scratch.max(*least_scratch), program.inputs, program.point_count()]
                 .map(Literal::usize_unsuffixed);
         let names = ["x", "y", "z"].into_iter().chain(channels.fields.iter().map(|field| field.0.as_str()));
-        let allow = quote!(#[allow(dead_code, clippy::approx_constant, clippy::excessive_precision, clippy::unreadable_literal)]);
+        let allow = quote!(#[allow(dead_code, clippy::all, clippy::pedantic)]);
         Ok(quote! {
             /// The version of the baked format.
             #allow pub const FORMAT_VERSION: u32 = 1;
@@ -186,8 +197,10 @@ impl Parts<'_> {
             #allow pub const CHANNELS: [&str; #count] = [#(#names),*];
             /// The length of the buffer that `MODEL.with_values` needs.
             #allow pub const BUFFER_LENGTH: usize = #length;
+            /// The type of `MODEL`, and of what `MODEL.with_values` returns.
+            #allow pub type Model<'a> = ::limitform::baked::#name<'a, #real, #count, #index, #scratch, #table_free #parameters>;
             /// The model, ready to evaluate.
-            #allow pub static MODEL: ::limitform::baked::#name<'static, #real, #count, #index, #scratch> =
+            #allow pub static MODEL: Model<'static> =
                 ::limitform::baked::v1::#constructor(#arguments, [&#roots, &#nodes], &[#(#records),*], #origin, &[#(#values),*]);
             /// What `MODEL.with_values` needs to take new control values.
             #allow pub static STENCILS: ::limitform::baked::Stencils<'static, #real, #index> =
@@ -205,15 +218,15 @@ fn surface_items(
     precision: Precision,
     progress: Progress<'_>,
 ) -> Result<TokenStream, Error> {
-    let (plan, variant) = (Plan::<f64>::new(mesh, scheme)?, quote::format_ident!("{}", format!("{scheme:?}")));
-    let open = plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])));
-    let kind = (quote!(BakedSurface), quote!(surface), quote!(::limitform::Scheme::#variant, #open), 0);
+    let (plan, number) = (Plan::<f64>::new(mesh, scheme)?, Literal::u8_unsuffixed(scheme as u8));
     let parts = Parts {
         model: Model::Surface(mesh, scheme),
         program: &plan.program,
         trees: [&plan.roots, &plan.nodes],
         closed: plan.open.is_none(),
-        kind,
+        kind: [quote!(BakedSurface), quote!(, #number)],
+        constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
+        least_scratch: 0,
     };
     parts.items(channels, precision, progress)
 }
@@ -249,15 +262,15 @@ pub fn bake_solid(
     progress: Progress<'_>,
 ) -> Result<String, Error> {
     let plan = SolidPlan::new(mesh, rule)?;
-    let (shapes, largest) =
-        (plan.shapes.iter().map(|shape| integers(shape)), plan.shapes.iter().map(|shape| shape[0] as usize).max());
-    let kind = (quote!(BakedSolid), quote!(solid), quote!(&[#(#shapes),*]), largest.unwrap_or(0));
+    let shapes = plan.shapes.iter().map(|shape| integers(shape));
     let parts = Parts {
         model: Model::Solid(mesh, rule),
         program: &plan.program,
         trees: [&plan.roots, &plan.nodes],
         closed: false,
-        kind,
+        kind: [quote!(BakedSolid), quote!()],
+        constructor: [quote!(solid), quote!(&[#(#shapes),*])],
+        least_scratch: plan.shapes.iter().map(|shape| shape[0] as usize).max().unwrap_or(0),
     };
     let solid = parts.items(channels, precision, progress)?;
     let boundary =

@@ -133,7 +133,8 @@ impl AnyClass {
                 return Err(refuse("its form lacks its mirror symmetry"));
             }
             sections.integers[Integers::FormBasis as usize] = basis;
-            sections.reals[Reals::Form as usize] = entries.into_iter().map(|entry| entry * Fixed::ratio(1, 8)).collect();
+            sections.reals[Reals::Form as usize] =
+                entries.into_iter().map(|entry| entry * Fixed::ratio(1, 8)).collect();
             let tangents = stepwise.reals[Reals::Tangents as usize].iter().filter(|_| !regular);
             sections.reals[Reals::Tangents as usize] = tangents.map(|&weight| Fixed::near(weight)).collect();
         }
@@ -145,7 +146,8 @@ impl AnyClass {
                 Record { integers: &derived.integers, reals: &derived.f64s() },
                 Record { integers: &integers, reals: &reals },
             );
-            error.filter(|&error| error < 1e-12)
+            error
+                .filter(|&error| error < 1e-12)
                 .ok_or_else(|| refuse(&format!("once rounded, its powers of S miss by {error:?}")))?;
         }
         Ok(derived)

@@ -14,7 +14,11 @@ fn unit_cube() -> Vec<[Exact; 3]> {
 fn bipyramid(n: u32) -> (Mesh, Vec<[Exact; 3]>) {
     let mut random = fastrand::Rng::with_seed(n.into());
     let points = (0..n + 2).map(|_| [(); 3].map(|()| format!("{}e-2", random.i32(-99..99)).parse().unwrap())).collect();
-    (Mesh::new(n as usize + 2, (0..n).flat_map(|i| [[0, 2 + i, 2 + (i + 1) % n], [1, 2 + (i + 1) % n, 2 + i]])).unwrap(), points)
+    (
+        Mesh::new(n as usize + 2, (0..n).flat_map(|i| [[0, 2 + i, 2 + (i + 1) % n], [1, 2 + (i + 1) % n, 2 + i]]))
+            .unwrap(),
+        points,
+    )
 }
 
 fn floats(points: &[[Exact; 3]]) -> Vec<[f64; 3]> {
@@ -30,20 +34,31 @@ fn published_volumes_are_exact() {
     assert_eq!(volume(&Mesh::new(8, CUBE).unwrap(), Scheme::DooSabin, &unit_cube()).to_string(), "6241/9920");
     // Alternate corners of the unit cube have edges of √2, which turns the paper's 1/√2 into a factor of 2.
     let tetrahedron = Mesh::new(8, [[0, 3, 5], [0, 6, 3], [3, 6, 5], [6, 0, 5]]).unwrap();
-    assert_eq!(volume(&tetrahedron, Scheme::Loop, &unit_cube()), "44192429513855101/6865302375425894400".parse::<Exact>().unwrap() * 2.into());
+    assert_eq!(
+        volume(&tetrahedron, Scheme::Loop, &unit_cube()),
+        "44192429513855101/6865302375425894400".parse::<Exact>().unwrap() * 2.into()
+    );
 }
 
 #[test]
 fn exact_volumes_survive_refinement_and_match_plain_refinement() {
-    let irrational = [Scheme::Loop, Scheme::DooSabin].into_iter().flat_map(|scheme| [5, 7, 9, 10, 11, 12].map(|n| (scheme, n, false)));
-    for (scheme, n, creased) in irrational.chain([(Scheme::CatmullClark, 9, false), (Scheme::CatmullClark, 4, true), (Scheme::Loop, 5, true)]) {
+    let irrational = [Scheme::Loop, Scheme::DooSabin]
+        .into_iter()
+        .flat_map(|scheme| [5, 7, 9, 10, 11, 12].map(|n| (scheme, n, false)));
+    for (scheme, n, creased) in
+        irrational.chain([(Scheme::CatmullClark, 9, false), (Scheme::CatmullClark, 4, true), (Scheme::Loop, 5, true)])
+    {
         let (folder, (mut mesh, points)) = (tempfile::tempdir().unwrap(), bipyramid(n));
         if creased {
-            [(0, 2, 10.0), (2, 3, 10.0), (3, 1, 1.3), (3, 4, 0.25)].into_iter().for_each(|(a, b, sharpness)| mesh.set_crease(a, b, sharpness).unwrap());
+            [(0, 2, 10.0), (2, 3, 10.0), (3, 1, 1.3), (3, 4, 0.25)]
+                .into_iter()
+                .for_each(|(a, b, sharpness)| mesh.set_crease(a, b, sharpness).unwrap());
             mesh.set_corner(4, 1.7).unwrap();
         }
         let (fine, fine_points) = exact_refine(&mesh, scheme, &points).unwrap();
-        let [before, after] = [(&mesh, &points), (&fine, &fine_points)].map(|(mesh, points)| exact_volume(mesh, scheme, points, &Forms::in_folder(folder.path()), &|_| {}).unwrap());
+        let [before, after] = [(&mesh, &points), (&fine, &fine_points)].map(|(mesh, points)| {
+            exact_volume(mesh, scheme, points, &Forms::in_folder(folder.path()), &|_| {}).unwrap()
+        });
         assert_eq!(before, after, "{scheme:?} {n}");
         assert_eq!(before.to_string().contains("cos(2*pi/"), scheme != Scheme::CatmullClark);
         let plain = Topology::with_tables(&mesh, scheme, &Tables::none()).unwrap().volume(&floats(&points)).unwrap();
@@ -60,7 +75,12 @@ fn valence_thirteen_is_refused_by_name() {
 
 #[test]
 fn decimals_parse_exactly() {
-    for (text, expected) in [("0.10000000000000000001", "10000000000000000001/100000000000000000000"), ("-.5E+1", "-5"), ("+3.", "3"), ("6/-4", "-3/2")] {
+    for (text, expected) in [
+        ("0.10000000000000000001", "10000000000000000001/100000000000000000000"),
+        ("-.5E+1", "-5"),
+        ("+3.", "3"),
+        ("6/-4", "-3/2"),
+    ] {
         assert_eq!(text.parse::<Exact>().unwrap().to_string(), expected);
     }
     assert!(["", ".", "1e999999", "1/0", "1.-2", "nan", "1_0"].iter().all(|text| text.parse::<Exact>().is_err()));
@@ -72,10 +92,13 @@ fn damaged_or_foreign_cache_is_solved_again() {
     let folder = tempfile::tempdir().unwrap();
     let run = |n: u32| {
         let ((mesh, points), log) = (bipyramid(n), Mutex::new(String::new()));
-        let volume = exact_volume(&mesh, Scheme::Loop, &points, &Forms::in_folder(folder.path()), &|line| log.lock().unwrap().push_str(line));
+        let volume = exact_volume(&mesh, Scheme::Loop, &points, &Forms::in_folder(folder.path()), &|line| {
+            log.lock().unwrap().push_str(line)
+        });
         (volume.unwrap(), log.into_inner().unwrap())
     };
-    let (first, second) = std::thread::scope(|scope| (scope.spawn(|| run(9).0), run(9).0).0.join().map(|first| (first, run(9))).unwrap());
+    let (first, second) =
+        std::thread::scope(|scope| (scope.spawn(|| run(9).0), run(9).0).0.join().map(|first| (first, run(9))).unwrap());
     assert_eq!((&first, ""), (&second.0, second.1.as_str()));
     run(10);
     let [nine, ten] = [9, 10].map(|n| folder.path().join(format!("form-v1-1-0-{n}-0.pack")));
@@ -83,7 +106,9 @@ fn damaged_or_foreign_cache_is_solved_again() {
     let flipped: Vec<u8> = good.iter().enumerate().map(|(i, byte)| byte ^ u8::from(i == good.len() / 2)).collect();
     // A wrong entry under a checksum that has been made to match.
     let forged = [&flipped[..12], &crc32fast::hash(&flipped[16..]).to_le_bytes(), &flipped[16..]].concat();
-    for bad in [good[..good.len() / 2].to_vec(), flipped, forged, std::fs::read(ten).unwrap(), b"something else".to_vec()] {
+    for bad in
+        [good[..good.len() / 2].to_vec(), flipped, forged, std::fs::read(ten).unwrap(), b"something else".to_vec()]
+    {
         std::fs::write(&nine, bad).unwrap();
         let (volume, log) = run(9);
         assert!(volume == first && log.contains("damaged or foreign"), "{log}");
@@ -98,17 +123,25 @@ fn packs_put_missing_classes_on_the_table_path() {
     let pack = table_pack(Model::Surface(&mesh, Scheme::Loop), &tables, &|_| {}).unwrap();
     assert!([&pack[..pack.len() - 1], &pack[1..], &pack[..9], &[]].iter().all(|bad| tables.add_pack(bad).is_err()));
     tables.add_pack(&pack).unwrap();
-    let [packed, plain] = [&tables, &Tables::none()].map(|tables| Surface::from_topology(Topology::with_tables(&mesh, Scheme::Loop, tables).unwrap(), &points).unwrap());
+    let [packed, plain] = [&tables, &Tables::none()].map(|tables| {
+        Surface::from_topology(Topology::with_tables(&mesh, Scheme::Loop, tables).unwrap(), &points).unwrap()
+    });
     assert!(packed.topology().classes().iter().all(|class| class.path != Path::TableFree));
     let near = |a: [f64; 3], b: [f64; 3]| (0..3).all(|i| (a[i] - b[i]).abs() < 1e-14);
     let at = Location::new(0, 1e-5, 3e-5);
-    assert!(near(packed.position(at).unwrap(), plain.position(at).unwrap()) && (packed.volume().unwrap() - plain.volume().unwrap()).abs() < 1e-15);
+    assert!(
+        near(packed.position(at).unwrap(), plain.position(at).unwrap())
+            && (packed.volume().unwrap() - plain.volume().unwrap()).abs() < 1e-15
+    );
 
     let cell = SolidMesh::new(19, [[0, 1, 2, 3, 4, 5]]).unwrap();
     tables.add_pack(&table_pack(Model::Solid(&cell, Rule::JoyMacCracken), &tables, &|_| {}).unwrap()).unwrap();
-    let [packed, plain] = [&tables, &Tables::none()].map(|tables| Solid::with_tables(&cell, Rule::JoyMacCracken, tables, &points).unwrap());
+    let [packed, plain] = [&tables, &Tables::none()]
+        .map(|tables| Solid::with_tables(&cell, Rule::JoyMacCracken, tables, &points).unwrap());
     assert!(packed.classes().iter().all(|class| class.path != Path::TableFree));
-    for at in [[1e-4, 2e-4, 1e-4], [0.999, 0.9999, 0.3], [0.99, 0.99, 0.01]].map(|at| SolidLocation::in_corner(0, 1, at)) {
+    for at in
+        [[1e-4, 2e-4, 1e-4], [0.999, 0.9999, 0.3], [0.99, 0.99, 0.01]].map(|at| SolidLocation::in_corner(0, 1, at))
+    {
         assert!(near(packed.value(at).unwrap(), plain.value(at).unwrap()));
     }
 }
@@ -129,9 +162,15 @@ fn stored_files_of_version_one_still_open() {
     let surface = Surface::new(&Mesh::new(8, CUBE).unwrap(), Scheme::DooSabin, &floats(&unit_cube())).unwrap();
     let (at, mut buffer) = (Location::new(2, 1e-3, 0.004), [[0.0; 3]; baked::BUFFER_LENGTH]);
     let (found, expected) = (baked::MODEL.jet(at).unwrap(), surface.jet(at).unwrap());
-    assert!((0..3).all(|i| (found.position[i] - expected.position[i]).abs() + (found.du[i] - expected.du[i]).abs() < 1e-14));
-    let doubled = baked::MODEL.with_values(&baked::STENCILS, &baked::CONTROL_VALUES.map(|point| point.map(|x| 2.0 * x)), &mut buffer).unwrap();
-    for volume in [8.0 * baked::MODEL.volume().unwrap(), doubled.volume().unwrap(), doubled.mass_properties().unwrap().volume] {
+    assert!(
+        (0..3).all(|i| (found.position[i] - expected.position[i]).abs() + (found.du[i] - expected.du[i]).abs() < 1e-14)
+    );
+    let doubled = baked::MODEL
+        .with_values(&baked::STENCILS, &baked::CONTROL_VALUES.map(|point| point.map(|x| 2.0 * x)), &mut buffer)
+        .unwrap();
+    for volume in
+        [8.0 * baked::MODEL.volume().unwrap(), doubled.volume().unwrap(), doubled.mass_properties().unwrap().volume]
+    {
         assert!((volume - 8.0 * 6241.0 / 9920.0).abs() < 1e-14);
     }
 }
@@ -140,38 +179,53 @@ fn stored_files_of_version_one_still_open() {
 fn names_in_baked_source_stay_text() {
     let name = "\"]; fn injected() {} /*\n*/ //\\";
     let channels = Channels::new(&floats(&unit_cube())).with_field(name, &[0.0; 8]);
-    let source = bake_surface(&Mesh::new(8, CUBE).unwrap(), Scheme::DooSabin, &channels, Precision::F32, &|_| {}).unwrap();
-    assert!(syn::parse_file(&source).unwrap().items.iter().all(|item| matches!(item, syn::Item::Const(_) | syn::Item::Static(_))));
+    let source =
+        bake_surface(&Mesh::new(8, CUBE).unwrap(), Scheme::DooSabin, &channels, Precision::F32, &|_| {}).unwrap();
+    assert!(
+        syn::parse_file(&source)
+            .unwrap()
+            .items
+            .iter()
+            .all(|item| matches!(item, syn::Item::Const(_) | syn::Item::Type(_) | syn::Item::Static(_)))
+    );
     assert!(source.contains(&format!("{name:?}")) && !source.contains("f64"));
 }
 
 fn eigenvalues(class: &serde_json::Value) -> Vec<(f64, bool)> {
-    class["eigenvalues"].as_array().unwrap().iter().map(|value| (value["re"].as_f64().unwrap(), value["defective"] == true)).collect()
+    class["eigenvalues"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|value| (value["re"].as_f64().unwrap(), value["defective"] == true))
+        .collect()
 }
 
 #[test]
 fn exported_eigenvalues_match_published_ones() {
     let export = |scheme: Scheme, faces: u16| {
-        serde_json::from_str::<serde_json::Value>(&export_class(scheme, VertexKind::Smooth, faces, &Forms::without_cache(), &|_| {}).unwrap()).unwrap()
+        serde_json::from_str::<serde_json::Value>(
+            &export_class(scheme, VertexKind::Smooth, faces, &Forms::without_cache(), &|_| {}).unwrap(),
+        )
+        .unwrap()
     };
     let (five, cosine) = (export(Scheme::CatmullClark, 5), (std::f64::consts::TAU / 5.0).cos());
     let subdominant = (5.0 + cosine + (std::f64::consts::PI / 5.0).cos() * (18.0 + 2.0 * cosine).sqrt()) / 16.0;
     assert!((eigenvalues(&five)[1].0 - subdominant).abs() < 1e-15);
-    assert_eq!((five["children_exact"][0][0][0].as_str(), five["form"].as_array().map(Vec::len)), (Some("13/20"), Some(816)));
+    assert_eq!(
+        (five["children_exact"][0][0][0].as_str(), five["form"].as_array().map(Vec::len)),
+        (Some("13/20"), Some(816))
+    );
     assert_eq!(eigenvalues(&export(Scheme::Loop, 4))[..4], [1.0, 0.375, 9.0 / 64.0, 0.125].map(|value| (value, false)));
     assert!(eigenvalues(&export(Scheme::Loop, 3)).contains(&(0.0625, true)));
-    assert!(export_class(Scheme::Loop, VertexKind::Crease { position: 2 }, 2, &Forms::without_cache(), &|_| {}).is_err());
+    assert!(
+        export_class(Scheme::Loop, VertexKind::Crease { position: 2 }, 2, &Forms::without_cache(), &|_| {}).is_err()
+    );
 }
 
 #[test]
-fn solid_corners_have_the_known_jordan_blocks() {
-    let defective = |cells: &[[u32; 8]], name: &str| {
-        let json = export_classes(Model::Solid(&SolidMesh::new(12, cells).unwrap(), Rule::Layered), &Forms::without_cache(), &|_| {}).unwrap();
-        let classes: Vec<serde_json::Value> = serde_json::from_str(&json).unwrap();
-        let class = classes.iter().find(|class| class["class"].as_str().unwrap().contains(name)).unwrap();
-        eigenvalues(class).into_iter().filter(|value| value.1).map(|value| 1.0 / value.0).collect::<Vec<f64>>()
-    };
-    assert_eq!(defective(&[[0, 1, 2, 3, 4, 5, 6, 7]], "1-cell boundary"), [32.0]);
-    // Two cells along a rounded edge are layers of this surface class, so its blocks are theirs.
-    assert!(defective(&[[0, 1, 2, 3, 4, 5, 6, 7], [4, 5, 6, 7, 8, 9, 10, 11]], "1-face crease").starts_with(&[4.0, 8.0]));
+fn a_solid_exports_all_its_classes() {
+    let cell = SolidMesh::new(8, [[0, 1, 2, 3, 4, 5, 6, 7]]).unwrap();
+    let json = export_classes(Model::Solid(&cell, Rule::Layered), &Forms::without_cache(), &|_| {}).unwrap();
+    let classes: Vec<serde_json::Value> = serde_json::from_str(&json).unwrap();
+    assert_eq!(classes.iter().map(|class| class["control_points"].as_u64().unwrap()).collect::<Vec<_>>(), [16, 27, 9]);
 }

@@ -1,6 +1,6 @@
 //! Files as people save them, and as they break them.
 
-use limitform_io::{parse, read, write, Error, Field, Format, Model, Options, Rows, Shape};
+use limitform_io::{Error, Field, Format, Model, Options, Rows, Shape, parse, read, write};
 
 fn sample(name: &str) -> std::path::PathBuf {
     std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
@@ -26,11 +26,16 @@ fn untidy_obj_gives_the_clean_model() {
         format!("\u{feff}{text}\u{1a}"),
         text.replace("f ", "f \\\r\n").replace('.', ","),
         text.replace(' ', "\u{a0}"),
-        text.replace("f 1 3 2", "vn 0 0 1\ng part\nusemtl gone\nf -4//1 -2//1 -3//1").replace("v 0 1 0", "v 0 1.0D0 0 0.5 0.5 1"),
+        text.replace("f 1 3 2", "vn 0 0 1\ng part\nusemtl gone\nf -4//1 -2//1 -3//1")
+            .replace("v 0 1 0", "v 0 1.0D0 0 0.5 0.5 1"),
         format!("{shape}t crease 4/1/0 0 1 1 2 2.5"),
         format!("t crease 4/2/0 1 0 1 2 2.5 2.5\n{shape}t interpolateboundary 1/0/0 1"),
     ];
-    let encoded = [utf16(&format!("\u{feff}{text}"), u16::to_le_bytes), utf16(text, u16::to_be_bytes), [b"# W\xfcrfel\n", text.as_bytes()].concat()];
+    let encoded = [
+        utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
+        utf16(text, u16::to_be_bytes),
+        [b"# W\xfcrfel\n", text.as_bytes()].concat(),
+    ];
     for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
         assert_eq!(load(&bytes, "Teil 1.OBJ").unwrap(), clean, "{}", String::from_utf8_lossy(&bytes));
     }
@@ -38,8 +43,14 @@ fn untidy_obj_gives_the_clean_model() {
 
 #[test]
 fn repairs_and_losses_get_a_warning_that_names_them() {
-    let cases = [("f 1 3 2", "f 1 2 3", "face 0"), ("f 1 3 2", "f 1 3 3 2", "repeat"), ("t crease 2/1/0 1 2 2.5", "t hole 1/0/0 2", "hole")];
-    for (from, to, word) in cases.into_iter().chain([("t crease 2/1/0 1 2 2.5", "t creasemethod 0/0/1 chaikin", "creasemethod")]) {
+    let cases = [
+        ("f 1 3 2", "f 1 2 3", "face 0"),
+        ("f 1 3 2", "f 1 3 3 2", "repeat"),
+        ("t crease 2/1/0 1 2 2.5", "t hole 1/0/0 2", "hole"),
+    ];
+    for (from, to, word) in
+        cases.into_iter().chain([("t crease 2/1/0 1 2 2.5", "t creasemethod 0/0/1 chaikin", "creasemethod")])
+    {
         let warnings = load(TETRAHEDRON.replace(from, to), "a.obj").unwrap().warnings;
         assert!(warnings.len() == 1 && warnings[0].contains(word), "{warnings:?}");
     }
@@ -49,16 +60,28 @@ fn repairs_and_losses_get_a_warning_that_names_them() {
 fn errors_name_the_file_the_line_and_the_cause() {
     let medit = "MeshVersionFormatted 2\nDimension 3\nVertices 4\n0 0 0 0\n1 0 0 0\n0 1 0 0\n0 0 1 0\nTetrahedra 1\n1 2 3 4 0\n";
     let cases = [
-        ("a.obj", TETRAHEDRON.replace("1.5", "nan").replace('\n', "\r\n"), "a.obj: line 2: \"nan\" is not a finite number"),
+        (
+            "a.obj",
+            TETRAHEDRON.replace("1.5", "nan").replace('\n', "\r\n"),
+            "a.obj: line 2: \"nan\" is not a finite number",
+        ),
         ("a.obj", TETRAHEDRON.replace("f 2 3 4", "f 2 3 99"), "a.obj: line 7: vertex 99 is out of range"),
         ("a.obj", TETRAHEDRON.replace("f 2 3 4", "f 2 3 0"), "a.obj: line 7: index 0 is out of range"),
         ("a.obj", TETRAHEDRON.replace("v 0 1 0", "v 0 1"), "a.obj: line 3: a vertex needs three coordinates"),
         ("a.obj", TETRAHEDRON.replace("1 2 2.5", "1 4 2.5"), "a.obj: line 10: vertex 4 is out of range"),
         ("a.obj", String::new(), "a.obj: the mesh has no faces"),
         ("a.off", "OFF\n1000000000 1 0\n0 0 0\n".to_owned(), "a.off: line 2: the file claims 1000000000 vertices"),
-        ("a.ply", "ply\nformat ascii 1.0\nelement vertex 1000000000\n".to_owned(), "a.ply: line 3: the file claims 1000000000"),
+        (
+            "a.ply",
+            "ply\nformat ascii 1.0\nelement vertex 1000000000\n".to_owned(),
+            "a.ply: line 3: the file claims 1000000000",
+        ),
         ("a.mesh", format!("{medit}Pyramids 1\n1 2 3 4 1 0\n"), "a.mesh: line 10: cell 1 is a pyramid"),
-        ("a.mesh", format!("{medit}TetrahedraP2 1\n1 2 3 4 1 2 3 4 1 2 0\n"), "a.mesh: line 10: cell 1 is a higher-order cell"),
+        (
+            "a.mesh",
+            format!("{medit}TetrahedraP2 1\n1 2 3 4 1 2 3 4 1 2 0\n"),
+            "a.mesh: line 10: cell 1 is a higher-order cell",
+        ),
         ("a.mesh", format!("{medit}Ridges 1\n3\n"), "a.mesh: line 11: a ridge names edge 3"),
     ];
     for (name, text, expected) in cases {
@@ -79,17 +102,24 @@ fn other_programs_files_give_the_same_model() {
                 Shape::Surface(mesh) => mesh.faces().collect(),
                 Shape::Solid(mesh) => mesh.cells().collect(),
             };
-            let mut corners: Vec<Vec<[f64; 3]>> = elements.iter().map(|element| element.iter().map(|&vertex| model.points[vertex as usize]).collect()).collect();
+            let mut corners: Vec<Vec<[f64; 3]>> = elements
+                .iter()
+                .map(|element| element.iter().map(|&vertex| model.points[vertex as usize]).collect())
+                .collect();
             corners.sort_by_key(Vec::len);
             corners
         };
         assert_eq!((corners(&model), model.warnings.len()), (corners(&expected), 0), "{name}");
         if name.contains("field") {
-            assert_eq!(model.fields[0], Field::new("density", model.points.iter().map(|point| 1.0 + point[0]).collect()), "{name}");
+            assert_eq!(
+                model.fields[0],
+                Field::new("density", model.points.iter().map(|point| 1.0 + point[0]).collect()),
+                "{name}"
+            );
         }
         count += 1;
     }
-    assert_eq!(count, 20);
+    assert_eq!(count, 18);
 }
 
 #[test]
@@ -109,7 +139,10 @@ fn truncated_and_corrupted_files_never_panic() {
 #[test]
 fn every_format_reads_back_what_it_can_hold() {
     let folder = tempfile::tempdir().unwrap();
-    let textured = TETRAHEDRON.replace("f 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4", "vt 0 0\nvt 1 0\nvt 0 1\nf 1/1 3/2 2/3\nf 1/1 2/2 4/3\nf 2/1 3/2 4/3\nf 3/1 1/2 4/3");
+    let textured = TETRAHEDRON.replace(
+        "f 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4",
+        "vt 0 0\nvt 1 0\nvt 0 1\nf 1/1 3/2 2/3\nf 1/1 2/2 4/3\nf 2/1 3/2 4/3\nf 3/1 1/2 4/3",
+    );
     for mut model in [load(textured.replace("2.5", "10"), "a.obj").unwrap(), read(sample("solid.mesh")).unwrap()] {
         model.fields.push(Field::new("a <b> & \"ü\"", model.points.iter().map(|point| point[0] / 3.0).collect()));
         for &(name, format) in Format::NAMES {
@@ -136,7 +169,11 @@ fn failed_write_leaves_the_old_file_alone() {
         output.write_all(&[b'x'; 1 << 20])?;
         Err(Error::from(std::io::Error::other("stopped")))
     });
-    assert!(failure.is_err() && std::fs::read(&path).unwrap() == b"old" && std::fs::read_dir(folder.path()).unwrap().count() == 1);
+    assert!(
+        failure.is_err()
+            && std::fs::read(&path).unwrap() == b"old"
+            && std::fs::read_dir(folder.path()).unwrap().count() == 1
+    );
 }
 
 fn rows(bytes: impl AsRef<[u8]>) -> Result<Vec<(usize, [f64; 3])>, Error> {
@@ -147,7 +184,11 @@ fn rows(bytes: impl AsRef<[u8]>) -> Result<Vec<(usize, [f64; 3])>, Error> {
 fn spreadsheet_rows_give_the_clean_numbers() {
     let cases: [(Vec<u8>, [usize; 2]); 5] = [
         ("face,u\n1,0.5\n2,0.25".into(), [2, 3]),
-        ("\u{feff}sep=;\r\nMy points\r\n\r\nNote; U ;\"Face\"\r\n\"a;b\";0,5;1\r\n;;\r\n\r\nx;2,5E-01;2,0\r\n".into(), [5, 8]),
+        (
+            "\u{feff}sep=;\r\nMy points\r\n\r\nNote; U ;\"Face\"\r\n\"a;b\";0,5;1\r\n;;\r\n\r\nx;2,5E-01;2,0\r\n"
+                .into(),
+            [5, 8],
+        ),
         ("face,corner,u,\r1,,\"0,5\",\r# note\r2,0,.25,\r".into(), [2, 4]),
         (utf16("\u{feff}FACE\tU\n1\t0.5\nFACE\tU\n2\t0.25\n", u16::to_le_bytes), [2, 4]),
         (b"face|u|Gr\xf6\xdfe\n1|0.5|\xe4\n2|0.25|\n".into(), [2, 3]),
@@ -155,7 +196,12 @@ fn spreadsheet_rows_give_the_clean_numbers() {
     for (bytes, lines) in cases {
         assert_eq!(rows(bytes).unwrap(), [(lines[0], [1.0, 0.0, 0.5]), (lines[1], [2.0, 0.0, 0.25])]);
     }
-    let refused = [("face,u\n1,0,5\n", "line 2: the row has more cells"), ("face,v\n", "lacks u"), ("face,u\n\n1,x\n", "line 3: column u"), ("u,face,u\n", "twice")];
+    let refused = [
+        ("face,u\n1,0,5\n", "line 2: the row has more cells"),
+        ("face,v\n", "lacks u"),
+        ("face,u\n\n1,x\n", "line 3: column u"),
+        ("u,face,u\n", "twice"),
+    ];
     for (text, cause) in refused {
         assert!(rows(text).unwrap_err().to_string().contains(cause), "{text}");
     }

@@ -26,7 +26,10 @@ fn column() -> Result<(SolidMesh, Vec<Point>), Error> {
         let (sin, cos) = (f64::from(k) * std::f64::consts::FRAC_PI_3).sin_cos();
         [cos, sin, z]
     };
-    let points: Vec<Point> = [0.0, 1.0].into_iter().flat_map(|z| [[0.0, 0.0, z]].into_iter().chain((0..6).map(move |k| rim(k, z)))).collect();
+    let points: Vec<Point> = [0.0, 1.0]
+        .into_iter()
+        .flat_map(|z| [[0.0, 0.0, z]].into_iter().chain((0..6).map(move |k| rim(k, z))))
+        .collect();
     let quad = |k: u32, first: u32| [0, 1 + 2 * k, 2 + 2 * k, 1 + (2 * k + 2) % 6].map(|i| first + i);
     let mut mesh = SolidMesh::new(points.len(), (0..3).map(|k| [quad(k, 0), quad(k, 7)].concat()))?;
     for (first, k) in [1, 8].into_iter().flat_map(|first| (0..6).map(move |k| (first, k))) {
@@ -77,8 +80,13 @@ fn assemble(solid: &Solid<f64, 3>, vertices: usize) -> Result<System, Error> {
             let (jet, basis) = (solid.jet(location)?, solid.weights(location)?);
             // The rows of the Jacobian's inverse, times its determinant.
             let rows = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| cross(jet.first[i], jet.first[j]));
-            let gradients: Vec<Point> = basis.iter().map(|b| [0, 1, 2].map(|axis| (0..3).map(|k| b.gradient[k] * rows[k][axis]).sum())).collect();
-            let element = elements.entry(basis.iter().map(|b| b.vertex).collect()).or_insert_with(|| vec![0.0; basis.len().pow(2)]);
+            let gradients: Vec<Point> = basis
+                .iter()
+                .map(|b| [0, 1, 2].map(|axis| (0..3).map(|k| b.gradient[k] * rows[k][axis]).sum()))
+                .collect();
+            let element = elements
+                .entry(basis.iter().map(|b| b.vertex).collect())
+                .or_insert_with(|| vec![0.0; basis.len().pow(2)]);
             for ((b, g), row) in basis.iter().zip(&gradients).zip(element.chunks_mut(basis.len())) {
                 load[b.vertex] += weight * jet.determinant() * b.value * source(jet.value);
                 let g = g.map(|x| x * weight / jet.determinant());
@@ -86,7 +94,9 @@ fn assemble(solid: &Solid<f64, 3>, vertices: usize) -> Result<System, Error> {
             }
         }
         for (vertices, element) in elements {
-            element.iter().enumerate().for_each(|(i, entry)| *matrix[vertices[i / vertices.len()]].entry(vertices[i % vertices.len()]).or_default() += entry);
+            element.iter().enumerate().for_each(|(i, entry)| {
+                *matrix[vertices[i / vertices.len()]].entry(vertices[i % vertices.len()]).or_default() += entry
+            });
         }
     }
     Ok((matrix, load))
@@ -100,7 +110,8 @@ fn error(mesh: &SolidMesh, points: &[Point]) -> Result<f64, Error> {
     let inside: Vec<bool> = on_boundary.iter().map(|on_boundary| !on_boundary).collect();
     solve(&assemble(&Solid::new(mesh, Rule::Layered, points)?, points.len())?, &inside, &mut u);
     let values: Vec<[f64; 4]> = points.iter().zip(u).map(|(&[x, y, z], u)| [x, y, z, u]).collect();
-    let [square] = Solid::new(mesh, Rule::Layered, &values)?.integrate(Quadrature::new(4, 1)?, |[x, y, z, u]| [(u - solution([x, y, z])).powi(2)])?;
+    let [square] = Solid::new(mesh, Rule::Layered, &values)?
+        .integrate(Quadrature::new(4, 1)?, |[x, y, z, u]| [(u - solution([x, y, z])).powi(2)])?;
     Ok(square.sqrt())
 }
 

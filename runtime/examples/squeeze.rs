@@ -19,7 +19,9 @@ fn main() -> Result<(), Error> {
         topology.reach_volume(&mut points, &waist, volume)?;
         let change = topology.volume(&points)? / volume - 1.0;
         let span = |axis: usize| {
-            let (low, high) = points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point[axis]), high.max(point[axis])));
+            let (low, high) = points
+                .iter()
+                .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point[axis]), high.max(point[axis])));
             high - low
         };
         println!("{step:4}  {:.4}  {:.4}  {change:.1e}", span(2), span(0));

@@ -1,22 +1,27 @@
 //! Models that `limitform bake` turned into statics. They need no heap, no start-up work and no `std`, and no
 //! evaluation can panic.
 //!
-//! The type parameters are the precision `T`, the number of channels `N`, the index type `I`, and the `K` values of
-//! stack that the model's largest class needs. The baked source spells them out.
+//! The type parameters are the precision `T`, the number of channels `N`, the index type `I`, the `K` values of
+//! stack that the model's largest class needs, whether any class is table-free (`F`), and a surface's scheme `S`.
+//! The last two keep unused code out of the firmware. The baked source spells them out in its alias `Model`.
 
-use crate::descent::Classes;
+use crate::descent::{Classes, Paths};
 use crate::solid::view::{Shape, SolidView};
 use crate::stencil::centre;
 pub use crate::stencil::{Index, Stencils};
 use crate::surface::view::{Forest, View};
-use crate::{Error, Jet, Location, MassProperties, Real, Sample, SecondJet};
+use crate::{Error, Jet, Location, MassProperties, Real, Sample, Scheme, SecondJet};
 use crate::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
 use limitform_tables::Record;
 
 #[derive(Clone, Copy, Debug)]
-struct Records<'a, T, const K: usize>(&'a [Record<'a, T>]);
+struct Records<'a, T, const K: usize, const F: bool>(&'a [Record<'a, T>]);
 
-impl<T: Real, const K: usize> Classes<T> for Records<'_, T, K> {
+impl<T, const K: usize, const F: bool> Paths for Records<'_, T, K, F> {
+    const TABLE_FREE: bool = F;
+}
+
+impl<T: Real, const K: usize, const F: bool> Classes<T> for Records<'_, T, K, F> {
     #[inline(always)]
     fn record(&self, class: usize) -> Option<Record<'_, T>> {
         self.0.get(class).copied()
@@ -49,18 +54,27 @@ fn refine<T: Real, I: Index, const N: usize>(
 
 /// A baked surface. Its queries are those of `Surface`.
 #[derive(Clone, Copy, Debug)]
-pub struct BakedSurface<'a, T, const N: usize, I, const K: usize> {
-    forest: Forest<'a, I>,
-    records: Records<'a, T, K>,
+pub struct BakedSurface<'a, T, const N: usize, I, const K: usize, const F: bool, const S: u8> {
+    roots: &'a [I],
+    nodes: &'a [I],
+    records: Records<'a, T, K, F>,
     open: Option<[usize; 2]>,
     origin: [T; N],
     values: &'a [[T; N]],
 }
 
-impl<'a, T: Real, const N: usize, I: Index, const K: usize> BakedSurface<'a, T, N, I, K> {
+impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const S: u8>
+    BakedSurface<'a, T, N, I, K, F, S>
+{
     #[inline(always)]
-    fn view(&self) -> View<'_, T, N, I, Records<'a, T, K>> {
-        View { forest: self.forest, classes: &self.records, origin: self.origin, values: self.values }
+    fn view(&self) -> View<'_, T, N, I, Records<'a, T, K, F>> {
+        let scheme = const { [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin][S as usize] };
+        View {
+            forest: Forest { scheme, roots: self.roots, nodes: self.nodes },
+            classes: &self.records,
+            origin: self.origin,
+            values: self.values,
+        }
     }
 
     /// The same surface with other control values. `stencils` is the baked `STENCILS`, and `buffer` holds the baked
@@ -76,12 +90,12 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize> BakedSurface<'a, T, 
 
     /// The number of faces.
     pub fn face_count(&self) -> usize {
-        self.forest.roots.len()
+        self.roots.len()
     }
 
     /// The number of parameter domains of a face, or 0 if it does not exist.
     pub fn domain_count(&self, face: usize) -> usize {
-        self.forest.domains(face).unwrap_or(0)
+        self.view().forest.domains(face).unwrap_or(0)
     }
 
     /// The value at a location.
@@ -117,18 +131,18 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize> BakedSurface<'a, T, 
 
 /// A baked solid. Its queries are those of `Solid`, and its volume is that of the baked `boundary::MODEL`.
 #[derive(Clone, Copy, Debug)]
-pub struct BakedSolid<'a, T, const N: usize, I, const K: usize> {
+pub struct BakedSolid<'a, T, const N: usize, I, const K: usize, const F: bool> {
     roots: &'a [I],
     nodes: &'a [I],
     shapes: &'a [Shape],
-    records: Records<'a, T, K>,
+    records: Records<'a, T, K, F>,
     origin: [T; N],
     values: &'a [[T; N]],
 }
 
-impl<'a, T: Real, const N: usize, I: Index, const K: usize> BakedSolid<'a, T, N, I, K> {
+impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool> BakedSolid<'a, T, N, I, K, F> {
     #[inline(always)]
-    fn view(&self) -> SolidView<'_, T, N, I, Records<'a, T, K>> {
+    fn view(&self) -> SolidView<'_, T, N, I, Records<'a, T, K, F>> {
         let BakedSolid { roots, nodes, shapes, origin, values, .. } = *self;
         SolidView { roots, nodes, shapes, classes: &self.records, origin, values }
     }
@@ -167,7 +181,7 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize> BakedSolid<'a, T, N,
 /// Version 1 of the baked format. Only baked source calls it. A new layout gets a new module, and this one stays.
 #[doc(hidden)]
 pub mod v1 {
-    use super::{BakedSolid, BakedSurface, Forest, Records, Shape, Stencils};
+    use super::{BakedSolid, BakedSurface, Records, Shape, Stencils};
     pub use limitform_tables::Record;
 
     pub const fn stencils<'a, T, I>(
@@ -179,24 +193,23 @@ pub mod v1 {
         Stencils { inputs, ends, points, weights }
     }
 
-    pub const fn surface<'a, T, const N: usize, I, const K: usize>(
-        scheme: crate::Scheme,
+    pub const fn surface<'a, T, const N: usize, I, const K: usize, const F: bool, const S: u8>(
         open: Option<[usize; 2]>,
         [roots, nodes]: [&'a [I]; 2],
         records: &'a [Record<'a, T>],
         origin: [T; N],
         values: &'a [[T; N]],
-    ) -> BakedSurface<'a, T, N, I, K> {
-        BakedSurface { forest: Forest { scheme, roots, nodes }, records: Records(records), open, origin, values }
+    ) -> BakedSurface<'a, T, N, I, K, F, S> {
+        BakedSurface { roots, nodes, records: Records(records), open, origin, values }
     }
 
-    pub const fn solid<'a, T, const N: usize, I, const K: usize>(
+    pub const fn solid<'a, T, const N: usize, I, const K: usize, const F: bool>(
         shapes: &'a [Shape],
         [roots, nodes]: [&'a [I]; 2],
         records: &'a [Record<'a, T>],
         origin: [T; N],
         values: &'a [[T; N]],
-    ) -> BakedSolid<'a, T, N, I, K> {
+    ) -> BakedSolid<'a, T, N, I, K, F> {
         BakedSolid { roots, nodes, shapes, records: Records(records), origin, values }
     }
 }

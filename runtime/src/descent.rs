@@ -12,8 +12,16 @@ use crate::stencil::Stencils;
 use crate::vector::{add_scaled, extent, scale, sub};
 use limitform_tables::{Integers, Reals, Record};
 
+/// Which paths some classes may take. Firmware whose classes all have tables links no code for the other one.
+pub trait Paths {
+    /// Whether any class lacks a table.
+    const TABLE_FREE: bool = true;
+}
+
+impl Paths for () {}
+
 /// Where the classes of a prepared model come from, and the working memory for them.
-pub trait Classes<T: Real> {
+pub trait Classes<T: Real>: Paths {
     fn record(&self, class: usize) -> Option<Record<'_, T>>;
     /// Calls `work` with at least `length` values of working memory, all finite.
     fn with_scratch<const N: usize, R>(
@@ -54,14 +62,20 @@ pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
     record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
 }
 
-/// `x^n` by squaring. The first six bits always take their turn, so the time hardly depends on `n` below 64.
+/// An exponent with a 1 above its bits. It has at least six, so the time hardly depends on it below 64.
+#[inline(always)]
+fn with_stop_bit(n: u32) -> u32 {
+    n | 1 << (u32::BITS - n.leading_zeros()).clamp(6, 31)
+}
+
+/// `x^n` by squaring.
 #[inline(always)]
 fn powers<T: Real, const W: usize>(x: [T; W], n: u32) -> [T; W] {
     if n == 1 {
         return x;
     }
-    let (mut square, mut result, mut bits) = (Plain(x), Plain([T::ONE; W]), n);
-    for _ in 0..(u32::BITS - n.leading_zeros()).max(6) {
+    let (mut square, mut result, mut bits) = (Plain(x), Plain([T::ONE; W]), with_stop_bit(n));
+    while bits != 1 {
         if bits & 1 == 1 {
             result = result * square;
         }
@@ -87,7 +101,9 @@ pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
 ) -> Option<T> {
     let eigenvalues = record.real_section(Reals::Eigenvalues);
     let couplings = record.integer_section(Integers::Couplings).as_chunks().0;
-    let ends = |&[row, column, _]: &[u32; 3]| if TRANSPOSE { (column as usize, row as usize) } else { (row as usize, column as usize) };
+    let ends = |&[row, column, _]: &[u32; 3]| {
+        if TRANSPOSE { (column as usize, row as usize) } else { (row as usize, column as usize) }
+    };
     for (_, source) in couplings.iter().map(ends) {
         *spare.get_mut(source)? = *modes.get(source)?;
     }
@@ -107,7 +123,8 @@ pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
             if n == order { T::ONE } else { T::ZERO }
         } else {
             block = if eigenvalue == block.0 { block } else { (eigenvalue, power(eigenvalue, n)) };
-            (1..order as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1)) * block.1
+            (1..order as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1))
+                * block.1
         };
         let mode = modes.get_mut(target)?;
         *mode = add_scaled(*mode, factor * weight, *spare.get(source)?);
@@ -116,9 +133,10 @@ pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
     for (&first, &[re, im]) in record.integer_section(Integers::Pairs).iter().zip(pairs) {
         let times = |a: [T; 2], b: [T; 2]| [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
         let (mut square, mut z) = ([re, if TRANSPOSE { -im } else { im }], [T::ONE, T::ZERO]);
-        for bit in 0..(u32::BITS - n.leading_zeros()).max(6) {
-            z = if n >> bit & 1 == 1 { times(z, square) } else { z };
-            square = times(square, square);
+        let mut bits = with_stop_bit(n);
+        while bits != 1 {
+            z = if bits & 1 == 1 { times(z, square) } else { z };
+            (square, bits) = (times(square, square), bits >> 1);
         }
         let [a, b] = modes.get_mut(first as usize..)?.first_chunk_mut()?;
         (*a, *b) = (add_scaled(scale(*a, z[0]), -z[1], *b), add_scaled(scale(*b, z[0]), z[1], *a));
@@ -169,13 +187,13 @@ impl<T: Real, const N: usize> Zoom<T, N> {
         if let Some(&first) = values.first().filter(|first| first.iter().any(|&x| x != T::ZERO)) {
             self.base = self.value(first);
             for value in values {
- *value = sub(*value, first);
- }
+                *value = sub(*value, first);
+            }
         }
     }
 
     /// Brings the values back to unit size by an exact power of two.
-    #[inline]
+    #[inline(always)]
     fn normalise(&mut self, values: &mut [[T; N]]) {
         let size = extent(values);
         if size > T::ZERO {
@@ -188,7 +206,8 @@ impl<T: Real, const N: usize> Zoom<T, N> {
 }
 
 /// The state of one irregular patch on the way down to its irregular corner.
-pub struct Descent<'a, T, const N: usize> {
+pub struct Descent<'a, T, const N: usize, P: ?Sized = ()> {
+    paths: core::marker::PhantomData<P>,
     /// Where the current level is.
     pub zoom: Zoom<T, N>,
     record: Record<'a, T>,
@@ -200,30 +219,48 @@ pub struct Descent<'a, T, const N: usize> {
 impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
     /// Starts from the control values at the front of `scratch`, which `zoom` places.
     #[inline]
-    pub fn new(record: Record<'a, T>, mut zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
+    pub fn new(record: Record<'a, T>, zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
+        Self::on_paths(record, zoom, scratch)
+    }
+}
+
+impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
+    #[inline(always)]
+    fn is_table_free(record: &Record<'_, T>) -> bool {
+        P::TABLE_FREE && !has_modes(record)
+    }
+
+    /// [`Descent::new`] for classes that take only the paths `P`.
+    #[inline]
+    pub fn on_paths(record: Record<'a, T>, mut zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
         let size = record.size();
         let (front, back) = scratch.get_mut(..scratch_length(&record))?.split_at_mut_checked(step(&record).len())?;
         zoom.recentre(front.get_mut(..size)?);
-        if !has_modes(&record) {
+        if Self::is_table_free(&record) {
             step(&record).run(front)?;
-            return Some(Descent { zoom, record, state: front, spare: back });
+            return Some(Descent { paths: core::marker::PhantomData, zoom, record, state: front, spare: back });
         }
-        Skyline::project(&record).times(0..size, front, back)?;
+        Skyline::project(&record).times(&[], front, back)?;
         zoom.base = zoom.value(core::mem::replace(back.first_mut()?, [T::ZERO; N]));
-        Some(Descent { zoom, record, state: back, spare: front })
+        Some(Descent { paths: core::marker::PhantomData, zoom, record, state: back, spare: front })
     }
 
     /// Moves to the self-similar child, `levels` times.
-    #[inline]
+    #[inline(never)]
     pub fn advance(&mut self, levels: u32) -> Option<()> {
         self.zoom.level += levels as i32;
-        if levels > 0 && has_modes(&self.record) {
+        if levels > 0 && !Self::is_table_free(&self.record) {
             let lambda = raise::<T, N, false>(&self.record, levels, self.state, self.spare)?;
             let growth = power(T::TWO * lambda, levels);
             self.zoom.scale *= growth.shift(-(levels as i32));
             self.zoom.growth = (self.zoom.growth * growth).saturate();
             return Some(());
         }
+        if Self::is_table_free(&self.record) { self.refine(levels) } else { Some(()) }
+    }
+
+    /// The table-free path.
+    fn refine(&mut self, levels: u32) -> Option<()> {
         for _ in 0..levels {
             for (value, &pick) in self.spare.iter_mut().zip(picks(&self.record, 0)?) {
                 *value = *self.state.get(pick as usize)?;
@@ -241,12 +278,12 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
     #[inline]
     pub fn child(&self, child: usize, values: &mut [[T; N]]) -> Option<usize> {
         let picks = picks(&self.record, child)?;
-        let (rows, values) = (picks.iter().map(|&pick| pick as usize), values.get_mut(..picks.len())?);
-        if has_modes(&self.record) {
-            Skyline::expand(&self.record).times(rows, self.state, values)?;
+        let values = values.get_mut(..picks.len())?;
+        if !Self::is_table_free(&self.record) {
+            Skyline::expand(&self.record).times(picks, self.state, values)?;
         } else {
-            for (value, row) in values.iter_mut().zip(rows) {
-                *value = *self.state.get(row)?;
+            for (value, &pick) in values.iter_mut().zip(picks) {
+                *value = *self.state.get(pick as usize)?;
             }
         }
         Some(picks.len())
@@ -255,11 +292,11 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
     /// The local points of a surface's three regular children, each computed once. [`Descent::picks`] indexes them.
     #[inline]
     pub fn ring<'b>(&'b self, buffer: &'b mut [[T; N]; RING]) -> Option<&'b [[T; N]]> {
-        if !has_modes(&self.record) {
+        if Self::is_table_free(&self.record) {
             return Some(self.state);
         }
         let count = 1 + *self.record.integer_section(Integers::Picks).get(self.record.size()..)?.iter().max()? as usize;
-        Skyline::expand(&self.record).times(0..count, self.state, buffer.get_mut(..count)?)?;
+        Skyline::expand(&self.record).times(&[], self.state, buffer.get_mut(..count)?)?;
         Some(buffer)
     }
 
@@ -277,7 +314,7 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
 
     /// The value at the irregular corner.
     pub fn limit(mut self) -> Option<[T; N]> {
-        if !has_modes(&self.record) {
+        if Self::is_table_free(&self.record) {
             // No scheme's subdominant eigenvalue passes 3/4, so 160 levels leave less than 1e-19.
             self.advance(160)?;
         }

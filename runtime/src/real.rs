@@ -39,6 +39,8 @@ pub trait Float:
     fn wide(self) -> f64;
     fn integer(value: i32) -> Self;
     fn truncate(self) -> u32;
+    /// A number from 0 to 1 in units of 2^-52, to within the type's epsilon. Anything else gives `None`.
+    fn fixed_point(self) -> Option<u64>;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     /// `floor(log2 self)`, read from the bits. Exact for subnormal numbers too.
@@ -113,6 +115,13 @@ macro_rules! float {
             #[inline(always)]
             fn truncate(self) -> u32 {
                 self as u32
+            }
+            #[inline(always)]
+            fn fixed_point(self) -> Option<u64> {
+                // As integers, negative numbers and NaNs are above 1. Adding 1 lines the fraction's bits up.
+                let one = (1.0 as $real).to_bits();
+                (self.to_bits() <= one)
+                    .then(|| u64::from((self + 1.0).to_bits() - one) << (53 - $real::MANTISSA_DIGITS))
             }
             #[inline(always)]
             fn abs(self) -> Self {

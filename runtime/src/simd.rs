@@ -36,6 +36,30 @@ pub trait Kernel<T> {
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) -> Self::Output;
 }
 
+/// A computation on `W` patches side by side, one per lane.
+pub trait Across<T> {
+    type Output;
+    /// As for [`Kernel::run`].
+    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Self::Output;
+}
+
+struct Eight<A>(A);
+
+impl<T, A: Across<T>> Kernel<T> for Eight<A> {
+    type Output = A::Output;
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> A::Output {
+        self.0.run(zero)
+    }
+}
+
+/// Runs a computation on points of `M` numbers: 24 for eight patches in vectors, or 3 for a single patch.
+#[inline(never)]
+pub fn across<T: Real, A: Across<T>, const M: usize>(work: A) -> A::Output {
+    if const { M == 24 } { T::vectorised(Eight(work)) } else { work.run(Plain([T::ZERO])) }
+}
+
 /// Keeps vector loads from straddling cache lines.
 #[cfg_attr(feature = "std", repr(align(64)))]
 pub struct Aligned<A>(pub A);
@@ -98,42 +122,19 @@ impl<T: Real, const W: usize> Lanes<T, W> for Plain<T, W> {
     }
 }
 
+/// The names of the paths that [`restrict`] chooses between. On x86 the first is AVX-512, and elsewhere the first two
+/// are the same. Plain arrays serve below AVX2, where the compiler gives them SSE2; every further path would add to
+/// each user's build time.
 #[cfg(feature = "std")]
-pub use selection::{PATHS, restrict};
+pub const PATHS: [&str; 3] = ["widest", "avx2", "scalar"];
 
 #[cfg(feature = "std")]
-mod selection {
-    use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-    use fearless_simd::{Level, Simd};
+static PATH: core::sync::atomic::AtomicUsize = core::sync::atomic::AtomicUsize::new(0);
 
-    /// The names of the paths that [`restrict`] chooses between.
-    pub const PATHS: [&str; 5] = ["widest", "avx2", "sse4.2", "baseline", "scalar"];
-    static PATH: AtomicUsize = AtomicUsize::new(0);
-
-    /// Holds the whole process to one of [`PATHS`], so that tests can compare them.
-    pub fn restrict(path: usize) {
-        PATH.store(path, Relaxed);
-    }
-
-    #[inline(always)]
-    pub fn level() -> Option<Level> {
-        match PATH.load(Relaxed) {
-            0 => Some(Level::new()),
-            path => restricted(path),
-        }
-    }
-
-    #[cold]
-    fn restricted(path: usize) -> Option<Level> {
-        match path {
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            1 => Level::new().as_avx2().map(Simd::level),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            2 => Level::new().as_sse4_2().map(Simd::level),
-            3 => Some(Level::baseline()),
-            _ => None,
-        }
-    }
+/// Holds the whole process to one of [`PATHS`] or those after it, so that tests can compare them.
+#[cfg(feature = "std")]
+pub fn restrict(path: usize) {
+    PATH.store(path, core::sync::atomic::Ordering::Relaxed);
 }
 
 #[cfg(feature = "std")]
@@ -204,11 +205,33 @@ macro_rules! precision {
             #[inline(always)]
             pub fn dispatch<K: Kernel<$real>>(kernel: K) -> K::Output {
                 #[cfg(feature = "std")]
-                if let Some(level) = super::selection::level() {
-                    use fearless_simd::{dispatch, $x4, $x8};
-                    return dispatch!(level, simd => kernel.run($x4::load_array(simd, [0.0; 4]), $x8::load_array(simd, [0.0; 8])));
+                #[allow(unused_variables, reason = "some architectures have no vector path")]
+                {
+                    let (level, path) =
+                        (fearless_simd::Level::new(), super::PATH.load(core::sync::atomic::Ordering::Relaxed));
+                    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+                    if let (Some(simd), 0) = (level.as_avx512(), path) {
+                        return vectorised(simd, kernel);
+                    } else if let (Some(simd), 0 | 1) = (level.as_avx2(), path) {
+                        return vectorised(simd, kernel);
+                    }
+                    #[cfg(target_arch = "aarch64")]
+                    if let (Some(simd), 0 | 1) = (level.as_neon(), path) {
+                        return vectorised(simd, kernel);
+                    }
                 }
                 scalar(kernel)
+            }
+
+            #[cfg(feature = "std")]
+            #[allow(dead_code, reason = "some architectures have no vector path")]
+            #[inline(always)]
+            fn vectorised<S: Simd, K: Kernel<$real>>(simd: S, kernel: K) -> K::Output {
+                use fearless_simd::{$x4, $x8};
+                simd.vectorize(
+                    #[inline(always)]
+                    || kernel.run($x4::load_array(simd, [0.0; 4]), $x8::load_array(simd, [0.0; 8])),
+                )
             }
 
             #[inline(never)]

@@ -29,9 +29,9 @@ impl<'a, T: Real> Skyline<'a, T> {
         Some((first as usize, self.entries.get(offset as usize..)?.get(..length as usize)?))
     }
 
-    /// Multiplies some rows by `values`, into `products`.
-    #[cfg_attr(not(feature = "std"), inline(never))]
-    pub fn times<const N: usize>(&self, rows: impl Iterator<Item = usize> + Clone, values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
+    /// Multiplies `values` by one row per product: those that `rows` lists, or if it is empty the first ones.
+    #[inline(never)]
+    pub fn times<const N: usize>(&self, rows: &[u32], values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
         #[cfg(feature = "std")]
         return T::vectorised(vectorised::Product { matrix: *self, rows, values, products });
         #[cfg(not(feature = "std"))]
@@ -42,19 +42,30 @@ impl<'a, T: Real> Skyline<'a, T> {
     /// the loop, which on a microcontroller cost more than the arithmetic.
     #[cfg(not(feature = "std"))]
     #[inline(always)]
-    fn times_in_fours<const N: usize>(&self, mut rows: impl Iterator<Item = usize>, values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
+    fn times_in_fours<const N: usize>(&self, rows: &[u32], values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
         use crate::vector::{add_scaled, combine};
         let single = |(first, entries): (usize, &[T])| Some(combine(entries, values.get(first..)?));
-        let (groups, rest) = products.as_chunks_mut::<4>();
+        let ((groups, rest), mut rows) = (products.as_chunks_mut::<4>(), numbers(rows));
         for group in groups {
-            let runs @ [(first, a), (_, b), (_, c), (_, d)] = [self.row(rows.next()?)?, self.row(rows.next()?)?, self.row(rows.next()?)?, self.row(rows.next()?)?];
-            if runs.iter().any(|run| run.0 != first || run.1.len() != a.len()) {
-                group.iter_mut().zip(runs).try_for_each(|(product, run)| single(run).map(|sum| *product = sum))?;
+            let mut run = || self.runs.get(rows.next()?);
+            let runs @ [&[first, a, length], &[_, b, _], &[_, c, _], &[_, d, _]] = [run()?, run()?, run()?, run()?];
+            let entries = |offset: u32| self.entries.get(offset as usize..);
+            if runs.iter().fold(0, |differences, run| differences | run[0] ^ first | run[2] ^ length) != 0 {
+                for (product, &[first, offset, length]) in group.iter_mut().zip(runs) {
+                    *product = single((first as usize, entries(offset)?.get(..length as usize)?))?;
+                }
                 continue;
             }
+            let (first, a, b, c, d) =
+                (first as usize, entries(a)?.get(..length as usize)?, entries(b)?, entries(c)?, entries(d)?);
             let mut sums = [[T::ZERO; N]; 4];
             for ((((&value, &a), &b), &c), &d) in values.get(first..)?.iter().zip(a).zip(b).zip(c).zip(d) {
-                sums = [add_scaled(sums[0], a, value), add_scaled(sums[1], b, value), add_scaled(sums[2], c, value), add_scaled(sums[3], d, value)];
+                sums = [
+                    add_scaled(sums[0], a, value),
+                    add_scaled(sums[1], b, value),
+                    add_scaled(sums[2], c, value),
+                    add_scaled(sums[3], d, value),
+                ];
             }
             *group = sums;
         }
@@ -62,24 +73,29 @@ impl<'a, T: Real> Skyline<'a, T> {
     }
 }
 
+#[inline(always)]
+fn numbers(rows: &[u32]) -> impl Iterator<Item = usize> {
+    (0..).map(|i| rows.get(i).map_or(i, |&row| row as usize))
+}
+
 #[cfg(feature = "std")]
 mod vectorised {
-    use super::Skyline;
-    use crate::simd::{Kernel, Lanes};
+    use super::{Skyline, numbers};
     use crate::Real;
+    use crate::simd::{Kernel, Lanes};
 
-    pub struct Product<'a, T, R, const N: usize> {
+    pub struct Product<'a, T, const N: usize> {
         pub matrix: Skyline<'a, T>,
-        pub rows: R,
+        pub rows: &'a [u32],
         pub values: &'a [[T; N]],
         pub products: &'a mut [[T; N]],
     }
 
-    impl<T: Real, R: Iterator<Item = usize> + Clone, const N: usize> Product<'_, T, R, N> {
+    impl<T: Real, const N: usize> Product<'_, T, N> {
         /// Eight patches side by side: three vectors a value.
         #[inline(always)]
         fn wide<L: Lanes<T, 8>>(self, zero: L) -> Option<()> {
-            for (row, product) in self.rows.zip(self.products) {
+            for (row, product) in numbers(self.rows).zip(self.products) {
                 let ((first, entries), mut sums) = (self.matrix.row(row)?, [zero; 3]);
                 for (&entry, value) in entries.iter().zip(self.values.get(first..)?) {
                     for (sum, &lanes) in sums.iter_mut().zip(value.as_chunks().0) {
@@ -103,9 +119,10 @@ mod vectorised {
                     lanes[..count].copy_from_slice(&value[channel..][..count]);
                     *padded = zero.load(lanes).store();
                 }
-                for (row, product) in self.rows.clone().zip(self.products.iter_mut()) {
+                for (row, product) in numbers(self.rows).zip(self.products.iter_mut()) {
                     let ((first, entries), mut sums) = (self.matrix.row(row)?, [zero; 4]);
-                    let ((entries, odd_entries), (values, odd_values)) = (entries.as_chunks::<4>(), padded.get(first..)?.get(..entries.len())?.as_chunks::<4>());
+                    let ((entries, odd_entries), (values, odd_values)) =
+                        (entries.as_chunks::<4>(), padded.get(first..)?.get(..entries.len())?.as_chunks::<4>());
                     for (entries, values) in entries.iter().zip(values) {
                         for i in 0..4 {
                             sums[i] = zero.load(values[i]).fma(zero.splat(entries[i]), sums[i]);
@@ -114,14 +131,15 @@ mod vectorised {
                     for (&entry, &value) in odd_entries.iter().zip(odd_values) {
                         sums[0] = zero.load(value).fma(zero.splat(entry), sums[0]);
                     }
-                    product[channel..][..count].copy_from_slice(&((sums[1] + sums[2] + sums[3]) + sums[0]).store()[..count]);
+                    product[channel..][..count]
+                        .copy_from_slice(&((sums[1] + sums[2] + sums[3]) + sums[0]).store()[..count]);
                 }
             }
             Some(())
         }
     }
 
-    impl<T: Real, R: Iterator<Item = usize> + Clone, const N: usize> Kernel<T> for Product<'_, T, R, N> {
+    impl<T: Real, const N: usize> Kernel<T> for Product<'_, T, N> {
         type Output = Option<()>;
 
         #[inline(always)]
@@ -129,7 +147,11 @@ mod vectorised {
             if N == 24 {
                 return self.wide(x8);
             }
-            crate::tables::with_scratch(self.values.len(), #[inline(always)] |padded| self.narrow(x4, padded))
+            crate::tables::with_scratch(
+                self.values.len(),
+                #[inline(always)]
+                |padded| self.narrow(x4, padded),
+            )
         }
     }
 }

@@ -41,7 +41,6 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
     }
 
     /// Computes every row from the inputs at the start of `values`.
-    #[inline]
     pub(crate) fn run<const N: usize>(&self, values: &mut [[T; N]]) -> Option<()> {
         let mut start = 0;
         for (row, end) in self.ends.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Finding a class's table: in a pack, among the shipped ones, or nowhere.
 
-use crate::descent::Classes;
+use crate::descent::{Classes, Paths};
 use crate::simd::Aligned;
 use crate::program::Step;
 use crate::{Error, Real};
@@ -112,6 +112,8 @@ pub fn with_scratch<T: Real, const N: usize, R>(length: usize, work: impl FnOnce
         &mut heap
     })
 }
+
+impl<T: Real> Paths for [Table<T>] {}
 
 impl<T: Real> Classes<T> for [Table<T>] {
     #[inline]

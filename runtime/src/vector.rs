@@ -40,7 +40,7 @@ pub fn add_scaled<T: Real, const N: usize>(mut a: [T; N], factor: T, b: [T; N]) 
 }
 
 /// `Σ weights[i] · values[i]`.
-#[inline(always)]
+#[cfg_attr(not(feature = "std"), inline(never))]
 pub fn combine<T: Real, const N: usize>(weights: &[T], values: &[[T; N]]) -> [T; N] {
     weights.iter().zip(values).fold([T::ZERO; N], |sum, (&weight, &value)| add_scaled(sum, weight, value))
 }

@@ -1,28 +1,42 @@
 //! Holds every vector path that this processor has to the scalar one. The choice is global, hence a test of its own.
 
-use limitform::internal::{restrict, PATHS};
+use limitform::internal::{PATHS, restrict};
 use limitform::{Jet, Location, Mesh, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh, Surface, Tracer};
 
 /// The results of every vectorised kernel, in one precision.
 macro_rules! results {
     ($real:ty) => {{
         let (mut random, mut results) = (fastrand::Rng::with_seed(1), Vec::<$real>::new());
-        let points: Vec<[$real; 3]> = (0..8u8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(|x| <$real>::from(x) + 0.2 * random.f32() as $real)).collect();
+        let points: Vec<[$real; 3]> = (0..8u8)
+            .map(|i| [i & 1, i >> 1 & 1, i >> 2].map(|x| <$real>::from(x) + 0.2 * random.f32() as $real))
+            .collect();
         let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
         let mesh = Mesh::new(8, quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]])).unwrap();
         for scheme in [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin] {
-            let (surface, tracer) = (Surface::new(&mesh, scheme, &points).unwrap(), Tracer::new(&mesh, scheme, &points).unwrap());
-            let locations: Vec<Location<$real>> = (0..240).map(|i| Location::new(i % 12, 0.5 * random.f32().powi(3) as $real, 0.5 * random.f32().powi(3) as $real)).collect();
+            let (surface, tracer) =
+                (Surface::new(&mesh, scheme, &points).unwrap(), Tracer::new(&mesh, scheme, &points).unwrap());
+            let locations: Vec<Location<$real>> = (0..240)
+                .map(|i| {
+                    Location::new(i % 12, 0.5 * random.f32().powi(3) as $real, 0.5 * random.f32().powi(3) as $real)
+                })
+                .collect();
             let mut jets = vec![Jet::default(); locations.len()];
             surface.evaluate_batch(&locations, &mut jets).unwrap();
             results.extend(jets.iter().flat_map(|jet| [jet.position, jet.du, jet.dv]).flatten());
             results.extend(surface.second_jet(Location::new(3, 0.3, 0.2)).unwrap().duv);
             let body = surface.mass_properties().unwrap();
-            results.extend([surface.volume().unwrap(), surface.topology().area(&points, 1e-4).unwrap()].into_iter().chain(body.centroid).chain(body.inertia[0]));
-            let ray = |jet: &Jet<$real, 3>| Ray::new(body.centroid, [0, 1, 2].map(|i| jet.position[i] - body.centroid[i]));
+            results.extend(
+                [surface.volume().unwrap(), surface.topology().area(&points, 1e-4).unwrap()]
+                    .into_iter()
+                    .chain(body.centroid)
+                    .chain(body.inertia[0]),
+            );
+            let ray =
+                |jet: &Jet<$real, 3>| Ray::new(body.centroid, [0, 1, 2].map(|i| jet.position[i] - body.centroid[i]));
             results.extend(jets.iter().map(|jet| tracer.nearest_hit(ray(jet)).unwrap().unwrap().t));
         }
-        let solid = Solid::new(&SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]]).unwrap(), Rule::Layered, &points).unwrap();
+        let solid =
+            Solid::new(&SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]]).unwrap(), Rule::Layered, &points).unwrap();
         let mut samples = vec![solid.jet(SolidLocation::new(0, [1e-3, 2e-3, 1e-3])).unwrap(); 28];
         solid.sample_grid(0, 0, [&[0.1, 0.4, 0.8]; 3], &mut samples[1..]).unwrap();
         results.extend(samples.iter().flat_map(|&SolidJet { value, first, .. }| [value, first[0], first[2]]).flatten());
@@ -39,7 +53,10 @@ fn every_path_matches_the_scalar_one() {
     let scalar = on(PATHS.len() - 1);
     for (path, name) in PATHS.iter().enumerate() {
         for ((found, expected), tolerance) in on(path).iter().zip(&scalar).zip([5e-6, 5e-13]) {
-            assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * (1.0 + b.abs())), "{name} at {tolerance}");
+            assert!(
+                found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * (1.0 + b.abs())),
+                "{name} at {tolerance}"
+            );
         }
     }
 }

@@ -69,6 +69,29 @@ fn on_sphere([a, b]: [f64; 2]) -> Vector {
     Vector::new(cos, sin, 0.0) * (1.0 - height * height).sqrt() + Vector::z() * height
 }
 
+/// The surface's light, the share of rays that miss it, and the sum of how bright the floor is for those.
+type Light = nalgebra::Vector5<f64>;
+
+/// Lays the surface over the floor. The floor's shadow is soft, so blurring it removes its noise and nothing else.
+fn compose(light: &[Light], [width, height]: [usize; 2]) -> Vec<Vector> {
+    let (mut floor, reach): (Vec<_>, usize) =
+        (light.iter().map(|light| nalgebra::Vector2::new(light[3], light[4])).collect(), width.min(height) / 100);
+    for (stride, count) in [(1, width), (width, height)].repeat(2) {
+        let blurred = |i: usize| {
+            let place = i / stride % count;
+            (place.saturating_sub(reach)..count.min(place + reach + 1))
+                .map(|near| floor[i + near * stride - place * stride])
+                .sum()
+        };
+        floor = (0..floor.len()).into_par_iter().map(blurred).collect();
+    }
+    light
+        .iter()
+        .zip(floor)
+        .map(|(light, floor)| light.xyz() + Vector::new(0.93, 0.935, 0.95) * (light[3] * floor[1] / floor[0].max(1e-9)))
+        .collect()
+}
+
 impl Scene {
     /// 1 if nothing is in the way within `reach` radii, otherwise 0.
     fn open(&self, point: Vector, direction: Vector, reach: f64) -> Result<f64> {
@@ -78,7 +101,7 @@ impl Scene {
     }
 
     /// The light along one ray: a soft key light with shadows, and a sky that hollows see less of.
-    fn light(&self, pixel: [f64; 2], random: [f64; 2]) -> Result<Vector> {
+    fn light(&self, pixel: [f64; 2], random: [f64; 2]) -> Result<Light> {
         let (camera, scatter) = (&self.camera, on_sphere(random));
         let (direction, key) =
             (camera.direction(pixel), (camera.up * 0.8 - camera.right * 0.45 + camera.back * 0.6).normalize());
@@ -89,7 +112,7 @@ impl Scene {
             let on_floor = to_floor > 0.0 && to_floor < 20.0 * self.radius && direction.dot(&self.up) < 0.0;
             let shade =
                 if on_floor { 0.35 + 0.65 * sky(camera.eye + direction * to_floor, self.up, 0.7)? } else { 1.0 };
-            return Ok(Vector::new(0.93, 0.935, 0.95) * shade);
+            return Ok(Light::new(0.0, 0.0, 0.0, 1.0, shade));
         };
         let (point, outward) = (Vector::from(hit.position), Vector::from(hit.normal));
         let (normal, tint) = if outward.dot(&direction) > 0.0 { (-outward, 0.7) } else { (outward, 1.0) };
@@ -98,12 +121,12 @@ impl Scene {
             - 0.1 * normal.dot(&direction);
         let gloss = 0.22 * lit * normal.dot(&(key - direction).normalize()).max(0.0).powi(50)
             + 0.12 * (1.0 + normal.dot(&direction)).powi(4);
-        Ok(self.colouring.colour(hit.location)? * (tint * (ambient + 0.68 * lit * normal.dot(&key)))
-            + Vector::repeat(gloss))
+        let colour = self.colouring.colour(hit.location)? * (tint * (ambient + 0.68 * lit * normal.dot(&key)));
+        Ok(colour.add_scalar(gloss).push(0.0).push(0.0))
     }
 
     /// Averages a low-discrepancy sequence of rays, started at a different place in each pixel to avoid bands.
-    fn pixel(&self, x: usize, y: usize, samples: u16) -> Result<Vector> {
+    fn pixel(&self, x: usize, y: usize, samples: u16) -> Result<Light> {
         let start =
             [0.754_877_666 * x as f64 + 0.569_840_291 * y as f64, 0.569_840_291 * x as f64 + 0.324_717_957 * y as f64];
         let sample = |i: f64| {
@@ -113,7 +136,7 @@ impl Scene {
                 [(start[0] + i / f64::from(samples)).fract(), (start[1] + 0.618_033_989 * i).fract()],
             )
         };
-        Ok((0..samples).map(f64::from).map(sample).sum::<Result<Vector>>()? / f64::from(samples))
+        Ok((0..samples).map(f64::from).map(sample).sum::<Result<Light>>()? / f64::from(samples))
     }
 
     /// Draws antialiased edges, faintly where the surface hides them.
@@ -187,13 +210,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let camera = Camera::new(centre, radius, frame, &framed, size, arguments.zoom.clamp(1e-3, 1e6));
     let scene = Scene { tracer, colouring, camera, up, floor: low[axis] - 0.01 * radius, radius };
 
-    let (mut image, bar) = (vec![Vector::zeros(); size[0] * size[1]], progress("rendering", size[1]));
-    image.par_chunks_mut(size[0]).enumerate().try_for_each(|(y, row)| {
+    let (mut light, bar) = (vec![Light::zeros(); size[0] * size[1]], progress("rendering", size[1]));
+    light.par_chunks_mut(size[0]).enumerate().try_for_each(|(y, row)| {
         bar.inc(1);
         row.iter_mut()
             .enumerate()
             .try_for_each(|(x, pixel)| scene.pixel(x, y, arguments.samples).map(|light| *pixel = light))
     })?;
+    let mut image = compose(&light, size);
     if arguments.cage {
         scene.draw_cage(&mesh, &input.model.points, size, &mut image)?;
     }

@@ -171,3 +171,26 @@ impl Eigenstructure {
         matrix
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use limitform::internal::{Link, SolidClass};
+
+    /// The inverse of each eigenvalue that has a Jordan block.
+    fn defective(cells: Vec<[u16; 3]>) -> Vec<f64> {
+        let step = SolidClass::Vertex(Link::new(cells, Vec::new(), false), limitform::Rule::Layered).step();
+        let spaces = Eigenstructure::new(&crate::matrices::children(&step)[0]).unwrap().spaces;
+        spaces
+            .iter()
+            .filter(|space| !space.real_entries(&space.nilpotent).is_empty())
+            .map(|space| 1.0 / space.eigenvalue.re.to_f64())
+            .collect()
+    }
+
+    #[test]
+    fn boundary_vertices_have_their_known_jordan_blocks() {
+        assert_eq!(defective(vec![[0, 1, 2]]), [32.0]);
+        assert_eq!(defective(vec![[0, 1, 2], [1, 0, 3]]), [4.0, 8.0, 16.0, 32.0]);
+    }
+}

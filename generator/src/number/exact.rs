@@ -106,19 +106,26 @@ impl Ring for Exact {
     }
 }
 
+impl Exact {
+    /// `self + sign · other`.
+    fn plus(&self, sign: i32, other: &Exact) -> Exact {
+        let mut numerator = self.numerator.scaled(&other.denominator);
+        numerator.add(other.numerator.scaled(&(&self.denominator * sign)));
+        Exact::new(numerator, &self.denominator * &other.denominator)
+    }
+}
+
 impl Add for &Exact {
     type Output = Exact;
     fn add(self, other: &Exact) -> Exact {
-        let mut numerator = self.numerator.scaled(&other.denominator);
-        numerator.add(other.numerator.scaled(&self.denominator));
-        Exact::new(numerator, &self.denominator * &other.denominator)
+        self.plus(1, other)
     }
 }
 
 impl Sub for &Exact {
     type Output = Exact;
     fn sub(self, other: &Exact) -> Exact {
-        self + &Exact { numerator: other.numerator.map(|c| -c), denominator: other.denominator.clone() }
+        self.plus(-1, other)
     }
 }
 

@@ -132,7 +132,11 @@ impl Reader<'_, '_> {
             let first = self.node(INT)? as usize * components;
             values[first..first + components].copy_from_slice(&self.scanner.numbers(DOUBLE, components)?);
         }
-        self.draft.field(unescape(name).trim_matches('"'), components, &values);
+        self.draft.field(
+            &unescape(name.strip_prefix(b"\"").and_then(|name| name.strip_suffix(b"\"")).unwrap_or(name)),
+            components,
+            &values,
+        );
         Ok(())
     }
 }

@@ -134,7 +134,7 @@ impl Mesh {
 
     /// The mesh of a channel with seams, such as texture coordinates: the same faces, on `values` values of its own.
     ///
-    /// Seams become boundaries, and sharp features and orientation carry over, so a [`Surface`](crate::Surface) on the
+    /// Each value must belong to one vertex only. Seams become boundaries, and sharp features and orientation carry over, so a [`Surface`](crate::Surface) on the
     /// result takes the same locations as one on `self`.
     pub fn channel(&self, values: usize, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Mesh, Error> {
         let mut channel = Mesh::new(values, faces)?;

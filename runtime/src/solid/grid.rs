@@ -117,8 +117,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Samples the points of a grid that lie in a part.
     pub(super) fn sample_part(&self, part: &Part<T, N>, grid: [&[T]; 3], samples: &mut [SolidJet<T, N>]) -> Option<()> {
-        let strides = permute([1, grid[0].len(), grid[0].len() * grid[1].len()], part.chart.axis);
-        let lines: [Vec<(T, usize)>; 3] = from_fn(|i| inside(&part.chart, grid, i).map(|(t, k)| (t, k * strides[i])).collect());
+        let lines = lines(&part.chart, grid);
         if part.class == 0 {
             T::vectorised(RegularGrid { part, lines: &lines, samples });
             return Some(());
@@ -130,6 +129,10 @@ impl<T: Real, const N: usize> Solid<T, N> {
             let children = self.split(part, |chart| (0..3).all(|i| inside(chart, grid, i).next().is_some()))?;
             return children.iter().try_for_each(|child| self.sample_part(child, grid, samples));
         }
+        self.sample_points(part, &lines, samples)
+    }
+
+    fn sample_points(&self, part: &Part<T, N>, lines: &Lines<T>, samples: &mut [SolidJet<T, N>]) -> Option<()> {
         for (&(u, i), &(v, j)) in lines[0].iter().flat_map(|u| lines[1].iter().map(move |v| (u, v))) {
             for &(w, k) in &lines[2] {
                 samples[i + j + k] = self.part_jet(part, [u, v, w])?;
@@ -146,10 +149,27 @@ impl<T: Real, const N: usize> Solid<T, N> {
         let clamped = |line: &[T]| line.iter().map(|&t| clamp([t]).map(|[t]| t)).collect::<Option<Vec<T>>>();
         let [Some(u), Some(v), Some(w)] = grid.map(clamped) else { return Err(Error::OutsideDomain { element: "cell", index: cell }) };
         for (patch, chart) in self.patches(cell, corner)? {
-            self.sample_part(&self.part(patch, chart, self.view().origin), [&u, &v, &w], samples).ok_or(Error::DAMAGED)?;
+            let (part, grid) = (self.part(patch, chart, self.view().origin), [&u[..], &v, &w]);
+            self.sample_part(&part, grid, samples).ok_or(Error::DAMAGED)?;
+            // On an extraordinary edge or vertex the derivatives are a convention of the whole patch, not of its parts.
+            if part.class != 0 {
+                let lines = lines(&chart, grid);
+                for axis in 0..3 {
+                    let on_edge = from_fn(|i| lines[i].iter().copied().filter(|&(t, _)| i == axis || t == T::ZERO).collect());
+                    self.sample_points(&part, &on_edge, samples).ok_or(Error::DAMAGED)?;
+                }
+            }
         }
         Ok(())
     }
+}
+
+/// For each of a box's axes: the grid's parameters that lie in it, and how far each moves in the samples.
+type Lines<T> = [Vec<(T, usize)>; 3];
+
+fn lines<T: Real>(chart: &BoxChart<T>, grid: [&[T]; 3]) -> Lines<T> {
+    let strides = permute([1, grid[0].len(), grid[0].len() * grid[1].len()], chart.axis);
+    from_fn(|i| inside(chart, grid, i).map(|(t, k)| (t, k * strides[i])).collect())
 }
 
 /// The parameters along a box's axis `i` that lie in it, and their places in the grid.
@@ -161,8 +181,7 @@ fn inside<T: Real>(chart: &BoxChart<T>, grid: [&[T]; 3], i: usize) -> impl Itera
 /// A tricubic patch on a grid, one axis at a time, with four channels in the lanes.
 struct RegularGrid<'a, T, const N: usize> {
     part: &'a Part<T, N>,
-    /// For each local axis: its parameters, and how far each moves in `samples`.
-    lines: &'a [Vec<(T, usize)>; 3],
+    lines: &'a Lines<T>,
     samples: &'a mut [SolidJet<T, N>],
 }
 

@@ -19,6 +19,16 @@ struct Entry<T> {
     middle: [T; 3],
 }
 
+/// Where a point in space lies in a solid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Located<T, const N: usize> {
+    /// The cell and the parameters.
+    pub location: SolidLocation<T>,
+    /// The position and fields there.
+    pub value: [T; N],
+}
+
 /// An index that finds where a point in space lies in a solid, whose first three channels are its position.
 ///
 /// ```
@@ -81,7 +91,7 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
 
     /// The location of a point and the solid's value there, or `None` if the point is outside by more than rounding
     /// error. Where cells overlap it is one of the locations.
-    pub fn locate(&self, point: [T; 3]) -> Result<Option<(SolidLocation<T>, [T; N])>, Error> {
+    pub fn locate(&self, point: [T; 3]) -> Result<Option<Located<T, N>>, Error> {
         Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")?;
         let origin = self.solid.view().origin;
         let target = sub(point, xyz(origin));
@@ -102,7 +112,7 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
             let start = from_fn(|i| T::of(if octant == 8 { 0.5 } else { [0.125, 0.875][octant >> i & 1] }));
             let (at, value, miss, size) = self.descend(&part, target, start, tolerance).ok_or(Error::DAMAGED)?;
             if miss <= tolerance {
-                return Ok(Some((SolidLocation::in_corner(cell, corner, chart.unapply(at)), add(origin, value))));
+                return Ok(Some(Located { location: SolidLocation::in_corner(cell, corner, chart.unapply(at)), value: add(origin, value) }));
             }
             if octant == 8 && miss < size * T::of(if part.class == 0 { 0.02 } else { 0.1 }) {
                 searches.extend((0..8).map(|octant| (leaf, octant)));

@@ -16,7 +16,7 @@ with_alloc! {
     mod weights;
 
     pub use integrate::{Mass, Quadrature};
-    pub use locate::Locator;
+    pub use locate::{Located, Locator};
     pub use mesh::SolidMesh;
     pub use prepared::Solid;
     pub use weights::SolidWeight;

@@ -4,7 +4,7 @@ use super::class::SolidClass;
 use super::plan::SolidPlan;
 use super::view::{BoxChart, SolidView, AXES};
 use super::{Rule, SolidJet, SolidLocation, SolidMesh, SolidSample, SolidSecondJet};
-use crate::descent::{has_modes, Classes};
+use crate::descent::{has_modes, Classes, Paths};
 use crate::program::Program;
 use crate::stencil::centre;
 use crate::surface::topology::Values;
@@ -26,6 +26,8 @@ pub struct LazyClass<T: Real> {
     patches: usize,
     table: Once<Table<T>>,
 }
+
+impl<T: Real> Paths for [LazyClass<T>] {}
 
 impl<T: Real> Classes<T> for [LazyClass<T>] {
     #[inline]

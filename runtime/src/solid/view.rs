@@ -15,7 +15,7 @@ use crate::descent::{Classes, Descent, Zoom, depth, scratch_length};
 use crate::stencil::Index;
 use crate::surface::chart::Chart;
 use crate::surface::polynomial::{cubic_basis, evaluate_controls};
-use crate::surface::view::{BRANCH, FAN, PATCH, Place, clamp, evaluate_class, gather};
+use crate::surface::view::{BRANCH, FAN, Local, PATCH, Place, clamp, descend, gather};
 use crate::vector::{add_scaled, scale, sub};
 use crate::{Error, Real, Scheme};
 
@@ -186,7 +186,12 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
     pub fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let (patch, class, place) = self.locate(location)?;
         let jet = self.classes.with_scratch(self.capacity(class).ok_or(Error::DAMAGED)?, |controls| {
-            let zoom = gather(self.origin, self.values, self.nodes.get(patch + 1..)?.get(..self.shapes.get(class)?[0] as usize)?, controls)?;
+            let zoom = gather(
+                self.origin,
+                self.values,
+                self.nodes.get(patch + 1..)?.get(..self.shapes.get(class)?[0] as usize)?,
+                controls,
+            )?;
             self.evaluate_patch(class, zoom, place, controls)
         });
         jet.ok_or(Error::DAMAGED)
@@ -216,7 +221,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
             let (record, at_vertex) = (self.classes.record(class)?, place.at == [T::ZERO; 3]);
             self.classes.with_scratch(scratch_length(&record), |scratch| {
                 scratch.iter_mut().zip(controls.get(..record.size())?).for_each(|(slot, value)| *slot = *value);
-                let mut descent = Descent::new(record, zoom, scratch)?;
+                let mut descent = Descent::<T, N, C>::on_paths(record, zoom, scratch)?;
                 if at_vertex {
                     let (&vertex, ends) = controls.split_first()?;
                     jet.iter_mut().skip(1).zip(ends).take(3).for_each(|(edge, &end)| *edge = sub(end, vertex));
@@ -271,19 +276,26 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         let blend = |section: &mut [[T; N]]| {
             let [a, b, c, d] = [0, 1, 2, 3].map(|layer| layers.get(layer * size..).unwrap_or_default());
             for (sum, (((&a, &b), &c), &d)) in section.iter_mut().zip(a.iter().zip(b).zip(c).zip(d)) {
-                *sum = add_scaled(add_scaled(add_scaled(scale(a, weights[0]), weights[1], b), weights[2], c), weights[3], d);
+                *sum = add_scaled(
+                    add_scaled(add_scaled(scale(a, weights[0]), weights[1], b), weights[2], c),
+                    weights[3],
+                    d,
+                );
             }
         };
-        let mut patch = [self.origin; 16];
+        let (mut patch, mut place, mut zoom, mut jet) =
+            ([self.origin; 16], place.section(), Zoom::at([T::ZERO; N]), [[T::ZERO; N]; D]);
+        let mut on_patch = true;
         if class == 0 {
             blend(&mut patch);
-            return Some(evaluate_controls(Scheme::CatmullClark, &patch, place.section().at));
+        } else {
+            let record = self.classes.record(class)?;
+            (zoom, on_patch) = self.classes.with_scratch(scratch_length(&record), |scratch| {
+                blend(scratch);
+                descend::<T, N, C>(false, record, zoom, &mut place, scratch, &mut patch, &mut jet)
+            })?;
         }
-        let record = self.classes.record(class)?;
-        self.classes.with_scratch(scratch_length(&record), |scratch| {
-            blend(scratch);
-            let zoom = Zoom::at([T::ZERO; N]);
-            Some(evaluate_class(Scheme::CatmullClark, record, zoom, place.section(), scratch, &mut patch)?.finish())
-        })
+        let jet = if on_patch { evaluate_controls(Scheme::CatmullClark, &patch, place.at) } else { jet };
+        Some(if class == 0 { jet } else { Local { jet, zoom, matrix: place.matrix }.finish() })
     }
 }

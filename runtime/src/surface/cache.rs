@@ -20,9 +20,8 @@ const BUDGET_BYTES: usize = 48 << 20;
 const UNCOVERED: u16 = u16::MAX;
 
 #[derive(Clone, Copy, Debug)]
-struct Face<T> {
-    /// The grid's cells a side.
-    resolution: T,
+struct Face {
+    /// The grid has 2 to this power cells a side.
     shift: u32,
     domains: u32,
     first_cell: u32,
@@ -44,17 +43,10 @@ struct Source {
     first_piece: u32,
 }
 
-/// A piece, and a location's offset from its chart's origin.
-#[derive(Clone, Copy)]
-pub struct Found<T> {
-    piece: u32,
-    offset: [T; 2],
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Cache<T> {
     triangle: bool,
-    faces: Vec<Face<T>>,
+    faces: Vec<Face>,
     cells: Vec<u16>,
     charts: Vec<Chart<T>>,
     blocks: Vec<Block<T>>,
@@ -98,8 +90,7 @@ impl<T: Real> Cache<T> {
         let shift = patches.iter().map(|(_, source, chart)| depth(chart) + source.rings).max().unwrap_or(0);
         let (first_cell, first_piece, area) = (self.cells.len(), self.charts.len(), (1 + usize::from(triangle)) << (2 * shift));
         self.cells.resize(first_cell + domains * area, UNCOVERED);
-        let resolution = T::exp2i(shift as i32);
-        self.faces.push(Face { resolution, shift, domains: domains as u32, first_cell: first_cell as u32, first_piece: first_piece as u32 });
+        self.faces.push(Face { shift, domains: domains as u32, first_cell: first_cell as u32, first_piece: first_piece as u32 });
         for (corner, source, chart) in patches {
             self.sources.push(Source { first_piece: self.charts.len() as u32, ..source });
             let mut add = |chart: Chart<T>| {
@@ -124,26 +115,23 @@ impl<T: Real> Cache<T> {
 
     /// The piece at a location, or `None` if it is uncovered or not plainly valid.
     #[inline(always)]
-    pub fn find(&self, Location { face, corner, u, v }: Location<T>) -> Option<Found<T>> {
-        let face = self.faces.get(face as usize)?;
-        let (x, y, last) = (u * face.resolution, v * face.resolution, (1 << face.shift) - 1);
-        let (i, j) = (x.truncate().min(last), y.truncate().min(last));
-        let inside = (u >= T::ZERO) & (v >= T::ZERO) & (if self.triangle { u + v } else { u.max(v) } <= T::ONE);
-        if !inside | (corner >= face.domains) {
-            return None;
-        }
-        let mut cell = ((((corner << face.shift) + j) << face.shift) + i) as usize;
+    pub fn find(&self, Location { face, corner, u, v }: Location<T>) -> Option<u32> {
+        const ONE: u64 = 1 << 52;
+        let (face, x, y) = (self.faces.get(face as usize).filter(|face| corner < face.domains)?, u.fixed_point()?, v.fixed_point()?);
+        let (x, y, below) = (x.min(ONE - 1), y.min(ONE - 1), 52 - face.shift);
+        let mut cell = ((((u64::from(corner) << face.shift) + (y >> below)) << face.shift) + (x >> below)) as usize;
         if self.triangle {
-            cell = 2 * cell + usize::from(x + y > T::integer((i + j + 1) as i32));
+            // Cells beyond the long edge are all uncovered.
+            cell = 2 * cell + (((x + y) >> below) - (x >> below) - (y >> below)) as usize;
         }
-        let piece = face.first_piece + u32::from(*self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?);
-        Some(Found { piece, offset: crate::vector::sub([u, v], self.charts.get(piece as usize)?.origin) })
+        Some(face.first_piece + u32::from(*self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?))
     }
 
     /// Writes straight into the sample: a copy from the stack would stall on the narrow stores.
     #[inline(always)]
-    pub fn evaluate<L: Lanes<T, 4>, S: Sample<T, N>, const N: usize>(&self, zero: L, Found { piece, offset }: Found<T>, sample: &mut S) {
-        let (x, y) = (zero.splat(offset[0]), zero.splat(offset[1]));
+    pub fn evaluate<L: Lanes<T, 4>, S: Sample<T, N>, const N: usize>(&self, zero: L, piece: u32, location: &Location<T>, sample: &mut S) {
+        let Chart { origin, matrix } = &self.charts[piece as usize];
+        let (x, y) = (zero.splat(location.u) - zero.splat(origin[0]), zero.splat(location.v) - zero.splat(origin[1]));
         for block in 0..N.div_ceil(4) {
             let Block(coefficients) = &self.blocks[piece as usize * N.div_ceil(4) + block];
             let coefficient = {
@@ -151,7 +139,7 @@ impl<T: Real> Cache<T> {
                 |k: usize| zero.load(coefficients[k])
             };
             let jet = if self.triangle {
-                let [[a, b], [c, d]] = self.charts[piece as usize].matrix;
+                let [[a, b], [c, d]] = *matrix;
                 let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
                 let [p, s, t, ss, st, tt] = Line::<L, true>::new::<T>(c.fma(x, d * y), coefficient).at::<T>(a.fma(x, b * y));
                 let (su, sv, tu, tv) = (a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt));

@@ -7,10 +7,10 @@
 
 use super::polynomial::{self, Line, Polynomial};
 use super::view::View;
-use super::volume::{finite, for_each_ring, is_negligible, Form};
+use super::volume::{Form, finite, for_each_ring, is_negligible};
 use crate::descent::{Classes, Descent, Zoom};
 use crate::real::Sum;
-use crate::simd::{Lane, Lanes, Plain};
+use crate::simd::{Across, Lane, Lanes, across};
 use crate::stencil::Index;
 use crate::vector::{add, add_scaled, cross, extent, xyz};
 use crate::{Error, Real, Scheme};
@@ -43,7 +43,11 @@ impl<L, const TRIANGLE: bool> Lines<L, TRIANGLE> {
     {
         macro_rules! channel {
             ($axis:literal) => {
-                Line::new::<T>(t, #[inline(always)] |i| coefficient(i, $axis))
+                Line::new::<T>(
+                    t,
+                    #[inline(always)]
+                    |i| coefficient(i, $axis),
+                )
             };
         }
         Lines([channel!(0), channel!(1), channel!(2)])
@@ -60,21 +64,22 @@ impl<L, const TRIANGLE: bool> Lines<L, TRIANGLE> {
     }
 }
 
-/// Adds the flux through `W` patches by a Gauss rule. A triangle is collapsed from the square.
+/// The flux through some patches by a Gauss rule. A triangle is collapsed from the square.
 #[inline(always)]
-fn quadrature<T: Real, L: Lane<T>, const TRIANGLE: bool>(
-    patch: &[[L; 16]; 3],
-    rule: &[[T; 2]],
-    totals: &mut Flux<L>,
-) {
-    let zero = totals[0].splat(T::ZERO);
+fn quadrature<T: Real, L: Lane<T>, const TRIANGLE: bool>(patch: &[[L; 16]; 3], rule: &[[T; 2]]) -> Flux<L> {
+    let zero = patch[0][0].splat(T::ZERO);
     let mut sums = [zero; 10];
     for &[t, along_t] in rule {
         let width = if TRIANGLE { T::ONE - t } else { T::ONE };
-        let lines = Lines::<L, TRIANGLE>::new::<T>(zero.splat(t), #[inline(always)] |i, axis| patch[axis][i]);
+        let lines = Lines::<L, TRIANGLE>::new::<T>(
+            zero.splat(t),
+            #[inline(always)]
+            |i, axis| patch[axis][i],
+        );
         for &[s, along_s] in rule {
             let [p, normal] = lines.at::<T>(zero.splat(s * width));
-            let flux = p[0].fma(normal[0], p[1].fma(normal[1], p[2] * normal[2])) * zero.splat(along_s * along_t * width);
+            let flux =
+                p[0].fma(normal[0], p[1].fma(normal[1], p[2] * normal[2])) * zero.splat(along_s * along_t * width);
             sums[0] = sums[0] + flux;
             for axis in 0..3 {
                 let first = flux * p[axis];
@@ -84,8 +89,42 @@ fn quadrature<T: Real, L: Lane<T>, const TRIANGLE: bool>(
             }
         }
     }
-    for i in 0..10 {
-        totals[i] = totals[i] + sums[i];
+    sums
+}
+
+/// Adds the flux through some regular patches to each one's `totals`.
+struct Piece<'a, T, const M: usize> {
+    scheme: Scheme,
+    zoom: &'a Zoom<T, M>,
+    controls: &'a Polynomial<T, M>,
+    rule: &'a [[T; 2]],
+    totals: &'a mut Flux<[T; 8]>,
+}
+
+impl<T: Real, const M: usize> Across<T> for Piece<'_, T, M> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) {
+        let (Piece { scheme, zoom, controls, rule, totals }, mut patch) = (self, [[zero; 16]; 3]);
+        for axis in 0..3 {
+            let base = zero.load(zoom.base.as_chunks().0[axis]);
+            patch[axis] = polynomial::from_controls(
+                scheme,
+                base,
+                zoom.scale,
+                #[inline(always)]
+                |i| zero.load(controls[i].as_chunks().0[axis]),
+            );
+        }
+        let sums = if scheme == Scheme::Loop {
+            quadrature::<T, L, true>(&patch, rule)
+        } else {
+            quadrature::<T, L, false>(&patch, rule)
+        };
+        for i in 0..10 {
+            totals[i].as_chunks_mut().0[0] = (zero.load(totals[i].as_chunks().0[0]) + sums[i]).store();
+        }
     }
 }
 
@@ -105,71 +144,60 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
     }
 
-    /// Adds up to `W` patches of one class, one per lane. `M` is `3 W`.
-    #[inline(always)]
-    pub fn add_moments<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, patches: &[usize], moments: &mut Moments<T>) -> Option<()> {
+    /// Adds up to `M / 3` patches of one class.
+    pub fn add_moments<const M: usize>(&self, patches: &[usize], moments: &mut Moments<T>) -> Option<()> {
         let (scheme, unit, regular) = (self.forest.scheme, moments.unit, self.forest.class(*patches.first()?)? == 0);
-        self.with_points(patches, #[inline(always)] |record, scratch: &mut [[T; M]]| {
-            let (mut sums, form, zoom) = ([zero; 10], Form::of(&record), Zoom::at([T::ZERO; M]));
-            scratch.get_mut(..record.size())?.as_flattened_mut().iter_mut().for_each(|x| *x *= unit);
-            // The error that a ring may bring is in proportion to the whole patch's area.
-            let allowed = T::of(64.0) * T::EPSILON;
-            let mut integrate = {
-                #[inline(always)]
-                |zoom: &Zoom<T, M>, patch: &mut Polynomial<T, M>, [relative, radius]: [T; 2]| {
-                    // The shorter rules are exact for terms of third and of fourth order in the radius. On the next
-                    // order their error constants are about 1e-6 and 1e-7.
-                    let fourth = relative * relative * radius * radius;
-                    let order = if fourth * T::of(1e-6) < allowed { 0 } else { 2 - usize::from(fourth * radius * T::of(1e-7) < allowed) };
-                    let count = if scheme == Scheme::Loop { [6, 8, 10] } else { [5, 6, 8] }[order];
-                    let mut coefficients = [[zero; 16]; 3];
-                    for axis in 0..3 {
-                        let base = zero.load(zoom.base.as_chunks().0[axis]);
-                        coefficients[axis] = polynomial::from_controls(scheme, base, zoom.scale, #[inline(always)] |i| zero.load(patch[i].as_chunks().0[axis]));
-                    }
-                    match scheme {
-                        Scheme::Loop => quadrature::<T, L, true>(&coefficients, T::GAUSS.get(count)?.get(..count)?, &mut sums),
-                        _ => quadrature::<T, L, false>(&coefficients, T::GAUSS.get(count)?.get(..count)?, &mut sums),
-                    }
-                    Some(())
-                }
-            };
-            let (mut apex, mut volume) = (None, zero);
-            if regular {
-                let mut patch = [[T::ZERO; M]; 16];
-                patch.iter_mut().zip(scratch.iter().take(record.size())).for_each(|(slot, point)| *slot = *point);
-                integrate(&zoom, &mut patch, [T::MAX; 2])?;
+        // The error that a ring may bring, in proportion to the whole patch's area.
+        let (allowed, mut totals, mut tail) = (T::of(64.0) * T::EPSILON, [[T::ZERO; 8]; 10], None);
+        let mut integrate = |zoom: &Zoom<T, M>, controls: &Polynomial<T, M>, [relative, radius]: [T; 2]| {
+            // The shorter rules are exact for terms of third and of fourth order in the radius. On the next order
+            // their error constants are about 1e-6 and 1e-7.
+            let fourth = relative * relative * radius * radius;
+            let order = if fourth * T::of(1e-6) < allowed {
+                0
             } else {
-                if let Some(form) = form {
-                    let (points, spare) = scratch.split_at_mut_checked(record.size())?;
-                    volume = form.apply(zero, &zoom, points, spare)?;
-                }
-                let mut descent = Descent::new(record, zoom, scratch)?;
-                let whole = descent.radius();
-                let done = |r: T| is_negligible(r) || form.is_some() && r * r * r * whole < allowed;
-                for_each_ring(&mut descent, done, #[inline(always)] |zoom, patch, r| integrate(zoom, patch, [r, r * whole]))?;
-                apex = form.is_some().then_some(descent.zoom.base);
-            }
-            let mut fluxes = [[T::ZERO; W]; 10];
-            for i in 0..10 {
-                fluxes[i] = sums[i].store();
-            }
-            for (lane, volume) in volume.store().into_iter().enumerate().take(patches.len()) {
-                let mut flux: Flux<T> = from_fn(|i| fluxes[i][lane]);
-                if let Some([x, y, z]) = apex.as_ref().map(|apex| [apex[lane], apex[W + lane], apex[2 * W + lane]]) {
-                    let rest = T::of(3.0) * volume - flux[0];
-                    flux = add_scaled(flux, rest, [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x]);
-                }
-                moments.sums.iter_mut().zip(flux).for_each(|(sum, part)| sum.add(part));
-            }
+                2 - usize::from(fourth * radius * T::of(1e-7) < allowed)
+            };
+            let count = if scheme == Scheme::Loop { [6, 8, 10] } else { [5, 6, 8] }[order];
+            across::<T, _, M>(Piece {
+                scheme,
+                zoom,
+                controls,
+                rule: T::GAUSS.get(count)?.get(..count)?,
+                totals: &mut totals,
+            });
             Some(())
-        })
+        };
+        self.with_points(patches, |record, scratch: &mut [[T; M]]| {
+            let ((points, spare), zoom) = (scratch.split_at_mut_checked(record.size())?, Zoom::at([T::ZERO; M]));
+            points.as_flattened_mut().iter_mut().for_each(|x| *x *= unit);
+            if regular {
+                return integrate(&zoom, scratch.first_chunk()?, [T::MAX; 2]);
+            }
+            let volumes = Form::of(&record).and_then(|form| form.apply(&zoom, points, spare));
+            let mut descent = Descent::new(record, zoom, scratch)?;
+            let whole = descent.radius();
+            let done = |r: T| is_negligible(r) || volumes.is_some() && r * r * r * whole < allowed;
+            for_each_ring(&mut descent, done, |zoom, controls, r| integrate(zoom, controls, [r, r * whole]))?;
+            tail = volumes.map(|volumes| (volumes, descent.zoom.base));
+            Some(())
+        })?;
+        for lane in 0..patches.len().min(M / 3) {
+            let mut flux: Flux<T> = from_fn(|i| totals[i][lane]);
+            if let Some((volumes, apex)) = &tail {
+                let ([x, y, z], rest) =
+                    ([0, 1, 2].map(|axis| apex[axis * M / 3 + lane]), T::of(3.0) * volumes[lane] - flux[0]);
+                flux = add_scaled(flux, rest, [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x]);
+            }
+            moments.sums.iter_mut().zip(flux).for_each(|(sum, part)| sum.add(part));
+        }
+        Some(())
     }
 
     /// One patch at a time, which needs the least memory.
     pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
         let mut moments = self.start_moments();
-        self.for_each_patch(|patch| self.add_moments::<_, 1, 3>(Plain([T::ZERO]), &[patch], &mut moments)).ok_or(Error::DAMAGED)?;
+        self.for_each_patch(|patch| self.add_moments::<3>(&[patch], &mut moments)).ok_or(Error::DAMAGED)?;
         self.finish_moments(moments)
     }
 

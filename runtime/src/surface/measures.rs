@@ -4,7 +4,6 @@ use super::topology::Values;
 use super::volume::finite;
 use super::{MassProperties, Topology};
 use crate::real::Sum;
-use crate::simd::{Kernel, Lanes};
 use crate::{Error, Real};
 
 impl<T: Real> Topology<T> {
@@ -14,42 +13,16 @@ impl<T: Real> Topology<T> {
         self.plan.groups.iter().flat_map(|group| group.patches.chunks(8)).map(batch)
     }
 
-    pub(crate) fn volume_of<const N: usize>(&self, values: &Values<T, N>) -> Result<T, Error> {
-        finite(T::vectorised(Volume(self, values)))
+    pub(crate) fn volume_of(&self, values: &Values<T, 3>) -> Result<T, Error> {
+        let (view, mut volume) = (self.view(values), Sum::default());
+        let done = self.batches().try_for_each(|(patches, count)| view.add_volumes::<24>(&patches[..count], &mut volume));
+        finite(done.map(|()| volume.value()))
     }
 
-    pub(crate) fn mass_properties_of<const N: usize>(&self, values: &Values<T, N>) -> Result<MassProperties<T>, Error> {
-        T::vectorised(Mass(self, values))
-    }
-}
-
-struct Volume<'a, T: Real, const N: usize>(&'a Topology<T>, &'a Values<T, N>);
-
-impl<T: Real, const N: usize> Kernel<T> for Volume<'_, T, N> {
-    type Output = Option<T>;
-
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Option<T> {
-        let (view, mut volume) = (self.0.view(self.1), Sum::default());
-        for (patches, count) in self.0.batches() {
-            view.add_volumes::<X8, 8, 24>(zero, &patches[..count], &mut volume)?;
-        }
-        Some(volume.value())
-    }
-}
-
-struct Mass<'a, T: Real, const N: usize>(&'a Topology<T>, &'a Values<T, N>);
-
-impl<T: Real, const N: usize> Kernel<T> for Mass<'_, T, N> {
-    type Output = Result<MassProperties<T>, Error>;
-
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Self::Output {
-        let view = self.0.view(self.1);
+    pub(crate) fn mass_properties_of(&self, values: &Values<T, 3>) -> Result<MassProperties<T>, Error> {
+        let view = self.view(values);
         let mut moments = view.start_moments();
-        for (patches, count) in self.0.batches() {
-            view.add_moments::<X8, 8, 24>(zero, &patches[..count], &mut moments).ok_or(Error::DAMAGED)?;
-        }
+        self.batches().try_for_each(|(patches, count)| view.add_moments::<24>(&patches[..count], &mut moments)).ok_or(Error::DAMAGED)?;
         view.finish_moments(moments)
     }
 }

@@ -99,7 +99,9 @@ pub fn from_controls<T: Real, L: Lane<T>>(scheme: Scheme, base: L, scale: T, con
     }
     let (first, factor) = (control(0), base.splat(scale / T::integer(denominator(scheme))));
     macro_rules! offset {
-        ($i:literal) => { (control($i) - first) * factor };
+        ($i:literal) => {
+            (control($i) - first) * factor
+        };
     }
     let c = each!(offset);
     let mut coefficients = if scheme == Scheme::Loop {
@@ -119,16 +121,27 @@ pub fn from_controls<T: Real, L: Lane<T>>(scheme: Scheme, base: L, scale: T, con
         let cubic = scheme == Scheme::CatmullClark;
         macro_rules! along_s {
             ($j:literal) => {
-                span::<T, L>(cubic, if cubic { [c[4 * $j], c[4 * $j + 1], c[4 * $j + 2], c[4 * $j + 3]] } else { [c[3 * $j], c[3 * $j + 1], c[3 * $j + 2], c[0]] })
+                span::<T, L>(
+                    cubic,
+                    if cubic {
+                        [c[4 * $j], c[4 * $j + 1], c[4 * $j + 2], c[4 * $j + 3]]
+                    } else {
+                        [c[3 * $j], c[3 * $j + 1], c[3 * $j + 2], c[0]]
+                    },
+                )
             };
         }
         let rows = each!(along_s: 0 1 2 3);
         macro_rules! along_t {
-            ($i:literal) => { span::<T, L>(cubic, [rows[0][$i], rows[1][$i], rows[2][$i], rows[3][$i]]) };
+            ($i:literal) => {
+                span::<T, L>(cubic, [rows[0][$i], rows[1][$i], rows[2][$i], rows[3][$i]])
+            };
         }
         let columns = each!(along_t: 0 1 2 3);
         macro_rules! transposed {
-            ($k:literal) => { columns[$k % 4][$k / 4] };
+            ($k:literal) => {
+                columns[$k % 4][$k / 4]
+            };
         }
         each!(transposed)
     };
@@ -138,7 +151,11 @@ pub fn from_controls<T: Real, L: Lane<T>>(scheme: Scheme, base: L, scale: T, con
 
 /// [`from_controls`] on plain arrays.
 #[inline]
-pub fn coefficients<T: Real, const N: usize>(scheme: Scheme, scale: T, controls: &Polynomial<T, N>) -> Polynomial<T, N> {
+pub fn coefficients<T: Real, const N: usize>(
+    scheme: Scheme,
+    scale: T,
+    controls: &Polynomial<T, N>,
+) -> Polynomial<T, N> {
     from_controls(scheme, Plain([T::ZERO; N]), scale, |i| Plain(controls[i])).map(|coefficient| coefficient.0)
 }
 
@@ -234,7 +251,11 @@ pub fn cubic_basis<T: Real>(t: T) -> [[T; 4]; 3] {
 /// The first `D` results of [`Line::at`], from the control values. A bicubic patch is cheaper by its basis than by
 /// conversion.
 #[inline(always)]
-pub fn evaluate_controls<T: Real, const N: usize, const D: usize>(scheme: Scheme, patch: &Polynomial<T, N>, at: [T; 2]) -> [[T; N]; D] {
+pub fn evaluate_controls<T: Real, const N: usize, const D: usize>(
+    scheme: Scheme,
+    patch: &Polynomial<T, N>,
+    at: [T; 2],
+) -> [[T; N]; D] {
     if scheme != Scheme::CatmullClark {
         let (coefficients, [s, t]) = (coefficients(scheme, T::ONE, patch), at.map(|x| Plain([x; N])));
         let jet = match scheme {

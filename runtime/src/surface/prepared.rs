@@ -1,6 +1,6 @@
 //! A surface with its values, ready to evaluate.
 
-use super::cache::{Cache, Found};
+use super::cache::Cache;
 use super::sample::Sample;
 use super::topology::Values;
 use super::{Jet, Location, SecondJet, Topology};
@@ -78,7 +78,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     #[inline(always)]
     fn point<S: Sample<T, N>>(&self, location: Location<T>, mut sample: S) -> Result<S, Error> {
         match self.cache.find(location) {
-            Some(found) => T::vectorised(Point { cache: &self.cache, found, sample: &mut sample }),
+            Some(piece) => T::vectorised(Point { cache: &self.cache, piece, location, sample: &mut sample }),
             None => self.uncached(location, &mut sample)?,
         }
         Ok(sample)
@@ -114,13 +114,14 @@ impl<T: Real> Surface<T, 3> {
     pub fn patch_volume(&self, location: Location<T>) -> Result<T, Error> {
         let view = self.topology.view(&self.values);
         let (patch, mut volume) = (view.forest.locate(location)?.patch, crate::real::Sum::default());
-        super::volume::finite(view.add_volumes::<_, 1, 3>(crate::simd::Plain([T::ZERO]), &[patch], &mut volume).map(|()| volume.value()))
+        super::volume::finite(view.add_volumes::<3>(&[patch], &mut volume).map(|()| volume.value()))
     }
 }
 
 struct Point<'a, T, S, const N: usize> {
     cache: &'a Cache<T>,
-    found: Found<T>,
+    piece: u32,
+    location: Location<T>,
     sample: &'a mut S,
 }
 
@@ -129,7 +130,7 @@ impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Point<'_, T, S, N> 
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
-        self.cache.evaluate(zero, self.found, self.sample);
+        self.cache.evaluate(zero, self.piece, &self.location, self.sample);
     }
 }
 
@@ -153,7 +154,7 @@ impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Batch<'_, T, N, S> 
             }
             for ((found, location), sample) in found.iter().zip(locations).zip(samples) {
                 match found {
-                    Some(found) => cache.evaluate(zero, *found, sample),
+                    Some(piece) => cache.evaluate(zero, *piece, location, sample),
                     None => self.surface.uncached(*location, sample)?,
                 }
             }

@@ -85,7 +85,10 @@ pub trait Sample<T: Real, const N: usize>: Sized + Send {
     #[doc(hidden)]
     fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]>;
     #[doc(hidden)]
-    fn take<I: Index, C: Classes<T> + ?Sized>(view: &View<'_, T, N, I, C>, location: Location<T>) -> Result<Self, Error>;
+    fn take<I: Index, C: Classes<T> + ?Sized>(
+        view: &View<'_, T, N, I, C>,
+        location: Location<T>,
+    ) -> Result<Self, Error>;
 }
 
 impl<T: Real, const N: usize> Sample<T, N> for [T; N] {
@@ -95,7 +98,10 @@ impl<T: Real, const N: usize> Sample<T, N> for [T; N] {
     }
 
     #[inline]
-    fn take<I: Index, C: Classes<T> + ?Sized>(view: &View<'_, T, N, I, C>, location: Location<T>) -> Result<Self, Error> {
+    fn take<I: Index, C: Classes<T> + ?Sized>(
+        view: &View<'_, T, N, I, C>,
+        location: Location<T>,
+    ) -> Result<Self, Error> {
         view.evaluate(location).map(|[position]| position)
     }
 }

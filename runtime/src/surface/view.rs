@@ -11,7 +11,7 @@
 use super::Location;
 use super::chart::{Chart, child_at, product, pull_back};
 use super::polynomial::{self, Polynomial};
-use crate::descent::{Classes, Descent, Zoom, depth, scratch_length};
+use crate::descent::{Classes, Descent, Paths, Zoom, depth, scratch_length};
 use crate::stencil::Index;
 use crate::vector::{add, add_scaled, combine, cross, extent, length, sub, unit, xyz};
 use crate::{Error, Real, Scheme};
@@ -143,7 +143,12 @@ impl<'a, I: Index> Forest<'a, I> {
 
 /// Copies the values that `controls` name to the front of `into`, as offsets from the first, and says where that is.
 #[inline(always)]
-pub fn gather<T: Real, I: Index, const N: usize>(origin: [T; N], values: &[[T; N]], controls: &[I], into: &mut [[T; N]]) -> Option<Zoom<T, N>> {
+pub fn gather<T: Real, I: Index, const N: usize>(
+    origin: [T; N],
+    values: &[[T; N]],
+    controls: &[I],
+    into: &mut [[T; N]],
+) -> Option<Zoom<T, N>> {
     let first = *values.get(controls.first()?.index())?;
     for (slot, control) in into.get_mut(..controls.len())?.iter_mut().zip(controls) {
         *slot = sub(*values.get(control.index())?, first);
@@ -170,40 +175,43 @@ impl<T: Real, const N: usize, const D: usize> Local<T, N, D> {
     }
 }
 
-/// Evaluates an irregular class whose control values are at the front of `scratch`. Leaves the control values of the
-/// regular child that holds the point in `patch`.
+/// Goes down an irregular class, whose control values are at the front of `scratch`, to the regular child that holds
+/// a point. Moves `place` there, leaves the child's control values in `patch`, and returns where they are and `true`.
 ///
-/// At the irregular vertex itself the first derivatives are the class's tangent masks and the second are zero.
-#[inline(always)]
-pub fn evaluate_class<T: Real, const N: usize, const D: usize>(
-    scheme: Scheme,
+/// At the irregular vertex itself it returns the limit and `false`, and writes the class's tangent masks into `jet`.
+#[inline]
+pub fn descend<T: Real, const N: usize, P: Paths + ?Sized>(
+    triangle: bool,
     record: Record<'_, T>,
-    mut zoom: Zoom<T, N>,
-    mut place: Place<T>,
+    zoom: Zoom<T, N>,
+    place: &mut Place<T>,
     scratch: &mut [[T; N]],
     patch: &mut Polynomial<T, N>,
-) -> Option<Local<T, N, D>> {
-    let mut jet = [[T::ZERO; N]; D];
-    let corner = place.is_corner();
-    if corner {
-        let controls = scratch.get_mut(..record.size())?;
-        zoom.recentre(controls);
-        let (along_s, along_t) = record.real_section(Reals::Tangents).split_at_checked(record.size())?;
-        jet.iter_mut().skip(1).zip([along_s, along_t]).for_each(|(tangent, mask)| *tangent = combine(mask, controls));
+    jet: &mut [[T; N]],
+) -> Option<(Zoom<T, N>, bool)> {
+    if place.is_corner() {
+        return Some((at_vertex::<T, N, P>(record, zoom, scratch, jet)?, false));
     }
-    let mut descent = Descent::new(record, zoom, scratch)?;
-    if corner {
-        zoom.base = descent.limit()?;
-        return Some(Local { jet, zoom, matrix: place.matrix });
-    }
-    let (levels, child) = place.enter_ring(scheme == Scheme::Loop);
+    let mut descent = Descent::<T, N, P>::on_paths(record, zoom, scratch)?;
+    let (levels, child) = place.enter_ring(triangle);
     descent.advance(levels)?;
     descent.child(child, patch)?;
-    Some(Local {
-        jet: polynomial::evaluate_controls(scheme, patch, place.at),
-        zoom: descent.zoom,
-        matrix: place.matrix,
-    })
+    Some((descent.zoom, true))
+}
+
+#[cold]
+#[inline(never)]
+fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
+    record: Record<'_, T>,
+    mut zoom: Zoom<T, N>,
+    scratch: &mut [[T; N]],
+    jet: &mut [[T; N]],
+) -> Option<Zoom<T, N>> {
+    let controls = scratch.get_mut(..record.size())?;
+    zoom.recentre(controls);
+    let masks = record.real_section(Reals::Tangents).chunks(record.size().max(1));
+    jet.iter_mut().skip(1).zip(masks).for_each(|(tangent, mask)| *tangent = combine(mask, controls));
+    Some(Zoom { base: Descent::<T, N, P>::on_paths(record, zoom, scratch)?.limit()?, ..zoom })
 }
 
 /// A forest with its classes and values.
@@ -224,26 +232,35 @@ impl<'a, T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'a, T, 
 
     /// Calls `work` with an irregular patch's record and with working memory that begins with its gathered values.
     #[inline(always)]
-    pub fn with_controls<R>(&self, offset: usize, work: impl FnOnce(Record<'_, T>, Zoom<T, N>, &mut [[T; N]]) -> Option<R>) -> Option<R> {
+    pub fn with_controls<R>(
+        &self,
+        offset: usize,
+        work: impl FnOnce(Record<'_, T>, Zoom<T, N>, &mut [[T; N]]) -> Option<R>,
+    ) -> Option<R> {
         let record = self.classes.record(self.forest.class(offset)?)?;
         self.classes.with_scratch(scratch_length(&record), |scratch| {
-            work(record, gather(self.origin, self.values, self.forest.controls(offset, record.size())?, scratch)?, scratch)
+            work(
+                record,
+                gather(self.origin, self.values, self.forest.controls(offset, record.size())?, scratch)?,
+                scratch,
+            )
         })
     }
 
+    /// Leaves the control values of the regular patch that it evaluates in `patch`.
     #[inline(always)]
-    fn local<const D: usize>(&self, place: Place<T>, patch: &mut Polynomial<T, N>) -> Option<Local<T, N, D>> {
-        let scheme = self.forest.scheme;
-        if self.forest.class(place.patch)? == 0 {
-            let zoom = self.regular(place.patch, patch)?;
-            return Some(Local {
-                jet: polynomial::evaluate_controls(scheme, patch, place.at),
-                zoom,
-                matrix: place.matrix,
-            });
-        }
-        self.with_controls(place.patch, |record, zoom, scratch| {
-            evaluate_class(scheme, record, zoom, place, scratch, patch)
+    fn local<const D: usize>(&self, mut place: Place<T>, patch: &mut Polynomial<T, N>) -> Option<Local<T, N, D>> {
+        let (scheme, mut jet) = (self.forest.scheme, [[T::ZERO; N]; D]);
+        let (zoom, on_patch) = match self.forest.class(place.patch)? {
+            0 => (self.regular(place.patch, patch)?, true),
+            _ => self.with_controls(place.patch, |record, zoom, scratch| {
+                descend::<T, N, C>(scheme == Scheme::Loop, record, zoom, &mut place, scratch, patch, &mut jet)
+            })?,
+        };
+        Some(Local {
+            jet: if on_patch { polynomial::evaluate_controls(scheme, patch, place.at) } else { jet },
+            zoom,
+            matrix: place.matrix,
         })
     }
 

@@ -1,9 +1,9 @@
 //! The enclosed volume, as the sum of each patch's volume form. No heap.
 
 use super::view::View;
-use crate::descent::{Classes, Descent, Zoom, RING};
+use crate::descent::{Classes, Descent, RING, Zoom};
 use crate::real::Sum;
-use crate::simd::{Aligned, Lanes, Plain};
+use crate::simd::{Across, Aligned, Lanes, across};
 use crate::stencil::Index;
 use crate::vector::{cross, dot, xyz};
 use crate::{Error, Real};
@@ -25,7 +25,8 @@ pub struct Form<'a, T> {
 impl<'a, T: Real> Form<'a, T> {
     #[inline(always)]
     pub fn of(record: &Record<'a, T>) -> Option<Self> {
-        let ((&odd, pairs), entries) = (record.integer_section(Integers::FormBasis).split_first()?, record.real_section(Reals::Form));
+        let ((&odd, pairs), entries) =
+            (record.integer_section(Integers::FormBasis).split_first()?, record.real_section(Reals::Form));
         (!entries.is_empty()).then_some(Form { odd: odd as usize, pairs: pairs.as_chunks().0, entries })
     }
 
@@ -43,7 +44,13 @@ impl<'a, T: Real> Form<'a, T> {
 
     /// Writes the vectors `q` of `W` patches side by side, which `zoom` places. `M` is `3 W`.
     #[inline(always)]
-    pub fn vectors<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, zoom: &Zoom<T, M>, points: &[[T; M]], q: &mut [[T; M]]) -> Option<()> {
+    pub fn vectors<L: Lanes<T, W>, const W: usize, const M: usize>(
+        &self,
+        zero: L,
+        zoom: &Zoom<T, M>,
+        points: &[[T; M]],
+        q: &mut [[T; M]],
+    ) -> Option<()> {
         let (first, scale) = (lanes(zero, points.first()?), zero.splat(zoom.scale));
         for (n, (&[a, b], vector)) in self.pairs.iter().zip(q).enumerate() {
             let (own, other) = (lanes(zero, points.get(a as usize)?), lanes(zero, points.get(b as usize)?));
@@ -59,15 +66,31 @@ impl<'a, T: Real> Form<'a, T> {
         Some(())
     }
 
-    /// The volume of each of those patches. `q` is working memory.
+    /// The volume of each of those patches, padded with zeros. `q` is working memory.
+    pub fn apply<const M: usize>(self, zoom: &Zoom<T, M>, points: &[[T; M]], q: &mut [[T; M]]) -> Option<[T; 8]> {
+        across::<T, _, M>(Application { form: self, zoom, points, q })
+    }
+}
+
+struct Application<'a, T, const M: usize> {
+    form: Form<'a, T>,
+    zoom: &'a Zoom<T, M>,
+    points: &'a [[T; M]],
+    q: &'a mut [[T; M]],
+}
+
+impl<T: Real, const M: usize> Across<T> for Application<'_, T, M> {
+    type Output = Option<[T; 8]>;
+
     #[inline(always)]
-    pub fn apply<L: Lanes<T, W>, const W: usize, const M: usize>(mut self, zero: L, zoom: &Zoom<T, M>, points: &[[T; M]], q: &mut [[T; M]]) -> Option<L> {
-        self.vectors(zero, zoom, points, q)?;
+    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Option<[T; 8]> {
+        let Application { mut form, zoom, points, q } = self;
+        form.vectors(zero, zoom, points, q)?;
         let mut volume = zero;
-        for k in 2..self.pairs.len() {
+        for k in 2..form.pairs.len() {
             let mut area = [zero; 3];
-            for j in self.partners(k) {
-                let row = self.take_row(j)?;
+            for j in form.partners(k) {
+                let row = form.take_row(j)?;
                 // Most rows have one of a few lengths, and are so short that a loop would cost as much as its work.
                 let sum = match row.len() {
                     5 if W > 1 => row_sum(zero, row.get(..5)?, q.get(..5)?),
@@ -81,7 +104,9 @@ impl<'a, T: Real> Form<'a, T> {
             }
             volume = volume + dot(area, lanes(zero, q.get(k)?));
         }
-        Some(volume)
+        let mut volumes = [T::ZERO; 8];
+        volumes.iter_mut().zip(volume.store()).for_each(|(slot, volume)| *slot = volume);
+        Some(volumes)
     }
 }
 
@@ -103,14 +128,13 @@ fn lanes<T: Real, L: Lanes<T, W>, const W: usize, const M: usize>(zero: L, point
 
 /// Calls `visit` with the control points of each regular child on the way down, and with its ring's radius relative
 /// to the whole patch's, until `done` accepts the relative radius of what is left.
-#[inline(always)]
 pub fn for_each_ring<T: Real, const N: usize>(
     descent: &mut Descent<'_, T, N>,
     done: impl Fn(T) -> bool,
     mut visit: impl FnMut(&Zoom<T, N>, &mut [[T; N]; 16], T) -> Option<()>,
 ) -> Option<()> {
     let (whole, mut radius) = (descent.radius(), T::ONE);
- let (Aligned(patch), Aligned(ring)) = (&mut Aligned([[T::ZERO; N]; 16]), &mut Aligned([[T::ZERO; N]; RING]));
+    let (Aligned(patch), Aligned(ring)) = (&mut Aligned([[T::ZERO; N]; 16]), &mut Aligned([[T::ZERO; N]; RING]));
     for _ in 0..MOST_RINGS {
         let points = descent.ring(ring)?;
         for child in 1..4 {
@@ -140,43 +164,41 @@ pub fn finite<T: Real>(value: Option<T>) -> Result<T, Error> {
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
     /// Calls `work` with the record of some patches of one class, and with working memory that begins with their
     /// control points side by side: `x` of every patch, then `y`, then `z`. Spare lanes repeat the last patch.
-    #[inline(always)]
     pub fn with_points<const M: usize, R>(
         &self,
         patches: &[usize],
         work: impl FnOnce(Record<'_, T>, &mut [[T; M]]) -> Option<R>,
     ) -> Option<R> {
         let record = self.classes.record(self.forest.class(*patches.first()?)?)?;
-        self.classes.with_scratch(crate::descent::scratch_length(&record), #[inline(always)] |scratch: &mut [[T; M]]| {
+        self.classes.with_scratch(crate::descent::scratch_length(&record), |scratch: &mut [[T; M]]| {
             for lane in 0..M / 3 {
                 let patch = *patches.get(lane).or(patches.last())?;
                 for (points, control) in scratch.iter_mut().zip(self.forest.controls(patch, record.size())?) {
-                    [points[lane], points[M / 3 + lane], points[2 * M / 3 + lane]] = xyz(*self.values.get(control.index())?);
+                    [points[lane], points[M / 3 + lane], points[2 * M / 3 + lane]] =
+                        xyz(*self.values.get(control.index())?);
                 }
             }
             work(record, scratch)
         })
     }
 
-    /// The signed volumes of the cones from the origin to up to `W` patches of one class, summed. Without a form they
+    /// Adds the signed volumes of the cones from the origin to up to `M / 3` patches of one class. Without a form they
     /// are series over the rings.
-    #[inline(always)]
-    pub fn add_volumes<L: Lanes<T, W>, const W: usize, const M: usize>(&self, zero: L, patches: &[usize], volume: &mut Sum<T>) -> Option<()> {
-        let mut add = {
-            #[inline(always)]
-            |parts: L| volume.add(parts.store().into_iter().take(patches.len()).fold(T::ZERO, |sum, part| sum + part))
-        };
-        self.with_points(patches, #[inline(always)] |record, scratch| {
+    pub fn add_volumes<const M: usize>(&self, patches: &[usize], volume: &mut Sum<T>) -> Option<()> {
+        let mut add =
+            |parts: [T; 8]| volume.add(parts.into_iter().take(patches.len()).fold(T::ZERO, |sum, part| sum + part));
+        self.with_points(patches, |record, scratch| {
             let zoom = Zoom::at([T::ZERO; M]);
             if let Some(form) = Form::of(&record) {
                 let (points, spare) = scratch.split_at_mut_checked(record.size())?;
-                add(form.apply(zero, &zoom, points, spare)?);
-                return Some(());
+                return form.apply(&zoom, points, spare).map(add);
             }
-            let (regular, mut spare) = (Form::of(&self.classes.record(0)?)?, [[T::ZERO; M]; 16]);
-            for_each_ring(&mut Descent::new(record, zoom, scratch)?, is_negligible, #[inline(always)] |zoom, patch, _| {
-                add(regular.apply(zero, zoom, patch, &mut spare)?);
-                Some(())
+            if !C::TABLE_FREE {
+                return None;
+            }
+            let (regular, Aligned(spare)) = (Form::of(&self.classes.record(0)?)?, &mut Aligned([[T::ZERO; M]; 16]));
+            for_each_ring(&mut Descent::new(record, zoom, scratch)?, is_negligible, |zoom, patch, _| {
+                regular.apply(zoom, patch, spare).map(&mut add)
             })
         })
     }
@@ -184,7 +206,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     /// One patch at a time, which needs the least memory.
     pub fn volume(&self) -> Result<T, Error> {
         let mut volume = Sum::default();
-        let done = self.for_each_patch(|patch| self.add_volumes::<_, 1, 3>(Plain([T::ZERO]), &[patch], &mut volume));
+        let done = self.for_each_patch(|patch| self.add_volumes::<3>(&[patch], &mut volume));
         finite(done.map(|()| volume.value()))
     }
 }

@@ -28,6 +28,16 @@ fn deviation(scheme: Scheme, regular: bool, controls: &[[f64; 3]]) -> f64 {
     terms.sum::<f64>() / 8.0
 }
 
+/// A patch or one of its descendants.
+pub struct Part {
+    pub chart: Chart<f64>,
+    regular: bool,
+    /// See [`deviation`].
+    pub deviation: f64,
+    /// Below its patch.
+    depth: u32,
+}
+
 pub struct Splitter<'a> {
     surface: &'a Surface<f64, 3>,
     /// The step of the regular class, which its table does not need.
@@ -44,7 +54,7 @@ impl<'a> Splitter<'a> {
     pub fn estimate(&self, tolerance: f64) -> f64 {
         let mut cells = 0.0;
         for (face, corner) in self.surface.topology().domains() {
-            self.split(face, corner, &mut |_, regular, deviation, depth| {
+            self.split(face, corner, &mut |Part { regular, deviation, depth, .. }| {
                 let done = regular || depth == 2;
                 cells += if regular { deviation / tolerance } else { 0.0 };
                 done
@@ -53,9 +63,8 @@ impl<'a> Splitter<'a> {
         cells
     }
 
-    /// Splits the patches of one domain until `done` accepts each part's chart, whether it is regular, its deviation
-    /// and its depth below its patch.
-    pub fn split(&self, face: usize, corner: usize, done: &mut dyn FnMut(&Chart<f64>, bool, f64, i32) -> bool) {
+    /// Splits the patches of one domain until `done` accepts each part.
+    pub fn split(&self, face: usize, corner: usize, done: &mut dyn FnMut(Part) -> bool) {
         let topology = self.surface.topology();
         let (view, mut pending) = (topology.view(&self.surface.values), Vec::new());
         topology.for_each_patch_of(face, corner, &mut |patch, chart| {
@@ -64,7 +73,7 @@ impl<'a> Splitter<'a> {
             pending.push((class, chart, 0, slots.iter().map(|&point| view.values[point as usize]).collect::<Vec<_>>()));
         });
         while let Some((class, chart, depth, controls)) = pending.pop() {
-            if done(&chart, class == 0, deviation(topology.scheme, class == 0, &controls), depth) {
+            if done(Part { chart, regular: class == 0, deviation: deviation(topology.scheme, class == 0, &controls), depth }) {
                 continue;
             }
             let record = if class == 0 { self.regular.record() } else { topology.tables[class].record() };

@@ -173,7 +173,7 @@ impl<T: Real> Builder<'_, T> {
         let mut cells: Vec<(Domain, Vec<Point>)> = Vec::new();
         for &domain in domains {
             let steps = (self.rate >> u8::from(domain.fan)) as f64;
-            splitter.split(domain.face as usize, domain.corner as usize, &mut |chart, _, deviation, _| {
+            splitter.split(domain.face as usize, domain.corner as usize, &mut |adaptive::Part { chart, deviation, .. }| {
                 let done = deviation <= tolerance || 4.0 * extent(&chart.matrix) >= steps || cells.len() > limits::ELEMENTS;
                 if done {
                     let mut corners: Vec<Point> = square.iter().map(|&corner| chart.unapply(corner).map(|x| (x * steps) as u64)).collect();

@@ -34,28 +34,53 @@ macro_rules! every_query {
             #[test]
             fn surfaces() {
                 for_random_shapes(2, |shape, _| {
-                    for ((name, distort), tables) in DISTORTIONS.into_iter().flat_map(|case| [(case, Tables::shipped()), (case, Tables::none())]) {
+                    for ((name, distort), tables) in
+                        DISTORTIONS.into_iter().flat_map(|case| [(case, Tables::shipped()), (case, Tables::none())])
+                    {
                         println!("{name}");
-                        let (mut mesh, mut points): (_, Vec<[$real; 3]>) = (shape.mesh(), shape.points.iter().map(|&point| distort(point).map(|x| x as $real)).collect());
+                        let (mut mesh, mut points): (_, Vec<[$real; 3]>) = (
+                            shape.mesh(),
+                            shape.points.iter().map(|&point| distort(point).map(|x| x as $real)).collect(),
+                        );
                         check(mesh.clone().orient(&points)).unwrap();
                         mesh.set_boundary(Boundary::RoundCorners);
-                        let surface = Surface::from_topology(Topology::with_tables(&mesh, shape.scheme, &tables).unwrap(), &points).unwrap();
+                        let surface = Surface::from_topology(
+                            Topology::with_tables(&mesh, shape.scheme, &tables).unwrap(),
+                            &points,
+                        )
+                        .unwrap();
                         let topology = surface.topology();
-                        for (face, (u, v)) in (0..3).flat_map(|face| PARAMETERS.into_iter().zip(PARAMETERS.into_iter().cycle().skip(face)).map(move |at| (face, at))) {
+                        for (face, (u, v)) in (0..3).flat_map(|face| {
+                            PARAMETERS
+                                .into_iter()
+                                .zip(PARAMETERS.into_iter().cycle().skip(face))
+                                .map(move |at| (face, at))
+                        }) {
                             let location = Location::new(face as u32, u, v);
                             check(surface.second_jet(location)).unwrap();
                             check(topology.weights(location)).unwrap();
                             assert!((norm(surface.normal(location).unwrap().map(f64::from)) - 1.0).abs() < 1e-6);
                         }
-                        let answers = [check(surface.volume()).is_some(), check(surface.mass_properties()).is_some(), check(topology.area(&points, 1e-4)).is_some()];
+                        let answers = [
+                            check(surface.volume()).is_some(),
+                            check(surface.mass_properties()).is_some(),
+                            check(topology.area(&points, 1e-4)).is_some(),
+                        ];
                         assert!(answers == [true; 3] || name != "none");
                         check(topology.volume_gradient(&points));
-                        let (tracer, on) = (Tracer::with_tables(&mesh, shape.scheme, &tables, &points).unwrap(), surface.position(Location::new(0, 0.2, 0.3)).unwrap());
+                        let (tracer, on) = (
+                            Tracer::with_tables(&mesh, shape.scheme, &tables, &points).unwrap(),
+                            surface.position(Location::new(0, 0.2, 0.3)).unwrap(),
+                        );
                         for origin in [on, [0.0; 3], on.map(|x| 3.0 * x), [1e30; 3]] {
                             check(tracer.closest(origin)).unwrap();
-                            [[1.0, 0.0, 0.0], [0.0, SUBNORMAL, 0.0], on.map(|x| -x), [-1e30; 3]].into_iter().for_each(|to| _ = check(tracer.nearest_hit(Ray::new(origin, to))));
+                            [[1.0, 0.0, 0.0], [0.0, SUBNORMAL, 0.0], on.map(|x| -x), [-1e30; 3]]
+                                .into_iter()
+                                .for_each(|to| _ = check(tracer.nearest_hit(Ray::new(origin, to))));
                         }
-                        [Density::Rate(2), Density::Tolerance(0.3)].into_iter().for_each(|density| _ = check(Tessellation::new(&mesh, shape.scheme, &points, density)));
+                        [Density::Rate(2), Density::Tolerance(0.3)]
+                            .into_iter()
+                            .for_each(|density| _ = check(Tessellation::new(&mesh, shape.scheme, &points, density)));
                         check(mesh.refine(shape.scheme, 1, &points)).unwrap();
                         check(topology.reach_volume(&mut points, &[0, 1, 2], 1.0).map(|()| points));
                     }
@@ -65,10 +90,14 @@ macro_rules! every_query {
             #[test]
             fn solids() {
                 let (mesh, points) = crate::solids::mixed();
-                for ((name, distort), rule) in DISTORTIONS.into_iter().flat_map(|case| [(case, Rule::Layered), (case, Rule::JoyMacCracken)]) {
+                for ((name, distort), rule) in
+                    DISTORTIONS.into_iter().flat_map(|case| [(case, Rule::Layered), (case, Rule::JoyMacCracken)])
+                {
                     println!("{name}");
-                    let points: Vec<[$real; 3]> = points.iter().map(|&point| distort(point).map(|x| x as $real)).collect();
-                    let (solid, mut samples) = (Solid::new(&mesh, rule, &points).unwrap(), vec![SolidJet::default(); 125]);
+                    let points: Vec<[$real; 3]> =
+                        points.iter().map(|&point| distort(point).map(|x| x as $real)).collect();
+                    let (solid, mut samples) =
+                        (Solid::new(&mesh, rule, &points).unwrap(), vec![SolidJet::default(); 125]);
                     for (cell, i) in (0..4).flat_map(|cell| (0..125).step_by(4).map(move |i| (cell, i))) {
                         let location = SolidLocation::new(cell, [i % 5, i / 5 % 5, i / 25].map(|k| PARAMETERS[k]));
                         check(solid.second_jet(location)).unwrap();

@@ -13,9 +13,15 @@ fn assert_same_body(found: MassProperties<f64>, expected: MassProperties<f64>, t
 #[test]
 fn published_volumes() {
     assert_close(&[Shape::cube(Scheme::DooSabin).surface().volume().unwrap()], &[6241.0 / 9920.0], 1e-15, ());
-    let corners = [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]].map(|point: Point| point.map(|x| x / 8f64.sqrt()));
+    let corners = [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]]
+        .map(|point: Point| point.map(|x| x / 8f64.sqrt()));
     let tetrahedron = Shape::new(Scheme::Loop, corners.to_vec(), [[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]]);
-    assert_close(&[tetrahedron.surface().volume().unwrap()], &[44_192_429_513_855_101.0 / 6_865_302_375_425_894_400.0 / 2f64.sqrt()], 1e-14, ());
+    assert_close(
+        &[tetrahedron.surface().volume().unwrap()],
+        &[44_192_429_513_855_101.0 / 6_865_302_375_425_894_400.0 / 2f64.sqrt()],
+        1e-14,
+        (),
+    );
 }
 
 #[test]
@@ -24,8 +30,18 @@ fn sharp_box_has_its_closed_form_measures() {
         let (cube, [a, b, c]) = (Shape::sharp_cube(scheme), [1.0, 2.0, 5.0]);
         let points: Vec<Point> = cube.points.iter().map(|[x, y, z]| [a * x, b * y, c * z]).collect();
         let body = cube.topology().mass_properties(&points).unwrap();
-        assert_close(&[body.volume, body.centroid[0], body.centroid[1], body.centroid[2]], &[10.0, 0.5, 1.0, 2.5], 1e-14, scheme);
-        assert_close(body.inertia.as_flattened(), &[29.0, 0.0, 0.0, 0.0, 26.0, 0.0, 0.0, 0.0, 5.0].map(|x| x * 10.0 / 12.0), 1e-13, scheme);
+        assert_close(
+            &[body.volume, body.centroid[0], body.centroid[1], body.centroid[2]],
+            &[10.0, 0.5, 1.0, 2.5],
+            1e-14,
+            scheme,
+        );
+        assert_close(
+            body.inertia.as_flattened(),
+            &[29.0, 0.0, 0.0, 0.0, 26.0, 0.0, 0.0, 0.0, 5.0].map(|x| x * 10.0 / 12.0),
+            1e-13,
+            scheme,
+        );
         assert_close(&[cube.topology().area(&points, 1e-12).unwrap()], &[34.0], 1e-12, scheme);
     }
 }
@@ -39,7 +55,12 @@ fn measures_survive_refinement_and_the_loss_of_tables() {
         let (mesh, points) = shape.mesh().refine(shape.scheme, 2, &shape.points).unwrap();
         let refined = Topology::new(&mesh, shape.scheme).unwrap();
         assert_same_body(refined.mass_properties(&points).unwrap(), expected, 1e-13);
-        assert_close(&[surface.volume().unwrap(), plain.volume().unwrap(), refined.volume(&points).unwrap()], &[expected.volume; 3], 1e-14, ());
+        assert_close(
+            &[surface.volume().unwrap(), plain.volume().unwrap(), refined.volume(&points).unwrap()],
+            &[expected.volume; 3],
+            1e-14,
+            (),
+        );
         let area = refined.area(&points, 1e-13).unwrap();
         for tolerance in [1e-4, 1e-9, 1e-12] {
             assert_close(&[surface.topology().area(&shape.points, tolerance).unwrap()], &[area], tolerance, tolerance);
@@ -61,17 +82,26 @@ fn high_valences_keep_their_measures_under_refinement() {
 #[test]
 fn measures_follow_rigid_motion_and_ignore_renumbering() {
     for_random_shapes(12, |shape, random| {
-        let (rotation, shift) = ([[2.0, -1.0, 2.0], [2.0, 2.0, -1.0], [-1.0, 2.0, 2.0]].map(|row: Point| row.map(|x| x / 3.0)), jitter(random, 3.0));
+        let (rotation, shift) = (
+            [[2.0, -1.0, 2.0], [2.0, 2.0, -1.0], [-1.0, 2.0, 2.0]].map(|row: Point| row.map(|x| x / 3.0)),
+            jitter(random, 3.0),
+        );
         let moved = |point: Point| along(rotation.map(|row| dot(row, point)), 1.0, shift);
         let (mut numbers, mut other): (Vec<u32>, Shape) = ((0..shape.points.len() as u32).collect(), shape.clone());
         random.shuffle(&mut numbers);
         random.shuffle(&mut other.faces);
         shape.points.iter().zip(&numbers).for_each(|(&point, &number)| other.points[number as usize] = moved(point));
         other.faces.iter_mut().for_each(|face| face.rotate_left(random.usize(..3)));
-        let vertices = other.faces.iter_mut().flatten().chain(other.creases.iter_mut().flat_map(|crease| &mut crease.0));
-        vertices.chain(other.corners.iter_mut().map(|corner| &mut corner.0)).for_each(|vertex| *vertex = numbers[*vertex as usize]);
+        let vertices =
+            other.faces.iter_mut().flatten().chain(other.creases.iter_mut().flat_map(|crease| &mut crease.0));
+        vertices
+            .chain(other.corners.iter_mut().map(|corner| &mut corner.0))
+            .for_each(|vertex| *vertex = numbers[*vertex as usize]);
         let mut expected = shape.surface().mass_properties().unwrap();
-        (expected.centroid, expected.inertia) = (moved(expected.centroid), rotation.map(|i| rotation.map(|j| dot(i, expected.inertia.map(|row| dot(row, j))))));
+        (expected.centroid, expected.inertia) = (
+            moved(expected.centroid),
+            rotation.map(|i| rotation.map(|j| dot(i, expected.inertia.map(|row| dot(row, j))))),
+        );
         assert_same_body(other.surface().mass_properties().unwrap(), expected, 1e-13);
         assert_close(&[other.surface().volume().unwrap()], &[expected.volume], 1e-14, ());
     });
@@ -83,7 +113,12 @@ fn distant_model_loses_no_more_than_its_input() {
         let far: Vec<Point> = shape.points.iter().map(|point| point.map(|x| x + 2e6)).collect();
         let back: Vec<Point> = far.iter().map(|point| point.map(|x| x - 2e6)).collect();
         let [found, expected] = [far, back].map(|points| shape.topology().mass_properties(&points).unwrap());
-        assert_close(&[found.inertia.as_flattened(), &[found.volume]].concat(), &[expected.inertia.as_flattened(), &[expected.volume]].concat(), 1e-14, ());
+        assert_close(
+            &[found.inertia.as_flattened(), &[found.volume]].concat(),
+            &[expected.inertia.as_flattened(), &[expected.volume]].concat(),
+            1e-14,
+            (),
+        );
         assert_near(&found.centroid.map(|x| x - 2e6), &expected.centroid, 3e-10, ());
     });
 }
@@ -91,21 +126,29 @@ fn distant_model_loses_no_more_than_its_input() {
 /// Adds a moved and scaled copy of a shape.
 fn with_copy(mut shape: Shape, scale: f64, shift: Point) -> Shape {
     let first = shape.points.len() as u32;
-    shape.faces.extend(shape.faces.clone().iter().map(|face| face.iter().map(|vertex| vertex + first).collect::<Vec<_>>()));
+    shape
+        .faces
+        .extend(shape.faces.clone().iter().map(|face| face.iter().map(|vertex| vertex + first).collect::<Vec<_>>()));
     shape.points.extend(shape.points.clone().into_iter().map(|point| along(shift, scale, point)));
     shape
 }
 
 #[test]
 fn cavity_stays_a_cavity_however_it_is_wound() {
-    let (cube, whole) = (Shape::cube(Scheme::CatmullClark), Shape::cube(Scheme::CatmullClark).surface().volume().unwrap());
+    let (cube, whole) =
+        (Shape::cube(Scheme::CatmullClark), Shape::cube(Scheme::CatmullClark).surface().volume().unwrap());
     for reversed in [0..0, 0..6, 6..12, 0..12, 3..8] {
         for (shift, share) in [([0.25; 3], 0.875), ([0.75; 3], 1.125)] {
             let mut shape = with_copy(cube.clone(), 0.5, shift);
             shape.faces[reversed.clone()].iter_mut().for_each(|face| face.reverse());
             let mut mesh = shape.mesh();
             assert_eq!(mesh.orient(&shape.points).unwrap().cavities, usize::from(share < 1.0));
-            assert_close(&[Topology::new(&mesh, shape.scheme).unwrap().volume(&shape.points).unwrap()], &[share * whole], 1e-15, &reversed);
+            assert_close(
+                &[Topology::new(&mesh, shape.scheme).unwrap().volume(&shape.points).unwrap()],
+                &[share * whole],
+                1e-15,
+                &reversed,
+            );
         }
     }
 }
@@ -115,7 +158,10 @@ fn non_manifold_vertex_and_edge_are_sharp() {
     let cube = Shape::cube(Scheme::CatmullClark);
     for (shift, shared) in [([1.0; 3], vec![(8, 7)]), ([1.0, 1.0, 0.0], vec![(8, 3), (12, 7)])] {
         let mut pair = with_copy(cube.clone(), 1.0, shift);
-        pair.faces.iter_mut().flatten().for_each(|vertex| *vertex = shared.iter().find(|pair| pair.0 == *vertex).map_or(*vertex, |pair| pair.1));
+        pair.faces
+            .iter_mut()
+            .flatten()
+            .for_each(|vertex| *vertex = shared.iter().find(|pair| pair.0 == *vertex).map_or(*vertex, |pair| pair.1));
         let creases = shared.get(1).map(|_| ([3, 7], 10.0)).into_iter().collect();
         let alone = Shape { corners: shared.iter().map(|pair| (pair.1, 10.0)).collect(), creases, ..cube.clone() };
         assert_close(&[pair.surface().volume().unwrap()], &[2.0 * alone.surface().volume().unwrap()], 1e-15, shift);
@@ -147,9 +193,14 @@ fn reaching_a_volume_moves_the_chosen_points_along_the_gradient() {
         let target = topology.volume(&points).unwrap() * (0.85 + 0.8 * random.f64());
         topology.reach_volume(&mut points, &movable, target).unwrap();
         assert_close(&[topology.volume(&points).unwrap()], &[target], 1e-14, ());
-        let (gradient, moves): (_, Vec<Point>) = (topology.volume_gradient(&points).unwrap(), points.iter().zip(&shape.points).map(|(&a, &b)| sub(a, b)).collect());
+        let (gradient, moves): (_, Vec<Point>) = (
+            topology.volume_gradient(&points).unwrap(),
+            points.iter().zip(&shape.points).map(|(&a, &b)| sub(a, b)).collect(),
+        );
         let rate = dot(moves[0], gradient[0]) / dot(gradient[0], gradient[0]);
-        let parallel: Vec<Point> = (0..points.len()).map(|vertex| along([0.0; 3], if movable.contains(&vertex) { rate } else { 0.0 }, gradient[vertex])).collect();
+        let parallel: Vec<Point> = (0..points.len())
+            .map(|vertex| along([0.0; 3], if movable.contains(&vertex) { rate } else { 0.0 }, gradient[vertex]))
+            .collect();
         assert_close(moves.as_flattened(), parallel.as_flattened(), 1e-9, ());
     });
 }

@@ -3,7 +3,7 @@
 //! To reach a point it refines, keeps just the neighbours of the child that holds the point, and repeats until that
 //! child has shrunk to rounding error.
 
-use crate::shapes::{along, mean, sides, Point, Shape};
+use crate::shapes::{Point, Shape, along, mean, sides};
 use limitform::{Location, Rule, Scheme};
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
@@ -44,37 +44,54 @@ impl Shape {
 
     fn sharpness(&self, edge: [u32; 2]) -> f64 {
         let on_boundary = self.faces.iter().filter(|face| sides(face).any(|side| side == edge)).count() != 2;
-        if on_boundary { 10.0 } else { self.creases.iter().find(|crease| crease.0 == edge).map_or(0.0, |crease| crease.1) }
+        if on_boundary {
+            10.0
+        } else {
+            self.creases.iter().find(|crease| crease.0 == edge).map_or(0.0, |crease| crease.1)
+        }
     }
 
     fn edge_point(&self, edge: [u32; 2]) -> Point {
         let (middle, sharp) = (self.centroid(&edge), self.sharpness(edge).min(1.0));
-        let faces = mean(self.faces.iter().filter(|face| sides(face).any(|side| side == edge)).map(|face| self.centroid(face)));
+        let faces =
+            mean(self.faces.iter().filter(|face| sides(face).any(|side| side == edge)).map(|face| self.centroid(face)));
         let share = if self.scheme == Scheme::Loop { 0.75 } else { 0.5 };
         blend(&[(sharp, middle), ((1.0 - sharp) * (1.0 - share), middle), ((1.0 - sharp) * share, faces)])
     }
 
     fn vertex_point(&self, vertex: u32) -> Point {
         let faces: Vec<&Vec<u32>> = self.faces.iter().filter(|face| face.contains(&vertex)).collect();
-        let edges: BTreeSet<[u32; 2]> = faces.iter().flat_map(|face| sides(face)).filter(|edge| edge.contains(&vertex)).collect();
-        let (own, n, middles) = (self.points[vertex as usize], edges.len() as f64, mean(edges.iter().map(|edge| self.centroid(edge))));
+        let edges: BTreeSet<[u32; 2]> =
+            faces.iter().flat_map(|face| sides(face)).filter(|edge| edge.contains(&vertex)).collect();
+        let (own, n, middles) =
+            (self.points[vertex as usize], edges.len() as f64, mean(edges.iter().map(|edge| self.centroid(edge))));
         let smooth = if self.scheme == Scheme::Loop {
             let weight = 2.0 * (0.625 - (0.375 + (TAU / n).cos() / 4.0).powi(2));
             blend(&[(1.0 - weight, own), (weight, middles)])
         } else {
-            blend(&[(1.0 / n, mean(faces.iter().map(|face| self.centroid(face)))), (2.0 / n, middles), ((n - 3.0) / n, own)])
+            blend(&[
+                (1.0 / n, mean(faces.iter().map(|face| self.centroid(face)))),
+                (2.0 / n, middles),
+                ((n - 3.0) / n, own),
+            ])
         };
         let pinned = if faces.len() == 1 { 10.0 } else { 0.0 };
-        let corner = self.corners.iter().find(|corner| corner.0 == vertex).map_or(pinned, |corner| corner.1.max(pinned));
+        let corner =
+            self.corners.iter().find(|corner| corner.0 == vertex).map_or(pinned, |corner| corner.1.max(pinned));
         let rule = |decay: fn(f64) -> f64| {
-            let sharp: Vec<Point> = edges.iter().filter(|&&edge| decay(self.sharpness(edge)) > 0.0).map(|edge| self.centroid(edge)).collect();
+            let sharp: Vec<Point> = edges
+                .iter()
+                .filter(|&&edge| decay(self.sharpness(edge)) > 0.0)
+                .map(|edge| self.centroid(edge))
+                .collect();
             match sharp.len() {
                 0 | 1 if decay(corner) == 0.0 => smooth,
                 2 if decay(corner) == 0.0 => mean([own, mean(sharp)]),
                 _ => own,
             }
         };
-        let ending: Vec<f64> = edges.iter().map(|&edge| self.sharpness(edge)).chain([corner]).filter(|&s| s > 0.0 && s <= 1.0).collect();
+        let ending: Vec<f64> =
+            edges.iter().map(|&edge| self.sharpness(edge)).chain([corner]).filter(|&s| s > 0.0 && s <= 1.0).collect();
         let share = if ending.is_empty() { 1.0 } else { ending.iter().sum::<f64>() / ending.len() as f64 };
         blend(&[(share, rule(|s| s)), (1.0 - share, rule(decayed))])
     }
@@ -105,12 +122,22 @@ impl Shape {
         let children = self.faces.iter().flat_map(|face| (0..count(face)).map(move |corner| self.child(face, corner)));
         let neighbours = children.filter(|child| *child != wanted && child.iter().any(|name| wanted.contains(name)));
         let mut names = Names::default();
-        let faces: Vec<Vec<u32>> = [wanted.clone()].into_iter().chain(neighbours).map(|child| child.iter().map(|name| names.of(name)).collect()).collect();
+        let faces: Vec<Vec<u32>> = [wanted.clone()]
+            .into_iter()
+            .chain(neighbours)
+            .map(|child| child.iter().map(|name| names.of(name)).collect())
+            .collect();
         let mut zoomed = Shape::new(self.scheme, names.points(|name| self.new_point(name)), faces);
         let known = |name: &[u32]| names.0.get(name).copied();
-        let halves = self.creases.iter().flat_map(|&(edge, sharpness)| edge.map(|end| Some((sides(&[known(&[end])?, known(&edge)?]).next()?, decayed(sharpness)))));
+        let halves = self.creases.iter().flat_map(|&(edge, sharpness)| {
+            edge.map(|end| Some((sides(&[known(&[end])?, known(&edge)?]).next()?, decayed(sharpness))))
+        });
         zoomed.creases = halves.flatten().collect();
-        zoomed.corners = self.corners.iter().filter_map(|&(vertex, sharpness)| Some((known(&[vertex])?, decayed(sharpness)))).collect();
+        zoomed.corners = self
+            .corners
+            .iter()
+            .filter_map(|&(vertex, sharpness)| Some((known(&[vertex])?, decayed(sharpness))))
+            .collect();
         zoomed
     }
 
@@ -144,8 +171,13 @@ impl Shape {
             let (n, first) = (face.len(), points.len());
             let weight = |k: usize| if k == 0 { n as f64 + 5.0 } else { 3.0 + 2.0 * (TAU * k as f64 / n as f64).cos() } / (4 * n) as f64;
             for i in 0..n {
-                points.push(blend(&(0..n).map(|k| (weight(k), self.points[face[(i + k) % n] as usize])).collect::<Vec<_>>()));
-                leaving.insert([face[i], face[(i + 1) % n]], ((first + i) as u32, (first + (i + 1) % n) as u32, face[(i + n - 1) % n]));
+                points.push(blend(
+                    &(0..n).map(|k| (weight(k), self.points[face[(i + k) % n] as usize])).collect::<Vec<_>>(),
+                ));
+                leaving.insert(
+                    [face[i], face[(i + 1) % n]],
+                    ((first + i) as u32, (first + (i + 1) % n) as u32, face[(i + n - 1) % n]),
+                );
             }
             faces.push((first as u32..(first + n) as u32).collect());
         }
@@ -181,16 +213,22 @@ impl Hexahedra {
     pub fn new(points: Vec<Point>, cells: Vec<[u32; 8]>, ridges: &[[u32; 2]], pinned: &[u32], rule: Rule) -> Hexahedra {
         let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
         let faces: Vec<[u32; 4]> = cells.iter().flat_map(|cell| quads.map(|quad| quad.map(|i| cell[i]))).collect();
-        let alone = faces.iter().filter(|face| faces.iter().filter(|other| face.iter().all(|vertex| other.contains(vertex))).count() == 1);
+        let alone = faces
+            .iter()
+            .filter(|face| faces.iter().filter(|other| face.iter().all(|vertex| other.contains(vertex))).count() == 1);
         let mut boundary = Shape::new(Scheme::CatmullClark, points, alone.copied());
-        (boundary.creases, boundary.corners) = (ridges.iter().map(|&edge| (edge, 10.0)).collect(), pinned.iter().map(|&vertex| (vertex, 10.0)).collect());
+        (boundary.creases, boundary.corners) =
+            (ridges.iter().map(|&edge| (edge, 10.0)).collect(), pinned.iter().map(|&vertex| (vertex, 10.0)).collect());
         Hexahedra { cells, boundary, rule }
     }
 
     /// The edges, faces or cells, by their number of vertices, that contain a vertex, edge or face.
     fn containing(&self, name: &[u32], size: usize) -> BTreeSet<Vec<u32>> {
-        let corners = self.cells.iter().filter_map(|cell| Some((cell, cell.iter().position(|&vertex| vertex == name[0])?)));
-        let parts = corners.flat_map(|(cell, corner)| (0..8usize).filter(|span| 1 << span.count_ones() == size).map(move |span| part(cell, corner, span)));
+        let corners =
+            self.cells.iter().filter_map(|cell| Some((cell, cell.iter().position(|&vertex| vertex == name[0])?)));
+        let parts = corners.flat_map(|(cell, corner)| {
+            (0..8usize).filter(|span| 1 << span.count_ones() == size).map(move |span| part(cell, corner, span))
+        });
         parts.filter(|part| name.iter().all(|vertex| part.contains(vertex))).collect()
     }
 
@@ -202,15 +240,37 @@ impl Hexahedra {
         let means = |size: usize| mean(self.containing(name, size).iter().map(|part| centroid(part)));
         if name.len() > 1 {
             let n = self.containing(name, 4).len() as f64;
-            return if name.len() == 4 { mean([means(8), centroid(name)]) } else { blend(&[(1.0 / n, means(8)), (2.0 / n, means(4)), ((n - 3.0) / n, centroid(name))]) };
+            return if name.len() == 4 {
+                mean([means(8), centroid(name)])
+            } else {
+                blend(&[(1.0 / n, means(8)), (2.0 / n, means(4)), ((n - 3.0) / n, centroid(name))])
+            };
         }
         let (edges, own) = (self.containing(name, 2), centroid(name));
-        let (axis, layer): (Vec<&Vec<u32>>, Vec<&Vec<u32>>) = edges.iter().partition(|edge| self.containing(edge, 4).len() != 4);
+        let (axis, layer): (Vec<&Vec<u32>>, Vec<&Vec<u32>>) =
+            edges.iter().partition(|edge| self.containing(edge, 4).len() != 4);
         let is_axis = |edge: &&Vec<u32>| self.containing(edge, 4).len() == layer.len();
-        if self.rule == Rule::Layered && axis.len() == 2 && axis.iter().all(is_axis) && self.containing(&[axis[0].clone(), axis[1].clone()].concat(), 8).is_empty() {
-            let faces = self.containing(name, 4).into_iter().filter(|face| axis.iter().all(|edge| !edge.iter().all(|end| face.contains(end))));
-            let (n, q, r) = (layer.len() as f64, mean(faces.map(|face| centroid(&face))), mean(layer.iter().map(|edge| centroid(edge))));
-            return blend(&[(0.5 / n, q), (1.0 / n, r), (0.5 * (n - 3.0) / n, own), (0.25, self.new_point(axis[0])), (0.25, self.new_point(axis[1]))]);
+        if self.rule == Rule::Layered
+            && axis.len() == 2
+            && axis.iter().all(is_axis)
+            && self.containing(&[axis[0].clone(), axis[1].clone()].concat(), 8).is_empty()
+        {
+            let faces = self
+                .containing(name, 4)
+                .into_iter()
+                .filter(|face| axis.iter().all(|edge| !edge.iter().all(|end| face.contains(end))));
+            let (n, q, r) = (
+                layer.len() as f64,
+                mean(faces.map(|face| centroid(&face))),
+                mean(layer.iter().map(|edge| centroid(edge))),
+            );
+            return blend(&[
+                (0.5 / n, q),
+                (1.0 / n, r),
+                (0.5 * (n - 3.0) / n, own),
+                (0.25, self.new_point(axis[0])),
+                (0.25, self.new_point(axis[1])),
+            ]);
         }
         blend(&[(0.125, means(8)), (0.375, means(4)), (0.375, means(2)), (0.125, own)])
     }
@@ -219,13 +279,26 @@ impl Hexahedra {
     fn zoom(&self, corner: usize) -> Hexahedra {
         let child = |cell: &[u32; 8], corner: usize| [0, 1, 2, 3, 4, 5, 6, 7].map(|i| part(cell, corner, i ^ corner));
         let (wanted, mut names) = (child(&self.cells[0], corner), Names::default());
-        let children = self.cells.iter().flat_map(|cell| (0..8).filter(|&corner| self.cells[0].contains(&cell[corner])).map(move |corner| child(cell, corner)));
+        let children = self.cells.iter().flat_map(|cell| {
+            (0..8).filter(|&corner| self.cells[0].contains(&cell[corner])).map(move |corner| child(cell, corner))
+        });
         let neighbours = children.filter(|child| *child != wanted && child.iter().any(|name| wanted.contains(name)));
-        let cells: Vec<[u32; 8]> = [wanted.clone()].into_iter().chain(neighbours).map(|child| child.map(|name| names.of(&name))).collect();
+        let cells: Vec<[u32; 8]> =
+            [wanted.clone()].into_iter().chain(neighbours).map(|child| child.map(|name| names.of(&name))).collect();
         let known = |name: &[u32]| names.0.get(name).copied();
-        let halves = self.boundary.creases.iter().flat_map(|&(edge, _)| edge.map(|end| sides(&[known(&[end])?, known(&edge)?]).next()));
+        let halves = self
+            .boundary
+            .creases
+            .iter()
+            .flat_map(|&(edge, _)| edge.map(|end| sides(&[known(&[end])?, known(&edge)?]).next()));
         let pinned: Vec<u32> = self.boundary.corners.iter().filter_map(|corner| known(&[corner.0])).collect();
-        Hexahedra::new(names.points(|name| self.new_point(name)), cells, &halves.flatten().collect::<Vec<_>>(), &pinned, self.rule)
+        Hexahedra::new(
+            names.points(|name| self.new_point(name)),
+            cells,
+            &halves.flatten().collect::<Vec<_>>(),
+            &pinned,
+            self.rule,
+        )
     }
 
     /// The limit at a point that is not on an extraordinary edge.

@@ -23,14 +23,23 @@ fn a_million_rays_from_inside_all_hit() {
                 30..50 => [0.5f64.powi(random.i32(2..6)), 0.5 * random.f64()],
                 _ => [0.5 * random.f64(), 0.5 * random.f64()],
             };
-            let (origin, aim) = (along(middle, 1.0, jitter(random, 0.02)), shape.at_corner(face, random.usize(..shape.faces[face].len()), at));
+            let (origin, aim) = (
+                along(middle, 1.0, jitter(random, 0.02)),
+                shape.at_corner(face, random.usize(..shape.faces[face].len()), at),
+            );
             let direction = sub(surface.position(aim).unwrap(), origin);
-            let hit = tracer.nearest_hit(Ray::new(origin, direction)).unwrap().unwrap_or_else(|| panic!("the ray to {aim:?} slipped through"));
+            let hit = tracer
+                .nearest_hit(Ray::new(origin, direction))
+                .unwrap()
+                .unwrap_or_else(|| panic!("the ray to {aim:?} slipped through"));
             assert!(hit.t > 0.0 && hit.t < 1.0 + 1e-9, "{aim:?}: {hit:?}");
             if number % 16 == 0 {
                 assert_near(&hit.position, &along(origin, hit.t, direction), 1e-14, aim);
                 assert_near(&hit.position, &surface.position(hit.location).unwrap(), 2e-10, (aim, hit));
-                assert!(number % 100 < 50 || norm(sub(hit.normal, surface.normal(hit.location).unwrap())) < 1e-9, "{hit:?}");
+                assert!(
+                    number % 100 < 50 || norm(sub(hit.normal, surface.normal(hit.location).unwrap())) < 1e-9,
+                    "{hit:?}"
+                );
             }
             count += 1;
         }
@@ -52,7 +61,10 @@ fn grazing_rays_find_the_nearest_hit() {
             let hit = tracer.nearest_hit(ray).unwrap().unwrap_or_else(|| panic!("missed {aim:?} at {tilt}"));
             assert!(hit.t < 3.0 + 1e-13 / tilt.max(1e-8), "{aim:?} at {tilt}: {hit:?}");
             assert_near(&hit.position, &surface.position(hit.location).unwrap(), 1e-10, aim);
-            assert!(tracer.any_hit(ray).unwrap().is_some() && tracer.any_hit(ray.within(0.0, hit.t - 1e-4)).unwrap().is_none());
+            assert!(
+                tracer.any_hit(ray).unwrap().is_some()
+                    && tracer.any_hit(ray.within(0.0, hit.t - 1e-4)).unwrap().is_none()
+            );
         }
     });
 }
@@ -63,9 +75,15 @@ fn sharp_cube_has_closed_form_hits_and_distances() {
     for tracer in [Scheme::CatmullClark, Scheme::Loop].map(|scheme| tracer(&Shape::sharp_cube(scheme))) {
         let t = |ray: Ray<f64>| tracer.nearest_hit(ray).unwrap().map(|hit| (hit.t * 1e9).round() / 1e9);
         let ray = Ray::new([0.3, 0.6, -1.0], [0.0, 0.0, 2.0]);
-        assert_eq!([ray, ray.within(0.6, 9.0), ray.within(0.6, 0.9), ray.within(f64::NEG_INFINITY, 0.7)].map(t), [Some(0.5), Some(1.0), None, Some(0.5)]);
+        assert_eq!(
+            [ray, ray.within(0.6, 9.0), ray.within(0.6, 0.9), ray.within(f64::NEG_INFINITY, 0.7)].map(t),
+            [Some(0.5), Some(1.0), None, Some(0.5)]
+        );
         // In the plane of a face, along an edge, and from far away.
-        assert_eq!([[-1.0, 0.0, 0.5], [-1.0, 1.0, 1.0], [-1e6, 0.5, 0.5]].map(|origin| t(Ray::new(origin, [1.0, 0.0, 0.0]))), [Some(1.0), Some(1.0), Some(1e6)]);
+        assert_eq!(
+            [[-1.0, 0.0, 0.5], [-1.0, 1.0, 1.0], [-1e6, 0.5, 0.5]].map(|origin| t(Ray::new(origin, [1.0, 0.0, 0.0]))),
+            [Some(1.0), Some(1.0), Some(1e6)]
+        );
         for point in (0..200).map(|_| along([0.5; 3], 1.0, jitter(&mut random, 0.9))) {
             let gaps = point.map(|x| (x - 0.5).abs() - 0.5);
             let expected = norm(gaps.map(|gap| gap.max(0.0))) + gaps[0].max(gaps[1]).max(gaps[2]).min(0.0);
@@ -79,15 +97,23 @@ fn closest_point_beats_every_sample_and_is_stationary() {
     for_random_shapes(5, |shape, random| {
         let shape = if random.u8(..3) == 0 { shape.opened() } else { shape };
         let (surface, tracer) = (shape.surface(), tracer(&shape));
-        let samples: Vec<Point> = (0..20_000).map(|i| surface.position(shape.location(random, 1 + i % 50 / 40 * (i % 30))).unwrap()).collect();
+        let samples: Vec<Point> = (0..20_000)
+            .map(|i| surface.position(shape.location(random, 1 + i % 50 / 40 * (i % 30))).unwrap())
+            .collect();
         for point in (0..30).map(|i| jitter(random, [0.3, 1.0, 30.0][i % 3])) {
             let closest = tracer.closest(point).unwrap();
             assert_near(&closest.position, &surface.position(closest.location).unwrap(), 1e-14, point);
             assert_near(&[closest.distance], &[norm(sub(point, closest.position))], 1e-9, point);
-            assert!(samples.iter().all(|&sample| norm(sub(point, sample)) > closest.distance - 1e-10), "{point:?}: {closest:?}");
+            assert!(
+                samples.iter().all(|&sample| norm(sub(point, sample)) > closest.distance - 1e-10),
+                "{point:?}: {closest:?}"
+            );
             assert_eq!(closest.signed_distance.is_some(), surface.topology().is_closed());
         }
-        for aim in (0..30).map(|_| shape.location(random, 1)).filter(|at| at.u.min(at.v).min((1.0 - at.u - at.v).abs()).min(1.0 - at.u.max(at.v)) > 0.05) {
+        for aim in (0..30)
+            .map(|_| shape.location(random, 1))
+            .filter(|at| at.u.min(at.v).min((1.0 - at.u - at.v).abs()).min(1.0 - at.u.max(at.v)) > 0.05)
+        {
             let (on, normal) = (surface.position(aim).unwrap(), surface.normal(aim).unwrap());
             for height in [1e-4, -1e-4, 0.0] {
                 let closest = tracer.closest(along(on, height, normal)).unwrap();
@@ -101,7 +127,12 @@ fn closest_point_beats_every_sample_and_is_stationary() {
 #[test]
 fn zero_and_non_finite_rays_are_errors() {
     let tracer = tracer(&Shape::cube(Scheme::CatmullClark).opened());
-    for ray in [Ray::new([0.0; 3], [0.0; 3]), Ray::new([f64::NAN; 3], [1.0; 3]), Ray::new([0.0; 3], [f64::INFINITY; 3]), Ray::new([0.0; 3], [1.0; 3]).within(f64::NAN, 1.0)] {
+    for ray in [
+        Ray::new([0.0; 3], [0.0; 3]),
+        Ray::new([f64::NAN; 3], [1.0; 3]),
+        Ray::new([0.0; 3], [f64::INFINITY; 3]),
+        Ray::new([0.0; 3], [1.0; 3]).within(f64::NAN, 1.0),
+    ] {
         assert!(matches!(tracer.nearest_hit(ray), Err(Error::BadArgument { .. })));
     }
     assert!(matches!(tracer.closest([f64::NAN; 3]), Err(Error::BadArgument { .. })));

@@ -28,7 +28,8 @@ pub fn norm(a: Point) -> f64 {
 }
 
 pub fn mean(points: impl IntoIterator<Item = Point>) -> Point {
-    let (sum, count) = points.into_iter().fold(([0.0; 3], 0.0), |(sum, count), point| (along(sum, 1.0, point), count + 1.0));
+    let (sum, count) =
+        points.into_iter().fold(([0.0; 3], 0.0), |(sum, count), point| (along(sum, 1.0, point), count + 1.0));
     sum.map(|x| x / count)
 }
 
@@ -39,7 +40,10 @@ pub fn jitter(random: &mut Rng, size: f64) -> Point {
 #[track_caller]
 pub fn assert_near(found: &[f64], expected: &[f64], tolerance: f64, context: impl std::fmt::Debug) {
     assert_eq!(found.len(), expected.len());
-    assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance), "{context:?}: found {found:?}, expected {expected:?}");
+    assert!(
+        found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance),
+        "{context:?}: found {found:?}, expected {expected:?}"
+    );
 }
 
 /// Within `tolerance` of the largest expected magnitude.
@@ -59,24 +63,37 @@ pub struct Shape {
 
 impl Shape {
     pub fn new(scheme: Scheme, points: Vec<Point>, faces: impl IntoIterator<Item = impl Into<Vec<u32>>>) -> Shape {
-        Shape { scheme, points, faces: faces.into_iter().map(Into::into).collect(), creases: Vec::new(), corners: Vec::new() }
+        Shape {
+            scheme,
+            points,
+            faces: faces.into_iter().map(Into::into).collect(),
+            creases: Vec::new(),
+            corners: Vec::new(),
+        }
     }
 
     /// The unit cube, cut into triangles for Loop.
     pub fn cube(scheme: Scheme) -> Shape {
         let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
-        let faces = quads.into_iter().flat_map(|[a, b, c, d]| if scheme == Scheme::Loop { vec![vec![a, b, c], vec![a, c, d]] } else { vec![vec![a, b, c, d]] });
+        let faces = quads.into_iter().flat_map(|[a, b, c, d]| {
+            if scheme == Scheme::Loop { vec![vec![a, b, c], vec![a, c, d]] } else { vec![vec![a, b, c, d]] }
+        });
         Shape::new(scheme, (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(f64::from)).collect(), faces)
     }
 
     /// The cube with every edge infinitely sharp, which is its own limit.
     pub fn sharp_cube(scheme: Scheme) -> Shape {
-        Shape { creases: Shape::cube(Scheme::CatmullClark).edges().into_iter().map(|edge| (edge, 10.0)).collect(), ..Shape::cube(scheme) }
+        Shape {
+            creases: Shape::cube(Scheme::CatmullClark).edges().into_iter().map(|edge| (edge, 10.0)).collect(),
+            ..Shape::cube(scheme)
+        }
     }
 
     /// Two cones on a polygon. Vertices 0 and 1 have valence `n`.
     pub fn bipyramid(scheme: Scheme, n: u32) -> Shape {
-        let rim = (0..n).map(|i| TAU * f64::from(i) / f64::from(n)).map(|angle| [angle.cos(), 0.8 * angle.sin(), 0.1 * (2.0 * angle).sin()]);
+        let rim = (0..n)
+            .map(|i| TAU * f64::from(i) / f64::from(n))
+            .map(|angle| [angle.cos(), 0.8 * angle.sin(), 0.1 * (2.0 * angle).sin()]);
         let faces = (0..n).flat_map(|i| [[0, 2 + i, 2 + (i + 1) % n], [1, 2 + (i + 1) % n, 2 + i]]);
         Shape::new(scheme, [[0.1, 0.0, 1.0], [0.0, -0.1, -1.0]].into_iter().chain(rim).collect(), faces)
     }
@@ -88,14 +105,18 @@ impl Shape {
         shape.points.iter_mut().for_each(|point| *point = along(sub(*point, middle), 1.0, jitter(random, 0.08)));
         for _ in 0..random.u8(1..5) {
             let face = shape.faces.swap_remove(random.usize(..shape.faces.len()));
-            let (centre, first, n) = (mean(face.iter().map(|&v| shape.points[v as usize])), shape.points.len() as u32, face.len());
+            let (centre, first, n) =
+                (mean(face.iter().map(|&v| shape.points[v as usize])), shape.points.len() as u32, face.len());
             if scheme == Scheme::Loop || random.bool() {
                 shape.points.push(centre.map(|x| 1.25 * x));
                 shape.faces.extend((0..n).map(|i| vec![face[i], face[(i + 1) % n], first]));
             } else {
-                let inset: Vec<Point> = face.iter().map(|&v| mean([centre, shape.points[v as usize]]).map(|x| 1.25 * x)).collect();
+                let inset: Vec<Point> =
+                    face.iter().map(|&v| mean([centre, shape.points[v as usize]]).map(|x| 1.25 * x)).collect();
                 shape.points.extend(inset);
-                shape.faces.extend((0..n).map(|i| vec![face[i], face[(i + 1) % n], first + ((i + 1) % n) as u32, first + i as u32]));
+                shape.faces.extend(
+                    (0..n).map(|i| vec![face[i], face[(i + 1) % n], first + ((i + 1) % n) as u32, first + i as u32]),
+                );
                 shape.faces.push((first..first + n as u32).collect());
             }
         }
@@ -104,10 +125,13 @@ impl Shape {
 
     /// [`Shape::smooth`] with random sharp features, where the scheme has them.
     pub fn creased(scheme: Scheme, random: &mut Rng) -> Shape {
-        let (mut shape, share) = (Shape::smooth(scheme, random), if scheme == Scheme::DooSabin { 0.0 } else { 0.5 * random.f64() });
-        let mut sharpness = |share: f64| (random.f64() < share).then(|| [10.0, 10.0, 10.0, 0.3, 1.0, 1.6, 2.25][random.usize(..7)]);
+        let (mut shape, share) =
+            (Shape::smooth(scheme, random), if scheme == Scheme::DooSabin { 0.0 } else { 0.5 * random.f64() });
+        let mut sharpness =
+            |share: f64| (random.f64() < share).then(|| [10.0, 10.0, 10.0, 0.3, 1.0, 1.6, 2.25][random.usize(..7)]);
         shape.creases = shape.edges().into_iter().filter_map(|edge| Some((edge, sharpness(share)?))).collect();
-        shape.corners = (0..shape.points.len() as u32).filter_map(|vertex| Some((vertex, sharpness(share / 3.0)?))).collect();
+        shape.corners =
+            (0..shape.points.len() as u32).filter_map(|vertex| Some((vertex, sharpness(share / 3.0)?))).collect();
         shape
     }
 
@@ -139,7 +163,8 @@ impl Shape {
     }
 
     pub fn table_free(&self) -> Surface<f64, 3> {
-        Surface::from_topology(Topology::with_tables(&self.mesh(), self.scheme, &Tables::none()).unwrap(), &self.points).unwrap()
+        Surface::from_topology(Topology::with_tables(&self.mesh(), self.scheme, &Tables::none()).unwrap(), &self.points)
+            .unwrap()
     }
 
     fn has_one_domain(&self, face: usize) -> bool {
@@ -163,7 +188,11 @@ impl Shape {
     /// A random point about `2^-depth` from a random corner.
     pub fn location(&self, random: &mut Rng, depth: i32) -> Location<f64> {
         let face = random.usize(..self.faces.len());
-        self.at_corner(face, random.usize(..self.faces[face].len()), [(); 2].map(|()| random.f64() * 0.5f64.powi(depth.max(1))))
+        self.at_corner(
+            face,
+            random.usize(..self.faces[face].len()),
+            [(); 2].map(|()| random.f64() * 0.5f64.powi(depth.max(1))),
+        )
     }
 }
 

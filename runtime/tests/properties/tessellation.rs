@@ -13,23 +13,48 @@ fn closed_surfaces_give_watertight_outward_meshes_within_tolerance() {
         shape.faces.iter_mut().filter(|_| random.bool()).for_each(|face| face.reverse());
         let mut mesh = shape.mesh();
         mesh.orient(&shape.points).unwrap();
-        let (surface, tracer) = (limitform::Surface::new(&mesh, shape.scheme, &shape.points).unwrap(), Tracer::new(&mesh, shape.scheme, &shape.points).unwrap());
+        let (surface, tracer) = (
+            limitform::Surface::new(&mesh, shape.scheme, &shape.points).unwrap(),
+            Tracer::new(&mesh, shape.scheme, &shape.points).unwrap(),
+        );
         for density in [Density::Rate(1), Density::Rate(5), Density::Tolerance(0.1), Density::Tolerance(2e-3)] {
             let tessellation = Tessellation::new(&mesh, shape.scheme, &shape.points, density).unwrap();
-            let triangles: Vec<[u32; 3]> = tessellation.triangles.iter().map(|&triangle| corners(&tessellation, triangle)).collect();
-            let edges: std::collections::BTreeSet<[u32; 2]> = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
-            assert!(edges.len() == 3 * triangles.len() && edges.iter().all(|&[a, b]| edges.contains(&[b, a])), "{density:?}");
+            let triangles: Vec<[u32; 3]> =
+                tessellation.triangles.iter().map(|&triangle| corners(&tessellation, triangle)).collect();
+            let edges: std::collections::BTreeSet<[u32; 2]> =
+                triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
+            assert!(
+                edges.len() == 3 * triangles.len() && edges.iter().all(|&[a, b]| edges.contains(&[b, a])),
+                "{density:?}"
+            );
             assert_eq!(2 * tessellation.positions.len(), triangles.len() + 4, "a sphere's Euler characteristic");
             for wedge in &tessellation.wedges {
-                assert_near(&tessellation.positions[wedge.position as usize], &surface.position(wedge.location).unwrap(), 1e-14, wedge);
+                assert_near(
+                    &tessellation.positions[wedge.position as usize],
+                    &surface.position(wedge.location).unwrap(),
+                    1e-14,
+                    wedge,
+                );
                 assert_eq!(wedge.normal, surface.normal(wedge.location).unwrap());
             }
-            let points = triangles.iter().map(|triangle| triangle.map(|vertex| tessellation.positions[vertex as usize]));
+            let points =
+                triangles.iter().map(|triangle| triangle.map(|vertex| tessellation.positions[vertex as usize]));
             if let Density::Tolerance(tolerance) = density {
                 let volume: f64 = points.clone().map(|[a, b, c]| dot(a, cross(b, c)) / 6.0).sum();
-                assert_near(&[volume], &[surface.volume().unwrap()], tolerance * surface.topology().area(&shape.points, 1e-3).unwrap(), density);
+                assert_near(
+                    &[volume],
+                    &[surface.volume().unwrap()],
+                    tolerance * surface.topology().area(&shape.points, 1e-3).unwrap(),
+                    density,
+                );
                 for [a, b, c] in points.step_by(triangles.len().div_ceil(60)) {
-                    assert!([mean([a, b, c]), mean([a, c])].into_iter().all(|point| tracer.closest(point).unwrap().distance <= tolerance));
+                    assert!(
+                        [mean([a, b, c]), mean([a, c])].into_iter().all(|point| tracer
+                            .closest(point)
+                            .unwrap()
+                            .distance
+                            <= tolerance)
+                    );
                 }
             }
         }
@@ -43,7 +68,9 @@ fn normals_split_at_creases() {
     assert_eq!((tessellation.positions.len(), tessellation.wedges.len(), tessellation.triangles.len()), (8, 24, 12));
     for &triangle in &tessellation.triangles {
         let [a, b, c] = corners(&tessellation, triangle).map(|vertex| tessellation.positions[vertex as usize]);
-        triangle.iter().for_each(|&wedge| assert_near(&tessellation.wedges[wedge as usize].normal, &cross(sub(b, a), sub(c, a)), 1e-14, triangle));
+        triangle.iter().for_each(|&wedge| {
+            assert_near(&tessellation.wedges[wedge as usize].normal, &cross(sub(b, a), sub(c, a)), 1e-14, triangle)
+        });
     }
 }
 
@@ -51,6 +78,9 @@ fn normals_split_at_creases() {
 fn absurd_densities_are_refused() {
     let cube = Shape::cube(Scheme::CatmullClark);
     for density in [Density::Rate(u32::MAX), Density::Tolerance(1e-14)] {
-        assert!(matches!(Tessellation::new(&cube.mesh(), cube.scheme, &cube.points, density), Err(Error::TooLarge { .. })));
+        assert!(matches!(
+            Tessellation::new(&cube.mesh(), cube.scheme, &cube.points, density),
+            Err(Error::TooLarge { .. })
+        ));
     }
 }
