@@ -1,9 +1,9 @@
 //! The transpose of a [`Descent`](crate::descent::Descent), which turns weights on a child into weights on its class.
 
+use crate::Real;
 use crate::descent::{has_modes, picks, power, raise, step};
 use crate::skyline::Skyline;
 use crate::vector::{add, add_scaled};
-use crate::Real;
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 use limitform_tables::Record;

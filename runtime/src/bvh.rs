@@ -1,7 +1,7 @@
 //! A bounding volume hierarchy with eight children a node, for a model of about unit size.
 
-use crate::simd::Lanes;
 use crate::Real;
+use crate::simd::Lanes;
 use alloc::vec::Vec;
 use core::array::from_fn;
 
@@ -58,9 +58,12 @@ fn enclose(items: &[Item]) -> Bounds {
 fn partition(items: &mut [Item], balanced: bool) -> usize {
     const BINS: usize = 16;
     let middle = |item: &Item, axis: usize| item.0.low[axis] + item.0.high[axis];
-    let range = |axis: usize| items.iter().fold((f32::MAX, f32::MIN), |(a, b), item| (a.min(middle(item, axis)), b.max(middle(item, axis))));
+    let range = |axis: usize| {
+        items.iter().fold((f32::MAX, f32::MIN), |(a, b), item| (a.min(middle(item, axis)), b.max(middle(item, axis))))
+    };
     let ranges = [0, 1, 2].map(range);
-    let widest = (0..3).max_by(|&a, &b| (ranges[a].1 - ranges[a].0).total_cmp(&(ranges[b].1 - ranges[b].0))).unwrap_or(0);
+    let widest =
+        (0..3).max_by(|&a, &b| (ranges[a].1 - ranges[a].0).total_cmp(&(ranges[b].1 - ranges[b].0))).unwrap_or(0);
     let mut best = (f32::MAX, widest, items.len() / 2);
     for (axis, (low, high)) in ranges.into_iter().enumerate().filter(|_| !balanced) {
         let mut bins = [(Bounds::EMPTY, 0); BINS];
@@ -100,16 +103,24 @@ impl Bvh {
         while groups.len() < 8 {
             // A group that fills at most one node is split only if all of it fits here, which keeps nodes full.
             let room = 9 - groups.len();
-            let priority = |(bounds, items): &(Bounds, &mut [Item])| (items.len() > 8, if balanced { items.len() as f32 } else { bounds.area() });
+            let priority = |(bounds, items): &(Bounds, &mut [Item])| {
+                (items.len() > 8, if balanced { items.len() as f32 } else { bounds.area() })
+            };
             let open = (0..groups.len()).filter(|&i| groups[i].1.len() > 8 || (2..=room).contains(&groups[i].1.len()));
-            let Some(largest) = open.max_by(|&a, &b| priority(&groups[a]).partial_cmp(&priority(&groups[b])).unwrap_or(a.cmp(&b))) else { break };
+            let Some(largest) =
+                open.max_by(|&a, &b| priority(&groups[a]).partial_cmp(&priority(&groups[b])).unwrap_or(a.cmp(&b)))
+            else {
+                break;
+            };
             let items = groups.swap_remove(largest).1;
             let middle = partition(items, balanced);
             let (left, right) = items.split_at_mut(middle);
             groups.extend([left, right].map(|items| (enclose(items), items)));
         }
         for (slot, (bounds, items)) in groups.into_iter().enumerate() {
-            (0..3).for_each(|axis| (node.planes[axis][slot], node.planes[3 + axis][slot]) = (bounds.low[axis], bounds.high[axis]));
+            (0..3).for_each(|axis| {
+                (node.planes[axis][slot], node.planes[3 + axis][slot]) = (bounds.low[axis], bounds.high[axis])
+            });
             node.children[slot] = if let [(_, leaf)] = items { LEAF | *leaf } else { self.build(items, depth + 1) };
         }
         self.nodes[index] = node;
@@ -119,7 +130,12 @@ impl Bvh {
     /// Visits leaves roughly in increasing order of `keys`, skipping those whose key passes `limit`. `keys` also says
     /// which children count at all, as a bit each. `visit` returns the new limit.
     #[inline(always)]
-    fn traverse(&self, mut limit: f32, keys: impl Fn(&Node, f32) -> ([f32; 8], u32), mut visit: impl FnMut(usize) -> f32) {
+    fn traverse(
+        &self,
+        mut limit: f32,
+        keys: impl Fn(&Node, f32) -> ([f32; 8], u32),
+        mut visit: impl FnMut(usize) -> f32,
+    ) {
         let (mut stack, mut height) = ([(0.0f32, 0u32); STACK], 1);
         while height > 0 {
             height -= 1;
@@ -148,7 +164,14 @@ impl Bvh {
     /// Visits the leaves that a ray meets between 0 and `limit`, nearer ones first. The direction has unit length, and
     /// `visit` returns the new limit.
     #[inline(always)]
-    pub fn along<L: Lanes<f32, 8>>(&self, zero: L, origin: [f64; 3], direction: [f64; 3], limit: f64, mut visit: impl FnMut(usize) -> f64) {
+    pub fn along<L: Lanes<f32, 8>>(
+        &self,
+        zero: L,
+        origin: [f64; 3],
+        direction: [f64; 3],
+        limit: f64,
+        mut visit: impl FnMut(usize) -> f64,
+    ) {
         let (mut inverse, mut shift, mut near) = ([zero; 3], [zero; 3], [0; 3]);
         for axis in 0..3 {
             let rate = 1.0 / if direction[axis].abs() < 1e-18 { 1e-18 } else { direction[axis] as f32 };
@@ -167,17 +190,31 @@ impl Bvh {
                 (enter.store(), enter.at_most(leave))
             }
         };
-        self.traverse(limit as f32, slabs, #[inline(always)] |leaf| visit(leaf) as f32);
+        self.traverse(
+            limit as f32,
+            slabs,
+            #[inline(always)]
+            |leaf| visit(leaf) as f32,
+        );
     }
 
     /// Visits the leaves within `limit` of a point, nearer ones first. `visit` returns the new limit.
     #[inline(always)]
     pub fn nearest(&self, point: [f64; 3], visit: &mut impl FnMut(usize) -> f64, limit: f64) {
         let distances = |node: &Node, limit: f32| {
-            let gap = |axis: usize, i: usize| (f64::from(node.planes[axis][i]) - point[axis]).max(point[axis] - f64::from(node.planes[3 + axis][i])).max(0.0);
+            let gap = |axis: usize, i: usize| {
+                (f64::from(node.planes[axis][i]) - point[axis])
+                    .max(point[axis] - f64::from(node.planes[3 + axis][i]))
+                    .max(0.0)
+            };
             let keys: [f32; 8] = from_fn(|i| crate::vector::length([gap(0, i), gap(1, i), gap(2, i)]) as f32);
             (keys, (0..8).filter(|&i| keys[i] <= limit && node.planes[0][i] < 1e9).fold(0, |mask, i| mask | 1 << i))
         };
-        self.traverse(limit as f32, distances, #[inline(always)] |leaf| visit(leaf) as f32);
+        self.traverse(
+            limit as f32,
+            distances,
+            #[inline(always)]
+            |leaf| visit(leaf) as f32,
+        );
     }
 }

@@ -6,7 +6,7 @@
 //! let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
 //! let cube = Surface::new(&Mesh::new(8, faces)?, Scheme::CatmullClark, &points)?;
 //! let (point, volume) = (cube.position(Location::new(0, 0.0, 0.0))?, cube.volume()?);
-//! assert!((point[0] - 0.25).abs() < 1e-15 && (volume - 0.3275523790875).abs() < 1e-13);
+//! assert!((point[0] - 0.25).abs() < 1e-15 && (volume - 0.3275523790874).abs() < 1e-13);
 //! # Ok::<(), limitform::Error>(())
 //! ```
 //!
@@ -41,11 +41,6 @@ extern crate std;
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
-/// Items that need a heap.
-macro_rules! with_alloc {
-    ($($item:item)*) => { $(#[cfg(feature = "alloc")] $item)* };
-}
-
 pub mod baked;
 mod descent;
 mod error;
@@ -65,37 +60,49 @@ pub use real::Real;
 pub use solid::{Rule, SolidJet, SolidLocation, SolidSample, SolidSecondJet};
 pub use surface::{Jet, Location, MassProperties, Sample, Scheme, SecondJet};
 
-with_alloc! {
-    mod adjoint;
-    mod bvh;
-    mod mesh;
-    mod program;
-    mod ray;
-    mod tables;
-    mod tessellate;
+#[cfg(feature = "alloc")]
+mod adjoint;
+#[cfg(feature = "alloc")]
+mod bvh;
+#[cfg(feature = "alloc")]
+mod mesh;
+#[cfg(feature = "alloc")]
+mod program;
+#[cfg(feature = "alloc")]
+mod ray;
+#[cfg(feature = "alloc")]
+mod tables;
+#[cfg(feature = "alloc")]
+mod tessellate;
 
-    pub use mesh::{Boundary, Mesh, Orientation};
-    pub use ray::{Closest, Hit, Ray, Tracer};
-    pub use solid::{Located, Locator, Mass, Quadrature, Solid, SolidMesh, SolidWeight};
-    pub use tessellate::{Density, Tessellation, Wedge};
-    pub use surface::{Surface, Topology, Weight};
-    pub use tables::{ClassUse, Path, Tables};
+#[cfg(feature = "alloc")]
+pub use mesh::{Boundary, Mesh, Orientation};
+#[cfg(feature = "alloc")]
+pub use ray::{Closest, Hit, Ray, Tracer};
+#[cfg(feature = "alloc")]
+pub use solid::{Located, Locator, Mass, Quadrature, Solid, SolidMesh, SolidWeight};
+#[cfg(feature = "alloc")]
+pub use surface::{Surface, Topology, Weight};
+#[cfg(feature = "alloc")]
+pub use tables::{ClassUse, Path, Tables};
+#[cfg(feature = "alloc")]
+pub use tessellate::{Density, Tessellation, Wedge};
 
-    /// What the generator, the benchmark and the tests need. It is not part of the stable interface.
-    #[doc(hidden)]
-    pub mod internal {
-        pub use crate::descent::{scratch_length, Descent, Zoom};
-        pub use crate::mesh::uniform::{refinement, Refinement};
-        pub use crate::program::{Number, Program, Step};
-        #[cfg(feature = "std")]
-        pub use crate::simd::{restrict, PATHS};
-        pub use crate::solid::class::{Link, SolidClass};
-        pub use crate::solid::plan::SolidPlan;
-        pub use crate::surface::class::{Class, Kind, Sector};
-        pub use crate::surface::form;
-        pub use crate::surface::polynomial::cubic_basis;
-        pub use crate::surface::plan::{Group, Plan};
-        pub use crate::tables::{write_pack, Sections, Table};
-        pub use limitform_tables::{Integers, Reals, Record};
-    }
+/// What the generator, the benchmark and the tests need. It is not part of the stable interface.
+#[doc(hidden)]
+#[cfg(feature = "alloc")]
+pub mod internal {
+    pub use crate::descent::{Descent, Zoom, scratch_length};
+    pub use crate::mesh::uniform::{Refinement, refinement};
+    pub use crate::program::{Number, Program, Step};
+    #[cfg(feature = "std")]
+    pub use crate::simd::{PATHS, restrict};
+    pub use crate::solid::class::{Link, SolidClass};
+    pub use crate::solid::plan::SolidPlan;
+    pub use crate::surface::class::{Class, Kind, Sector};
+    pub use crate::surface::form;
+    pub use crate::surface::plan::{Group, Plan};
+    pub use crate::surface::polynomial::cubic_basis;
+    pub use crate::tables::{Sections, Table, write_pack};
+    pub use limitform_tables::{Integers, Reals, Record};
 }

@@ -1,8 +1,8 @@
 //! Building stencil programs, in any number type.
 
+use crate::Real;
 use crate::stencil::Stencils;
 use crate::vector::add_scaled;
-use crate::Real;
 use alloc::{vec, vec::Vec};
 use core::ops::{Add, Mul, Sub};
 

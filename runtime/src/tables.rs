@@ -1,13 +1,13 @@
 //! Finding a class's table: in a pack, among the shipped ones, or nowhere.
 
 use crate::descent::{Classes, Paths};
-use crate::simd::Aligned;
 use crate::program::Step;
+use crate::simd::Aligned;
 use crate::{Error, Real};
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
-use limitform_tables::{Integers, Reals, Record, HEADER, INTEGER_SECTIONS, REAL_SECTIONS};
+use limitform_tables::{HEADER, INTEGER_SECTIONS, Integers, REAL_SECTIONS, Reals, Record};
 
 const MAGIC: &[u8; 8] = b"LIMITTAB";
 const VERSION: u32 = 1;
@@ -43,8 +43,14 @@ impl<T> Sections<T> {
     {
         let end = |section: usize| integers[1 + section] as usize;
         let integer_section = |i: usize| integers[if i == 0 { HEADER } else { end(i - 1) }..end(i)].to_vec();
-        let real_section = |i: usize| reals[if i == 0 { 0 } else { end(INTEGER_SECTIONS + i - 1) }..end(INTEGER_SECTIONS + i)].to_vec();
-        Sections { size: record.size(), integers: core::array::from_fn(integer_section), reals: core::array::from_fn(real_section) }
+        let real_section = |i: usize| {
+            reals[if i == 0 { 0 } else { end(INTEGER_SECTIONS + i - 1) }..end(INTEGER_SECTIONS + i)].to_vec()
+        };
+        Sections {
+            size: record.size(),
+            integers: core::array::from_fn(integer_section),
+            reals: core::array::from_fn(real_section),
+        }
     }
 
     /// The integers and the reals of a [`Record`].
@@ -122,7 +128,11 @@ impl<T: Real> Classes<T> for [Table<T>] {
     }
 
     #[inline(always)]
-    fn with_scratch<const N: usize, R>(&self, length: usize, work: impl FnOnce(&mut [[T; N]]) -> Option<R>) -> Option<R> {
+    fn with_scratch<const N: usize, R>(
+        &self,
+        length: usize,
+        work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
+    ) -> Option<R> {
         with_scratch(length, work)
     }
 }

@@ -6,7 +6,7 @@
 use super::level::Level;
 use super::refine::Refined;
 use super::rules;
-use crate::program::{Number, Program, NONE};
+use crate::program::{NONE, Number, Program};
 use alloc::{vec, vec::Vec};
 
 /// Gives each fan of faces a vertex of its own, and lines each boundary edge with a ghost quad.

@@ -1,7 +1,7 @@
 //! One level of refinement as half-edges. Below the base it covers only what still needs refining.
 
-use super::rules::Sharpness;
 use super::Boundary;
+use super::rules::Sharpness;
 use crate::program::NONE;
 use alloc::{vec, vec::Vec};
 

@@ -9,7 +9,7 @@ pub(crate) mod uniform;
 
 pub use orient::Orientation;
 
-use crate::{limits, Error};
+use crate::{Error, limits};
 use alloc::vec::Vec;
 use level::Level;
 use rules::Sharpness;
@@ -58,7 +58,12 @@ impl Mesh {
             Error::check_limit("faces", index as u64 + 1, limits::ELEMENTS as u64)?;
             Error::check_limit("face corners", indices.len() as u64, 4 * limits::ELEMENTS as u64)?;
             if face.len() > limits::VALENCE {
-                return Err(Error::ValenceTooHigh { element: "face", index, valence: face.len(), limit: limits::VALENCE });
+                return Err(Error::ValenceTooHigh {
+                    element: "face",
+                    index,
+                    valence: face.len(),
+                    limit: limits::VALENCE,
+                });
             }
             if let Some(&vertex) = face.iter().find(|&&vertex| vertex as usize >= vertices) {
                 return Err(Error::VertexOutOfRange { element: "face", index, vertex: vertex as usize, vertices });

@@ -1,8 +1,8 @@
 //! Making a mesh's winding consistent and outward.
 
-use super::level::{group, Level};
 use super::Mesh;
-use crate::program::{Program, NONE};
+use super::level::{Level, group};
+use crate::program::{NONE, Program};
 use crate::vector::{cross, dot, extent, length, sub};
 use crate::{Error, Real};
 use alloc::{vec, vec::Vec};
@@ -44,7 +44,8 @@ impl Mesh {
             let shell = |h: &u32| shell_of[level.face(*h) as usize];
             let sense = |h: &u32| (level.origin(*h) < level.target(*h)) != self.reversed[level.face(*h) as usize];
             for h in sides {
-                let net: i32 = sides.iter().filter(|g| shell(g) == shell(h)).map(|g| if sense(g) { 1 } else { -1 }).sum();
+                let net: i32 =
+                    sides.iter().filter(|g| shell(g) == shell(h)).map(|g| if sense(g) { 1 } else { -1 }).sum();
                 closed[shell(h) as usize] &= net == 0;
             }
         });
@@ -125,7 +126,13 @@ impl Mesh {
     }
 
     /// Sums a signed measure over the faces' triangle fans, as seen from `apex`.
-    fn sum_over_triangles(&self, faces: &[u32], points: &[[f64; 3]], apex: [f64; 3], measure: fn([[f64; 3]; 3]) -> f64) -> f64 {
+    fn sum_over_triangles(
+        &self,
+        faces: &[u32],
+        points: &[[f64; 3]],
+        apex: [f64; 3],
+        measure: fn([[f64; 3]; 3]) -> f64,
+    ) -> f64 {
         let of_face = |&face: &u32| {
             let corners = self.face(face);
             let triangles = corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]]);

@@ -2,8 +2,8 @@
 
 use super::level::Level;
 use super::rules::{self, Sharpness, VertexRule};
-use crate::program::{Number, Program, NONE};
 use crate::Scheme;
+use crate::program::{NONE, Number, Program};
 use alloc::{vec, vec::Vec};
 
 /// A refined level, and where the parent's parts went. Parts that were left out are [`NONE`].
@@ -120,7 +120,11 @@ fn join(parent: &Level, refined: &mut Refined) {
 /// Face points, edge points and vertex points of the primal schemes.
 fn place<W: Number>(parent: &Level, scheme: Scheme, refined: &mut Refined, program: &mut Program<W>) {
     let made = |children: &[u32]| -> Vec<(u32, usize)> {
-        (0..).zip(children).filter(|(_, child)| **child != NONE).map(|(index, &child)| (index, child as usize)).collect()
+        (0..)
+            .zip(children)
+            .filter(|(_, child)| **child != NONE)
+            .map(|(index, &child)| (index, child as usize))
+            .collect()
     };
     let old = |vertex: u32| parent.point[vertex as usize];
     let one = || W::ratio(1, 1);
@@ -141,7 +145,9 @@ fn place<W: Number>(parent: &Level, scheme: Scheme, refined: &mut Refined, progr
         if !sharpness.is_sharp() || fraction.is_some() {
             let (share, sides) = (fraction.map_or_else(one, |sharp| one() - sharp), [h, parent.twin[h as usize]]);
             match scheme {
-                Scheme::Loop => rules::loop_edge(program, share, ends, sides.map(|h| old(parent.origin(parent.previous(h))))),
+                Scheme::Loop => {
+                    rules::loop_edge(program, share, ends, sides.map(|h| old(parent.origin(parent.previous(h)))))
+                }
                 _ => rules::catmull_clark_edge(program, share, ends, sides.map(face_point)),
             }
         }
@@ -161,7 +167,9 @@ fn place<W: Number>(parent: &Level, scheme: Scheme, refined: &mut Refined, progr
         let mut apply = |rule: VertexRule, share: W| match rule {
             VertexRule::Corner => program.term(old(vertex), share),
             VertexRule::Crease(ends) => rules::crease_vertex(program, share, old(vertex), ends),
-            VertexRule::Smooth if scheme == Scheme::Loop => rules::loop_vertex(program, share, old(vertex), neighbours()),
+            VertexRule::Smooth if scheme == Scheme::Loop => {
+                rules::loop_vertex(program, share, old(vertex), neighbours())
+            }
             VertexRule::Smooth => {
                 rules::catmull_clark_vertex(program, share, old(vertex), neighbours(), around.clone().map(face_point));
             }

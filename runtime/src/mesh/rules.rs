@@ -108,7 +108,12 @@ pub fn loop_edge<W: Number>(row: &mut Program<W>, share: W, ends: [u32; 2], oppo
 }
 
 /// Loop's original weight, `5/8 - (3/8 + cos(2π/n)/4)²`, shared among the neighbours.
-pub fn loop_vertex<W: Number>(row: &mut Program<W>, share: W, vertex: u32, neighbours: impl ExactSizeIterator<Item = u32>) {
+pub fn loop_vertex<W: Number>(
+    row: &mut Program<W>,
+    share: W,
+    vertex: u32,
+    neighbours: impl ExactSizeIterator<Item = u32>,
+) {
     let cosine = if neighbours.len() == 6 { W::ratio(1, 2) } else { W::cos_turn(1, neighbours.len()) };
     let lambda = W::ratio(3, 8) + cosine * W::ratio(1, 4);
     let weight = W::ratio(5, 8) - lambda.clone() * lambda;

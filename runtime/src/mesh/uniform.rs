@@ -2,9 +2,9 @@
 
 use super::level::Level;
 use super::refine::{refine, select};
-use super::{dual, Boundary, Mesh};
-use crate::program::{Number, Program, NONE};
-use crate::{limits, Error, Real, Scheme};
+use super::{Boundary, Mesh, dual};
+use crate::program::{NONE, Number, Program};
+use crate::{Error, Real, Scheme, limits};
 use alloc::{vec, vec::Vec};
 
 /// A refined mesh in any number type: vertex `i` is point `points[i]` of the program.
@@ -47,7 +47,8 @@ pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result
     // Children keep their parents' order, so those of ghost faces stay at the end.
     let mut real = level.real_faces;
     for _ in 0..levels {
-        let all = if scheme == Scheme::DooSabin { select(&level, 0..real as u32) } else { vec![true; level.vertex_count()] };
+        let all =
+            if scheme == Scheme::DooSabin { select(&level, 0..real as u32) } else { vec![true; level.vertex_count()] };
         real = level.starts[real.min(level.face_count())] as usize;
         level = refine(&level, scheme, &all, &mut program).level;
     }
@@ -78,7 +79,8 @@ fn primal_mesh(level: &Level, boundary: Boundary) -> Result<Mesh, Error> {
 /// A face around each vertex. A ghost point gives way to the boundary point between it and its mirror image.
 fn dual_mesh<W: Number>(level: &Level, real: u32, program: &mut Program<W>) -> Result<(Mesh, Vec<u32>), Error> {
     let mut points = level.point[..real as usize].to_vec();
-    let mut vertex_of: Vec<u32> = (0..level.face_count() as u32).map(|face| if face < real { face } else { NONE }).collect();
+    let mut vertex_of: Vec<u32> =
+        (0..level.face_count() as u32).map(|face| if face < real { face } else { NONE }).collect();
     for h in 0..level.starts[real as usize] {
         let ghost = level.face(level.twin[h as usize]);
         if ghost >= real {

@@ -30,7 +30,9 @@ fn descend<const D: usize>(net: &Net<Plain<f64, 4>, D>) -> ([f64; 2], [f64; 3], 
         }
         let blocked = [0, 1].map(|i| at[i] == 0.0 && gradient[i] > 0.0 || at[i] == 1.0 && gradient[i] < 0.0);
         let step = match blocked {
-            [false, false] => [c * gradient[0] - b * gradient[1], a * gradient[1] - b * gradient[0]].map(|x| x / (a * c - b * b)),
+            [false, false] => {
+                [c * gradient[0] - b * gradient[1], a * gradient[1] - b * gradient[0]].map(|x| x / (a * c - b * b))
+            }
             _ => [0, 1].map(|i| if blocked[i] { 0.0 } else { gradient[i] / [a, c][i] }),
         };
         let next = [0, 1].map(|i| if step[i].is_finite() { (at[i] - step[i]).clamp(0.0, 1.0) } else { at[i] });
@@ -47,11 +49,16 @@ impl Nearest {
     /// Searches from a point that is given at unit size.
     pub fn new(index: &PieceIndex, point: [f64; 3]) -> Nearest {
         let mut nearest = Nearest { point, distance: f64::INFINITY, piece: Piece::default(), at: [0.0; 2] };
-        let (offset, matrix) = (|p: [f64; 3]| Plain([p[0] - point[0], p[1] - point[1], p[2] - point[2], 0.0]), &index.conversions[Embedding::Collapsed as usize]);
+        let (offset, matrix) = (
+            |p: [f64; 3]| Plain([p[0] - point[0], p[1] - point[1], p[2] - point[2], 0.0]),
+            &index.conversions[Embedding::Collapsed as usize],
+        );
         let mut visit = |leaf: usize| {
-            index.for_each_piece(leaf, &mut nearest, offset, |nearest, piece, controls| match index.topology.forest().triangle() {
-                true => nearest.search(piece, Net::<_, 5>::new(controls, matrix)),
-                false => nearest.search(piece, Net::<_, 4>::new(controls, matrix)),
+            index.for_each_piece(leaf, &mut nearest, offset, |nearest, piece, controls| {
+                match index.topology.forest().triangle() {
+                    true => nearest.search(piece, Net::<_, 5>::new(controls, matrix)),
+                    false => nearest.search(piece, Net::<_, 4>::new(controls, matrix)),
+                }
             });
             nearest.distance
         };
@@ -65,7 +72,8 @@ impl Nearest {
     }
 
     fn is_beyond(&self, direction: [f64; 3], mut offsets: impl Iterator<Item = [f64; 3]>) -> bool {
-        unit(direction).is_none_or(|direction| offsets.all(|offset| dot(offset, direction) >= self.distance - self.negligible()))
+        unit(direction)
+            .is_none_or(|direction| offsets.all(|offset| dot(offset, direction) >= self.distance - self.negligible()))
             || self.distance <= TINY
     }
 

@@ -3,9 +3,9 @@
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
 //! rings. Only the outermost rings keep their control points; the rest are computed when a query reaches them.
 
-use super::net::{conversion, Embedding, Net};
+use super::net::{Embedding, Net, conversion};
 use crate::bvh::{Bounds, Bvh};
-use crate::descent::{picks, Descent};
+use crate::descent::{Descent, picks};
 use crate::simd::{Lanes, Plain};
 use crate::surface::chart::Chart;
 use crate::surface::polynomial;
@@ -83,9 +83,12 @@ impl PieceIndex {
         let Values { origin, mut offsets } = topology.refine(points)?;
         let used = (0..points.len()).filter(|&vertex| topology.vertex_location(vertex).is_ok());
         let size = used.fold(0.0, |size: f64, vertex| size.max(extent(&[offsets[vertex]])));
-        let unit = if size > 0.0 { <f64 as crate::real::Float>::exp2i(-crate::real::Float::exponent(size) - 1) } else { 1.0 };
+        let unit =
+            if size > 0.0 { <f64 as crate::real::Float>::exp2i(-crate::real::Float::exponent(size) - 1) } else { 1.0 };
         offsets.iter_mut().for_each(|point| *point = scale(*point, unit));
-        let matrix = |embedding| if topology.scheme == Scheme::CatmullClark { Vec::new() } else { conversion(topology.scheme, embedding) };
+        let matrix = |embedding| {
+            if topology.scheme == Scheme::CatmullClark { Vec::new() } else { conversion(topology.scheme, embedding) }
+        };
         let layout = |table: &crate::tables::Table<f64>| {
             let mut distinct = Vec::new();
             let children = from_fn(|child| {
@@ -110,7 +113,13 @@ impl PieceIndex {
         for (face, corner) in index.topology.domains() {
             index.topology.for_each_patch_of(face, corner, &mut |offset, Chart { origin, matrix }| {
                 let chart = Chart { origin: origin.map(|x| x as f32), matrix: matrix.map(|row| row.map(|x| x as f32)) };
-                index.patches.push(Patch { face: face as u32, corner: corner as u32, offset: offset as u32, rings: 0, chart });
+                index.patches.push(Patch {
+                    face: face as u32,
+                    corner: corner as u32,
+                    offset: offset as u32,
+                    rings: 0,
+                    chart,
+                });
             });
         }
         let mut boxes = Vec::new();
@@ -126,8 +135,14 @@ impl PieceIndex {
     fn add_leaves(&mut self, patch: usize, boxes: &mut Vec<[[f64; 3]; 2]>) -> Option<()> {
         let (view, offset) = (self.topology.view(&self.values), self.patches[patch].offset as usize);
         let tight = |controls: &[[f64; 3]; 16]| {
-            let (controls, matrix) = (controls.map(|[x, y, z]| Plain([x, y, z, 0.0])), &self.conversions[Embedding::Collapsed as usize]);
-            if view.forest.triangle() { Net::<_, 5>::new(&controls, matrix).bounds() } else { Net::<_, 4>::new(&controls, matrix).bounds() }.map(xyz)
+            let (controls, matrix) =
+                (controls.map(|[x, y, z]| Plain([x, y, z, 0.0])), &self.conversions[Embedding::Collapsed as usize]);
+            if view.forest.triangle() {
+                Net::<_, 5>::new(&controls, matrix).bounds()
+            } else {
+                Net::<_, 4>::new(&controls, matrix).bounds()
+            }
+            .map(xyz)
         };
         let piece = |level: u8, child: u8| Piece { patch: patch as u32, level, child };
         let class = view.forest.class(offset)?;
@@ -147,7 +162,9 @@ impl PieceIndex {
                 descent.advance(u32::from(level.min(1)))?;
                 for child in 1..4 {
                     let controls = child_points(&descent, child)?;
-                    for (&slot, &point) in layout.children[child - 1].iter().zip(&controls).take(polynomial::size(view.forest.scheme)) {
+                    for (&slot, &point) in
+                        layout.children[child - 1].iter().zip(&controls).take(polynomial::size(view.forest.scheme))
+                    {
                         self.rings.get_mut(first + usize::from(slot)).into_iter().for_each(|stored| *stored = point);
                     }
                     if level < INDEXED_RINGS {
@@ -171,7 +188,9 @@ impl PieceIndex {
         let mut controls = [map([0.0; 3]); 16];
         match (piece.level, piece.child) {
             (0, 0) => {
-                for (control, &point) in controls.iter_mut().zip(forest.controls(patch.offset as usize, polynomial::size(forest.scheme))?) {
+                for (control, &point) in
+                    controls.iter_mut().zip(forest.controls(patch.offset as usize, polynomial::size(forest.scheme))?)
+                {
                     *control = map(*self.values.offsets.get(point as usize)?);
                 }
             }
@@ -191,28 +210,31 @@ impl PieceIndex {
     #[inline(never)]
     fn computed(&self, leaf: Piece, query: &mut dyn Query) -> Vec<(Piece, [[f64; 3]; 16])> {
         let mut pieces = Vec::new();
-        self.topology.view(&self.values).with_controls(self.patches[leaf.patch as usize].offset as usize, |record, zoom, scratch| {
-            let mut descent = Descent::new(record, zoom, scratch)?;
-            descent.advance(leaf.level.into())?;
-            if leaf.child != 0 {
-                pieces.push((leaf, child_points(&descent, leaf.child.into())?));
-                return Some(());
-            }
-            for level in leaf.level..=MOST_RINGS as u8 {
-                for child in 1..4 {
-                    pieces.push((Piece { level, child, ..leaf }, child_points(&descent, child.into())?));
+        self.topology.view(&self.values).with_controls(
+            self.patches[leaf.patch as usize].offset as usize,
+            |record, zoom, scratch| {
+                let mut descent = Descent::new(record, zoom, scratch)?;
+                descent.advance(leaf.level.into())?;
+                if leaf.child != 0 {
+                    pieces.push((leaf, child_points(&descent, leaf.child.into())?));
+                    return Some(());
                 }
-                if !query.may_improve(&cap_hull(&descent, record.size())?) {
-                    break;
+                for level in leaf.level..=MOST_RINGS as u8 {
+                    for child in 1..4 {
+                        pieces.push((Piece { level, child, ..leaf }, child_points(&descent, child.into())?));
+                    }
+                    if !query.may_improve(&cap_hull(&descent, record.size())?) {
+                        break;
+                    }
+                    descent.advance(1)?;
+                    if descent.radius() < super::TINY {
+                        query.offer_vertex(descent.zoom.base, leaf);
+                        break;
+                    }
                 }
-                descent.advance(1)?;
-                if descent.radius() < super::TINY {
-                    query.offer_vertex(descent.zoom.base, leaf);
-                    break;
-                }
-            }
-            Some(())
-        });
+                Some(())
+            },
+        );
         pieces
     }
 
@@ -225,7 +247,8 @@ impl PieceIndex {
         map: impl Fn([f64; 3]) -> L + Copy,
         mut search: impl FnMut(&mut Q, Piece, &[L; 16]),
     ) {
-        let (mut next, mut computed) = (self.stored(self.leaves[leaf], map).map(|controls| (self.leaves[leaf], controls)), Vec::new());
+        let (mut next, mut computed) =
+            (self.stored(self.leaves[leaf], map).map(|controls| (self.leaves[leaf], controls)), Vec::new());
         if next.is_none() {
             computed = self.computed(self.leaves[leaf], query);
         }
@@ -246,9 +269,13 @@ impl PieceIndex {
     /// The location of a point of a piece.
     #[inline(always)]
     pub fn location(&self, piece: Piece, mut at: [f64; 2]) -> Location<f64> {
-        let (Patch { face, corner, chart, .. }, triangle) = (self.patches[piece.patch as usize], self.topology.scheme == Scheme::Loop);
+        let (Patch { face, corner, chart, .. }, triangle) =
+            (self.patches[piece.patch as usize], self.topology.scheme == Scheme::Loop);
         if piece.child != 0 {
-            at = scale(Chart::child(triangle, piece.child.into()).unapply(at), <f64 as crate::real::Float>::exp2i(-i32::from(piece.level)));
+            at = scale(
+                Chart::child(triangle, piece.child.into()).unapply(at),
+                <f64 as crate::real::Float>::exp2i(-i32::from(piece.level)),
+            );
         }
         let chart = Chart { origin: chart.origin.map(f64::from), matrix: chart.matrix.map(|row| row.map(f64::from)) };
         let [u, v] = chart.unapply(at).map(|x| x.clamp(0.0, 1.0));

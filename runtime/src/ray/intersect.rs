@@ -42,7 +42,8 @@ impl<'a> Search<'a> {
         // Duff and others, "Building an Orthonormal Basis, Revisited".
         let ([x, y, z], sign) = (direction, 1.0f64.copysign(direction[2]));
         let a = -1.0 / (sign + z);
-        let frame = [[1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y], direction];
+        let frame =
+            [[1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y], direction];
         Search { index, origin, frame, range, any, found: None }
     }
 
@@ -63,7 +64,12 @@ impl<'a> Search<'a> {
 
     #[inline(always)]
     fn may_hit(&self, [low, high]: [[f64; 4]; 2]) -> bool {
-        (low[0] <= SLACK) & (low[1] <= SLACK) & (high[0] >= -SLACK) & (high[1] >= -SLACK) & (low[2] <= self.range[1]) & (high[2] >= self.range[0])
+        (low[0] <= SLACK)
+            & (low[1] <= SLACK)
+            & (high[0] >= -SLACK)
+            & (high[1] >= -SLACK)
+            & (low[2] <= self.range[1])
+            & (high[2] >= self.range[0])
     }
 
     /// Returns whether the net is dealt with.
@@ -84,7 +90,8 @@ impl<'a> Search<'a> {
         let sign = 1.0f64.copysign(determinant);
         let rows = [[sign * along_t[1], -sign * along_t[0]], [-sign * along_s[1], sign * along_s[0]]];
         let pad = rows.map(|row| SLACK * (row[0].abs() + row[1].abs()));
-        let (by_x, by_y) = (rising.load([rows[0][0], rows[1][0], 0.0, 0.0]), rising.load([rows[0][1], rows[1][1], 0.0, 0.0]));
+        let (by_x, by_y) =
+            (rising.load([rows[0][0], rows[1][0], 0.0, 0.0]), rising.load([rows[0][1], rows[1][1], 0.0, 0.0]));
         let mut turned = *net;
         for point in turned.points.as_flattened_mut() {
             let [x, y, ..] = point.store();
@@ -103,7 +110,8 @@ impl<'a> Search<'a> {
             }
         }
         let (least, most) = ([least[0].store(), least[1].store()], [most[0].store(), most[1].store()]);
-        let (diagonal, off) = ([least[0][0], least[1][1]], [most[1][0].max(-least[1][0]), most[0][1].max(-least[0][1])]);
+        let (diagonal, off) =
+            ([least[0][0], least[1][1]], [most[1][0].max(-least[1][0]), most[0][1].max(-least[0][1])]);
         if !(diagonal[0] > 0.0 && diagonal[1] > 0.0 && off[0] * off[1] < diagonal[0] * diagonal[1]) {
             return false;
         }
@@ -133,7 +141,13 @@ impl<'a> Search<'a> {
             // On an edge, a zero inside would bound the outward residual by the other one.
             let residual = rows.map(|row| row[0] * value[0] + row[1] * value[1]);
             for (i, j) in [(0, 1), (1, 0)] {
-                let outward = if at[i] == 0.0 { residual[i] } else if at[i] == 1.0 { -residual[i] } else { 0.0 };
+                let outward = if at[i] == 0.0 {
+                    residual[i]
+                } else if at[i] == 1.0 {
+                    -residual[i]
+                } else {
+                    0.0
+                };
                 if (outward - pad[i]) * diagonal[j] > off[i] * (residual[j].abs() + pad[j]) {
                     return true;
                 }
@@ -148,31 +162,54 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn trace<L: Lanes<f64, 4>, const D: usize>(mut self, zero: L) -> Option<Found> {
         let Search { index, origin, frame: [x, y, z], .. } = self;
-        let columns = [zero.load([x[0], y[0], z[0], 0.0]), zero.load([x[1], y[1], z[1], 0.0]), zero.load([x[2], y[2], z[2], 0.0])];
+        let columns = [
+            zero.load([x[0], y[0], z[0], 0.0]),
+            zero.load([x[1], y[1], z[1], 0.0]),
+            zero.load([x[2], y[2], z[2], 0.0]),
+        ];
         let shift = zero.load([-dot(x, origin), -dot(y, origin), -dot(z, origin), 0.0]);
         let project = {
             #[inline(always)]
-            |p: [f64; 3]| columns[0].fma(zero.splat(p[0]), columns[1].fma(zero.splat(p[1]), columns[2].fma(zero.splat(p[2]), shift)))
+            |p: [f64; 3]| {
+                columns[0]
+                    .fma(zero.splat(p[0]), columns[1].fma(zero.splat(p[1]), columns[2].fma(zero.splat(p[2]), shift)))
+            }
         };
         let mut waiting: Vec<Net<L, D>> = Vec::new();
-        index.bvh.along(zero.singles([0.0; 8]), origin, z, self.range[1], #[inline(always)] |leaf| {
-            index.for_each_piece(leaf, &mut self, project, #[inline(always)] |search, piece, controls| {
-                let mut net = Net::new(controls, &index.conversions[Embedding::Extended as usize]);
-                for _ in 0..BUDGET {
-                    if search.settle(piece, &net) {
-                        let Some(next) = waiting.pop() else { return };
-                        net = next;
-                    } else {
-                        let halves = net.halves();
-                        let far = usize::from(halves[1].points[D / 2][D / 2].store()[2] > halves[0].points[D / 2][D / 2].store()[2]);
-                        waiting.push(halves[far]);
-                        net = halves[1 - far];
-                    }
-                }
-                waiting.clear();
-            });
-            self.range[1]
-        });
+        index.bvh.along(
+            zero.singles([0.0; 8]),
+            origin,
+            z,
+            self.range[1],
+            #[inline(always)]
+            |leaf| {
+                index.for_each_piece(
+                    leaf,
+                    &mut self,
+                    project,
+                    #[inline(always)]
+                    |search, piece, controls| {
+                        let mut net = Net::new(controls, &index.conversions[Embedding::Extended as usize]);
+                        for _ in 0..BUDGET {
+                            if search.settle(piece, &net) {
+                                let Some(next) = waiting.pop() else { return };
+                                net = next;
+                            } else {
+                                let halves = net.halves();
+                                let far = usize::from(
+                                    halves[1].points[D / 2][D / 2].store()[2]
+                                        > halves[0].points[D / 2][D / 2].store()[2],
+                                );
+                                waiting.push(halves[far]);
+                                net = halves[1 - far];
+                            }
+                        }
+                        waiting.clear();
+                    },
+                );
+                self.range[1]
+            },
+        );
         self.found
     }
 }

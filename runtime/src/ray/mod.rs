@@ -131,8 +131,15 @@ impl<T: Real> Tracer<T> {
 
     /// The closest point of the surface.
     pub fn closest(&self, point: [T; 3]) -> Result<Closest<T>, Error> {
-        let Closest { distance, signed_distance, location, position, normal } = self.index.closest(point.map(T::wide))?;
-        Ok(Closest { distance: T::of(distance), signed_distance: signed_distance.map(T::of), location: narrow(location), position: position.map(T::of), normal: normal.map(T::of) })
+        let Closest { distance, signed_distance, location, position, normal } =
+            self.index.closest(point.map(T::wide))?;
+        Ok(Closest {
+            distance: T::of(distance),
+            signed_distance: signed_distance.map(T::of),
+            location: narrow(location),
+            position: position.map(T::of),
+            normal: normal.map(T::of),
+        })
     }
 
     /// The distance to a closed surface: negative inside, positive outside.
@@ -147,9 +154,16 @@ impl PieceIndex {
         add_scaled(self.origin, f64::exp2i(-self.unit.exponent()), point)
     }
 
-    fn hit(&self, Ray { origin, direction, range: [near, far] }: Ray<f64>, any: bool) -> Result<Option<Hit<f64>>, Error> {
+    fn hit(
+        &self,
+        Ray { origin, direction, range: [near, far] }: Ray<f64>,
+        any: bool,
+    ) -> Result<Option<Hit<f64>>, Error> {
         let finite = origin.iter().chain(&direction).all(|x| x.is_finite()) && !near.is_nan() && !far.is_nan();
-        Error::require(finite && direction != [0.0; 3], "a ray needs a finite origin, and a finite direction that is not zero")?;
+        Error::require(
+            finite && direction != [0.0; 3],
+            "a ray needs a finite origin, and a finite direction that is not zero",
+        )?;
         // At unit size with a unit direction, `t` becomes the distance `t · speed`.
         let exponent = extent(&[direction]).exponent().clamp(-1022, 1022);
         let shrink = f64::exp2i(-exponent);
@@ -159,20 +173,24 @@ impl PieceIndex {
         let (mut enter, mut leave) = (near * speed, far * speed);
         for axis in 0..3 {
             let inverse = 1.0 / heading[axis];
-            let [a, b] = [self.bounds[0][axis] - 1e-6, self.bounds[1][axis] + 1e-6].map(|plane| (plane - start[axis]) * inverse);
+            let [a, b] =
+                [self.bounds[0][axis] - 1e-6, self.bounds[1][axis] + 1e-6].map(|plane| (plane - start[axis]) * inverse);
             (enter, leave) = (Float::max(Float::min(a, b), enter), Float::min(Float::max(a, b), leave));
         }
         if enter > leave || !enter.is_finite() {
             return Ok(None);
         }
         let start = add_scaled(start, enter, heading);
-        let Some(found) = f64::vectorised(Search::new(self, start, heading, [0.0, leave - enter], any)) else { return Ok(None) };
+        let Some(found) = f64::vectorised(Search::new(self, start, heading, [0.0, leave - enter], any)) else {
+            return Ok(None);
+        };
         let location = self.location(found.piece, found.at);
         let normal = match found.normal {
             Some(normal) => scale(normal, 1.0 / length(normal)),
             None => self.topology.view(&self.values).normal(location)?,
         };
-        let (t, position) = ((enter + found.distance) / speed, self.restore(add_scaled(start, found.distance, heading)));
+        let (t, position) =
+            ((enter + found.distance) / speed, self.restore(add_scaled(start, found.distance, heading)));
         if t.is_finite() { Ok(Some(Hit { t, location, position, normal })) } else { Err(Error::Overflow) }
     }
 
@@ -186,7 +204,13 @@ impl PieceIndex {
         let [position] = view.evaluate(location)?;
         let (distance, position, normal) = (nearest.distance / pull, self.restore(position), view.normal(location)?);
         let inside = self.topology.is_closed().then(|| self.is_inside(point, position, normal)).transpose()?;
-        Ok(Closest { distance, signed_distance: inside.map(|inside| if inside { -distance } else { distance }), location, position, normal })
+        Ok(Closest {
+            distance,
+            signed_distance: inside.map(|inside| if inside { -distance } else { distance }),
+            location,
+            position,
+            normal,
+        })
     }
 
     /// Whether a point is inside, given its closest point and the normal there.
@@ -198,7 +222,9 @@ impl PieceIndex {
             side = 0.0;
             for tilt in [[0.31, 0.17, -0.23], [-0.29, 0.13, 0.19], [0.11, -0.37, 0.07]] {
                 let direction = add(away, tilt);
-                side += self.hit(Ray::new(point, direction), false)?.map_or(1.0, |hit| -dot(hit.normal, direction).signum());
+                side += self
+                    .hit(Ray::new(point, direction), false)?
+                    .map_or(1.0, |hit| -dot(hit.normal, direction).signum());
             }
         }
         Ok(side < 0.0)

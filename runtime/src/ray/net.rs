@@ -26,7 +26,8 @@ pub enum Embedding {
 pub fn conversion(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
     let triangle = scheme == Scheme::Loop;
     let degree = 3 + usize::from(triangle);
-    let choose = |n: usize, k: usize| if k > n { 0.0 } else { (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) };
+    let choose =
+        |n: usize, k: usize| if k > n { 0.0 } else { (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) };
     // The Bernstein coefficient `index` of x^power (1 - x)^rest.
     let bernstein = |index: usize, power: usize, rest: usize| {
         index.checked_sub(power).map_or(0.0, |k| choose(degree - power - rest, k) / choose(degree, index))
@@ -96,10 +97,16 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
         if D == 4 && matrix.is_empty() {
             let mut rows = [[controls[0]; 4]; 4];
             for j in 0..4 {
-                rows[j] = from_b_spline::<f64, L>([controls[4 * j], controls[4 * j + 1], controls[4 * j + 2], controls[4 * j + 3]]);
+                rows[j] = from_b_spline::<f64, L>([
+                    controls[4 * j],
+                    controls[4 * j + 1],
+                    controls[4 * j + 2],
+                    controls[4 * j + 3],
+                ]);
             }
             for i in 0..4 {
-                [points[0][i], points[1][i], points[2][i], points[3][i]] = from_b_spline::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
+                [points[0][i], points[1][i], points[2][i], points[3][i]] =
+                    from_b_spline::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
             }
         } else {
             for (point, row) in points.as_flattened_mut().iter_mut().zip(matrix) {
@@ -132,7 +139,8 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
         let (along_s, along_t, mut rows) = (bernstein::<D>(s), bernstein::<D>(t), [self.points[0]; 3]);
         for j in 0..D {
             let row = &self.points[j];
-            (rows[0][j], rows[1][j], rows[2][j]) = (weigh(&along_s[0], row), weigh(&along_s[1], row), weigh(&along_s[2], row));
+            (rows[0][j], rows[1][j], rows[2][j]) =
+                (weigh(&along_s[0], row), weigh(&along_s[1], row), weigh(&along_s[2], row));
         }
         let [value, slope, bend] = &along_t;
         [

@@ -3,15 +3,15 @@
 //! A patch is a child of a hexahedron, so only its first corner can be irregular in an arbitrary way. The far end of
 //! each edge from that corner has the edge's own layers round it, and the other four corners are regular.
 
+use super::Rule;
 use super::level::{CellLevel, Frame};
 use super::refine::{refine, select};
-use super::view::{child_class, AXES};
-use super::Rule;
-use crate::program::{number, Number, Program, Step, NONE};
+use super::view::{AXES, child_class};
+use crate::Scheme;
+use crate::program::{NONE, Number, Program, Step, number};
 use crate::surface::class::{Class, Kind, Sector};
 use crate::surface::gather::{self, Phantom, Walk};
 use crate::tables::Sections;
-use crate::Scheme;
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
@@ -49,7 +49,10 @@ fn section(frame: Frame<'_>) -> Class {
         true => Kind::Crease,
         false => Kind::Smooth,
     };
-    Class { scheme: Scheme::CatmullClark, sector: Sector { kind, faces: ring.count() as u16, position: position as u16 } }
+    Class {
+        scheme: Scheme::CatmullClark,
+        sector: Sector { kind, faces: ring.count() as u16, position: position as u16 },
+    }
 }
 
 /// If the cells round a vertex are layers across the third axis: their section, and whether they go on past it.
@@ -58,23 +61,31 @@ fn product(frame: Frame<'_>) -> Option<(Class, bool)> {
     let (ring, pole) = (frame.ring().0, |frame: Frame<'_>| frame.cross(2).map(|beyond| beyond.far(2)));
     let (south, kind) = (pole(frame), section.sector.kind);
     let cells = usize::from(section.sector.faces) * if south.is_some() { 2 } else { 1 };
-    if level.around(vertex).len() != cells || south == Some(frame.far(2)) || ring.clone().any(|frame| pole(frame) != south) {
+    if level.around(vertex).len() != cells
+        || south == Some(frame.far(2))
+        || ring.clone().any(|frame| pole(frame) != south)
+    {
         return None;
     }
     // The surface rules on the boundary agree with the product only if exactly these edges are sharp.
-    let mut ridges: Vec<u32> = if kind == Kind::Corner { [frame.far(2)].into_iter().chain(south).collect() } else { Vec::new() };
+    let mut ridges: Vec<u32> =
+        if kind == Kind::Corner { [frame.far(2)].into_iter().chain(south).collect() } else { Vec::new() };
     if kind != Kind::Smooth && south.is_none() {
         ridges.extend([ring.clone().next()?.far(0), ring.last()?.far(1)]);
     }
     ridges.sort_unstable();
-    (ridges == level.ridge_ends(vertex) && (ridges.len() == 3 || !level.pinned[vertex as usize])).then_some((section, south.is_some()))
+    (ridges == level.ridge_ends(vertex) && (ridges.len() == 3 || !level.pinned[vertex as usize]))
+        .then_some((section, south.is_some()))
 }
 
 /// Whether the cells round a vertex are hexahedra in a regular grid, flat boundaries and sharp box edges included.
 pub(crate) fn is_regular_vertex(level: &CellLevel, vertex: u32) -> bool {
     let around = level.around(vertex);
     around.iter().all(|&corner| level.siblings(corner).len() == 8)
-        && around.first().and_then(|&corner| product(level.frame(corner, AXES[2]))).is_some_and(|(section, _)| section.is_regular())
+        && around
+            .first()
+            .and_then(|&corner| product(level.frame(corner, AXES[2])))
+            .is_some_and(|(section, _)| section.is_regular())
 }
 
 /// The cells round a frame's vertex, breadth first, and their neighbours' places in that order.
@@ -96,7 +107,11 @@ impl Link {
     fn of(frame: Frame<'_>) -> Link {
         let ((cells, neighbours), mut ends) = (walk(frame), Vec::new());
         let cells = cells.iter().map(|cell| [0, 1, 2].map(|i| number(&mut ends, cell.far(i)))).collect();
-        let ridges: Vec<u16> = (0..).zip(ends).filter(|&(_, end)| frame.level.is_ridge(frame.vertex(), end)).map(|(edge, _)| edge).collect();
+        let ridges: Vec<u16> = (0..)
+            .zip(ends)
+            .filter(|&(_, end)| frame.level.is_ridge(frame.vertex(), end))
+            .map(|(edge, _)| edge)
+            .collect();
         Link { cells, neighbours, pinned: frame.level.pinned[frame.vertex() as usize] && ridges.len() < 3, ridges }
     }
 
@@ -104,7 +119,9 @@ impl Link {
     pub fn new(cells: Vec<[u16; 3]>, ridges: Vec<u16>, pinned: bool) -> Link {
         let beyond = |cell: usize, i: usize| {
             let shares = |other: &[u16; 3]| (1..3).all(|turn| other.contains(&cells[cell][(i + turn) % 3]));
-            (0..cells.len()).find(|&other| other != cell && shares(&cells[other])).map_or(BOUNDARY, |other| other as u16)
+            (0..cells.len())
+                .find(|&other| other != cell && shares(&cells[other]))
+                .map_or(BOUNDARY, |other| other as u16)
         };
         let neighbours = (0..cells.len()).map(|cell| [0, 1, 2].map(|i| beyond(cell, i))).collect();
         Link { cells, neighbours, ridges, pinned }
@@ -112,7 +129,8 @@ impl Link {
 
     fn bipyramid(n: u16) -> Link {
         let cells = (0..2 * n).map(|cell| [cell % n, (cell + 1) % n, n + cell / n]).collect();
-        let neighbours = (0..2 * n).map(|cell| [cell / n * n + (cell + 1) % n, cell / n * n + (cell + n - 1) % n, (cell + n) % (2 * n)]);
+        let neighbours = (0..2 * n)
+            .map(|cell| [cell / n * n + (cell + 1) % n, cell / n * n + (cell + n - 1) % n, (cell + n) % (2 * n)]);
         Link { cells, neighbours: neighbours.collect(), ridges: Vec::new(), pinned: false }
     }
 
@@ -152,8 +170,10 @@ impl Link {
 }
 
 impl SolidClass {
-    pub(crate) const REGULAR: SolidClass =
-        SolidClass::Product(Class { scheme: Scheme::CatmullClark, sector: Sector { kind: Kind::Smooth, faces: 4, position: 0 } });
+    pub(crate) const REGULAR: SolidClass = SolidClass::Product(Class {
+        scheme: Scheme::CatmullClark,
+        sector: Sector { kind: Kind::Smooth, faces: 4, position: 0 },
+    });
 
     /// The class of a patch that lies along an edge with this section.
     fn along(section: Class, rule: Rule) -> SolidClass {
@@ -167,7 +187,9 @@ impl SolidClass {
     /// The class of the patch at a frame, and the index in [`AXES`] of the order that the class wants its axes in.
     pub(crate) fn of(frame: Frame<'_>, rule: Rule) -> (SolidClass, usize) {
         for order in [2, 0, 1] {
-            match product(frame.permuted(AXES[order])).map(|(section, through)| (SolidClass::along(section, rule), through)) {
+            match product(frame.permuted(AXES[order]))
+                .map(|(section, through)| (SolidClass::along(section, rule), through))
+            {
                 None | Some((SolidClass::Axis(_), false)) => {}
                 Some((class, _)) => return (class, order),
             }
@@ -208,7 +230,9 @@ impl SolidClass {
         }
         let (cells, mut inner) = (walk(frame).0, vec![frame.vertex()]);
         cells.iter().for_each(|cell| (0..3).for_each(|i| _ = number(&mut inner, cell.far(i))));
-        cells.iter().for_each(|cell| (0..3).for_each(|i| _ = number(&mut inner, cell.slide((i + 1) % 3).far((i + 2) % 3))));
+        cells
+            .iter()
+            .for_each(|cell| (0..3).for_each(|i| _ = number(&mut inner, cell.slide((i + 1) % 3).far((i + 2) % 3))));
         inner.extend(cells.iter().map(|cell| cell.slide(0).slide(1).far(2)));
         slots.extend(inner.into_iter().map(|vertex| frame.level.point[vertex as usize]));
         // The far faces of a patch are never on the boundary.
@@ -256,7 +280,9 @@ impl SolidClass {
         let child = |child: usize| {
             let ((class, order), mut slots) = (child_class(&[0, 1, 1, 2, 3], child), Vec::new());
             let class = if child == 0 { self } else { &classes[class] };
-            class.gather(refined.frame(corners[child], order), &mut slots, &mut |a, b, c| phantoms.get(&mut program, a, b, c));
+            class.gather(refined.frame(corners[child], order), &mut slots, &mut |a, b, c| {
+                phantoms.get(&mut program, a, b, c)
+            });
             slots
         };
         let mut children: Vec<Vec<u32>> = (0..8).map(child).collect();

@@ -1,11 +1,11 @@
 //! Splitting patches into regular boxes, and sampling those on grids.
 
-use super::view::{child_class, permute, BoxChart, BoxPlace};
+use super::view::{BoxChart, BoxPlace, child_class, permute};
 use super::{Solid, SolidJet};
-use crate::descent::{scratch_length, Classes, Descent, Zoom};
+use crate::descent::{Classes, Descent, Zoom, scratch_length};
 use crate::simd::{Kernel, Lanes};
 use crate::surface::polynomial::cubic_basis;
-use crate::surface::view::{clamp, PATCH};
+use crate::surface::view::{PATCH, clamp};
 use crate::tables::with_scratch;
 use crate::{Error, Real};
 use alloc::{vec, vec::Vec};
@@ -98,7 +98,12 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// Calls `visit` with the regular boxes within `levels` splits of a part, and with what stays irregular.
-    pub(super) fn for_each_box(&self, part: Part<T, N>, levels: u32, visit: &mut dyn FnMut(Part<T, N>) -> Option<()>) -> Option<()> {
+    pub(super) fn for_each_box(
+        &self,
+        part: Part<T, N>,
+        levels: u32,
+        visit: &mut dyn FnMut(Part<T, N>) -> Option<()>,
+    ) -> Option<()> {
         if part.class == 0 || levels == 0 {
             return visit(part);
         }
@@ -123,7 +128,8 @@ impl<T: Real, const N: usize> Solid<T, N> {
             return Some(());
         }
         // Splitting pays while it separates lines of points. A product's third axis is never split.
-        let across = lines[0].len() * lines[1].len() * if self.view().shapes[part.class][1] == 0 { 1 } else { lines[2].len() };
+        let across =
+            lines[0].len() * lines[1].len() * if self.view().shapes[part.class][1] == 0 { 1 } else { lines[2].len() };
         let on_axis = |line: &[(T, usize)]| line.iter().all(|&(t, _)| t < T::of(1e-3));
         if across > 1 && !(on_axis(&lines[0]) && on_axis(&lines[1])) && part.chart.rate[0].abs() < T::of(1e6) {
             let children = self.split(part, |chart| (0..3).all(|i| inside(chart, grid, i).next().is_some()))?;
@@ -143,11 +149,19 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Evaluates one parameter domain of a cell at every combination of the given `u`, `v` and `w`, with `u` running
     /// fastest. It shares most of the work between the points.
-    pub fn sample_grid(&self, cell: usize, corner: usize, grid: [&[T]; 3], samples: &mut [SolidJet<T, N>]) -> Result<(), Error> {
+    pub fn sample_grid(
+        &self,
+        cell: usize,
+        corner: usize,
+        grid: [&[T]; 3],
+        samples: &mut [SolidJet<T, N>],
+    ) -> Result<(), Error> {
         let count = grid.iter().fold(1usize, |count, line| count.saturating_mul(line.len()));
         Error::check_length("samples", count, samples.len())?;
         let clamped = |line: &[T]| line.iter().map(|&t| clamp([t]).map(|[t]| t)).collect::<Option<Vec<T>>>();
-        let [Some(u), Some(v), Some(w)] = grid.map(clamped) else { return Err(Error::OutsideDomain { element: "cell", index: cell }) };
+        let [Some(u), Some(v), Some(w)] = grid.map(clamped) else {
+            return Err(Error::OutsideDomain { element: "cell", index: cell });
+        };
         for (patch, chart) in self.patches(cell, corner)? {
             let (part, grid) = (self.part(patch, chart, self.view().origin), [&u[..], &v, &w]);
             self.sample_part(&part, grid, samples).ok_or(Error::DAMAGED)?;
@@ -155,7 +169,8 @@ impl<T: Real, const N: usize> Solid<T, N> {
             if part.class != 0 {
                 let lines = lines(&chart, grid);
                 for axis in 0..3 {
-                    let on_edge = from_fn(|i| lines[i].iter().copied().filter(|&(t, _)| i == axis || t == T::ZERO).collect());
+                    let on_edge =
+                        from_fn(|i| lines[i].iter().copied().filter(|&(t, _)| i == axis || t == T::ZERO).collect());
                     self.sample_points(&part, &on_edge, samples).ok_or(Error::DAMAGED)?;
                 }
             }
@@ -199,7 +214,9 @@ impl<T: Real, const N: usize> Kernel<T> for RegularGrid<'_, T, N> {
         // Loop over the cell's own axes, so that the innermost one runs along memory.
         let local: [usize; 3] = from_fn(|axis| part.chart.axis.iter().position(|&own| own == axis).unwrap_or(0));
         let [along_u, along_v, along_w] = local.map(|i| {
-            let basis = |&(t, offset): &(T, usize)| (cubic_basis(t)[0], cubic_basis(t)[1].map(|x| x * part.chart.rate[i]), offset);
+            let basis = |&(t, offset): &(T, usize)| {
+                (cubic_basis(t)[0], cubic_basis(t)[1].map(|x| x * part.chart.rate[i]), offset)
+            };
             lines[i].iter().map(basis).collect::<Vec<_>>()
         });
         let [by_u, by_v, by_w] = local.map(|i| 1 << (2 * i));
@@ -219,7 +236,8 @@ impl<T: Real, const N: usize> Kernel<T> for RegularGrid<'_, T, N> {
                 for (value, slope, j) in &along_v {
                     let [mut curve, mut curve_v, mut curve_w] = [[zero; 4]; 3];
                     for i in 0..4 {
-                        (curve[i], curve_v[i], curve_w[i]) = (blend(value, sheet[i]), blend(slope, sheet[i]), blend(value, sheet_w[i]));
+                        (curve[i], curve_v[i], curve_w[i]) =
+                            (blend(value, sheet[i]), blend(slope, sheet[i]), blend(value, sheet_w[i]));
                     }
                     for (value, slope, i) in &along_u {
                         let sample = &mut samples[i + j + k];

@@ -5,7 +5,7 @@ use super::view::BoxChart;
 use super::{Solid, SolidJet, SolidLocation};
 use crate::real::Sum;
 use crate::vector::{add, add_scaled, sub, xyz};
-use crate::{gauss, Error, Real};
+use crate::{Error, Real, gauss};
 use alloc::{vec, vec::Vec};
 
 /// A Gauss-Legendre rule on every patch, graded towards extraordinary edges and vertices.
@@ -21,13 +21,17 @@ impl Quadrature {
     /// On a piece, 5 points are exact for the volume, 6 for the integral of a field and 8 for its first moments. Each
     /// level divides the remaining error by about 3. `points` runs from 1 to 32, and `levels` up to 24.
     pub fn new(points: usize, levels: u32) -> Result<Quadrature, Error> {
-        Error::require((1..=32).contains(&points) && levels <= 24, "a quadrature takes 1 to 32 points and at most 24 levels")?;
+        Error::require(
+            (1..=32).contains(&points) && levels <= 24,
+            "a quadrature takes 1 to 32 points and at most 24 levels",
+        )?;
         Ok(Quadrature { points, levels })
     }
 
     /// The nodes along one axis, and the weight of each point of the cube.
     fn rule<T: Real>(self) -> (Vec<T>, Vec<T>) {
-        let (n, rule): (usize, Vec<(f64, f64)>) = (self.points, (0..self.points).map(|i| gauss::node(self.points, i)).collect());
+        let (n, rule): (usize, Vec<(f64, f64)>) =
+            (self.points, (0..self.points).map(|i| gauss::node(self.points, i)).collect());
         let weights = (0..n * n * n).map(|i| T::of(rule[i % n].1 * rule[i / n % n].1 * rule[i / (n * n)].1));
         (rule.iter().map(|node| T::of(node.0)).collect(), weights.collect())
     }
@@ -45,7 +49,12 @@ pub struct Mass<T> {
 
 impl<T: Real, const N: usize> Solid<T, N> {
     /// Calls `visit` with each piece of a cell and the corner of its domain.
-    fn for_each_piece(&self, cell: usize, levels: u32, mut visit: impl FnMut(u32, Part<T, N>) -> Option<()>) -> Result<(), Error> {
+    fn for_each_piece(
+        &self,
+        cell: usize,
+        levels: u32,
+        mut visit: impl FnMut(u32, Part<T, N>) -> Option<()>,
+    ) -> Result<(), Error> {
         for corner in 0..self.domain_count(cell).max(1) {
             for (patch, chart) in self.patches(cell, corner)? {
                 let part = self.part(patch, chart, self.view().origin);
@@ -71,7 +80,11 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// The integral over the solid of a function of its value. The first three channels are the position. Each cell
     /// counts as positive, whichever way out it is.
-    pub fn integrate<const M: usize>(&self, quadrature: Quadrature, integrand: impl Fn([T; N]) -> [T; M]) -> Result<[T; M], Error> {
+    pub fn integrate<const M: usize>(
+        &self,
+        quadrature: Quadrature,
+        integrand: impl Fn([T; N]) -> [T; M],
+    ) -> Result<[T; M], Error> {
         Error::require(N >= 3, "integrals need a position in the first three channels")?;
         let (nodes, weights) = quadrature.rule::<T>();
         let (mut samples, mut total) = (vec![SolidJet::default(); weights.len()], [Sum::default(); M]);
@@ -88,7 +101,10 @@ impl<T: Real, const N: usize> Solid<T, N> {
                 sums.iter_mut().zip(sum).for_each(|(sums, part)| sums.add(part));
                 Some(())
             })?;
-            total.iter_mut().zip(sums).for_each(|(total, sum)| total.add(if volume < T::ZERO { -sum.value() } else { sum.value() }));
+            total
+                .iter_mut()
+                .zip(sums)
+                .for_each(|(total, sum)| total.add(if volume < T::ZERO { -sum.value() } else { sum.value() }));
         }
         Some(total.map(Sum::value)).filter(|total| total.iter().all(|x| x.is_finite())).ok_or(Error::Overflow)
     }

@@ -49,11 +49,23 @@ pub struct CellLevel {
 impl CellLevel {
     /// Links cells through their faces. Hexahedra are in binary order.
     pub fn new(vertices: usize, starts: Vec<u32>, vertex: Vec<u32>) -> CellLevel {
-        let cell = (0..).zip(starts.windows(2)).flat_map(|(cell, range)| (range[0]..range[1]).map(move |_| cell)).collect();
+        let cell =
+            (0..).zip(starts.windows(2)).flat_map(|(cell, range)| (range[0]..range[1]).map(move |_| cell)).collect();
         let (around_starts, around) = group(vertices, vertex.iter().copied());
         let (ridges, pinned, point) = (HashSet::new(), vec![false; vertices], (0..vertices as u32).collect());
         let mut across = vec![[NONE; 3]; vertex.len()];
-        let mut level = CellLevel { starts, cell, vertex, across: Vec::new(), ridges, pinned, point, crowded: None, around_starts, around };
+        let mut level = CellLevel {
+            starts,
+            cell,
+            vertex,
+            across: Vec::new(),
+            ridges,
+            pinned,
+            point,
+            crowded: None,
+            around_starts,
+            around,
+        };
         let mut faces = Vec::new();
         for vertex in 0..vertices as u32 {
             faces.clear();
@@ -70,7 +82,9 @@ impl CellLevel {
             let side = |face: u128| (face as u32 >> 2, face as usize & 3);
             for sides in faces.chunk_by(|a, b| a >> 32 == b >> 32) {
                 match *sides {
-                    [a, b] => [(a, b), (b, a)].into_iter().for_each(|(a, b)| across[side(a).0 as usize][side(a).1] = side(b).0),
+                    [a, b] => [(a, b), (b, a)]
+                        .into_iter()
+                        .for_each(|(a, b)| across[side(a).0 as usize][side(a).1] = side(b).0),
                     [_, _, third, ..] => _ = level.crowded.get_or_insert(level.cell[side(third).0 as usize] as usize),
                     _ => {}
                 }
@@ -146,7 +160,8 @@ impl CellLevel {
 
     /// The far end of each edge at a vertex, in increasing order, with the number of cells on that edge.
     pub fn edges(&self, vertex: u32) -> Vec<(u32, usize)> {
-        let mut ends: Vec<u32> = self.around(vertex).iter().flat_map(|&corner| [0, 1, 2].map(|axis| self.far(corner, axis))).collect();
+        let mut ends: Vec<u32> =
+            self.around(vertex).iter().flat_map(|&corner| [0, 1, 2].map(|axis| self.far(corner, axis))).collect();
         ends.sort_unstable();
         ends.chunk_by(u32::eq).map(|cells| (cells[0], cells.len())).collect()
     }
@@ -227,7 +242,13 @@ impl Frame<'_> {
             }
         };
         let (first, position) = if open { (first, position) } else { (self, 0) };
-        (core::iter::successors(Some(first), move |&frame| turn(frame, 0).filter(|next| next.corner != first.corner)), position, open)
+        (
+            core::iter::successors(Some(first), move |&frame| {
+                turn(frame, 0).filter(|next| next.corner != first.corner)
+            }),
+            position,
+            open,
+        )
     }
 }
 

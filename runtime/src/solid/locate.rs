@@ -54,7 +54,8 @@ pub struct Locator<'a, T: Real, const N: usize> {
 fn to_bezier<T: Real>(points: &mut [[T; 3]]) {
     for stride in [1, 4, 16] {
         for first in (0..64).filter(|first| first / stride % 4 == 0) {
-            let line = crate::ray::net::from_b_spline::<T, _>(from_fn(|i| crate::simd::Plain(points[first + i * stride])));
+            let line =
+                crate::ray::net::from_b_spline::<T, _>(from_fn(|i| crate::simd::Plain(points[first + i * stride])));
             (0..4).for_each(|i| points[first + i * stride] = line[i].0);
         }
     }
@@ -64,13 +65,15 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     /// Bounds every patch of a solid.
     pub fn new(solid: &'a Solid<T, N>) -> Result<Self, Error> {
         Error::require(N >= 3, "the inverse query needs a position in the first three channels")?;
-        let domains = (0..solid.cell_count()).flat_map(|cell| (0..solid.domain_count(cell)).map(move |corner| (cell, corner)));
+        let domains =
+            (0..solid.cell_count()).flat_map(|cell| (0..solid.domain_count(cell)).map(move |corner| (cell, corner)));
         let (mut entries, mut boxes) = (Vec::new(), Vec::new());
         for (cell, corner) in domains {
             for (patch, chart) in solid.patches(cell, corner)? {
                 let (mut low, mut high) = ([T::MAX; 3], [-T::MAX; 3]);
                 let mut enclose = |piece: Part<T, N>| {
-                    let mut points: Vec<[T; 3]> = piece.controls.iter().map(|&point| xyz(add(piece.base, point))).collect();
+                    let mut points: Vec<[T; 3]> =
+                        piece.controls.iter().map(|&point| xyz(add(piece.base, point))).collect();
                     if piece.class == 0 {
                         to_bezier(&mut points);
                     }
@@ -80,12 +83,19 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
                     Some(())
                 };
                 solid.for_each_box(solid.part(patch, chart, [T::ZERO; N]), 1, &mut enclose).ok_or(Error::DAMAGED)?;
-                entries.push(Entry { cell: cell as u32, corner: corner as u32, patch, chart, middle: scale(add(low, high), T::HALF) });
+                entries.push(Entry {
+                    cell: cell as u32,
+                    corner: corner as u32,
+                    patch,
+                    chart,
+                    middle: scale(add(low, high), T::HALF),
+                });
                 boxes.push([low, high]);
             }
         }
         let unit = T::exp2i(-extent(boxes.as_flattened()).exponent());
-        let boxes: Vec<Bounds> = boxes.iter().map(|corners| Bounds::around(corners.map(|corner| scale(corner, unit)))).collect();
+        let boxes: Vec<Bounds> =
+            boxes.iter().map(|corners| Bounds::around(corners.map(|corner| scale(corner, unit)))).collect();
         Ok(Locator { solid, entries, bvh: Bvh::new(&boxes), unit })
     }
 
@@ -97,10 +107,14 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
         let target = sub(point, xyz(origin));
         let tolerance = T::of(64.0) * T::EPSILON * (T::ONE + extent(&[point]) * self.unit * T::of(1.0 / 16.0));
         let mut candidates = Vec::new();
-        self.bvh.nearest(scale(target, self.unit).map(T::wide), &mut |leaf| {
-            candidates.push((length(scale(sub(self.entries[leaf].middle, target), self.unit)).wide(), leaf));
-            f64::MIN_POSITIVE
-        }, f64::MIN_POSITIVE);
+        self.bvh.nearest(
+            scale(target, self.unit).map(T::wide),
+            &mut |leaf| {
+                candidates.push((length(scale(sub(self.entries[leaf].middle, target), self.unit)).wide(), leaf));
+                f64::MIN_POSITIVE
+            },
+            f64::MIN_POSITIVE,
+        );
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         // A curved patch can hide a point from its middle, so near misses get a second search from each octant.
         let mut searches: Vec<(usize, usize)> = candidates.into_iter().map(|(_, leaf)| (leaf, 8)).collect();
@@ -112,7 +126,10 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
             let start = from_fn(|i| T::of(if octant == 8 { 0.5 } else { [0.125, 0.875][octant >> i & 1] }));
             let (at, value, miss, size) = self.descend(&part, target, start, tolerance).ok_or(Error::DAMAGED)?;
             if miss <= tolerance {
-                return Ok(Some(Located { location: SolidLocation::in_corner(cell, corner, chart.unapply(at)), value: add(origin, value) }));
+                return Ok(Some(Located {
+                    location: SolidLocation::in_corner(cell, corner, chart.unapply(at)),
+                    value: add(origin, value),
+                }));
             }
             if octant == 8 && miss < size * T::of(if part.class == 0 { 0.02 } else { 0.1 }) {
                 searches.extend((0..8).map(|octant| (leaf, octant)));
@@ -123,7 +140,13 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
 
     /// Newton's method, kept inside the patch. Returns the parameters, the value, the distance that is left, and the
     /// patch's size.
-    fn descend(&self, part: &Part<T, N>, target: [T; 3], mut at: [T; 3], tolerance: T) -> Option<([T; 3], [T; N], T, T)> {
+    fn descend(
+        &self,
+        part: &Part<T, N>,
+        target: [T; 3],
+        mut at: [T; 3],
+        tolerance: T,
+    ) -> Option<([T; 3], [T; N], T, T)> {
         let residual = |value: [T; N]| scale(sub(target, xyz(value)), self.unit);
         let mut jet = self.solid.part_jet(part, at)?;
         let size = extent(&jet.first.map(xyz)) * self.unit;
@@ -139,8 +162,12 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
             }
             // Stop short of an extraordinary edge or vertex, where the Jacobian says nothing about the way on.
             let floor = at.map(|t| if part.class == 0 { T::ZERO } else { t * T::of(1.0 / 64.0) });
-            let mut trials = (0..12).map(|halvings| from_fn(|i| (at[i] + step[i] * T::exp2i(-halvings)).max(floor[i]).min(T::ONE)));
-            let better = |next: [T; 3]| Some((next, self.solid.part_jet(part, next)?)).filter(|(_, jet)| length(residual(jet.value)) < length(left));
+            let mut trials =
+                (0..12).map(|halvings| from_fn(|i| (at[i] + step[i] * T::exp2i(-halvings)).max(floor[i]).min(T::ONE)));
+            let better = |next: [T; 3]| {
+                Some((next, self.solid.part_jet(part, next)?))
+                    .filter(|(_, jet)| length(residual(jet.value)) < length(left))
+            };
             let Some(next) = trials.find_map(better) else { break };
             (at, jet) = next;
         }
@@ -150,7 +177,9 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
 
 /// The step within the unit cube that brings the linear model closest to `target`.
 fn bounded_step<T: Real>(columns: [[T; 3]; 3], target: [T; 3], at: [T; 3]) -> [T; 3] {
-    let solve = |[a, b, c]: [[T; 3]; 3], y: [T; 3]| [cross(b, c), cross(c, a), cross(a, b)].map(|row| dot(row, y) / dot(a, cross(b, c)));
+    let solve = |[a, b, c]: [[T; 3]; 3], y: [T; 3]| {
+        [cross(b, c), cross(c, a), cross(a, b)].map(|row| dot(row, y) / dot(a, cross(b, c)))
+    };
     let feasible = |step: [T; 3]| (0..3).all(|i| step[i] >= -at[i] && step[i] <= T::ONE - at[i]);
     let newton = solve(columns, target);
     if feasible(newton) {

@@ -1,13 +1,13 @@
 //! Meshes of hexahedra, prisms and tetrahedra.
 
+use super::Rule;
 use super::class::walk;
-use super::level::{along, is_right_handed, CellLevel, BINARY};
+use super::level::{BINARY, CellLevel, along, is_right_handed};
 use super::refine::refine;
 use super::view::AXES;
-use super::Rule;
-use crate::program::{Program, NONE};
+use crate::program::{NONE, Program};
 use crate::vector::{cross, dot, sub, unit};
-use crate::{limits, Error, Mesh, Real};
+use crate::{Error, Mesh, Real, limits};
 use alloc::collections::BTreeSet;
 use alloc::{vec, vec::Vec};
 
@@ -88,7 +88,9 @@ impl SolidMesh {
 
     /// The linked corners, if they form a manifold.
     pub(crate) fn level(&self) -> Result<CellLevel, Error> {
-        let binary = self.cells().flat_map(|cell| (0..cell.len()).map(move |i| cell[if cell.len() == 8 { BINARY[i] } else { i }]));
+        let binary = self
+            .cells()
+            .flat_map(|cell| (0..cell.len()).map(move |i| cell[if cell.len() == 8 { BINARY[i] } else { i }]));
         let mut level = CellLevel::new(self.vertices, self.starts.clone(), binary.collect());
         if let Some(cell) = level.crowded {
             return Err(Error::NonManifoldSolid { cell, part: "a face" });
@@ -100,16 +102,26 @@ impl SolidMesh {
                 return Err(Error::ValenceTooHigh { element: "vertex", index, valence, limit: limits::LINK_CELLS });
             }
             // The cells must be connected through faces, with the Euler characteristic of a sphere or a disc.
-            let open = around.iter().flat_map(|&corner| level.across[corner as usize]).filter(|&beyond| beyond == NONE).count();
+            let open = around
+                .iter()
+                .flat_map(|&corner| level.across[corner as usize])
+                .filter(|&beyond| beyond == NONE)
+                .count();
             let euler = level.edges(vertex).len() as isize - (around.len() + open) as isize / 2;
             if euler != if open == 0 { 2 } else { 1 } || walk(level.frame(corner, AXES[2])).0.len() != around.len() {
-                return Err(Error::NonManifoldSolid { cell: level.cell[corner as usize] as usize, part: "an edge or vertex" });
+                return Err(Error::NonManifoldSolid {
+                    cell: level.cell[corner as usize] as usize,
+                    part: "an edge or vertex",
+                });
             }
         }
         let mut ridges = Vec::new();
         for [a, b] in self.creases() {
-            let mut frames = level.around(a).iter().flat_map(|&corner| [0, 1, 2].map(|axis| level.frame(corner, AXES[axis])));
-            let edge = frames.find(|frame| frame.far(2) == b).ok_or(Error::NoSuchEdge { vertices: [a as usize, b as usize] })?;
+            let mut frames =
+                level.around(a).iter().flat_map(|&corner| [0, 1, 2].map(|axis| level.frame(corner, AXES[axis])));
+            let edge = frames
+                .find(|frame| frame.far(2) == b)
+                .ok_or(Error::NoSuchEdge { vertices: [a as usize, b as usize] })?;
             ridges.extend(edge.ring().2.then_some([a, b]));
         }
         level.ridges.extend(ridges);
@@ -122,7 +134,9 @@ impl SolidMesh {
     pub fn boundary<T: Real>(&self, points: &[[T; 3]]) -> Result<Mesh, Error> {
         let level = self.level()?;
         let sides = (0..level.vertex.len() as u32).flat_map(|corner| (0..3).map(move |axis| (corner, axis)));
-        let open = sides.filter(|&(corner, axis)| level.across[corner as usize][axis] == NONE && level.face(corner, axis).min() == Some(corner));
+        let open = sides.filter(|&(corner, axis)| {
+            level.across[corner as usize][axis] == NONE && level.face(corner, axis).min() == Some(corner)
+        });
         let faces = open.map(|(corner, axis)| {
             let mut face: Vec<u32> = level.face(corner, axis).map(|corner| level.vertex[corner as usize]).collect();
             if level.is_right_handed(corner) {
@@ -132,7 +146,9 @@ impl SolidMesh {
         });
         let mut mesh = Mesh::new(self.vertices, faces)?;
         level.ridges.iter().try_for_each(|&[a, b]| mesh.set_crease(a, b, f64::INFINITY))?;
-        self.corners().filter(|&vertex| level.pinned[vertex as usize]).try_for_each(|vertex| mesh.set_corner(vertex, f64::INFINITY))?;
+        self.corners()
+            .filter(|&vertex| level.pinned[vertex as usize])
+            .try_for_each(|vertex| mesh.set_corner(vertex, f64::INFINITY))?;
         mesh.orient(points)?;
         Ok(mesh)
     }
@@ -141,7 +157,9 @@ impl SolidMesh {
     pub fn inverted_cells<T: Real>(&self, points: &[[T; 3]]) -> Result<Vec<usize>, Error> {
         Error::check_length("points", self.vertices, points.len())?;
         let inverted = |cell: &[u32]| {
-            let point = |corner: u32| points[cell[if cell.len() == 8 { BINARY[corner as usize] } else { corner as usize }] as usize];
+            let point = |corner: u32| {
+                points[cell[if cell.len() == 8 { BINARY[corner as usize] } else { corner as usize }] as usize]
+            };
             (0..cell.len() as u32).any(|corner| {
                 let edge = |axis: usize| unit(sub(point(along(cell.len(), corner, axis)), point(corner)));
                 let [u, v, w] = [0, 1, 2].map(|axis| edge(axis).unwrap_or([T::ZERO; 3]));
@@ -156,7 +174,12 @@ impl SolidMesh {
     ///
     /// Old vertices keep their indices. Each cell is replaced by one child per vertex, and the children of a
     /// hexahedron keep its axes.
-    pub fn refine<T: Real, const N: usize>(&self, rule: Rule, levels: u32, values: &[[T; N]]) -> Result<(SolidMesh, Vec<[T; N]>), Error> {
+    pub fn refine<T: Real, const N: usize>(
+        &self,
+        rule: Rule,
+        levels: u32,
+        values: &[[T; N]],
+    ) -> Result<(SolidMesh, Vec<[T; N]>), Error> {
         let cells = (self.indices.len() as u64).saturating_mul(8u64.saturating_pow(levels)) / 8;
         Error::check_limit("refined cells", cells, limits::ELEMENTS as u64)?;
         let (mut mesh, mut values) = (self.clone(), Program::new(self.vertices).apply(values, [T::ZERO; N])?);
@@ -165,8 +188,12 @@ impl SolidMesh {
             let (level, children) = refine(&parent, rule, &vec![true; mesh.vertices], &mut program);
             let cells = (0..parent.cell_count() as u32).map(|cell| parent.corners(cell)).flat_map(|corners| {
                 let (hexahedron, first) = (corners.len() == 8, corners.start as usize);
-                let child = |own: usize, mirror: usize| BINARY.map(|i| level.vertex[children[first + own] as usize + (i ^ mirror)]);
-                (0..corners.len()).map(|i| if hexahedron { child(BINARY[i], BINARY[i]) } else { child(i, 0) }).collect::<Vec<_>>()
+                let child = |own: usize, mirror: usize| {
+                    BINARY.map(|i| level.vertex[children[first + own] as usize + (i ^ mirror)])
+                };
+                (0..corners.len())
+                    .map(|i| if hexahedron { child(BINARY[i], BINARY[i]) } else { child(i, 0) })
+                    .collect::<Vec<_>>()
             });
             let (creases, corners) = (level.ridges.iter().copied().collect(), mesh.corners);
             mesh = SolidMesh { creases, corners, ..SolidMesh::new(level.point.len(), cells)? };

@@ -3,24 +3,37 @@
 pub mod sample;
 pub mod view;
 
-with_alloc! {
-    pub mod class;
-    mod grid;
-    mod integrate;
-    mod level;
-    mod locate;
-    mod mesh;
-    pub mod plan;
-    mod prepared;
-    mod refine;
-    mod weights;
+#[cfg(feature = "alloc")]
+pub mod class;
+#[cfg(feature = "alloc")]
+mod grid;
+#[cfg(feature = "alloc")]
+mod integrate;
+#[cfg(feature = "alloc")]
+mod level;
+#[cfg(feature = "alloc")]
+mod locate;
+#[cfg(feature = "alloc")]
+mod mesh;
+#[cfg(feature = "alloc")]
+pub mod plan;
+#[cfg(feature = "alloc")]
+mod prepared;
+#[cfg(feature = "alloc")]
+mod refine;
+#[cfg(feature = "alloc")]
+mod weights;
 
-    pub use integrate::{Mass, Quadrature};
-    pub use locate::{Located, Locator};
-    pub use mesh::SolidMesh;
-    pub use prepared::Solid;
-    pub use weights::SolidWeight;
-}
+#[cfg(feature = "alloc")]
+pub use integrate::{Mass, Quadrature};
+#[cfg(feature = "alloc")]
+pub use locate::{Located, Locator};
+#[cfg(feature = "alloc")]
+pub use mesh::SolidMesh;
+#[cfg(feature = "alloc")]
+pub use prepared::Solid;
+#[cfg(feature = "alloc")]
+pub use weights::SolidWeight;
 
 pub use sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
 

@@ -1,14 +1,14 @@
 //! Refining a solid locally until each patch has a class.
 
-use super::class::{is_regular_vertex, SolidClass};
+use super::class::{SolidClass, is_regular_vertex};
 use super::level::Frame;
 use super::refine::{refine, select};
-use super::view::{Shape, AXES};
+use super::view::{AXES, Shape};
 use super::{Rule, SolidMesh};
-use crate::program::{Phantoms, Program, NONE};
+use crate::program::{NONE, Phantoms, Program};
 use crate::surface::gather;
 use crate::surface::view::{BRANCH, FAN, PATCH};
-use crate::{limits, Error};
+use crate::{Error, limits};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -33,12 +33,15 @@ impl SolidPlan<f64> {
     pub fn new(mesh: &SolidMesh, rule: Rule) -> Result<Self, Error> {
         let mut level = mesh.level()?;
         let (program, classes) = (Program::new(mesh.vertex_count()), vec![(SolidClass::REGULAR, 0)]);
-        let mut plan = SolidPlan { program, roots: Vec::new(), nodes: Vec::new(), classes, shapes: vec![[64, 0, 0, 0, 0]] };
+        let mut plan =
+            SolidPlan { program, roots: Vec::new(), nodes: Vec::new(), classes, shapes: vec![[64, 0, 0, 0, 0]] };
         let mut numbers: HashMap<SolidClass, usize> = HashMap::from([(SolidClass::REGULAR, 0)]);
         // Each cell that still needs a node, the slot that waits for it, and whether its parent is a hexahedron.
-        let mut pending: Vec<(u32, u32, bool)> = (0..level.cell_count() as u32).map(|cell| (cell, NONE, false)).collect();
+        let mut pending: Vec<(u32, u32, bool)> =
+            (0..level.cell_count() as u32).map(|cell| (cell, NONE, false)).collect();
         loop {
-            let (mut split, mut phantoms, mut regular) = (Vec::new(), Phantoms::default(), vec![None; level.point.len()]);
+            let (mut split, mut phantoms, mut regular) =
+                (Vec::new(), Phantoms::default(), vec![None; level.point.len()]);
             for (cell, slot, canonical) in pending {
                 match slot {
                     NONE => plan.roots.push(plan.nodes.len() as u32),
@@ -53,7 +56,11 @@ impl SolidPlan<f64> {
                     true => (SolidClass::REGULAR, 2),
                     false if canonical => SolidClass::of(frame, rule),
                     false => {
-                        plan.nodes.extend(if corners.len() == 8 { vec![BRANCH as u32] } else { vec![FAN as u32, corners.len() as u32] });
+                        plan.nodes.extend(if corners.len() == 8 {
+                            vec![BRANCH as u32]
+                        } else {
+                            vec![FAN as u32, corners.len() as u32]
+                        });
                         split.push((cell, plan.nodes.len() as u32));
                         plan.nodes.resize(plan.nodes.len() + corners.len(), NONE);
                         continue;
@@ -72,11 +79,14 @@ impl SolidPlan<f64> {
                 return Ok(plan);
             }
             Error::check_limit("locally refined cells", 8 * split.len() as u64, limits::ELEMENTS as u64)?;
-            let (refined, children) = refine(&level, rule, &select(&level, split.iter().map(|&(cell, _)| cell)), &mut plan.program);
+            let (refined, children) =
+                refine(&level, rule, &select(&level, split.iter().map(|&(cell, _)| cell)), &mut plan.program);
             pending = Vec::new();
             for (corners, first_slot) in split.into_iter().map(|(cell, slot)| (level.corners(cell), slot)) {
                 let canonical = corners.len() == 8;
-                pending.extend(corners.zip(first_slot..).map(|(corner, slot)| (children[corner as usize] / 8, slot, canonical)));
+                pending.extend(
+                    corners.zip(first_slot..).map(|(corner, slot)| (children[corner as usize] / 8, slot, canonical)),
+                );
             }
             level = refined;
         }
@@ -92,7 +102,14 @@ impl SolidPlan<f64> {
     }
 
     /// The number of the class of a patch with `size` control points. A new class brings its children's with it.
-    fn register(&mut self, numbers: &mut HashMap<SolidClass, usize>, class: SolidClass, frame: Frame<'_>, size: usize, rule: Rule) -> usize {
+    fn register(
+        &mut self,
+        numbers: &mut HashMap<SolidClass, usize>,
+        class: SolidClass,
+        frame: Frame<'_>,
+        size: usize,
+        rule: Rule,
+    ) -> usize {
         if let Some(&number) = numbers.get(&class) {
             return number;
         }

@@ -2,14 +2,14 @@
 
 use super::class::SolidClass;
 use super::plan::SolidPlan;
-use super::view::{BoxChart, SolidView, AXES};
+use super::view::{AXES, BoxChart, SolidView};
 use super::{Rule, SolidJet, SolidLocation, SolidMesh, SolidSample, SolidSecondJet};
-use crate::descent::{has_modes, Classes, Paths};
+use crate::descent::{Classes, Paths, has_modes};
 use crate::program::Program;
 use crate::stencil::centre;
 use crate::surface::topology::Values;
 use crate::surface::view::{BRANCH, FAN, PATCH};
-use crate::tables::{with_scratch, Table};
+use crate::tables::{Table, with_scratch};
 use crate::{ClassUse, Error, Path, Real, Tables};
 use alloc::string::ToString;
 use alloc::{vec, vec::Vec};
@@ -36,7 +36,11 @@ impl<T: Real> Classes<T> for [LazyClass<T>] {
     }
 
     #[inline]
-    fn with_scratch<const N: usize, R>(&self, length: usize, work: impl FnOnce(&mut [[T; N]]) -> Option<R>) -> Option<R> {
+    fn with_scratch<const N: usize, R>(
+        &self,
+        length: usize,
+        work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
+    ) -> Option<R> {
         with_scratch(length, work)
     }
 }
@@ -78,12 +82,15 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// Prepares a mesh with a choice of tables, and gives it one value per vertex.
     pub fn with_tables(mesh: &SolidMesh, rule: Rule, tables: &Tables, values: &[[T; N]]) -> Result<Self, Error> {
         let SolidPlan { program, roots, nodes, classes, shapes } = SolidPlan::new(mesh, rule)?;
-        let lazy = |(class, patches): (SolidClass, usize)| {
-            LazyClass { table: tables.find(&class.key()).map_or_else(Once::new, Once::from), class, patches }
+        let lazy = |(class, patches): (SolidClass, usize)| LazyClass {
+            table: tables.find(&class.key()).map_or_else(Once::new, Once::from),
+            class,
+            patches,
         };
         let mut used = vec![false; mesh.vertex_count()];
         mesh.cells().flatten().for_each(|&vertex| used[vertex as usize] = true);
-        let (classes, empty) = (classes.into_iter().map(lazy).collect(), Values { origin: [T::ZERO; N], offsets: Vec::new() });
+        let (classes, empty) =
+            (classes.into_iter().map(lazy).collect(), Values { origin: [T::ZERO; N], offsets: Vec::new() });
         let mut solid = Solid { program: program.rounded(), roots, nodes, shapes, classes, used, values: empty };
         solid.set_values(values)?;
         Ok(solid)
@@ -149,14 +156,25 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Evaluates many locations into values, [`SolidJet`]s or [`SolidSecondJet`]s. It stops at the first bad one.
     /// Points that form a grid are much cheaper through [`Solid::sample_grid`].
-    pub fn evaluate_batch<S: SolidSample<T, N>>(&self, locations: &[SolidLocation<T>], samples: &mut [S]) -> Result<(), Error> {
+    pub fn evaluate_batch<S: SolidSample<T, N>>(
+        &self,
+        locations: &[SolidLocation<T>],
+        samples: &mut [S],
+    ) -> Result<(), Error> {
         Error::check_length("samples", locations.len(), samples.len())?;
-        locations.iter().zip(samples).try_for_each(|(&location, sample)| S::take(&self.view(), location).map(|value| *sample = value))
+        locations
+            .iter()
+            .zip(samples)
+            .try_for_each(|(&location, sample)| S::take(&self.view(), location).map(|value| *sample = value))
     }
 
     /// [`Solid::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
     #[cfg(feature = "parallel")]
-    pub fn evaluate_parallel<S: SolidSample<T, N>>(&self, locations: &[SolidLocation<T>], samples: &mut [S]) -> Result<(), Error> {
+    pub fn evaluate_parallel<S: SolidSample<T, N>>(
+        &self,
+        locations: &[SolidLocation<T>],
+        samples: &mut [S],
+    ) -> Result<(), Error> {
         crate::parallel::in_chunks(locations, samples, |locations, samples| self.evaluate_batch(locations, samples))
     }
 
@@ -171,7 +189,9 @@ impl<T: Real, const N: usize> Solid<T, N> {
         let (mut patches, mut pending) = (Vec::new(), vec![(self.view().root(cell, corner)?, BoxChart::IDENTITY)]);
         while let Some((node, chart)) = pending.pop() {
             match self.nodes[node] as usize {
-                BRANCH => pending.extend((0..8).map(|child| (self.nodes[node + 1 + child] as usize, chart.child(child)))),
+                BRANCH => {
+                    pending.extend((0..8).map(|child| (self.nodes[node + 1 + child] as usize, chart.child(child))))
+                }
                 tag => patches.push((node, chart.permuted(AXES[(tag - PATCH) % 6]))),
             }
         }

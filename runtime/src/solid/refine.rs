@@ -1,35 +1,60 @@
 //! The subdivision rules for solids (Joy and MacCracken, "The Refinement Rules for Catmull-Clark Solids"), applied
 //! to the cells round the selected vertices. Everything on the boundary follows the surface rules.
 
+use super::Rule;
 use super::level::CellLevel;
 use super::view::AXES;
-use super::Rule;
 use crate::mesh::rules::{self, VertexRule};
-use crate::program::{Number, Program, NONE};
+use crate::program::{NONE, Number, Program};
 use alloc::{vec, vec::Vec};
 
 /// Marks the vertices of some cells. Refining these gives the cells' children and one layer around them.
 pub fn select(level: &CellLevel, cells: impl Iterator<Item = u32>) -> Vec<bool> {
     let mut selected = vec![false; level.point.len()];
-    cells.flat_map(|cell| level.corners(cell)).for_each(|corner| selected[level.vertex[corner as usize] as usize] = true);
+    cells
+        .flat_map(|cell| level.corners(cell))
+        .for_each(|corner| selected[level.vertex[corner as usize] as usize] = true);
     selected
 }
 
 /// Returns the refined level, and the first corner of the child at each parent corner. A child starts at that vertex
 /// and keeps that corner's axes. Old vertices come first and keep their order.
-pub fn refine<W: Number>(parent: &CellLevel, rule: Rule, selected: &[bool], program: &mut Program<W>) -> (CellLevel, Vec<u32>) {
+pub fn refine<W: Number>(
+    parent: &CellLevel,
+    rule: Rule,
+    selected: &[bool],
+    program: &mut Program<W>,
+) -> (CellLevel, Vec<u32>) {
     let olds: Vec<u32> = (0..selected.len() as u32).filter(|&vertex| selected[vertex as usize]).collect();
     let mut vertex_child = vec![NONE; selected.len()];
     (0..).zip(&olds).for_each(|(child, &vertex)| vertex_child[vertex as usize] = child);
     let slots = vec![[NONE; 3]; parent.vertex.len()];
     let cells = vec![NONE; parent.cell_count()];
-    let mut new = NewPoints { parent, program, points: vec![NONE; olds.len()], centroids: Vec::new(), cells, faces: slots.clone(), edges: slots };
+    let mut new = NewPoints {
+        parent,
+        program,
+        points: vec![NONE; olds.len()],
+        centroids: Vec::new(),
+        cells,
+        faces: slots.clone(),
+        edges: slots,
+    };
     let (mut vertices, mut children, mut ridges) = (Vec::new(), vec![NONE; parent.vertex.len()], Vec::new());
     for (corner, &vertex) in (0..).zip(&parent.vertex).filter(|(_, vertex)| selected[**vertex as usize]) {
         let (own, [u, v, w]) = (vertex_child[vertex as usize], [0, 1, 2].map(|axis| new.edge(corner, axis)));
         children[corner as usize] = vertices.len() as u32;
-        vertices.extend([own, u, v, new.face(corner, 2), w, new.face(corner, 1), new.face(corner, 0), new.cell(corner)]);
-        let sharp = [u, v, w].into_iter().enumerate().filter(|&(axis, _)| parent.is_ridge(vertex, parent.far(corner, axis)));
+        vertices.extend([
+            own,
+            u,
+            v,
+            new.face(corner, 2),
+            w,
+            new.face(corner, 1),
+            new.face(corner, 0),
+            new.cell(corner),
+        ]);
+        let sharp =
+            [u, v, w].into_iter().enumerate().filter(|&(axis, _)| parent.is_ridge(vertex, parent.far(corner, axis)));
         ridges.extend(sharp.map(|(_, middle)| [own, middle]));
     }
     for (child, &vertex) in olds.iter().enumerate() {
@@ -127,7 +152,8 @@ impl<W: Number> NewPoints<'_, W> {
         if parent.is_ridge(frame.vertex(), frame.far(2)) {
             rules::crease_edge(self.program, W::ratio(1, 1), ends);
         } else if open {
-            let faces = [(ring[0], 1), (ring[ring.len() - 1], 0)].map(|(frame, i)| self.centroid(frame.corner, frame.axis(i)));
+            let faces =
+                [(ring[0], 1), (ring[ring.len() - 1], 0)].map(|(frame, i)| self.centroid(frame.corner, frame.axis(i)));
             rules::catmull_clark_edge(self.program, W::ratio(1, 1), ends, faces);
         } else {
             let cells: Vec<u32> = ring.iter().map(|frame| self.cell_point(frame.corner)).collect();
@@ -142,7 +168,9 @@ impl<W: Number> NewPoints<'_, W> {
         for frame in ring {
             let other = parent.along(frame.corner, frame.axis(2));
             self.edges[frame.corner as usize][frame.axis(2)] = vertex;
-            (0..3).filter(|&axis| parent.along(other, axis) == frame.corner).for_each(|axis| self.edges[other as usize][axis] = vertex);
+            (0..3)
+                .filter(|&axis| parent.along(other, axis) == frame.corner)
+                .for_each(|axis| self.edges[other as usize][axis] = vertex);
         }
         vertex
     }
@@ -172,7 +200,10 @@ impl<W: Number> NewPoints<'_, W> {
         } else {
             // Every face and cell here belongs to a child, so these calls add no rows.
             let cells: Vec<u32> = parent.around(vertex).iter().map(|&corner| self.cell_point(corner)).collect();
-            let faces: Vec<u32> = sides().filter(|side| side.0 < beyond(side)).map(|(corner, axis)| self.centroid(corner, axis)).collect();
+            let faces: Vec<u32> = sides()
+                .filter(|side| side.0 < beyond(side))
+                .map(|(corner, axis)| self.centroid(corner, axis))
+                .collect();
             self.program.mean(cells.into_iter(), W::ratio(1, 8));
             self.program.mean(faces.into_iter(), W::ratio(3, 8));
             self.program.mean(edges.iter().map(|&(end, _)| old(end)), W::ratio(3, 16));
@@ -183,7 +214,8 @@ impl<W: Number> NewPoints<'_, W> {
 
     /// Adds the surface's vertex rule on a closed ring of faces, each given by a corner and the axis it leaves out.
     fn surface_vertex(&mut self, point: u32, faces: &[(u32, usize)], share: W) {
-        let ends = faces.iter().flat_map(|&(corner, axis)| [1, 2].map(|turn| self.parent.along(corner, (axis + turn) % 3)));
+        let ends =
+            faces.iter().flat_map(|&(corner, axis)| [1, 2].map(|turn| self.parent.along(corner, (axis + turn) % 3)));
         let mut ends: Vec<u32> = ends.map(|corner| self.parent.vertex[corner as usize]).collect();
         ends.sort_unstable();
         ends.dedup();
@@ -197,7 +229,10 @@ impl<W: Number> NewPoints<'_, W> {
 /// `n ≠ 4` faces and the rest have 4.
 fn layered_poles(level: &CellLevel, vertex: u32, edges: &[(u32, usize)]) -> Option<[u32; 2]> {
     let mut irregular = edges.iter().filter(|&&(_, cells)| cells != 4);
-    let [Some(&(north, n)), Some(&(south, m)), None] = [irregular.next(), irregular.next(), irregular.next()] else { return None };
+    let [Some(&(north, n)), Some(&(south, m)), None] = [irregular.next(), irregular.next(), irregular.next()] else {
+        return None;
+    };
     let poles = |corner: u32| (0..3).filter(|&axis| [north, south].contains(&level.far(corner, axis))).count();
-    (n == m && edges.len() == n + 2 && level.around(vertex).iter().all(|&corner| poles(corner) == 1)).then_some([north, south])
+    (n == m && edges.len() == n + 2 && level.around(vertex).iter().all(|&corner| poles(corner) == 1))
+        .then_some([north, south])
 }

@@ -5,7 +5,7 @@ use super::{Solid, SolidLocation};
 use crate::descent::Classes;
 use crate::surface::polynomial::cubic_basis;
 use crate::surface::weights::class_weights;
-use crate::{adjoint, Error, Real, Scheme};
+use crate::{Error, Real, Scheme, adjoint};
 use alloc::vec::Vec;
 
 /// One control point's basis function at a location in a solid.
@@ -44,8 +44,11 @@ impl<T: Real, const N: usize> Solid<T, N> {
             let limit = adjoint::limit_mask(&record?)?.into_iter().enumerate();
             limit.map(|(slot, weight)| [weight, edge(slot, 1), edge(slot, 2), edge(slot, 3)]).collect()
         } else {
-            let (section, [value, slope, _]) = (class_weights(Scheme::CatmullClark, record, place.section())?, cubic_basis(place.at[2]));
-            let layer = |k: usize| section.iter().map(move |&[p, u, v, ..]| [p * value[k], u * value[k], v * value[k], p * slope[k]]);
+            let (section, [value, slope, _]) =
+                (class_weights(Scheme::CatmullClark, record, place.section())?, cubic_basis(place.at[2]));
+            let layer = |k: usize| {
+                section.iter().map(move |&[p, u, v, ..]| [p * value[k], u * value[k], v * value[k], p * slope[k]])
+            };
             (0..4).flat_map(layer).collect()
         };
         way.into_iter().rev().try_fold(last, |weights, (class, levels, child)| {

@@ -1,9 +1,9 @@
 //! Surface area. Its integrand is a square root, so it is the one measure that needs a tolerance.
 
-use super::mass::Lines;
-use super::polynomial::{coefficients, Polynomial};
-use super::volume::{finite, for_each_ring};
 use super::Topology;
+use super::mass::Lines;
+use super::polynomial::{Polynomial, coefficients};
+use super::volume::{finite, for_each_ring};
 use crate::descent::{Descent, Zoom};
 use crate::real::Sum;
 use crate::simd::{Kernel, Lanes};
@@ -25,7 +25,14 @@ impl<T: Real> Cell<'_, T> {
         let [nodes, weights] = [0, 1].map(|part| core::array::from_fn::<T, 8, _>(|i| T::GAUSS[8][i][part]));
         let t: [T; 8] = core::array::from_fn(|i| self.low[1] + self.width * nodes[i]);
         let span = t.map(|t| if TRIANGLE { T::ONE - t } else { T::ONE });
-        let (lines, mut sums) = (Lines::<L, TRIANGLE>::new::<T>(zero.load(t), #[inline(always)] |i, axis| zero.splat(self.patch[i][axis])), [T::ZERO; 8]);
+        let (lines, mut sums) = (
+            Lines::<L, TRIANGLE>::new::<T>(
+                zero.load(t),
+                #[inline(always)]
+                |i, axis| zero.splat(self.patch[i][axis]),
+            ),
+            [T::ZERO; 8],
+        );
         for i in 0..8 {
             let [_, normal] = lines.at::<T>(zero.load(span) * zero.splat(self.low[0] + self.width * nodes[i]));
             let squares = dot(normal, normal).store();
@@ -79,7 +86,14 @@ impl<T: Real> Topology<T> {
             let whole = T::vectorised(cell);
             // A ring's share of the area falls as its radius squared, so inner ones can be rough and the innermost unchecked.
             let allowed = tolerance * T::of(0.125) / radius;
-            area.add(if allowed > T::of(1e-4) && radius < T::of(1e-3) { whole } else { cell.refine(whole, allowed * whole + T::EPSILON, 14) } * size * size);
+            area.add(
+                if allowed > T::of(1e-4) && radius < T::of(1e-3) {
+                    whole
+                } else {
+                    cell.refine(whole, allowed * whole + T::EPSILON, 14)
+                } * size
+                    * size,
+            );
             Some(())
         };
         let done = view.for_each_patch(|patch| {

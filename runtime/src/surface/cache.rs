@@ -4,13 +4,13 @@
 //! scheme, with no branch that depends on it. Cells that no polynomial covers fall back on the quadtree.
 
 use super::chart::Chart;
-use super::polynomial::{from_controls, Line, Polynomial};
+use super::polynomial::{Line, Polynomial, from_controls};
 use super::topology::Values;
 use super::{Location, Sample, Topology};
-use crate::descent::{scratch_length, Descent, Zoom, RING};
+use crate::Real;
+use crate::descent::{Descent, RING, Zoom, scratch_length};
 use crate::simd::{Aligned, Kernel, Lanes};
 use crate::tables::with_scratch;
-use crate::Real;
 use alloc::{vec, vec::Vec};
 
 /// The finest grid has 2 to this power cells a side. It leaves 1 point in 256 of a typical irregular patch uncovered.
@@ -67,7 +67,11 @@ impl<T: Real> Cache<T> {
         let pieces = |finest: u32| regular + 3 * (finest - 1) as usize * irregular;
         let fits = |&finest: &u32| pieces(finest) * channels.div_ceil(4).max(1) * size_of::<Block<T>>() <= BUDGET_BYTES;
         let Some(finest) = (1..=FINEST).rev().find(fits) else { return Cache::default() };
-        let mut cache = Cache { triangle: topology.forest().triangle(), charts: Vec::with_capacity(pieces(finest)), ..Cache::default() };
+        let mut cache = Cache {
+            triangle: topology.forest().triangle(),
+            charts: Vec::with_capacity(pieces(finest)),
+            ..Cache::default()
+        };
         (0..topology.face_count()).for_each(|face| cache.add_face(topology, face, finest));
         cache.sources.sort_unstable_by_key(|source| (source.class, source.rings, source.patch));
         cache.blocks = vec![Block([[T::ZERO; 4]; 16]); cache.charts.len() * channels.div_ceil(4)];
@@ -88,9 +92,15 @@ impl<T: Real> Cache<T> {
             });
         }
         let shift = patches.iter().map(|(_, source, chart)| depth(chart) + source.rings).max().unwrap_or(0);
-        let (first_cell, first_piece, area) = (self.cells.len(), self.charts.len(), (1 + usize::from(triangle)) << (2 * shift));
+        let (first_cell, first_piece, area) =
+            (self.cells.len(), self.charts.len(), (1 + usize::from(triangle)) << (2 * shift));
         self.cells.resize(first_cell + domains * area, UNCOVERED);
-        self.faces.push(Face { shift, domains: domains as u32, first_cell: first_cell as u32, first_piece: first_piece as u32 });
+        self.faces.push(Face {
+            shift,
+            domains: domains as u32,
+            first_cell: first_cell as u32,
+            first_piece: first_piece as u32,
+        });
         for (corner, source, chart) in patches {
             self.sources.push(Source { first_piece: self.charts.len() as u32, ..source });
             let mut add = |chart: Chart<T>| {
@@ -102,7 +112,8 @@ impl<T: Real> Cache<T> {
                 add(chart);
             }
             for ring in 0..source.rings {
-                let inner = Chart { matrix: crate::surface::chart::scaled(chart.matrix, T::exp2i(ring as i32)), ..chart };
+                let inner =
+                    Chart { matrix: crate::surface::chart::scaled(chart.matrix, T::exp2i(ring as i32)), ..chart };
                 (1..4).for_each(|child| add(inner.then(&Chart::child(triangle, child))));
             }
         }
@@ -117,19 +128,29 @@ impl<T: Real> Cache<T> {
     #[inline(always)]
     pub fn find(&self, Location { face, corner, u, v }: Location<T>) -> Option<u32> {
         const ONE: u64 = 1 << 52;
-        let (face, x, y) = (self.faces.get(face as usize).filter(|face| corner < face.domains)?, u.fixed_point()?, v.fixed_point()?);
+        let (face, x, y) =
+            (self.faces.get(face as usize).filter(|face| corner < face.domains)?, u.fixed_point()?, v.fixed_point()?);
         let (x, y, below) = (x.min(ONE - 1), y.min(ONE - 1), 52 - face.shift);
         let mut cell = ((((u64::from(corner) << face.shift) + (y >> below)) << face.shift) + (x >> below)) as usize;
         if self.triangle {
             // Cells beyond the long edge are all uncovered.
             cell = 2 * cell + (((x + y) >> below) - (x >> below) - (y >> below)) as usize;
         }
-        Some(face.first_piece + u32::from(*self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?))
+        Some(
+            face.first_piece
+                + u32::from(*self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?),
+        )
     }
 
     /// Writes straight into the sample: a copy from the stack would stall on the narrow stores.
     #[inline(always)]
-    pub fn evaluate<L: Lanes<T, 4>, S: Sample<T, N>, const N: usize>(&self, zero: L, piece: u32, location: &Location<T>, sample: &mut S) {
+    pub fn evaluate<L: Lanes<T, 4>, S: Sample<T, N>, const N: usize>(
+        &self,
+        zero: L,
+        piece: u32,
+        location: &Location<T>,
+        sample: &mut S,
+    ) {
         let Chart { origin, matrix } = &self.charts[piece as usize];
         let (x, y) = (zero.splat(location.u) - zero.splat(origin[0]), zero.splat(location.v) - zero.splat(origin[1]));
         for block in 0..N.div_ceil(4) {
@@ -141,7 +162,8 @@ impl<T: Real> Cache<T> {
             let jet = if self.triangle {
                 let [[a, b], [c, d]] = *matrix;
                 let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
-                let [p, s, t, ss, st, tt] = Line::<L, true>::new::<T>(c.fma(x, d * y), coefficient).at::<T>(a.fma(x, b * y));
+                let [p, s, t, ss, st, tt] =
+                    Line::<L, true>::new::<T>(c.fma(x, d * y), coefficient).at::<T>(a.fma(x, b * y));
                 let (su, sv, tu, tv) = (a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt));
                 [p, a.fma(s, c * t), b.fma(s, d * t), a.fma(su, c * tu), b.fma(su, d * tu), b.fma(sv, d * tv)]
             } else {
@@ -159,7 +181,8 @@ impl<T: Real> Cache<T> {
     fn store<L: Lanes<T, 4>>(&mut self, [piece, block]: [usize; 2], patch: [L; 16]) {
         let ([[a, b], [c, d]], Block(coefficients)) = (self.charts[piece].matrix, &mut self.blocks[block]);
         let [s, t] = if self.triangle { [T::ONE; 2] } else { [a + b, c + d] };
-        let (s, t, [by_s, by_t]) = (patch[0].splat(s), patch[0].splat(t), if a == T::ZERO && !self.triangle { [4, 1] } else { [1, 4] });
+        let (s, t, [by_s, by_t]) =
+            (patch[0].splat(s), patch[0].splat(t), if a == T::ZERO && !self.triangle { [4, 1] } else { [1, 4] });
         let mut row = s.splat(T::ONE);
         for j in 0..4 {
             let mut factor = row;
@@ -186,47 +209,64 @@ impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Option<()> {
         let Fill { cache, topology, values } = self;
         let (sources, blocks) = (core::mem::take(&mut cache.sources), N.div_ceil(4));
-        let batches = sources.chunk_by(|a, b| (a.class, a.rings) == (b.class, b.rings)).flat_map(|alike| alike.chunks(6));
+        let batches =
+            sources.chunk_by(|a, b| (a.class, a.rings) == (b.class, b.rings)).flat_map(|alike| alike.chunks(6));
         let mut done = Some(());
         for (batch, block) in batches.flat_map(|batch| (0..blocks).map(move |block| (batch, block))) {
             let (record, count) = (topology.tables[batch[0].class as usize].record(), (N - 4 * block).min(4));
-            let filled = with_scratch(scratch_length(&record), #[inline(always)] |scratch: &mut [[T; 24]]| {
-                let mut zoom = Zoom::at([T::ZERO; 24]);
-                for (group, source) in batch.iter().enumerate() {
-                    zoom.base[4 * group..][..count].copy_from_slice(&values.origin[4 * block..][..count]);
-                    for (slot, &control) in scratch.iter_mut().zip(topology.forest().controls(source.patch as usize, record.size())?) {
-                        slot[4 * group..][..count].copy_from_slice(&values.offsets[control as usize][4 * block..][..count]);
-                    }
-                }
-                let (mut descent, Aligned(ring)) = (None, &mut Aligned([[T::ZERO; 24]; RING]));
-                match batch[0].rings {
-                    0 => ring[..16].copy_from_slice(&scratch[..16]),
-                    _ => descent = Some(Descent::new(record, zoom, scratch)?),
-                }
-                for level in 0..batch[0].rings.max(1) as usize {
-                    let in_order: &[u32] = &core::array::from_fn::<_, 16, _>(|i| i as u32);
-                    let (points, children) = match &mut descent {
-                        None => (&ring[..], [in_order, &[], &[]]),
-                        Some(descent) => {
-                            descent.advance(level.min(1) as u32)?;
-                            zoom = descent.zoom;
-                            (descent.ring(ring)?, [descent.picks(1)?, descent.picks(2)?, descent.picks(3)?])
-                        }
-                    };
-                    for (child, picks) in children.into_iter().enumerate().filter(|(_, picks)| !picks.is_empty()) {
-                        let mut controls = [points.first()?; 16];
-                        for (control, &pick) in controls.iter_mut().zip(picks) {
-                            *control = points.get(pick as usize)?;
-                        }
-                        for (group, source) in batch.iter().enumerate().take(6) {
-                            let (piece, base) = (source.first_piece as usize + 3 * level + child, zero.load(zoom.base.as_chunks().0[group]));
-                            let polynomial = from_controls(topology.scheme, base, zoom.scale, #[inline(always)] |i| zero.load(controls[i].as_chunks().0[group]));
-                            cache.store([piece, piece * blocks + block], polynomial);
+            let filled = with_scratch(
+                scratch_length(&record),
+                #[inline(always)]
+                |scratch: &mut [[T; 24]]| {
+                    let mut zoom = Zoom::at([T::ZERO; 24]);
+                    for (group, source) in batch.iter().enumerate() {
+                        zoom.base[4 * group..][..count].copy_from_slice(&values.origin[4 * block..][..count]);
+                        for (slot, &control) in
+                            scratch.iter_mut().zip(topology.forest().controls(source.patch as usize, record.size())?)
+                        {
+                            slot[4 * group..][..count]
+                                .copy_from_slice(&values.offsets[control as usize][4 * block..][..count]);
                         }
                     }
-                }
-                Some(())
-            });
+                    let (mut descent, Aligned(ring)) = (None, &mut Aligned([[T::ZERO; 24]; RING]));
+                    match batch[0].rings {
+                        0 => ring[..16].copy_from_slice(&scratch[..16]),
+                        _ => descent = Some(Descent::new(record, zoom, scratch)?),
+                    }
+                    for level in 0..batch[0].rings.max(1) as usize {
+                        let in_order: &[u32] = &core::array::from_fn::<_, 16, _>(|i| i as u32);
+                        let (points, children) = match &mut descent {
+                            None => (&ring[..], [in_order, &[], &[]]),
+                            Some(descent) => {
+                                descent.advance(level.min(1) as u32)?;
+                                zoom = descent.zoom;
+                                (descent.ring(ring)?, [descent.picks(1)?, descent.picks(2)?, descent.picks(3)?])
+                            }
+                        };
+                        for (child, picks) in children.into_iter().enumerate().filter(|(_, picks)| !picks.is_empty()) {
+                            let mut controls = [points.first()?; 16];
+                            for (control, &pick) in controls.iter_mut().zip(picks) {
+                                *control = points.get(pick as usize)?;
+                            }
+                            for (group, source) in batch.iter().enumerate().take(6) {
+                                let (piece, base) = (
+                                    source.first_piece as usize + 3 * level + child,
+                                    zero.load(zoom.base.as_chunks().0[group]),
+                                );
+                                let polynomial = from_controls(
+                                    topology.scheme,
+                                    base,
+                                    zoom.scale,
+                                    #[inline(always)]
+                                    |i| zero.load(controls[i].as_chunks().0[group]),
+                                );
+                                cache.store([piece, piece * blocks + block], polynomial);
+                            }
+                        }
+                    }
+                    Some(())
+                },
+            );
             done = done.and(filled);
         }
         cache.sources = sources;

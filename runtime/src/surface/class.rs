@@ -1,11 +1,11 @@
 //! Surface classes: which one a patch has, and the model mesh that its subdivision step is read from.
 
 use super::gather::{self, HalfEdge, Mirrored, Phantom, Walk};
+use crate::Scheme;
 use crate::mesh::level::Level;
 use crate::mesh::refine::{refine, select};
 use crate::mesh::rules::Sharpness;
-use crate::program::{Number, Phantoms, Program, Step, NONE};
-use crate::Scheme;
+use crate::program::{NONE, Number, Phantoms, Program, Step};
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
@@ -91,7 +91,8 @@ impl Class {
         let (mut level, mut h) = self.fan();
         // Two refinements leave the patch with regular neighbours and distinct control points.
         for _ in 0..2 {
-            let refined = refine(&level, self.scheme, &select(&level, [level.face(h)].into_iter()), &mut Program::<f64>::new(0));
+            let refined =
+                refine(&level, self.scheme, &select(&level, [level.face(h)].into_iter()), &mut Program::<f64>::new(0));
             h = refined.level.starts[refined.corner_child[h as usize] as usize];
             level = refined.level;
         }
@@ -104,10 +105,15 @@ impl Class {
         let (level, h) = self.model();
         let (mut program, mut inputs) = (Program::new(level.point.len()), Vec::new());
         self.gather(HalfEdge { level: &level, h }, &mut inputs, &mut |_, _, _| NONE);
-        let (refined, mut phantoms) = (refine(&level, self.scheme, &select(&level, [level.face(h)].into_iter()), &mut program), Phantoms::default());
+        let (refined, mut phantoms) = (
+            refine(&level, self.scheme, &select(&level, [level.face(h)].into_iter()), &mut program),
+            Phantoms::default(),
+        );
         let child = |(child, h): (usize, u32)| {
             let (class, mut slots) = (if child == 0 { self } else { Class::regular(self.scheme) }, Vec::new());
-            class.gather(HalfEdge { level: &refined.level, h }, &mut slots, &mut |a, b, c| phantoms.get(&mut program, a, b, c));
+            class.gather(HalfEdge { level: &refined.level, h }, &mut slots, &mut |a, b, c| {
+                phantoms.get(&mut program, a, b, c)
+            });
             slots
         };
         let mut children: Vec<Vec<u32>> = refined.children(&level, h).enumerate().map(child).collect();
@@ -188,7 +194,8 @@ pub(crate) fn sectors(level: &Level, scheme: Scheme, selected: &[bool]) -> Vec<O
                 let fan = || level.fan(start).take_while(|&h| h == start || !is_sharp(h));
                 let (faces, kind) = (fan().count() as u16, if is_sharp(start) { open } else { closed });
                 for (position, h) in (0..).zip(fan()) {
-                    sectors[h as usize] = Some(Sector { kind, faces, position: if is_sharp(start) { position } else { 0 } });
+                    sectors[h as usize] =
+                        Some(Sector { kind, faces, position: if is_sharp(start) { position } else { 0 } });
                 }
             }
         }
@@ -210,7 +217,9 @@ pub(crate) fn classify(level: &Level, scheme: Scheme, sectors: &[Option<Sector>]
     // The only creases that a class knows are those that leave its irregular corner.
     let (next, back) = (level.next(corner), level.previous(corner));
     let alone = sides.clone().filter(|&h| h != corner).all(|h| match sectors[h as usize].map(|sector| sector.kind) {
-        Some(Kind::Crease) => h == next && level.sharpness(corner).is_sharp() || h == back && level.sharpness(h).is_sharp(),
+        Some(Kind::Crease) => {
+            h == next && level.sharpness(corner).is_sharp() || h == back && level.sharpness(h).is_sharp()
+        }
         kind => kind == Some(Kind::Smooth),
     });
     alone.then_some((class, corner - sides.start))

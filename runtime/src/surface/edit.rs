@@ -1,7 +1,7 @@
 //! The volume's gradient, and editing to a target volume.
 
-use super::volume::{for_each_ring, is_negligible, Form};
 use super::Topology;
+use super::volume::{Form, for_each_ring, is_negligible};
 use crate::adjoint::through_step;
 use crate::descent::{Descent, Zoom};
 use crate::simd::Plain;
@@ -24,7 +24,13 @@ fn form_gradient<T: Real>(mut form: Form<'_, T>, zoom: &Zoom<T, 3>, points: &[[T
         }
     }
     for (n, (&[a, b], part)) in form.pairs.iter().zip(by_vector).enumerate() {
-        let weights = if a | b == 0 { [1, 0, 0] } else if n < form.odd { [1, -1, 0] } else { [1, 1, -2] };
+        let weights = if a | b == 0 {
+            [1, 0, 0]
+        } else if n < form.odd {
+            [1, -1, 0]
+        } else {
+            [1, 1, -2]
+        };
         for (point, weight) in [a, b, 0].into_iter().zip(weights) {
             let sum = gradient.get_mut(point as usize)?;
             *sum = add_scaled(*sum, T::integer(weight), part);
@@ -113,7 +119,8 @@ impl<T: Real> Topology<T> {
         Error::require(target.is_finite() && target > T::ZERO, "the target volume must be a positive number")?;
         let mut free = vec![T::ZERO; points.len()];
         for &index in movable {
-            *free.get_mut(index).ok_or(Error::NoSuchElement { element: "vertex", index, count: points.len() })? = T::ONE;
+            *free.get_mut(index).ok_or(Error::NoSuchElement { element: "vertex", index, count: points.len() })? =
+                T::ONE;
         }
         if (self.volume(points)? - target).abs() <= T::of(4.0) * T::EPSILON * target {
             return Ok(());
@@ -121,19 +128,24 @@ impl<T: Real> Topology<T> {
         // Offsets from the middle keep the search's digits, however far away the model is.
         let start = self.refine(points)?.offsets[..points.len()].to_vec();
         let search = Search { topology: self, size: extent(&start), start, free, target };
-        let mut best = search.slope(&vec![[T::ZERO; 3]; points.len()]).and_then(|slope| search.along(&slope)).ok_or(Error::Unreachable)?;
+        let mut best = search
+            .slope(&vec![[T::ZERO; 3]; points.len()])
+            .and_then(|slope| search.along(&slope))
+            .ok_or(Error::Unreachable)?;
         // At the minimum the move is parallel to the gradient. Turn towards it while that does not lengthen the move.
         let (mut turn, mut gap) = (T::ONE, T::MAX);
         for _ in 0..200 {
             let Some(slope) = search.slope(&best) else { break };
             let (along, length) = (inner(&best, &slope) / inner(&slope, &slope), inner(&best, &best));
-            let aside: Vec<[T; 3]> = slope.iter().zip(&best).map(|(&slope, &best)| sub(scale(slope, along), best)).collect();
+            let aside: Vec<[T; 3]> =
+                slope.iter().zip(&best).map(|(&slope, &best)| sub(scale(slope, along), best)).collect();
             let previous = core::mem::replace(&mut gap, inner(&aside, &aside) / length);
             turn = if gap < previous { turn } else { turn * T::HALF };
             if gap < (T::of(1024.0) * T::EPSILON) * (T::of(1024.0) * T::EPSILON) || turn < T::of(1e-3) {
                 break;
             }
-            let direction: Vec<[T; 3]> = best.iter().zip(aside).map(|(&best, aside)| add_scaled(best, turn, aside)).collect();
+            let direction: Vec<[T; 3]> =
+                best.iter().zip(aside).map(|(&best, aside)| add_scaled(best, turn, aside)).collect();
             let no_longer = |next: &Vec<[T; 3]>| inner(next, next) <= length * (T::ONE + T::of(1024.0) * T::EPSILON);
             best = search.along(&direction).filter(no_longer).unwrap_or(best);
         }
@@ -161,23 +173,28 @@ impl<T: Real> Search<'_, T> {
         let gradient = self.topology.volume_gradient(&self.moved(T::ONE, step)).ok()?;
         let slope: Vec<[T; 3]> = gradient.iter().zip(&self.free).map(|(&part, &free)| scale(part, free)).collect();
         let largest = extent(&slope);
-        (largest > T::of(64.0) * T::EPSILON * self.size * self.size).then(|| slope.iter().map(|part| part.map(|x| x / largest)).collect())
+        (largest > T::of(64.0) * T::EPSILON * self.size * self.size)
+            .then(|| slope.iter().map(|part| part.map(|x| x / largest)).collect())
     }
 
     /// The shortest move along `direction` that reaches the target. Along a line the volume is a cubic.
     fn along(&self, direction: &[[T; 3]]) -> Option<Vec<[T; 3]>> {
         let unit = self.size / extent(direction);
-        let excess = |t: T| self.topology.volume(&self.moved(t * unit, direction)).ok().map(|volume| volume / self.target - T::ONE);
+        let excess = |t: T| {
+            self.topology.volume(&self.moved(t * unit, direction)).ok().map(|volume| volume / self.target - T::ONE)
+        };
         let [back, here, one, two] = [excess(-T::ONE)?, excess(T::ZERO)?, excess(T::ONE)?, excess(T::TWO)?];
         // Terms at the level of rounding error would invent roots far away.
         let noise = T::of(64.0) * T::EPSILON * (T::ONE + extent(&[[back, here, one, two]]));
         let clean = |x: T| if x.abs() < noise { T::ZERO } else { x };
-        let (c, d) = (clean((one + back) * T::HALF - here), clean((two - back + T::of(3.0) * (here - one)) / T::of(6.0)));
+        let (c, d) =
+            (clean((one + back) * T::HALF - here), clean((two - back + T::of(3.0) * (here - one)) / T::of(6.0)));
         let b = (one - back) * T::HALF - d;
         let mut t = nearest_root([here, b, c, d])?;
         for _ in 0..2 {
             t -= excess(t)? / (b + t * (T::TWO * c + T::of(3.0) * d * t));
         }
-        (excess(t)?.abs() < T::of(1024.0) * T::EPSILON).then(|| direction.iter().map(|&step| scale(step, t * unit)).collect())
+        (excess(t)?.abs() < T::of(1024.0) * T::EPSILON)
+            .then(|| direction.iter().map(|&step| scale(step, t * unit)).collect())
     }
 }

@@ -82,10 +82,17 @@ pub fn stored<R: Ring>(class: Class, form: &[R], whole: impl Fn(i64) -> R) -> (V
     let entry = |point: usize, (n, &[a, b]): (usize, &[usize; 2])| match point {
         _ if [a, b] == [0, 0] => 2,
         _ if point == a => 1 + i64::from(mirror.is_none()),
-        _ if point == b && mirror.is_some() => if n < odd { -1 } else { 1 },
+        _ if point == b && mirror.is_some() => {
+            if n < odd {
+                -1
+            } else {
+                1
+            }
+        }
         _ => 0,
     };
-    let matrix: Vec<Vec<R>> = (0..size).map(|point| pairs.iter().enumerate().map(|pair| whole(entry(point, pair))).collect()).collect();
+    let matrix: Vec<Vec<R>> =
+        (0..size).map(|point| pairs.iter().enumerate().map(|pair| whole(entry(point, pair))).collect()).collect();
     let mut entries = [Vec::new(), Vec::new()];
     for ([i, j, k], entry) in triples(size).zip(pull_back(form, &matrix)) {
         entries[usize::from(i >= odd || (j < odd) != (k < odd))].push(entry);
@@ -114,6 +121,7 @@ pub fn regular(scheme: Scheme) -> (Vec<i128>, i128) {
     let on_coefficients: Vec<i128> = triples(powers.len()).map(|triple| monomial(triple.map(|i| powers[i]))).collect();
     let basis = polynomial::matrix(scheme, polynomial::denominator(scheme).into());
     let size = polynomial::size(scheme);
-    let matrix: Vec<Vec<i128>> = basis[..powers.len()].iter().map(|row| row[..size].iter().map(|&x| x as i128).collect()).collect();
+    let matrix: Vec<Vec<i128>> =
+        basis[..powers.len()].iter().map(|row| row[..size].iter().map(|&x| x as i128).collect()).collect();
     (pull_back(&on_coefficients, &matrix), 3 * common * i128::from(polynomial::denominator(scheme)).pow(3))
 }

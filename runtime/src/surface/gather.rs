@@ -4,9 +4,9 @@
 //! An irregular class lists its irregular vertex, that vertex's ring counter-clockwise, then the outer points.
 
 use super::class::Sector;
+use crate::Scheme;
 use crate::mesh::level::Level;
 use crate::program::NONE;
-use crate::Scheme;
 use alloc::vec::Vec;
 
 /// A corner of a face and the edge that leaves it. Solids walk their layers through this trait too.
@@ -183,7 +183,8 @@ pub fn irregular(scheme: Scheme, corner: impl Walk, sector: Sector, slots: &mut 
         extend(&hexagon(corner.previous())[3..5]);
         return;
     }
-    let [first, second, third] = [corner.next(), corner.next().next(), corner.previous()].map(|at| quadrant(scheme, at));
+    let [first, second, third] =
+        [corner.next(), corner.next().next(), corner.previous()].map(|at| quadrant(scheme, at));
     extend(&first[1..]);
     if scheme == Scheme::DooSabin {
         // Neighbouring quadrants share a face.

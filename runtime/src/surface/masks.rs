@@ -3,11 +3,11 @@
 //! They are the dominant left eigenvectors of the subdivision matrix, combined to point along the patch's two edges.
 
 use super::class::{Class, Kind, Sector};
+use crate::Scheme;
 use crate::adjoint::through_step;
 use crate::program::Number;
 use crate::tables::{Sections, Table};
 use crate::vector::add_scaled;
-use crate::Scheme;
 use alloc::{vec, vec::Vec};
 use limitform_tables::{Reals, Record};
 
@@ -73,14 +73,18 @@ fn tangent_masks(class: Class, record: &Record<'_, f64>) -> [Vec<f64>; 2] {
     };
     let spokes = || [j, j + 1].map(|i| difference(edge(i), 0, 1.0));
     // Two masks at right angles, turned to the patch's edges when a whole turn has `period` faces.
-    let turned = |x: &[f64], y: &[f64], period: usize| [j, j + 1].map(|i| mix(x, f64::cos_turn(i, period), y, sin_turn(i, period)));
+    let turned = |x: &[f64], y: &[f64], period: usize| {
+        [j, j + 1].map(|i| mix(x, f64::cos_turn(i, period), y, sin_turn(i, period)))
+    };
     // Where the patch's two edges leave in opposite directions, lean them into the patch so that they span a plane.
     let leaning = |along: &[f64], across: &[f64]| [1.0, -1.0].map(|sign| mix(along, sign, across, 1.0));
     match kind {
         // The surface is a cone here, with no tangent plane.
         Kind::Corner | Kind::Cone => spokes(),
         Kind::Smooth | Kind::Dart if n == 2 => match scheme {
-            Scheme::CatmullClark => leaning(&difference(edge(j), edge(j + 1), 0.5), &difference(edge(j) + 1, edge(j + 1) + 1, 0.5)),
+            Scheme::CatmullClark => {
+                leaning(&difference(edge(j), edge(j + 1), 0.5), &difference(edge(j) + 1, edge(j + 1) + 1, 0.5))
+            }
             Scheme::Loop => spokes(),
             Scheme::DooSabin => [3, 5].map(|beyond_edge| difference(beyond_edge, 0, 1.0)),
         },

@@ -7,24 +7,37 @@ pub mod sample;
 pub mod view;
 pub mod volume;
 
-with_alloc! {
-    mod area;
-    mod cache;
-    pub mod class;
-    mod edit;
-    pub mod form;
-    pub mod gather;
-    mod masks;
-    mod measures;
-    pub mod plan;
-    mod prepared;
-    pub mod topology;
-    pub mod weights;
+#[cfg(feature = "alloc")]
+mod area;
+#[cfg(feature = "alloc")]
+mod cache;
+#[cfg(feature = "alloc")]
+pub mod class;
+#[cfg(feature = "alloc")]
+mod edit;
+#[cfg(feature = "alloc")]
+pub mod form;
+#[cfg(feature = "alloc")]
+pub mod gather;
+#[cfg(feature = "alloc")]
+mod masks;
+#[cfg(feature = "alloc")]
+mod measures;
+#[cfg(feature = "alloc")]
+pub mod plan;
+#[cfg(feature = "alloc")]
+mod prepared;
+#[cfg(feature = "alloc")]
+pub mod topology;
+#[cfg(feature = "alloc")]
+pub mod weights;
 
-    pub use prepared::Surface;
-    pub use topology::Topology;
-    pub use weights::Weight;
-}
+#[cfg(feature = "alloc")]
+pub use prepared::Surface;
+#[cfg(feature = "alloc")]
+pub use topology::Topology;
+#[cfg(feature = "alloc")]
+pub use weights::Weight;
 
 pub use mass::MassProperties;
 pub use sample::{Jet, Location, Sample, SecondJet};

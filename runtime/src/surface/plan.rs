@@ -1,13 +1,13 @@
 //! Refining a mesh locally until each patch has at most one irregular corner.
 
-use super::class::{classify, sectors, Class};
+use super::class::{Class, classify, sectors};
 use super::gather::HalfEdge;
 use super::view::{BRANCH, FAN, PATCH};
 use crate::mesh::level::Level;
 use crate::mesh::refine::{refine, select};
 use crate::mesh::uniform::base;
-use crate::program::{Number, Phantoms, Program, NONE};
-use crate::{limits, Error, Mesh, Scheme};
+use crate::program::{NONE, Number, Phantoms, Program};
+use crate::{Error, Mesh, Scheme, limits};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -51,7 +51,8 @@ impl<W: Number> Plan<W> {
     pub fn new(mesh: &Mesh, scheme: Scheme) -> Result<Plan<W>, Error> {
         let (mut level, open) = base(mesh, scheme)?;
         check_estimate(&level)?;
-        let regular = Group { class: Class::regular(scheme), size: super::polynomial::size(scheme), patches: Vec::new() };
+        let regular =
+            Group { class: Class::regular(scheme), size: super::polynomial::size(scheme), patches: Vec::new() };
         let (program, roots) = (Program::new(mesh.vertex_count()), Vec::with_capacity(level.real_faces));
         let mut plan = Plan { program, roots, nodes: Vec::new(), groups: vec![regular], open };
         let mut numbers: HashMap<Class, usize> = HashMap::from([(Class::regular(scheme), 0)]);
@@ -73,7 +74,11 @@ impl<W: Number> Plan<W> {
                     plan.add_patch(class, number, corner, &mut phantoms);
                 } else {
                     let children = if scheme == Scheme::Loop { 4 } else { level.sides(face).len() };
-                    plan.nodes.extend(if children == 4 { vec![BRANCH as u32] } else { vec![FAN as u32, children as u32] });
+                    plan.nodes.extend(if children == 4 {
+                        vec![BRANCH as u32]
+                    } else {
+                        vec![FAN as u32, children as u32]
+                    });
                     split.push((face, plan.nodes.len() as u32));
                     plan.nodes.resize(plan.nodes.len() + children, NONE);
                 }
@@ -83,7 +88,8 @@ impl<W: Number> Plan<W> {
             if split.is_empty() {
                 return Ok(plan);
             }
-            let refined = refine(&level, scheme, &select(&level, split.iter().map(|&(face, _)| face)), &mut plan.program);
+            let refined =
+                refine(&level, scheme, &select(&level, split.iter().map(|&(face, _)| face)), &mut plan.program);
             let children = |&(face, first_slot): &(u32, u32)| {
                 refined.children(&level, level.starts[face as usize]).map(|h| refined.level.face(h)).zip(first_slot..)
             };

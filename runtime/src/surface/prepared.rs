@@ -71,7 +71,11 @@ impl<T: Real, const N: usize> Surface<T, N> {
 
     /// [`Surface::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
     #[cfg(feature = "parallel")]
-    pub fn evaluate_parallel<S: Sample<T, N>>(&self, locations: &[Location<T>], samples: &mut [S]) -> Result<(), Error> {
+    pub fn evaluate_parallel<S: Sample<T, N>>(
+        &self,
+        locations: &[Location<T>],
+        samples: &mut [S],
+    ) -> Result<(), Error> {
         crate::parallel::in_chunks(locations, samples, |locations, samples| self.evaluate_batch(locations, samples))
     }
 

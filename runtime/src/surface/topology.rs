@@ -3,8 +3,8 @@
 use super::chart::Chart;
 use super::class::Class;
 use super::plan::Plan;
-use super::view::{Forest, View, BRANCH, PATCH};
-use super::{form, Location};
+use super::view::{BRANCH, Forest, PATCH, View};
+use super::{Location, form};
 use crate::descent::has_modes;
 use crate::program::NONE;
 use crate::stencil::centre;
@@ -45,10 +45,12 @@ fn table_free(class: Class) -> Sections<f64> {
     if !class.is_regular() {
         return class.stepwise();
     }
-    let ((numerators, denominator), mut sections) = (form::regular(class.scheme), Sections::new(super::polynomial::size(class.scheme), &[]));
+    let ((numerators, denominator), mut sections) =
+        (form::regular(class.scheme), Sections::new(super::polynomial::size(class.scheme), &[]));
     let (basis, [entries, _]) = form::stored(class, &numerators, i128::from);
     sections.integers[Integers::FormBasis as usize] = basis;
-    sections.reals[Reals::Form as usize] = entries.iter().map(|&entry| entry as f64 / (8 * denominator) as f64).collect();
+    sections.reals[Reals::Form as usize] =
+        entries.iter().map(|&entry| entry as f64 / (8 * denominator) as f64).collect();
     sections
 }
 
@@ -62,7 +64,8 @@ impl<T: Real> Topology<T> {
     pub fn with_tables(mesh: &Mesh, scheme: Scheme, tables: &Tables) -> Result<Self, Error> {
         let Plan { program, roots, nodes, groups, open } = Plan::<f64>::new(mesh, scheme)?;
         let table = |group: &super::plan::Group| {
-            let table = tables.find(&group.class.key()).unwrap_or_else(|| Table::rounded(table_free(group.class).join()));
+            let table =
+                tables.find(&group.class.key()).unwrap_or_else(|| Table::rounded(table_free(group.class).join()));
             if table.record().size() == group.size { Ok(table) } else { Err(Error::DAMAGED) }
         };
         let tables = groups.iter().map(table).collect::<Result<_, _>>()?;
@@ -72,7 +75,12 @@ impl<T: Real> Topology<T> {
                 incidence[vertex as usize] = incidence[vertex as usize].min([face, corner]);
             }
         }
-        Ok(Topology { scheme, plan: Plan { program: program.rounded(), roots, nodes, groups, open }, tables, incidence })
+        Ok(Topology {
+            scheme,
+            plan: Plan { program: program.rounded(), roots, nodes, groups, open },
+            tables,
+            incidence,
+        })
     }
 
     /// The scheme that it was prepared for.
@@ -103,7 +111,8 @@ impl<T: Real> Topology<T> {
 
     /// The classes that occur, and which path their patches take.
     pub fn classes(&self) -> Vec<ClassUse> {
-        let mut groups: Vec<_> = self.plan.groups.iter().zip(&self.tables).filter(|(group, _)| !group.patches.is_empty()).collect();
+        let mut groups: Vec<_> =
+            self.plan.groups.iter().zip(&self.tables).filter(|(group, _)| !group.patches.is_empty()).collect();
         groups.sort_by_key(|(group, _)| (!group.class.is_regular(), group.class));
         let describe = |(group, table): (&super::plan::Group, &Table<T>)| ClassUse {
             description: group.class.to_string(),
@@ -170,7 +179,12 @@ impl<T: Real> Topology<T> {
 
     /// Calls `visit` with each patch of one domain, and the chart from the domain's parameters to the patch's.
     pub(crate) fn for_each_patch_of(&self, face: usize, corner: usize, visit: &mut dyn FnMut(usize, Chart<T>)) {
-        fn walk<T: Real>(forest: Forest<'_, u32>, node: usize, chart: Chart<T>, visit: &mut dyn FnMut(usize, Chart<T>)) {
+        fn walk<T: Real>(
+            forest: Forest<'_, u32>,
+            node: usize,
+            chart: Chart<T>,
+            visit: &mut dyn FnMut(usize, Chart<T>),
+        ) {
             match forest.nodes[node] as usize {
                 BRANCH => (0..4).for_each(|child| {
                     let inner = chart.then(&Chart::child(forest.triangle(), child));

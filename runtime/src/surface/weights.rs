@@ -4,7 +4,7 @@ use super::chart::pull_back;
 use super::polynomial::{self, ORDERS};
 use super::view::Place;
 use super::{Location, Topology};
-use crate::{adjoint, Error, Real};
+use crate::{Error, Real, adjoint};
 use alloc::vec::Vec;
 use core::array::from_fn;
 use limitform_tables::Reals;
@@ -63,7 +63,8 @@ impl<T: Real> Topology<T> {
         let record = (class != 0).then(|| self.tables[class].record());
         let weights = class_weights(self.scheme, record, place).ok_or(Error::DAMAGED)?;
         let controls = self.plan.nodes[place.patch + 1..].iter().map(|&point| point as usize);
-        let weight = |(vertex, [value, du, dv, duu, duv, dvv]): (usize, [T; 6])| Weight { vertex, value, du, dv, duu, duv, dvv };
+        let weight =
+            |(vertex, [value, du, dv, duu, duv, dvv]): (usize, [T; 6])| Weight { vertex, value, du, dv, duu, duv, dvv };
         Ok(self.plan.program.pull_back_sparse(controls.zip(weights)).into_iter().map(weight).collect())
     }
 }

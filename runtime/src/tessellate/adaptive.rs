@@ -1,10 +1,10 @@
 //! Splitting patches until flat triangles stay within a tolerance of them.
 
-use crate::descent::{scratch_length, Descent, Zoom};
+use crate::descent::{Descent, Zoom, scratch_length};
 use crate::surface::chart::Chart;
 use crate::surface::class::Class;
 use crate::surface::polynomial;
-use crate::tables::{with_scratch, Sections, Table};
+use crate::tables::{Sections, Table, with_scratch};
 use crate::vector::{length, sub};
 use crate::{Scheme, Surface};
 use alloc::{vec, vec::Vec};
@@ -19,7 +19,8 @@ fn deviation(scheme: Scheme, regular: bool, controls: &[[f64; 3]]) -> f64 {
         return 2.0 * controls.iter().fold(0.0, |most: f64, &point| most.max(length(sub(point, controls[0]))));
     }
     // Linear interpolation within the unit square errs by at most (|p_ss| + 2 |p_st| + |p_tt|) / 8.
-    let patch = polynomial::coefficients(scheme, 1.0, &core::array::from_fn(|i| controls.get(i).copied().unwrap_or([0.0; 3])));
+    let patch =
+        polynomial::coefficients(scheme, 1.0, &core::array::from_fn(|i| controls.get(i).copied().unwrap_or([0.0; 3])));
     let triangle = scheme == Scheme::Loop;
     let terms = (0..4 + usize::from(triangle)).flat_map(|b| {
         let (count, first) = polynomial::row(triangle, b);
@@ -73,7 +74,12 @@ impl<'a> Splitter<'a> {
             pending.push((class, chart, 0, slots.iter().map(|&point| view.values[point as usize]).collect::<Vec<_>>()));
         });
         while let Some((class, chart, depth, controls)) = pending.pop() {
-            if done(Part { chart, regular: class == 0, deviation: deviation(topology.scheme, class == 0, &controls), depth }) {
+            if done(Part {
+                chart,
+                regular: class == 0,
+                deviation: deviation(topology.scheme, class == 0, &controls),
+                depth,
+            }) {
                 continue;
             }
             let record = if class == 0 { self.regular.record() } else { topology.tables[class].record() };

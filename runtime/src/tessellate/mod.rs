@@ -8,8 +8,8 @@ mod adaptive;
 use crate::mesh::level::Level;
 use crate::mesh::uniform::base;
 use crate::vector::extent;
-use crate::{limits, Error, Location, Mesh, Real, Scheme, Surface};
-use adaptive::{Splitter, DEEPEST};
+use crate::{Error, Location, Mesh, Real, Scheme, Surface, limits};
+use adaptive::{DEEPEST, Splitter};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -106,7 +106,10 @@ impl<T: Real> Builder<'_, T> {
         match along {
             0 => Name::Vertex(a),
             _ if along == rate => Name::Vertex(b),
-            _ => Name::Edge(self.level.edge[if reversed { end } else { start } as usize], if a < b { along } else { rate - along }),
+            _ => Name::Edge(
+                self.level.edge[if reversed { end } else { start } as usize],
+                if a < b { along } else { rate - along },
+            ),
         }
     }
 
@@ -120,7 +123,11 @@ impl<T: Real> Builder<'_, T> {
         let wedge = *self.wedges.entry([position, domain.face]).or_insert(self.output.wedges.len() as u32);
         if wedge as usize == self.output.wedges.len() {
             let normal = self.surface.normal(location)?.map(T::of);
-            self.output.wedges.push(Wedge { position, normal, location: Location::in_corner(domain.face, domain.corner, T::of(u), T::of(v)) });
+            self.output.wedges.push(Wedge {
+                position,
+                normal,
+                location: Location::in_corner(domain.face, domain.corner, T::of(u), T::of(v)),
+            });
         }
         Ok(wedge)
     }
@@ -143,13 +150,16 @@ impl<T: Real> Builder<'_, T> {
         (0..corners.len()).for_each(|i| self.side(domain, corners[i], corners[(i + 1) % corners.len()], &mut outline));
         if outline.len() > corners.len() {
             // A point inside, as near the middle as halving gets.
-            let inner = [0, 1].map(|axis| (corners.iter().chain(corners).take(4).map(|corner| corner[axis]).sum::<u64>()) / 4);
+            let inner =
+                [0, 1].map(|axis| (corners.iter().chain(corners).take(4).map(|corner| corner[axis]).sum::<u64>()) / 4);
             outline.push(outline[0]);
             outline.insert(0, inner);
         }
         let wedges = outline.into_iter().map(|point| self.wedge(domain, point)).collect::<Result<Vec<u32>, Error>>()?;
         let reversed = usize::from(self.mesh.is_reversed(domain.face as usize));
-        self.output.triangles.extend(wedges[1..].windows(2).map(|pair| [wedges[0], pair[reversed], pair[1 - reversed]]));
+        self.output
+            .triangles
+            .extend(wedges[1..].windows(2).map(|pair| [wedges[0], pair[reversed], pair[1 - reversed]]));
         Ok(())
     }
 
@@ -161,7 +171,10 @@ impl<T: Real> Builder<'_, T> {
                 self.cell(domain, &[a, b, c, d])?;
                 continue;
             }
-            [[a, b, d], [b, c, d]].iter().filter(|cell| cell.iter().all(|[i, j]| i + j <= steps)).try_for_each(|cell| self.cell(domain, cell))?;
+            [[a, b, d], [b, c, d]]
+                .iter()
+                .filter(|cell| cell.iter().all(|[i, j]| i + j <= steps))
+                .try_for_each(|cell| self.cell(domain, cell))?;
         }
         Ok(())
     }
@@ -169,21 +182,32 @@ impl<T: Real> Builder<'_, T> {
     fn adaptive(&mut self, domains: &[Domain], triangle: bool, tolerance: f64) -> Result<(), Error> {
         let splitter = Splitter::new(self.surface);
         Error::check_limit("triangles", (2.0 * splitter.estimate(tolerance)) as u64, limits::ELEMENTS as u64)?;
-        let square = if triangle { vec![[0.0; 2], [1.0, 0.0], [0.0, 1.0]] } else { vec![[0.0; 2], [1.0, 0.0], [1.0; 2], [0.0, 1.0]] };
+        let square = if triangle {
+            vec![[0.0; 2], [1.0, 0.0], [0.0, 1.0]]
+        } else {
+            vec![[0.0; 2], [1.0, 0.0], [1.0; 2], [0.0, 1.0]]
+        };
         let mut cells: Vec<(Domain, Vec<Point>)> = Vec::new();
         for &domain in domains {
             let steps = (self.rate >> u8::from(domain.fan)) as f64;
-            splitter.split(domain.face as usize, domain.corner as usize, &mut |adaptive::Part { chart, deviation, .. }| {
-                let done = deviation <= tolerance || 4.0 * extent(&chart.matrix) >= steps || cells.len() > limits::ELEMENTS;
-                if done {
-                    let mut corners: Vec<Point> = square.iter().map(|&corner| chart.unapply(corner).map(|x| (x * steps) as u64)).collect();
-                    if chart.determinant() < 0.0 {
-                        corners.reverse();
+            splitter.split(
+                domain.face as usize,
+                domain.corner as usize,
+                &mut |adaptive::Part { chart, deviation, .. }| {
+                    let done = deviation <= tolerance
+                        || 4.0 * extent(&chart.matrix) >= steps
+                        || cells.len() > limits::ELEMENTS;
+                    if done {
+                        let mut corners: Vec<Point> =
+                            square.iter().map(|&corner| chart.unapply(corner).map(|x| (x * steps) as u64)).collect();
+                        if chart.determinant() < 0.0 {
+                            corners.reverse();
+                        }
+                        cells.push((domain, corners));
                     }
-                    cells.push((domain, corners));
-                }
-                done
-            });
+                    done
+                },
+            );
             Error::check_limit("triangles", 2 * cells.len() as u64, limits::ELEMENTS as u64)?;
         }
         for (domain, corners) in &cells {
@@ -199,7 +223,11 @@ impl<T: Real> Tessellation<T> {
         let points: Vec<[f64; 3]> = points.iter().map(|point| point.map(T::wide)).collect();
         let (surface, triangle) = (Surface::new(mesh, scheme, &points)?, scheme == Scheme::Loop);
         let topology = surface.topology();
-        let domain = |(face, corner): (usize, usize)| Domain { face: face as u32, corner: corner as u32, fan: topology.domain_count(face) > 1 };
+        let domain = |(face, corner): (usize, usize)| Domain {
+            face: face as u32,
+            corner: corner as u32,
+            fan: topology.domain_count(face) > 1,
+        };
         let domains: Vec<Domain> = topology.domains().map(domain).collect();
         let output = Tessellation { positions: Vec::new(), wedges: Vec::new(), triangles: Vec::new() };
         let (level, positions, wedges) = (base(mesh, scheme)?.0, HashMap::new(), HashMap::new());
@@ -208,8 +236,15 @@ impl<T: Real> Tessellation<T> {
             Density::Rate(rate) => {
                 Error::require(rate > 0, "the rate must be at least 1")?;
                 builder.rate = u64::from(rate).next_multiple_of(1 + u64::from(domains.iter().any(|domain| domain.fan)));
-                let cells = domains.iter().map(|domain| (builder.rate >> u8::from(domain.fan)).saturating_pow(2)).fold(0, u64::saturating_add);
-                Error::check_limit("triangles", cells.saturating_mul(if triangle { 1 } else { 2 }), limits::ELEMENTS as u64)?;
+                let cells = domains
+                    .iter()
+                    .map(|domain| (builder.rate >> u8::from(domain.fan)).saturating_pow(2))
+                    .fold(0, u64::saturating_add);
+                Error::check_limit(
+                    "triangles",
+                    cells.saturating_mul(if triangle { 1 } else { 2 }),
+                    limits::ELEMENTS as u64,
+                )?;
                 domains.iter().try_for_each(|&domain| builder.uniform(domain, triangle))?;
             }
             Density::Tolerance(tolerance) => {
