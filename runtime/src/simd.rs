@@ -60,6 +60,22 @@ pub fn across<T: Real, A: Across<T>, const M: usize>(work: A) -> A::Output {
     if const { M == 24 } { T::vectorised(Eight(work)) } else { work.run(Plain([T::ZERO])) }
 }
 
+/// Asks the processor to bring some memory into its cache. It is only a hint.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+#[allow(unused_variables, reason = "stable Rust has the instruction only on x86")]
+pub fn prefetch<V>(values: &[V]) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    for offset in (0..size_of_val(values)).step_by(64) {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: the target has SSE, and a prefetch neither faults nor changes anything that a program can see.
+        #[allow(unsafe_code)]
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().cast::<i8>().wrapping_add(offset));
+        }
+    }
+}
+
 /// Keeps vector loads from straddling cache lines.
 #[cfg_attr(feature = "std", repr(align(64)))]
 pub struct Aligned<A>(pub A);

@@ -6,10 +6,10 @@
 use super::chart::Chart;
 use super::polynomial::{Line, Polynomial, from_controls};
 use super::topology::Values;
-use super::{Location, Sample, Topology};
+use super::{Location, Topology};
 use crate::Real;
 use crate::descent::{Descent, RING, Zoom, scratch_length};
-use crate::simd::{Aligned, Kernel, Lanes};
+use crate::simd::{Aligned, Kernel, Lanes, prefetch};
 use crate::tables::with_scratch;
 use alloc::{vec, vec::Vec};
 
@@ -23,7 +23,6 @@ const UNCOVERED: u16 = u16::MAX;
 struct Face {
     /// The grid has 2 to this power cells a side.
     shift: u32,
-    domains: u32,
     first_cell: u32,
     first_piece: u32,
 }
@@ -46,12 +45,38 @@ struct Source {
 #[derive(Clone, Debug, Default)]
 pub struct Cache<T> {
     triangle: bool,
+    /// One more follows the last, to mark where it ends.
     faces: Vec<Face>,
     cells: Vec<u16>,
     charts: Vec<Chart<T>>,
     blocks: Vec<Block<T>>,
     /// Sorted, so that patches that can share vector lanes are together.
     sources: Vec<Source>,
+}
+
+/// The cells of one face's domains, one domain after another.
+#[derive(Clone, Copy, Default)]
+pub struct Grid<'a> {
+    cells: &'a [u16],
+    shift: u32,
+    first_piece: u32,
+    triangle: bool,
+}
+
+impl Grid<'_> {
+    /// The piece at a location in this face, or `None` if it is uncovered or not plainly valid.
+    #[inline(always)]
+    pub fn find<T: Real>(&self, Location { corner, u, v, .. }: Location<T>) -> Option<u32> {
+        const ONE: u64 = 1 << 52;
+        let (x, y, below) = (u.fixed_point()?.min(ONE - 1), v.fixed_point()?.min(ONE - 1), 52 - self.shift);
+        let mut cell = (((u64::from(corner) << self.shift) + (y >> below)) << self.shift) + (x >> below);
+        if self.triangle {
+            // Cells beyond the long edge are all uncovered.
+            cell = 2 * cell + ((x + y) >> below) - (x >> below) - (y >> below);
+        }
+        let number = *self.cells.get(usize::try_from(cell).ok()?).filter(|&&number| number != UNCOVERED)?;
+        Some(self.first_piece + u32::from(number))
+    }
 }
 
 /// The number of halvings between a domain and a patch's chart.
@@ -73,6 +98,11 @@ impl<T: Real> Cache<T> {
             ..Cache::default()
         };
         (0..topology.face_count()).for_each(|face| cache.add_face(topology, face, finest));
+        cache.faces.push(Face {
+            shift: 0,
+            first_cell: cache.cells.len() as u32,
+            first_piece: cache.charts.len() as u32,
+        });
         cache.sources.sort_unstable_by_key(|source| (source.class, source.rings, source.patch));
         cache.blocks = vec![Block([[T::ZERO; 4]; 16]); cache.charts.len() * channels.div_ceil(4)];
         cache
@@ -95,12 +125,7 @@ impl<T: Real> Cache<T> {
         let (first_cell, first_piece, area) =
             (self.cells.len(), self.charts.len(), (1 + usize::from(triangle)) << (2 * shift));
         self.cells.resize(first_cell + domains * area, UNCOVERED);
-        self.faces.push(Face {
-            shift,
-            domains: domains as u32,
-            first_cell: first_cell as u32,
-            first_piece: first_piece as u32,
-        });
+        self.faces.push(Face { shift, first_cell: first_cell as u32, first_piece: first_piece as u32 });
         for (corner, source, chart) in patches {
             self.sources.push(Source { first_piece: self.charts.len() as u32, ..source });
             let mut add = |chart: Chart<T>| {
@@ -124,56 +149,53 @@ impl<T: Real> Cache<T> {
         T::vectorised(Fill { cache: self, topology, values })
     }
 
-    /// The piece at a location, or `None` if it is uncovered or not plainly valid.
+    /// Prefetches one of `parts` equal parts of a face's grid and polynomials.
     #[inline(always)]
-    pub fn find(&self, Location { face, corner, u, v }: Location<T>) -> Option<u32> {
-        const ONE: u64 = 1 << 52;
-        let (face, x, y) =
-            (self.faces.get(face as usize).filter(|face| corner < face.domains)?, u.fixed_point()?, v.fixed_point()?);
-        let (x, y, below) = (x.min(ONE - 1), y.min(ONE - 1), 52 - face.shift);
-        let mut cell = ((((u64::from(corner) << face.shift) + (y >> below)) << face.shift) + (x >> below)) as usize;
-        if self.triangle {
-            // Cells beyond the long edge are all uncovered.
-            cell = 2 * cell + (((x + y) >> below) - (x >> below) - (y >> below)) as usize;
-        }
-        Some(
-            face.first_piece
-                + u32::from(*self.cells.get(face.first_cell as usize + cell).filter(|&&number| number != UNCOVERED)?),
-        )
+    pub fn prefetch<const N: usize>(&self, face: u32, part: usize, parts: usize) {
+        let Some([face, next]) = self.faces.get(face as usize..).and_then(<[Face]>::first_chunk) else { return };
+        let share = |start: u32, end: u32| {
+            let boundary = |part: usize| start as usize + (end - start) as usize * part / parts;
+            boundary(part)..boundary(part + 1)
+        };
+        let pieces = share(face.first_piece, next.first_piece);
+        prefetch(&self.cells[share(face.first_cell, next.first_cell)]);
+        prefetch(&self.blocks[pieces.start * N.div_ceil(4)..pieces.end * N.div_ceil(4)]);
+        prefetch(&self.charts[pieces]);
     }
 
-    /// Writes straight into the sample: a copy from the stack would stall on the narrow stores.
+    /// A face's grid, which is empty if the face does not exist or has none.
     #[inline(always)]
-    pub fn evaluate<L: Lanes<T, 4>, S: Sample<T, N>, const N: usize>(
+    pub fn grid(&self, face: u32) -> Grid<'_> {
+        let (triangle, bounds) = (self.triangle, self.faces.get(face as usize..).and_then(<[Face]>::first_chunk));
+        let Some([face, next]) = bounds else { return Grid { triangle, ..Grid::default() } };
+        let cells = self.cells.get(face.first_cell as usize..next.first_cell as usize).unwrap_or(&[]);
+        Grid { cells, shift: face.shift, first_piece: face.first_piece, triangle }
+    }
+
+    /// The value and derivatives of the four channels in one block of a piece. Those that go unused compile away.
+    #[inline(always)]
+    pub fn evaluate<L: Lanes<T, 4>, const N: usize>(
         &self,
         zero: L,
         piece: u32,
+        block: usize,
         location: &Location<T>,
-        sample: &mut S,
-    ) {
+    ) -> [L; 6] {
         let Chart { origin, matrix } = &self.charts[piece as usize];
         let (x, y) = (zero.splat(location.u) - zero.splat(origin[0]), zero.splat(location.v) - zero.splat(origin[1]));
-        for block in 0..N.div_ceil(4) {
-            let Block(coefficients) = &self.blocks[piece as usize * N.div_ceil(4) + block];
-            let coefficient = {
-                #[inline(always)]
-                |k: usize| zero.load(coefficients[k])
-            };
-            let jet = if self.triangle {
-                let [[a, b], [c, d]] = *matrix;
-                let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
-                let [p, s, t, ss, st, tt] =
-                    Line::<L, true>::new::<T>(c.fma(x, d * y), coefficient).at::<T>(a.fma(x, b * y));
-                let (su, sv, tu, tv) = (a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt));
-                [p, a.fma(s, c * t), b.fma(s, d * t), a.fma(su, c * tu), b.fma(su, d * tu), b.fma(sv, d * tv)]
-            } else {
-                Line::<L, false>::new::<T>(y, coefficient).at::<T>(x)
-            };
-            let count = (N - 4 * block).min(4);
-            for (entry, lanes) in sample.entries().zip(jet) {
-                entry[4 * block..][..count].copy_from_slice(&lanes.store()[..count]);
-            }
+        let Block(coefficients) = &self.blocks[piece as usize * N.div_ceil(4) + block];
+        let coefficient = {
+            #[inline(always)]
+            |k: usize| zero.load(coefficients[k])
+        };
+        if !self.triangle {
+            return Line::<L, false>::new::<T>(y, coefficient).at::<T>(x);
         }
+        let [[a, b], [c, d]] = *matrix;
+        let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
+        let [p, s, t, ss, st, tt] = Line::<L, true>::new::<T>(c.fma(x, d * y), coefficient).at::<T>(a.fma(x, b * y));
+        let (su, sv, tu, tv) = (a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt));
+        [p, a.fma(s, c * t), b.fma(s, d * t), a.fma(su, c * tu), b.fma(su, d * tu), b.fma(sv, d * tv)]
     }
 
     /// Stores a polynomial that is in its chart's parameters.

@@ -4,7 +4,7 @@ use super::cache::Cache;
 use super::sample::Sample;
 use super::topology::Values;
 use super::{Jet, Location, SecondJet, Topology};
-use crate::simd::{Kernel, Lanes};
+use crate::simd::{Aligned, Kernel, Lanes, prefetch};
 use crate::{Error, MassProperties, Mesh, Real, Scheme};
 
 /// The limit of a mesh with `N` values per vertex: positions, colours, texture coordinates or anything else.
@@ -46,19 +46,19 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// The value at a location.
     #[inline]
     pub fn position(&self, location: Location<T>) -> Result<[T; N], Error> {
-        self.point(location, [T::ZERO; N])
+        self.point(location, |[position]| position)
     }
 
     /// The value and its first derivatives.
     #[inline]
     pub fn jet(&self, location: Location<T>) -> Result<Jet<T, N>, Error> {
-        self.point(location, Jet::default())
+        self.point(location, |[position, du, dv]| Jet { position, du, dv })
     }
 
     /// The value and its first and second derivatives.
     #[inline]
     pub fn second_jet(&self, location: Location<T>) -> Result<SecondJet<T, N>, Error> {
-        self.point(location, SecondJet::default())
+        self.point(location, |[position, du, dv, duu, duv, dvv]| SecondJet { position, du, dv, duu, duv, dvv })
     }
 
     /// Evaluates many locations into values, [`Jet`]s or [`SecondJet`]s, with the results of single calls.
@@ -79,13 +79,32 @@ impl<T: Real, const N: usize> Surface<T, N> {
         crate::parallel::in_chunks(locations, samples, |locations, samples| self.evaluate_batch(locations, samples))
     }
 
+    /// The results are added to zeros because copies would go through memory, and sums stay in registers.
     #[inline(always)]
-    fn point<S: Sample<T, N>>(&self, location: Location<T>, mut sample: S) -> Result<S, Error> {
-        match self.cache.find(location) {
-            Some(piece) => T::vectorised(Point { cache: &self.cache, piece, location, sample: &mut sample }),
-            None => self.uncached(location, &mut sample)?,
+    fn point<S, const D: usize>(&self, location: Location<T>, make: impl Fn([[T; N]; D]) -> S) -> Result<S, Error> {
+        let mut jet = [[T::ZERO; N]; D];
+        if let Some(piece) = self.cache.grid(location.face).find(location) {
+            let Aligned(lanes) = &mut Aligned([[T::ZERO; 4]; D]);
+            for block in 0..N.div_ceil(4) {
+                T::vectorised(Point::<T, N, D> { cache: &self.cache, piece, block, location: &location, lanes });
+                for k in 0..D {
+                    for i in 0..(N - 4 * block).min(4) {
+                        jet[k][4 * block + i] += lanes[k][i];
+                    }
+                }
+            }
+        } else {
+            let found = self.uncached_point::<D>(&location)?;
+            for (sum, &number) in jet.as_flattened_mut().iter_mut().zip(found.as_flattened()) {
+                *sum += number;
+            }
         }
-        Ok(sample)
+        Ok(make(jet))
+    }
+
+    #[inline(never)]
+    fn uncached_point<const D: usize>(&self, location: &Location<T>) -> Result<[[T; N]; D], Error> {
+        self.topology.view(&self.values).evaluate(*location)
     }
 
     #[inline(never)]
@@ -122,19 +141,25 @@ impl<T: Real> Surface<T, 3> {
     }
 }
 
-struct Point<'a, T, S, const N: usize> {
+/// One block of one point. It takes references and writes whole vectors, because a load that spans two recent stores
+/// stalls for about as long as the arithmetic takes.
+struct Point<'a, T, const N: usize, const D: usize> {
     cache: &'a Cache<T>,
     piece: u32,
-    location: Location<T>,
-    sample: &'a mut S,
+    block: usize,
+    location: &'a Location<T>,
+    lanes: &'a mut [[T; 4]; D],
 }
 
-impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Point<'_, T, S, N> {
+impl<T: Real, const N: usize, const D: usize> Kernel<T> for Point<'_, T, N, D> {
     type Output = ();
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
-        self.cache.evaluate(zero, self.piece, &self.location, self.sample);
+        let jet = self.cache.evaluate::<X4, N>(zero, self.piece, self.block, self.location);
+        for (lanes, entry) in self.lanes.iter_mut().zip(jet) {
+            *lanes = entry.store();
+        }
     }
 }
 
@@ -151,15 +176,35 @@ impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Batch<'_, T, N, S> 
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<(), Error> {
         // Looking up a run of points before evaluating any keeps the two chains of latencies apart.
         const RUN: usize = 64;
-        let (cache, mut found) = (&self.surface.cache, [None; RUN]);
-        for (locations, samples) in self.locations.chunks(RUN).zip(self.samples.chunks_mut(RUN)) {
+        // A face's data is fetched over this many runs before it is needed, if it has a run of points to itself.
+        const AHEAD: usize = 8;
+        let (cache, mut found, mut coming) = (&self.surface.cache, [None; RUN], (u32::MAX, 0));
+        let run = |index: usize| self.locations.get(index * RUN..(index + 1) * RUN).unwrap_or(&[]);
+        let (mut face, mut grid) = (0, cache.grid(0));
+        for (index, (locations, samples)) in self.locations.chunks(RUN).zip(self.samples.chunks_mut(RUN)).enumerate() {
+            prefetch(run(index + AHEAD + 2));
+            if let [first, .., last] = run(index + AHEAD) {
+                coming = (first.face, if first.face == coming.0 { coming.1 + 1 } else { 0 });
+                if last.face == first.face && coming.1 < AHEAD {
+                    cache.prefetch::<N>(first.face, coming.1, AHEAD);
+                }
+            }
             for (found, &location) in found.iter_mut().zip(locations) {
-                *found = cache.find(location);
+                if location.face != face {
+                    (face, grid) = (location.face, cache.grid(location.face));
+                }
+                *found = grid.find(location);
             }
             for ((found, location), sample) in found.iter().zip(locations).zip(samples) {
-                match found {
-                    Some(piece) => cache.evaluate(zero, *piece, location, sample),
-                    None => self.surface.uncached(*location, sample)?,
+                let Some(piece) = *found else {
+                    self.surface.uncached(*location, sample)?;
+                    continue;
+                };
+                for block in 0..N.div_ceil(4) {
+                    let (jet, count) = (cache.evaluate::<X4, N>(zero, piece, block, location), (N - 4 * block).min(4));
+                    for (entry, lanes) in sample.entries().zip(jet) {
+                        entry[4 * block..][..count].copy_from_slice(&lanes.store()[..count]);
+                    }
                 }
             }
         }
