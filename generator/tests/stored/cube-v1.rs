@@ -1,38 +1,20 @@
 // A model baked by limitform, in format version 1. Do not edit.
 
 /// The version of the baked format.
-#[allow(
-    dead_code,
-    clippy::approx_constant,
-    clippy::excessive_precision,
-    clippy::unreadable_literal
-)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const FORMAT_VERSION: u32 = 1;
 /// The name of each channel.
-#[allow(
-    dead_code,
-    clippy::approx_constant,
-    clippy::excessive_precision,
-    clippy::unreadable_literal
-)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const CHANNELS: [&str; 3] = ["x", "y", "z"];
 /// The length of the buffer that `MODEL.with_values` needs.
-#[allow(
-    dead_code,
-    clippy::approx_constant,
-    clippy::excessive_precision,
-    clippy::unreadable_literal
-)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub const BUFFER_LENGTH: usize = 32;
+/// The type of `MODEL`, and of what `MODEL.with_values` returns.
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub type Model<'a> = ::limitform::baked::BakedSurface<'a, f64, 3, u16, 18, false, 2>;
 /// The model, ready to evaluate.
-#[allow(
-    dead_code,
-    clippy::approx_constant,
-    clippy::excessive_precision,
-    clippy::unreadable_literal
-)]
-pub static MODEL: ::limitform::baked::BakedSurface<'static, f64, 3, u16, 18> = ::limitform::baked::v1::surface(
-    ::limitform::Scheme::DooSabin,
+#[allow(dead_code, clippy::all, clippy::pedantic)]
+pub static MODEL: Model<'static> = ::limitform::baked::v1::surface(
     None,
     [
         &[0, 10, 20, 30, 40, 50],
@@ -382,12 +364,7 @@ pub static MODEL: ::limitform::baked::BakedSurface<'static, f64, 3, u16, 18> = :
     ],
 );
 /// What `MODEL.with_values` needs to take new control values.
-#[allow(
-    dead_code,
-    clippy::approx_constant,
-    clippy::excessive_precision,
-    clippy::unreadable_literal
-)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub static STENCILS: ::limitform::baked::Stencils<'static, f64, u16> = ::limitform::baked::v1::stencils(
     8,
     &[
@@ -500,12 +477,7 @@ pub static STENCILS: ::limitform::baked::Stencils<'static, f64, u16> = ::limitfo
     ],
 );
 /// The control values that `MODEL` was baked with.
-#[allow(
-    dead_code,
-    clippy::approx_constant,
-    clippy::excessive_precision,
-    clippy::unreadable_literal
-)]
+#[allow(dead_code, clippy::all, clippy::pedantic)]
 pub static CONTROL_VALUES: [[f64; 3]; 8] = [
     [0.0, 0.0, 0.0],
     [1.0, 0.0, 0.0],
