@@ -1,7 +1,7 @@
 //! Splitting patches into regular boxes, and sampling those on grids.
 
 use super::view::{BoxChart, BoxPlace, child_class, permute};
-use super::{Solid, SolidJet};
+use super::{Solid, SolidJet, SolidLocation};
 use crate::descent::{Classes, Descent, Zoom, scratch_length};
 use crate::simd::{Kernel, Lanes};
 use crate::surface::polynomial::cubic_basis;
@@ -165,13 +165,18 @@ impl<T: Real, const N: usize> Solid<T, N> {
         for (patch, chart) in self.patches(cell, corner)? {
             let (part, grid) = (self.part(patch, chart, self.view().origin), [&u[..], &v, &w]);
             self.sample_part(&part, grid, samples).ok_or(Error::DAMAGED)?;
-            // On an extraordinary edge or vertex the derivatives are a convention of the whole patch, not of its parts.
+            // On an extraordinary edge or vertex the derivatives are a convention, which depends on the patch that holds
+            // the point. Single evaluation decides it.
             if part.class != 0 {
                 let lines = lines(&chart, grid);
                 for axis in 0..3 {
-                    let on_edge =
-                        from_fn(|i| lines[i].iter().copied().filter(|&(t, _)| i == axis || t == T::ZERO).collect());
-                    self.sample_points(&part, &on_edge, samples).ok_or(Error::DAMAGED)?;
+                    let at_zero = |i: usize| lines[(axis + i) % 3].iter().filter(|(t, _)| *t == T::ZERO);
+                    for offset in at_zero(1).flat_map(|(_, i)| at_zero(2).map(move |(_, j)| i + j)) {
+                        for index in lines[axis].iter().map(|(_, k)| offset + k) {
+                            let at = [u[index % u.len()], v[index / u.len() % v.len()], w[index / u.len() / v.len()]];
+                            samples[index] = self.jet(SolidLocation::in_corner(cell as u32, corner as u32, at))?;
+                        }
+                    }
                 }
             }
         }
