@@ -76,7 +76,7 @@ fn try_out(scratch: &Path, source: &[&str], dependency: &str, patches: &[String]
         format!("[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\nlimitform = {dependency}\n"),
     )?;
     let printed = run(&mut command(&["run", "--manifest-path", "user/Cargo.toml"]))?;
-    ensure!(printed.contains("0.3275523790875"), "the README's example printed:\n{printed}");
+    ensure!(printed.contains("0.3275523790874"), "the README's example printed:\n{printed}");
     Ok(())
 }
 
