@@ -146,6 +146,20 @@ fn packs_put_missing_classes_on_the_table_path() {
     }
 }
 
+#[test]
+fn pack_with_an_endless_jordan_block_is_refused() {
+    use limitform::internal::{Integers, Record, Sections, write_pack};
+    let accepts = |order: u32| {
+        let mut sections = Sections::<f64>::new(3, &[]);
+        sections.integers[Integers::Couplings as usize] = vec![1, 2, order];
+        sections.reals[0] = vec![1.0; 3];
+        let (integers, reals) = sections.join();
+        let record = Record { integers: &integers, reals: &reals };
+        Tables::none().add_pack(&write_pack([(&[0u16][..], record)].into_iter())).is_ok()
+    };
+    assert!(accepts(1) && !accepts(1 << 30));
+}
+
 /// The files were written by the release that introduced each format, and must open in every later one.
 #[test]
 fn stored_files_of_version_one_still_open() {

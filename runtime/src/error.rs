@@ -23,7 +23,7 @@ pub enum Error {
     Empty,
     /// A face, cell or tag (`element`, numbered `index`) names a vertex that does not exist.
     VertexOutOfRange { element: &'static str, index: usize, vertex: usize, vertices: usize },
-    /// A face has fewer than three vertices, or one twice in a row.
+    /// A face has fewer than three vertices, has one twice in a row, or turns straight back along an edge.
     DegenerateFace { face: usize },
     /// Loop's scheme was given a face with this many `sides`.
     NotATriangle { face: usize, sides: usize },
@@ -95,7 +95,7 @@ impl fmt::Display for Error {
                 write!(f, "{element} {index} names vertex {vertex}, but there are only {vertices} vertices")
             }
             Error::DegenerateFace { face } => {
-                write!(f, "face {face} has fewer than three vertices, or the same vertex twice in a row")
+                write!(f, "face {face} has fewer than three vertices, or repeats a vertex within two steps")
             }
             Error::NotATriangle { face, sides } => {
                 write!(f, "Loop's scheme needs triangles, but face {face} has {sides} sides")

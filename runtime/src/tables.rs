@@ -172,7 +172,11 @@ impl Tables {
             let key = take(&mut body, u16::from_le_bytes)?;
             let (integers, reals) = (take(&mut body, u32::from_le_bytes)?, take(&mut body, f64::from_le_bytes)?);
             let record = Record { integers: &integers, reals: &reals };
-            if !reals.iter().all(|x| x.is_finite()) || !(1..=reals.len()).contains(&record.size()) {
+            // Evaluation checks every index as it goes, but these numbers decide how long it takes.
+            let couplings = record.integer_section(Integers::Couplings);
+            let bounded =
+                (1..=reals.len()).contains(&record.size()) && couplings.iter().all(|&n| (n as usize) < record.size());
+            if !bounded || !reals.iter().all(|x| x.is_finite()) {
                 return Err(Error::DAMAGED);
             }
             records.push((key, (integers, reals)));

@@ -68,7 +68,9 @@ impl Mesh {
             if let Some(&vertex) = face.iter().find(|&&vertex| vertex as usize >= vertices) {
                 return Err(Error::VertexOutOfRange { element: "face", index, vertex: vertex as usize, vertices });
             }
-            if face.len() < 3 || face.first() == face.last() || face.windows(2).any(|pair| pair[0] == pair[1]) {
+            // A face that turns straight back would make an inner vertex of valence 1, which the rules do not cover.
+            let repeats = |gap: usize| face.iter().zip(face[gap..].iter().chain(face)).any(|(a, b)| a == b);
+            if face.len() < 3 || repeats(1) || repeats(2) {
                 return Err(Error::DegenerateFace { face: index });
             }
             indices.extend_from_slice(face);
@@ -139,8 +141,8 @@ impl Mesh {
 
     /// The mesh of a channel with seams, such as texture coordinates: the same faces, on `values` values of its own.
     ///
-    /// Each value must belong to one vertex only. Seams become boundaries, and sharp features and orientation carry over, so a [`Surface`](crate::Surface) on the
-    /// result takes the same locations as one on `self`.
+    /// Each value must belong to one vertex only. Seams become boundaries, and sharp features and orientation carry
+    /// over, so a [`Surface`](crate::Surface) on the result takes the same locations as one on `self`.
     pub fn channel(&self, values: usize, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Mesh, Error> {
         let mut channel = Mesh::new(values, faces)?;
         Error::check_length("faces in the channel", self.faces().len(), channel.faces().len())?;

@@ -345,7 +345,9 @@ fn bad_input_is_named() {
         Mesh::new(3, [[0, 1, 7]]),
         Err(Error::VertexOutOfRange { element: "face", index: 0, vertex: 7, vertices: 3 })
     );
-    assert_eq!(Mesh::new(3, [[0, 1, 1]]), Err(Error::DegenerateFace { face: 0 }));
+    for face in [&[0, 1, 1][..], &[0, 1], &[0, 1, 2, 0], &[0, 3, 0, 1, 2], &[3, 0, 1, 2, 0]] {
+        assert_eq!(Mesh::new(4, [face]), Err(Error::DegenerateFace { face: 0 }));
+    }
     let prepare = |shape: Shape, scheme: Scheme| Topology::<f64>::new(&shape.mesh(), scheme).unwrap_err();
     assert_eq!(prepare(cube.clone(), Scheme::Loop), Error::NotATriangle { face: 0, sides: 4 });
     assert_eq!(prepare(Shape::sharp_cube(cube.scheme), Scheme::DooSabin), Error::SharpDooSabin { vertex: 0 });
