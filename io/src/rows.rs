@@ -114,6 +114,9 @@ impl<'a, const N: usize> Rows<'a, N> {
         for header_line in 1..=MOST_TITLE_LINES {
             let mut line = Vec::new();
             lines.read_until(b'\n', &mut line)?;
+            if line.trim_ascii().is_empty() {
+                continue;
+            }
             for delimiter in *b",;\t|" {
                 let cells = builder(delimiter)
                     .from_reader(&line[..])
