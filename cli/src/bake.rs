@@ -1,8 +1,9 @@
 //! `limitform bake`.
 
-use crate::input::Source;
+use crate::input::Found;
 use crate::output::{save, tell};
-use anyhow::Result;
+use crate::source::Source;
+use anyhow::{Result, bail};
 use limitform_generator::{Channels, Precision, bake_solid, bake_surface};
 use limitform_io::{Field, Shape};
 use std::path::PathBuf;
@@ -30,7 +31,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let input = arguments.source.load()?;
-    let mut fields = arguments.field.iter().map(|name| input.field(name)).collect::<Result<Vec<&Field>>>()?;
+    let per_vertex = |name: &String| match input.field(name)? {
+        Found::PerVertex(field) => Ok(field),
+        Found::PerElement(_) => {
+            bail!("{}: the field {name:?} cannot be baked, since it has no value per vertex", input.name)
+        }
+    };
+    let mut fields = arguments.field.iter().map(per_vertex).collect::<Result<Vec<&Field>>>()?;
     if fields.is_empty() && !arguments.no_fields {
         fields.extend(&input.model.fields);
     }

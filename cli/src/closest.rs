@@ -1,6 +1,6 @@
 //! `limitform closest`.
 
-use crate::input::Source;
+use crate::source::Source;
 use crate::stream::answer_rows;
 use anyhow::Result;
 use limitform_io::Rows;
@@ -9,7 +9,7 @@ use std::path::PathBuf;
 /// Find the closest points of the limit surface, or of a solid's boundary
 ///
 /// It takes the columns x,y,z and prints distance,signed_distance,face,corner,u,v,x,y,z,nx,ny,nz. The signed distance is
-/// negative inside, and empty if the surface is open.
+/// negative inside, where the winding number of the limit is positive, and empty if the surface is open.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]

@@ -1,7 +1,8 @@
 //! `limitform export`.
 
-use crate::input::{RuleName, SchemeName, Source};
+use crate::arguments::{RuleName, SchemeName};
 use crate::output::{save, tell};
+use crate::source::{Repairs, Source};
 use anyhow::Result;
 use clap::ValueEnum;
 use limitform_generator::{Forms, VertexKind, export_class, export_classes, table_pack};
@@ -45,13 +46,15 @@ pub struct Arguments {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    repairs: Repairs,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (&Arguments { scheme, rule, position, .. }, forms) = (arguments, Forms::in_user_cache());
     let output = arguments.output.clone().unwrap_or("-".into());
     let json = if let Some(mesh) = arguments.mesh.clone() {
-        let input = Source { mesh, scheme, rule, tables: Vec::new() }.load()?;
+        let input = Source { mesh, scheme, rule, tables: Vec::new(), repairs: arguments.repairs.clone() }.load()?;
         if arguments.pack {
             return save(&output, &input.blame(table_pack(input.generator_model(), &input.tables, &tell))?);
         }

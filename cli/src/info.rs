@@ -1,7 +1,8 @@
 //! `limitform info`.
 
-use crate::input::{Input, Source};
+use crate::input::{Input, names};
 use crate::output::{progress, report};
+use crate::source::Source;
 use anyhow::Result;
 use limitform::{ClassUse, Path, Solid, SolidJet, SolidMesh};
 use limitform_io::Shape;
@@ -70,13 +71,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             let description = json!({
                 "kind": "surface",
                 "vertices": mesh.vertex_count(),
-                "faces": mesh.faces().len(),
+                "faces": mesh.faces().len() - with(0),
                 "triangles": with(3),
                 "quads": with(4),
                 "creases": mesh.creases().count(),
                 "corners": mesh.corners().count(),
                 "closed": topology.is_closed(),
                 "texture": input.model.texture.is_some(),
+                "skipped_faces": with(0),
+                "parts": mesh.parts().len(),
             });
             (description, topology.classes())
         }
@@ -85,7 +88,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         [0, 1, 2].map(|axis| input.model.points.iter().map(|point| point[axis]).reduce(pick))
     };
     result["cage_bounds"] = json!([bound(f64::min), bound(f64::max)]);
-    result["fields"] = input.model.fields.iter().map(|field| field.name.as_str()).collect();
+    result["fields"] = names(&input.model.fields).into();
+    result[if input.is_solid() { "cell_fields" } else { "face_fields" }] = names(&input.model.element_fields).into();
     let path = |class: &ClassUse| match class.path {
         Path::Regular => "regular",
         Path::Table => "table",

@@ -1,101 +1,19 @@
-//! The mesh argument that the subcommands share, and the checks on other arguments.
+//! A loaded model, and the ways that the subcommands prepare it.
 
-use crate::output::warn;
-use anyhow::{Context, Result, bail};
-use clap::{Args, ValueEnum};
-use limitform::{Mesh, Rule, Scheme, Solid, SolidMesh, Surface, Tables, Topology, Tracer};
-use limitform_io::{Field, Model, Options, Shape};
+use anyhow::{Result, anyhow, bail};
+use limitform::{Error, Mesh, Rule, Scheme, Solid, SolidMesh, Surface, Tables, Topology, Tracer};
+use limitform_io::{Field, Model, Shape};
 use std::borrow::Cow;
-use std::path::{Path, PathBuf};
 
-/// Arguments that cannot go together, which gives exit status 2.
-#[derive(Debug)]
-pub struct Usage(pub &'static str);
+/// Four channels of every vertex. A solid is prepared for that many at a time.
+pub type Block = Vec<[f64; 4]>;
 
-impl std::fmt::Display for Usage {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
-
-pub fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("expected a finite number")
-}
-
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    finite(text).ok().filter(|&value| value > 0.0).ok_or("expected a positive number")
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum SchemeName {
-    CatmullClark,
-    Loop,
-    DooSabin,
-}
-
-impl From<SchemeName> for Scheme {
-    fn from(name: SchemeName) -> Scheme {
-        match name {
-            SchemeName::CatmullClark => Scheme::CatmullClark,
-            SchemeName::Loop => Scheme::Loop,
-            SchemeName::DooSabin => Scheme::DooSabin,
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum RuleName {
-    Layered,
-    #[value(name = "joy-maccracken")]
-    JoyMacCracken,
-}
-
-#[derive(Args)]
-pub struct Source {
-    /// The control mesh, or "-" for standard input
-    pub mesh: PathBuf,
-    /// The subdivision scheme of a surface
-    #[arg(long, value_enum, default_value = "catmull-clark")]
-    pub scheme: SchemeName,
-    /// The vertex rule of a solid; both give the same shape, and "layered" evaluates in constant time
-    #[arg(long, value_enum, default_value = "layered")]
-    pub rule: RuleName,
-    /// A pack of further tables, from "export --pack" or "cargo xtask gen-tables --for"; may be repeated
-    #[arg(long, value_name = "PACK")]
-    pub tables: Vec<PathBuf>,
-}
-
-impl Source {
-    pub fn load(&self) -> Result<Input> {
-        self.load_with(&Options::default())
-    }
-
-    /// Loads the mesh for a subcommand that also reads rows from `other`.
-    pub fn load_beside(&self, other: &Path) -> Result<Input> {
-        if self.mesh == Path::new("-") && other == Path::new("-") {
-            bail!(Usage("only one of the two files can be standard input"));
-        }
-        self.load()
-    }
-
-    pub fn load_with(&self, options: &Options) -> Result<Input> {
-        let mut tables = Tables::shipped();
-        for path in &self.tables {
-            let name = || path.display().to_string();
-            tables.add_pack(&std::fs::read(path).with_context(name)?).with_context(name)?;
-        }
-        let model = limitform_io::read_with(&self.mesh, options)?;
-        let name =
-            if self.mesh == Path::new("-") { "standard input".to_owned() } else { self.mesh.display().to_string() };
-        model.warnings.iter().for_each(|warning| warn(&name, warning));
-        if matches!(model.shape, Shape::Solid(_)) && self.scheme != SchemeName::CatmullClark {
-            bail!("{name}: it is a solid, and solids take only the catmull-clark scheme");
-        }
-        let rule = if self.rule == RuleName::Layered { Rule::Layered } else { Rule::JoyMacCracken };
-        Ok(Input { name, model, scheme: self.scheme.into(), rule, tables })
-    }
+/// A field, and what it has a value for.
+#[derive(Clone, Copy)]
+pub enum Found<'a> {
+    PerVertex(&'a Field),
+    /// Per face, or per cell.
+    PerElement(&'a Field),
 }
 
 /// A model with everything that says how to subdivide it.
@@ -110,7 +28,17 @@ pub struct Input {
 impl Input {
     /// Puts the file's name on an error.
     pub fn blame<T, E: Into<anyhow::Error>>(&self, result: Result<T, E>) -> Result<T> {
-        result.map_err(|error| error.into().context(self.name.clone()))
+        let reworded = |error: anyhow::Error| match error.downcast_ref() {
+            Some(Error::InconsistentWinding { faces: [a, b] }) => {
+                anyhow!("faces {a} and {b} are wound in opposite senses; without --keep-winding they are oriented")
+            }
+            _ => error,
+        };
+        result.map_err(|error| reworded(error.into()).context(self.name.clone()))
+    }
+
+    pub fn is_solid(&self) -> bool {
+        matches!(self.model.shape, Shape::Solid(_))
     }
 
     /// The surface, or a solid's boundary.
@@ -118,6 +46,14 @@ impl Input {
         match &self.model.shape {
             Shape::Surface(mesh) => Ok(Cow::Borrowed(mesh)),
             Shape::Solid(mesh) => self.blame(mesh.boundary(&self.model.points)).map(Cow::Owned),
+        }
+    }
+
+    /// The model's own face or cell behind each face of [`Input::surface_mesh`].
+    pub fn surface_elements(&self) -> Vec<u32> {
+        match &self.model.shape {
+            Shape::Surface(mesh) => (0..mesh.faces().len() as u32).collect(),
+            Shape::Solid(mesh) => mesh.boundary_cells(),
         }
     }
 
@@ -129,6 +65,11 @@ impl Input {
         self.blame(Surface::from_topology(self.topology(mesh)?, values))
     }
 
+    /// The limit of a field on a surface.
+    pub fn channel(&self, mesh: &Mesh, field: &Field) -> Result<Surface<f64, 1>> {
+        self.surface(mesh, field.values.as_chunks().0)
+    }
+
     pub fn tracer(&self, mesh: &Mesh) -> Result<Tracer<f64>> {
         self.blame(Tracer::with_tables(mesh, self.scheme, &self.tables, &self.model.points))
     }
@@ -137,14 +78,37 @@ impl Input {
         self.blame(Solid::with_tables(mesh, self.rule, &self.tables, values))
     }
 
-    pub fn field(&self, name: &str) -> Result<&Field> {
-        let names: Vec<&str> = self.model.fields.iter().map(|field| field.name.as_str()).collect();
-        let found = self.model.fields.iter().find(|field| field.name == name);
-        found.with_context(|| format!("{}: there is no field {name:?}; the fields are {names:?}", self.name))
+    /// A solid whose last channel is a field, if that has a value per vertex.
+    pub fn solid_with(&self, mesh: &SolidMesh, field: Found<'_>) -> Result<Solid<f64, 4>> {
+        let fields: &[&Field] = if let Found::PerVertex(field) = field { &[field] } else { &[] };
+        self.solid(mesh, &self.blocks(fields)[0])
     }
 
-    /// The coordinates and then some fields, four channels at a time, padded with zeros.
-    pub fn blocks(&self, fields: &[Field]) -> Vec<Vec<[f64; 4]>> {
+    /// The field with a name, looking first among those per vertex.
+    pub fn field(&self, name: &str) -> Result<Found<'_>> {
+        let Model { fields, colours, element_fields, .. } = &self.model;
+        let is_named = |field: &&Field| field.name == name || field.alias.as_deref() == Some(name);
+        if let Some(field) = fields.iter().chain(colours).find(is_named) {
+            return Ok(Found::PerVertex(field));
+        }
+        if let Some(field) = element_fields.iter().find(is_named) {
+            return Ok(Found::PerElement(field));
+        }
+        let element = if self.is_solid() { "cell" } else { "face" };
+        let [per_vertex, per_element] = [fields, element_fields].map(|fields| names(fields));
+        bail!(
+            "{}: there is no field {name:?}; the fields are {per_vertex:?} per vertex and {per_element:?} per {element}",
+            self.name
+        )
+    }
+
+    /// The fields and then the colours.
+    pub fn carried_fields(&self) -> Vec<&Field> {
+        self.model.fields.iter().chain(&self.model.colours).collect()
+    }
+
+    /// The coordinates and then some fields, padded with zeros.
+    pub fn blocks(&self, fields: &[&Field]) -> Vec<Block> {
         let channel = |vertex: usize, channel: usize| match channel.checked_sub(3) {
             None => self.model.points[vertex][channel],
             Some(field) => fields.get(field).map_or(0.0, |field| field.values[vertex]),
@@ -155,13 +119,16 @@ impl Input {
         (0..3 + fields.len()).step_by(4).map(block).collect()
     }
 
-    /// The inverse of [`Input::blocks`] for all the model's fields.
-    pub fn model_from_blocks(&self, shape: Shape, blocks: &[Vec<[f64; 4]>]) -> Model {
+    /// A model from the [`Input::blocks`] of the [`Input::carried_fields`] on another mesh. `parents` has this model's
+    /// face or cell behind each of that mesh's.
+    pub fn derived_model(&self, shape: Shape, blocks: &[Block], parents: &[u32]) -> Model {
         let mut model = Model::new(shape, blocks[0].iter().map(|&[x, y, z, _]| [x, y, z]).collect());
         let field = |(channel, field): (usize, &Field)| {
-            Field::new(&field.name, blocks[channel / 4].iter().map(|value| value[channel % 4]).collect())
+            field.with_values(blocks[channel / 4].iter().map(|value| value[channel % 4]).collect())
         };
-        model.fields = (3..).zip(&self.model.fields).map(field).collect();
+        model.fields = (3..).zip(self.carried_fields()).map(field).collect();
+        model.colours = model.fields.split_off(self.model.fields.len());
+        model.inherit(&self.model, parents);
         model
     }
 
@@ -171,4 +138,8 @@ impl Input {
             Shape::Solid(mesh) => limitform_generator::Model::Solid(mesh, self.rule),
         }
     }
+}
+
+pub fn names(fields: &[Field]) -> Vec<&str> {
+    fields.iter().map(|field| field.name.as_str()).collect()
 }

@@ -1,5 +1,6 @@
 //! The `limitform` command. Each subcommand is one module, with its arguments and a `run`.
 
+mod arguments;
 mod bake;
 mod closest;
 mod eval;
@@ -11,6 +12,7 @@ mod output;
 mod raycast;
 mod render;
 mod slice;
+mod source;
 mod stream;
 mod subdivide;
 mod tessellate;
@@ -21,7 +23,7 @@ use std::process::ExitCode;
 
 /// Computes with the true limit of subdivision surfaces and solids.
 ///
-/// Meshes may be OBJ, PLY, OFF, STL, MEDIT, VTK, VTU or Gmsh files, and "-" is standard input. Indices count from 0, in
+/// Meshes may be OBJ, PLY, OFF, STL, MEDIT, VTK, VTU, VTP or Gmsh files, and "-" is standard input. Indices count from 0, in
 /// file order. Results go to standard output, progress and warnings to standard error. Exit status 1 means bad input,
 /// and 2 bad usage.
 #[derive(Parser)]
@@ -72,7 +74,7 @@ fn main() -> ExitCode {
     match result {
         Err(error) if !is_closed_pipe(&error) => {
             output::tell(&format!("error: {error:#}"));
-            ExitCode::from(if error.is::<input::Usage>() { 2 } else { 1 })
+            ExitCode::from(if error.is::<arguments::Usage>() { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
     }

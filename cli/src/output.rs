@@ -1,6 +1,6 @@
 //! Reports, mesh files, pictures, warnings and progress.
 
-use crate::input::Usage;
+use crate::arguments::Usage;
 use anyhow::Result;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
@@ -44,15 +44,21 @@ fn lines(value: &Value) -> Vec<String> {
     }
 }
 
-/// Prints an object as JSON, or as one labelled line per key and matrix row.
-pub fn report(object: &Value, json: bool) -> Result<()> {
+/// An object as one labelled line per key and matrix row.
+pub fn labelled(object: &Value) -> String {
     let entries = || object.as_object().into_iter().flatten();
     let width = entries().map(|(key, _)| key.len()).max().unwrap_or(0);
-    let labelled = |(key, value): (&String, &Value)| {
+    let mut text = String::new();
+    for (key, value) in entries() {
         let labels = std::iter::once(key.replace('_', " ")).chain(std::iter::repeat(String::new()));
-        labels.zip(lines(value)).map(|(label, line)| format!("{label:width$}  {line}\n")).collect::<String>()
-    };
-    save(Path::new("-"), if json { format!("{object}\n") } else { entries().map(labelled).collect() }.as_bytes())
+        text.extend(labels.zip(lines(value)).map(|(label, line)| format!("{label:width$}  {line}\n")));
+    }
+    text
+}
+
+/// Prints an object as JSON, or [`labelled`].
+pub fn report(object: &Value, json: bool) -> Result<()> {
+    save(Path::new("-"), if json { format!("{object}\n") } else { labelled(object) }.as_bytes())
 }
 
 #[derive(Args)]
@@ -74,10 +80,22 @@ impl MeshOutput {
             .ok_or(Usage("the output's extension names no format; give --format"))
     }
 
-    pub fn write(&self, model: &Model, format: Format) -> Result<()> {
-        limitform_io::write(&self.output, model, format)?
-            .iter()
-            .for_each(|warning| warn(&self.output.display().to_string(), warning));
+    /// Writes a model that came from the file `source`.
+    pub fn write(&self, model: &Model, format: Format, source: &Path) -> Result<()> {
+        let name = self.output.display().to_string();
+        for warning in limitform_io::write(&self.output, model, format)? {
+            warn(&name, &warning);
+        }
+        let named_files = match format {
+            Format::Obj => &model.material_files[..],
+            Format::Ply | Format::PlyText => &model.texture_files,
+            _ => &[],
+        };
+        for file in named_files.iter().filter(|_| self.output != Path::new("-")) {
+            if source.with_file_name(file).is_file() && !self.output.with_file_name(file).is_file() {
+                warn(&name, &format!("it names {file:?}, which has to be copied from beside the input"));
+            }
+        }
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! `limitform raycast`.
 
-use crate::input::{Source, Usage, finite};
+use crate::arguments::{Usage, finite};
+use crate::source::Source;
 use crate::stream::answer_rows;
 use anyhow::{Result, bail};
 use limitform::Ray;

@@ -1,9 +1,11 @@
 //! `limitform slice`.
 
-use crate::input::{Source, positive};
+use crate::arguments::positive;
+use crate::input::{Found, Input};
 use crate::output::{progress, save, save_png};
+use crate::source::Source;
 use anyhow::{Context, Result, bail};
-use limitform::{Locator, Ray, Surface, Tracer};
+use limitform::{Locator, Mesh, Ray, Solid, SolidMesh, Surface, Tracer};
 use limitform_io::Shape;
 use rayon::prelude::*;
 use serde_json::json;
@@ -24,7 +26,7 @@ pub struct Arguments {
     /// The folder to write to
     #[arg(short, long, value_name = "FOLDER", default_value = "slices")]
     output: PathBuf,
-    /// The solid's field to show [default: none, which gives masks]
+    /// The solid's field to show, per vertex or per cell [default: none, which gives masks]
     #[arg(long, value_name = "NAME")]
     field: Option<String>,
     /// The width of a pixel, in the model's units [default: 1/128 of the model's longest side]
@@ -35,11 +37,53 @@ pub struct Arguments {
     layer_height: Option<f64>,
 }
 
-/// A field inside a solid, and on its boundary.
+/// How a field is found on a solid's boundary, and in its cells.
+enum Values<'a> {
+    PerVertex { boundary: Box<Surface<f64, 1>> },
+    PerCell { values: &'a [f64], boundary_cells: Vec<u32> },
+}
+
+/// A field inside a solid.
 struct Material<'a> {
     locator: Locator<'a, f64, 4>,
-    boundary: Surface<f64, 1>,
+    values: Values<'a>,
     range: [f64; 2],
+}
+
+impl<'a> Material<'a> {
+    fn new(
+        input: &Input,
+        cells: &SolidMesh,
+        boundary: &Mesh,
+        solid: &'a Solid<f64, 4>,
+        field: Found<'a>,
+    ) -> Result<Self> {
+        // The limit of a field stays within the range of its control values.
+        let (values, used) = match field {
+            Found::PerVertex(field) => (
+                Values::PerVertex { boundary: Box::new(input.channel(boundary, field)?) },
+                cells.cells().flatten().map(|&vertex| field.values[vertex as usize]).collect(),
+            ),
+            Found::PerElement(field) => (
+                Values::PerCell { values: &field.values, boundary_cells: cells.boundary_cells() },
+                field.values.clone(),
+            ),
+        };
+        let range = used.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
+        Ok(Material { locator: Locator::new(solid)?, values, range })
+    }
+
+    /// The boundary decides what is inside, so a point on it that no cell claims still gets a value.
+    fn value(&self, point: [f64; 3], tracer: &Tracer<f64>) -> Result<f64> {
+        Ok(match (self.locator.locate(point)?, &self.values) {
+            (Some(located), Values::PerVertex { .. }) => located.value[3],
+            (Some(located), Values::PerCell { values, .. }) => values[located.location.cell as usize],
+            (None, Values::PerVertex { boundary }) => boundary.position(tracer.closest(point)?.location)?[0],
+            (None, Values::PerCell { values, boundary_cells }) => {
+                values[boundary_cells[tracer.closest(point)?.location.face as usize] as usize]
+            }
+        })
+    }
 }
 
 struct Slicer<'a> {
@@ -48,56 +92,27 @@ struct Slicer<'a> {
     /// The lowest corner of the lowest voxel.
     origin: [f64; 3],
     spacing: [f64; 3],
-    size: f64,
 }
 
 impl Slicer<'_> {
-    /// Each distance at which a line along x crosses the surface, and how many shells it is inside after that.
-    fn crossings(&self, start: [f64; 3]) -> Result<Vec<(f64, i32)>> {
-        let mut crossings = Vec::new();
-        // A line that only touches the surface ends with the wrong count. One a hair's breadth away will not.
-        for attempt in 0..8 {
-            let shift = f64::from(attempt) * 1e-8 * self.size;
-            let (ray, mut near, mut depth) =
-                (Ray::new([start[0], start[1] + 0.8 * shift, start[2] + 0.6 * shift], [1.0, 0.0, 0.0]), -self.size, 0);
-            crossings.clear();
-            while let Some(hit) =
-                self.tracer.nearest_hit(ray.within(near, f64::INFINITY))?.filter(|_| crossings.len() < 100_000)
-            {
-                (near, depth) = (hit.t + 1e-9 * self.size, depth + if hit.normal[0] < 0.0 { 1 } else { -1 });
-                crossings.push((hit.t, depth));
-                if hit.normal[0].abs() < 1e-6 {
-                    depth = i32::MAX;
-                    break;
-                }
-            }
-            if depth == 0 {
-                break;
-            }
-        }
-        Ok(crossings)
-    }
-
     fn grey(&self, point: [f64; 3]) -> Result<u16> {
-        let Some(Material { locator, boundary, range: [low, high] }) = &self.material else { return Ok(u16::MAX) };
-        // The boundary decides what is inside, so a point on it that no cell claims still gets a value.
-        let value = match locator.locate(point)? {
-            Some(located) => located.value[3],
-            None => boundary.position(self.tracer.closest(point)?.location)?[0],
-        };
-        Ok(if high > low { ((value - low) / (high - low) * 65535.0).round() as u16 } else { u16::MAX })
+        let Some(material) = &self.material else { return Ok(u16::MAX) };
+        let [low, high] = material.range;
+        let share = if high > low { (material.value(point, &self.tracer)? - low) / (high - low) } else { 1.0 };
+        Ok((share * f64::from(u16::MAX)).round() as u16)
     }
 
     /// Fills the transparent row `j` of layer `k`.
     fn row(&self, j: usize, k: usize, pixels: &mut [u8]) -> Result<()> {
-        let [x, y, z] =
-            [(0, 0), (1, j), (2, k)].map(|(axis, step)| self.origin[axis] + (step as f64 + 0.5) * self.spacing[axis]);
-        let (crossings, mut passed) = (self.crossings([x, y, z])?, 0);
-        for (i, pixel) in pixels.chunks_exact_mut(4).enumerate() {
-            let along = i as f64 * self.spacing[0];
-            passed += crossings[passed..].iter().take_while(|crossing| crossing.0 <= along).count();
-            if passed > 0 && passed < crossings.len() && crossings[passed - 1].1 > 0 {
-                pixel.copy_from_slice([self.grey([x + along, y, z])?, u16::MAX].map(u16::to_be_bytes).as_flattened());
+        let centre = |axis: usize, step: usize| self.origin[axis] + (step as f64 + 0.5) * self.spacing[axis];
+        let [y, z] = [centre(1, j), centre(2, k)];
+        let pixels = pixels.as_chunks_mut::<4>().0;
+        // Along this ray `t` counts pixels.
+        let ray = Ray::new([centre(0, 0), y, z], [self.spacing[0], 0.0, 0.0]);
+        for [from, to] in self.tracer.inside_spans(ray)? {
+            for i in from.ceil() as usize..pixels.len().min(to.ceil() as usize) {
+                let grey_and_alpha = [self.grey([centre(0, i), y, z])?, u16::MAX];
+                pixels[i].copy_from_slice(grey_and_alpha.map(u16::to_be_bytes).as_flattened());
             }
         }
         Ok(())
@@ -133,19 +148,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             bail!("{}: --field needs a solid; a surface slices to masks", input.name)
         };
         let field = input.field(name)?;
-        solid = input.solid(cells, &input.blocks(std::slice::from_ref(field))[0])?;
-        // The limit of a field stays within the range of its control values.
-        let values = || cells.cells().flatten().map(|&vertex| field.values[vertex as usize]);
-        let range = [values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max)];
-        material = Some(Material {
-            locator: Locator::new(&solid)?,
-            boundary: input.surface(&mesh, field.values.as_chunks::<1>().0)?,
-            range,
-        });
+        solid = input.solid_with(cells, field)?;
+        material = Some(Material::new(&input, cells, &mesh, &solid, field)?);
     }
     let origin = [0, 1, 2].map(|axis| (low[axis] + high[axis] - counts[axis] * spacing[axis]) / 2.0);
     let (slicer, [width, height, layers]) =
-        (Slicer { tracer, material, origin, spacing, size }, counts.map(|count| count as usize));
+        (Slicer { tracer, material, origin, spacing }, counts.map(|count| count as usize));
 
     let (folder, manifest) = (&arguments.output, arguments.output.join("manifest.json"));
     std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;

@@ -1,10 +1,15 @@
 //! Answering a CSV file row by row, on all cores and in constant memory.
 
+use crate::output::warn;
 use anyhow::{Context, Result, bail};
 use limitform_io::{Rows, write_whole};
 use rayon::prelude::*;
 use std::fmt::Write;
 use std::path::Path;
+
+/// The rows that are in memory at a time, and those that one thread takes at a time.
+const ROWS_PER_CHUNK: usize = 8192;
+const ROWS_PER_TASK: usize = 64;
 
 /// One row of output.
 #[derive(Default)]
@@ -48,6 +53,40 @@ fn heading(name: &str) -> String {
     if name.contains([',', ';', '"', '\t', '\r', '\n']) { format!("\"{}\"", name.replace('"', "\"\"")) } else { name }
 }
 
+fn header_line(header: &[impl AsRef<str>]) -> String {
+    header.iter().map(|name| heading(name.as_ref())).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// The lines that `answer` makes of some items, on all cores. The first error in their order stops it.
+fn lines<I: Sync>(items: &[I], answer: impl Fn(&I, &mut Line) -> Result<()> + Sync) -> Result<String> {
+    let text = |items: &[I]| {
+        let mut line = Line::default();
+        for item in items {
+            answer(item, &mut line)?;
+            line.0.pop();
+            line.0.push('\n');
+        }
+        Ok(line.0)
+    };
+    items.par_chunks(ROWS_PER_TASK).map(text).collect::<Vec<Result<String>>>().into_iter().collect()
+}
+
+/// Writes the header, and then the line that `answer` makes of each number below `count`.
+pub fn answer_each(
+    count: usize,
+    path: &Path,
+    header: &[impl AsRef<str>],
+    answer: impl Fn(usize, &mut Line) -> Result<()> + Sync,
+) -> Result<()> {
+    write_whole(path, |output| {
+        output.write_all(header_line(header).as_bytes())?;
+        for chunk in (0..count).collect::<Vec<usize>>().chunks(ROWS_PER_CHUNK) {
+            output.write_all(lines(chunk, |&number, line| answer(number, line))?.as_bytes())?;
+        }
+        Ok(())
+    })
+}
+
 /// Writes the header, and then the line that `answer` makes of each row. The first bad row stops it.
 pub fn answer_rows<const N: usize>(
     mut rows: Rows<'_, N>,
@@ -57,25 +96,17 @@ pub fn answer_rows<const N: usize>(
 ) -> Result<()> {
     let name = rows.name().to_owned();
     // The header waits for the first chunk, so that a short file with an error prints nothing.
-    let mut pending = header.iter().map(|name| heading(name.as_ref())).collect::<Vec<_>>().join(",") + "\n";
+    let mut pending = header_line(header);
     let spinner = indicatif::ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear);
     write_whole(path, |output| {
         loop {
-            let chunk = rows.by_ref().take(8192).collect::<Result<Vec<_>, _>>()?;
-            let text = |rows: &[(usize, [f64; N])]| {
-                let mut line = Line::default();
-                for &(number, row) in rows {
-                    answer(row, &mut line).with_context(|| format!("{name}: line {number}"))?;
-                    line.0.pop();
-                    line.0.push('\n');
-                }
-                Ok(line.0)
-            };
-            for part in chunk.par_chunks(64).map(text).collect::<Vec<Result<String>>>() {
-                pending += &part?;
-            }
+            let chunk = rows.by_ref().take(ROWS_PER_CHUNK).collect::<Result<Vec<_>, _>>()?;
+            pending += &lines(&chunk, |&(number, row), line| {
+                answer(row, line).with_context(|| format!("{name}: line {number}"))
+            })?;
             output.write_all(std::mem::take(&mut pending).as_bytes())?;
             if chunk.is_empty() {
+                rows.warning().inspect(|warning| warn(&name, warning));
                 return Ok(());
             }
             if path != Path::new("-") {

@@ -1,14 +1,16 @@
 //! `limitform subdivide`.
 
-use crate::input::{Input, Source};
+use crate::input::{Block, Input};
 use crate::output::{MeshOutput, warn};
+use crate::source::Source;
 use anyhow::Result;
-use limitform::{Mesh, Scheme};
+use limitform::{Error, Mesh, Scheme, SolidMesh};
 use limitform_io::{Format, Model, PerCorner, Shape};
 
-/// Refine the control mesh uniformly, with its sharp features, fields and texture coordinates
+/// Refine the control mesh uniformly, with its sharp features, texture coordinates, colours, materials and other data
 ///
-/// The result has the same limit. Standard output gets OBJ for a surface and MEDIT for a solid, unless --format is given.
+/// The result has the same limit, or else a warning says why not. Standard output gets OBJ for a surface and MEDIT for a
+/// solid, unless --format is given.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -20,41 +22,65 @@ pub struct Arguments {
     output: MeshOutput,
 }
 
-/// Refines the coordinates and all fields.
-fn refine<M>(
-    input: &Input,
-    shape: fn(M) -> Shape,
-    step: impl Fn(&[[f64; 4]]) -> Result<(M, Vec<[f64; 4]>), limitform::Error>,
-) -> Result<Model> {
-    let refined = input.blocks(&input.model.fields).iter().map(|block| step(block)).collect::<Result<Vec<_>, _>>();
-    let (mut meshes, blocks): (Vec<M>, Vec<_>) = input.blame(refined)?.into_iter().unzip();
-    Ok(input.model_from_blocks(shape(meshes.swap_remove(0)), &blocks))
+/// Refines the coordinates and all that the vertices carry.
+fn refine_blocks<M>(input: &Input, step: impl Fn(&Block) -> Result<(M, Block), Error>) -> Result<(M, Vec<Block>)> {
+    let refined = input.blocks(&input.carried_fields()).iter().map(step).collect::<Result<Vec<_>, _>>();
+    let (mut meshes, blocks): (Vec<M>, Vec<Block>) = input.blame(refined)?.into_iter().unzip();
+    Ok((meshes.swap_remove(0), blocks))
+}
+
+/// A solid's mesh and [`Input::blocks`] after some steps, and the cell that each new one lies in.
+pub fn refine_cells(input: &Input, mesh: &SolidMesh, levels: u32) -> Result<(SolidMesh, Vec<Block>, Vec<u32>)> {
+    let (fine, blocks) = refine_blocks(input, |block| mesh.refine(input.rule, levels, block))?;
+    // A step gives a cell one child per corner.
+    let descendants = |corners: usize| levels.checked_sub(1).map_or(1, |later| corners << (3 * later));
+    let parents =
+        (0..).zip(mesh.cells()).flat_map(|(cell, corners)| std::iter::repeat_n(cell, descendants(corners.len())));
+    Ok((fine, blocks, parents.collect()))
 }
 
 fn refine_texture(input: &Input, coarse: &Mesh, fine: &Mesh, levels: u32) -> Result<Option<PerCorner<2>>> {
     let Some(texture) = &input.model.texture else { return Ok(None) };
-    if input.scheme == Scheme::DooSabin {
+    if input.scheme == Scheme::DooSabin && levels > 0 {
         warn(&input.name, "texture coordinates are left out, because Doo-Sabin's new faces straddle their seams");
         return Ok(None);
     }
-    let (seamed, values) =
-        input.blame(texture.mesh(coarse).and_then(|seamed| seamed.refine(input.scheme, levels, &texture.values)))?;
+    let seamed = input.blame(texture.mesh(coarse))?;
+    let (seamed, values) = input.blame(seamed.refine(input.scheme, levels, &texture.values))?;
     Ok(Some(PerCorner::new(fine, seamed.faces().flatten().map(|&index| values[index as usize]))))
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let (input, levels) = (arguments.source.load()?, arguments.levels);
-    let format = arguments.output.format(if matches!(input.model.shape, Shape::Solid(_)) {
-        Format::Medit
-    } else {
-        Format::Obj
-    })?;
-    let mut model = match &input.model.shape {
-        Shape::Surface(mesh) => refine(&input, Shape::Surface, |values| mesh.refine(input.scheme, levels, values))?,
-        Shape::Solid(mesh) => refine(&input, Shape::Solid, |values| mesh.refine(input.rule, levels, values))?,
-    };
-    if let (Shape::Surface(coarse), Shape::Surface(fine)) = (&input.model.shape, &model.shape) {
-        model.texture = refine_texture(&input, coarse, fine, levels)?;
+fn refine_surface(input: &Input, mesh: &Mesh, levels: u32) -> Result<Model> {
+    let (fine, blocks) = refine_blocks(input, |block| mesh.refine(input.scheme, levels, block))?;
+    if levels > 0
+        && let Some(vertex) = input.blame(mesh.changed_by_refining(input.scheme))?
+    {
+        let cause = match input.scheme {
+            Scheme::Loop => "a vertex of valence 2 or a one-sided surface",
+            Scheme::DooSabin => "a boundary, a vertex of valence 2 or a one-sided surface",
+            _ => "a one-sided surface",
+        };
+        let warning = format!(
+            "the limit cannot be kept near vertex {vertex}: a list of faces cannot hold the refinement of {cause}"
+        );
+        warn(&input.name, &warning);
     }
-    arguments.output.write(&model, format)
+    let texture = refine_texture(input, mesh, &fine, levels)?;
+    let parents = input.blame(mesh.refined_parents(input.scheme, levels))?;
+    let mut model = input.derived_model(Shape::Surface(fine), &blocks, &parents);
+    model.texture = texture;
+    Ok(model)
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let input = arguments.source.load()?;
+    let format = arguments.output.format(if input.is_solid() { Format::Medit } else { Format::Obj })?;
+    let model = match &input.model.shape {
+        Shape::Surface(mesh) => refine_surface(&input, mesh, arguments.levels)?,
+        Shape::Solid(mesh) => {
+            let (fine, blocks, parents) = refine_cells(&input, mesh, arguments.levels)?;
+            input.derived_model(Shape::Solid(fine), &blocks, &parents)
+        }
+    };
+    arguments.output.write(&model, format, &arguments.source.mesh)
 }

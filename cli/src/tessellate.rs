@@ -1,10 +1,13 @@
 //! `limitform tessellate`.
 
-use crate::input::{Input, Source, Usage, positive};
+use crate::arguments::{Usage, positive};
+use crate::input::Input;
 use crate::output::{MeshOutput, progress};
+use crate::source::Source;
+use crate::subdivide::refine_cells;
 use anyhow::{Result, bail};
 use limitform::{Density, Mesh, SolidJet, SolidMesh, Tessellation, limits};
-use limitform_io::{Field, Format, Model, PerCorner, Shape};
+use limitform_io::{Format, Model, PerCorner, Shape};
 use rayon::prelude::*;
 use std::collections::HashMap;
 
@@ -12,7 +15,7 @@ use std::collections::HashMap;
 ///
 /// A surface becomes triangles with exact normals and its texture coordinates, watertight if it is closed. A solid
 /// becomes hexahedra with its fields if the format holds solids (.vtu or .vtk for ParaView), and otherwise its boundary
-/// is written.
+/// is written. Colours, materials, groups and the data of faces and cells carry over.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -47,7 +50,8 @@ fn per_corner<const N: usize>(
 
 fn triangles(input: &Input, density: Density) -> Result<Model> {
     let mesh = input.surface_mesh()?;
-    let tessellation = input.blame(Tessellation::new(&mesh, input.scheme, &input.model.points, density))?;
+    let tessellation =
+        input.blame(Tessellation::with_tables(&mesh, input.scheme, &input.tables, &input.model.points, density))?;
     let Tessellation { positions, wedges, .. } = &tessellation;
     let triangles = Mesh::new(
         positions.len(),
@@ -65,14 +69,19 @@ fn triangles(input: &Input, density: Density) -> Result<Model> {
     }
     let mut model = Model::new(Shape::Surface(triangles), positions.clone());
     (model.normals, model.texture) = (Some(normals), texture);
-    for field in &input.model.fields {
-        let (channel, mut values) =
-            (input.surface(&mesh, field.values.as_chunks::<1>().0)?, vec![0.0; positions.len()]);
-        wedges.iter().try_for_each(|wedge| {
-            channel.position(wedge.location).map(|[value]| values[wedge.position as usize] = value)
-        })?;
-        model.fields.push(Field::new(&field.name, values));
+    for field in input.carried_fields() {
+        let channel = input.channel(&mesh, field)?;
+        let mut values = vec![0.0; positions.len()];
+        for wedge in wedges {
+            [values[wedge.position as usize]] = channel.position(wedge.location)?;
+        }
+        model.fields.push(field.with_values(values));
     }
+    model.colours = model.fields.split_off(input.model.fields.len());
+
+    let elements = input.surface_elements();
+    let parent = |triangle: &[u32; 3]| elements[wedges[triangle[0] as usize].location.face as usize];
+    model.inherit(&input.model, &tessellation.triangles.iter().map(parent).collect::<Vec<u32>>());
     Ok(model)
 }
 
@@ -80,13 +89,11 @@ fn triangles(input: &Input, density: Density) -> Result<Model> {
 const CORNERS: [[usize; 3]; 8] =
     [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
 
-fn hexahedra(input: &Input, mesh: &SolidMesh, mut rate: usize) -> Result<Model> {
-    let (mut mesh, mut blocks) = (mesh.clone(), input.blocks(&input.model.fields));
-    if mesh.cells().any(|cell| cell.len() != 8) {
-        let refined = blocks.iter().map(|block| mesh.refine(input.rule, 1, block)).collect::<Result<Vec<_>, _>>();
-        let (mut meshes, values): (Vec<_>, _) = input.blame(refined)?.into_iter().unzip();
-        (mesh, blocks, rate) = (meshes.swap_remove(0), values, rate.div_ceil(2));
-    }
+fn hexahedra(input: &Input, mesh: &SolidMesh, rate: usize) -> Result<Model> {
+    // One step turns other cells into hexahedra.
+    let levels = u32::from(mesh.cells().any(|cell| cell.len() != 8));
+    let (mesh, blocks, parents) = refine_cells(input, mesh, levels)?;
+    let rate = rate.div_ceil(1 << levels);
     if rate.saturating_pow(3).saturating_mul(mesh.cells().len()) > limits::ELEMENTS {
         bail!("{}: this rate would pass the limit of {} cells", input.name, limits::ELEMENTS);
     }
@@ -118,16 +125,13 @@ fn hexahedra(input: &Input, mesh: &SolidMesh, mut rate: usize) -> Result<Model> 
         let firsts = (0..rate.pow(3)).map(|n| n % rate + side * (n / rate % rate + side * (n / (rate * rate))));
         cells.extend(firsts.map(|first| CORNERS.map(|[i, j, k]| numbers[first + i + side * (j + side * k)])));
     }
-    Ok(input.model_from_blocks(Shape::Solid(SolidMesh::new(values[0].len(), cells)?), &values))
+    let parents: Vec<u32> = parents.into_iter().flat_map(|cell| std::iter::repeat_n(cell, rate.pow(3))).collect();
+    Ok(input.derived_model(Shape::Solid(SolidMesh::new(values[0].len(), cells)?), &values, &parents))
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let input = arguments.source.load()?;
-    let format = arguments.output.format(if matches!(input.model.shape, Shape::Solid(_)) {
-        Format::Vtu
-    } else {
-        Format::Obj
-    })?;
+    let format = arguments.output.format(if input.is_solid() { Format::Vtu } else { Format::Obj })?;
     let model = match (&input.model.shape, arguments.tolerance) {
         (Shape::Solid(_), Some(_)) if format.holds_solids() => {
             bail!(Usage("--tolerance makes triangles; give --rate, or write OBJ, PLY or STL"))
@@ -139,5 +143,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             triangles(&input, tolerance.map_or(Density::Rate(arguments.rate.unwrap_or(8)), Density::Tolerance))?
         }
     };
-    arguments.output.write(&model, format)
+    arguments.output.write(&model, format, &arguments.source.mesh)
 }

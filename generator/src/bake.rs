@@ -125,6 +125,16 @@ fn relaid(record: Record<'_, f64>, with_form: bool, surface: bool) -> Sections<f
     sections
 }
 
+impl Model<'_> {
+    /// The vertex at each corner of each face or cell.
+    fn used_vertices(self) -> Vec<u32> {
+        match self {
+            Model::Surface(mesh, _) => mesh.faces().flatten().copied().collect(),
+            Model::Solid(mesh, _) => mesh.cells().flatten().copied().collect(),
+        }
+    }
+}
+
 /// What surfaces and solids have in common.
 struct Parts<'a> {
     model: Model<'a>,
@@ -159,9 +169,10 @@ impl Parts<'_> {
         let Parts { program, kind: [name, parameters], constructor: [constructor, arguments], least_scratch, .. } =
             self;
         let controls = channels.columns(program.inputs, precision)?;
+        let used = self.model.used_vertices();
         let middle = |column: &Vec<f64>| {
-            column.iter().copied().fold(f64::MAX, f64::min) / 2.0
-                + column.iter().copied().fold(f64::MIN, f64::max) / 2.0
+            let values = || used.iter().map(|&vertex| column[vertex as usize]);
+            values().fold(f64::MAX, f64::min) / 2.0 + values().fold(f64::MIN, f64::max) / 2.0
         };
         let origin: Vec<f64> = controls.iter().map(|column| precision.round(middle(column))).collect();
         let refine = |(column, origin): (&Vec<f64>, &f64)| {

@@ -1,26 +1,38 @@
-//! What every reader fills in, and the checks and repairs that turn it into a model.
+//! What every reader fills in.
 
-use crate::error::refuse;
+use crate::attributes::{COLOUR_NAMES, Field, Labels};
+use crate::error::{Error, refuse};
 use crate::model::Crease;
 use crate::scanner::{Scalar, Scanner};
-use crate::{Error, Field, Model, Options, PerCorner, Shape};
 use limitform::{Boundary, Mesh, SolidMesh, limits};
 use std::borrow::Cow;
+
+/// A hostile file cannot make the lists of warnings and fields longer than these.
+const MOST_WARNINGS: usize = 32;
+const MOST_FIELDS: usize = 1024;
 
 /// Faces or cells, end to end.
 #[derive(Default)]
 pub struct Lists {
     ends: Vec<usize>,
-    indices: Vec<u32>,
+    pub indices: Vec<u32>,
+    /// For each, its number among all the file's elements, which is what the file's own data goes by.
+    pub sources: Vec<u32>,
 }
 
 impl Lists {
-    fn iter(&self) -> impl Iterator<Item = &[u32]> {
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         self.ends.iter().scan(0, |start, &end| Some(&self.indices[std::mem::replace(start, end)..end]))
     }
 
     pub fn len(&self) -> usize {
         self.ends.len()
+    }
+
+    fn push(&mut self, vertices: impl Iterator<Item = u32>, source: u32) {
+        self.indices.extend(vertices);
+        self.ends.push(self.indices.len());
+        self.sources.push(source);
     }
 }
 
@@ -29,30 +41,83 @@ impl Lists {
 pub enum Element {
     /// A point or a line.
     Ignored,
+    /// One that the file marks as not to be counted.
+    Hidden,
     Face,
+    /// Triangles that each share an edge with the one before.
+    Strip,
     Cell,
-    UnsupportedFace,
+    HigherOrderFace,
     Pyramid,
-    HigherOrder,
+    HigherOrderCell,
     Polyhedron,
+}
+
+/// What the values of an array belong to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Vertices,
+    /// All of the file's elements, points and lines included.
+    Elements,
+}
+
+/// Values as a file lists them, tuple by tuple.
+#[derive(Clone, Default)]
+pub struct Array {
+    pub name: String,
+    pub components: usize,
+    /// As many as the file gives. They may be empty.
+    pub component_names: Vec<String>,
+    pub values: Vec<f64>,
+    /// If it is a colour, the value of full brightness.
+    pub white: Option<f64>,
+}
+
+impl Array {
+    pub fn new(name: impl Into<String>, components: usize, values: Vec<f64>) -> Array {
+        Array { name: name.into(), components, values, ..Array::default() }
+    }
+
+    /// One field per component.
+    fn fields(&self) -> impl Iterator<Item = Field> {
+        (0..self.components.min(self.values.len())).map(|component| {
+            let values = self.values.iter().skip(component).step_by(self.components).copied().collect();
+            let name = if self.components == 1 { self.name.clone() } else { format!("{}_{component}", self.name) };
+            let own_name = self.component_names.get(component).filter(|name| !name.is_empty());
+            Field { alias: own_name.map(|own| format!("{}_{own}", self.name)), ..Field::new(name, values) }
+        })
+    }
 }
 
 #[derive(Default)]
 pub struct Draft {
     keep_decimals: bool,
     pub points: Vec<[f64; 3]>,
-    decimals: Vec<[String; 3]>,
+    pub decimals: Vec<[String; 3]>,
     pub faces: Lists,
-    cells: Lists,
+    pub cells: Lists,
+    /// The number of elements so far, of any kind.
+    pub elements: u32,
     pub creases: Vec<Crease>,
     pub corners: Vec<(u32, f64)>,
     pub boundary: Boundary,
-    fields: Vec<Field>,
+    pub fields: Vec<Field>,
+    pub colours: Vec<Field>,
+    /// These and the labels go by [`Lists::sources`].
+    pub element_fields: Vec<Field>,
+    pub materials: Labels,
+    pub groups: Labels,
+    pub objects: Labels,
+    pub material_files: Vec<String>,
+    pub texture_files: Vec<String>,
     /// One per corner of the faces, if the file has them all.
     pub texture: Vec<[f64; 2]>,
-    warnings: Vec<String>,
+    /// Whether the format's writers disagree on which way a prism winds.
+    pub prisms_wind_either_way: bool,
+    pub warnings: Vec<String>,
+    pub unread: Vec<String>,
     /// Matters only if the file has no cells.
-    bad_face: Option<Error>,
+    pub bad_face: Option<Error>,
 }
 
 /// A vertex number counted from 0, given one counted from `first` among `count`.
@@ -63,16 +128,25 @@ pub fn vertex(index: i64, first: i64, count: usize) -> Result<u32, Error> {
     }
 }
 
+fn add_once(list: &mut Vec<String>, line: Cow<'_, str>) {
+    if list.len() < MOST_WARNINGS && !list.iter().any(|known| *known == line) {
+        list.push(line.into_owned());
+    }
+}
+
 impl Draft {
-    pub fn new(options: &Options) -> Draft {
-        Draft { keep_decimals: options.keep_decimals, ..Draft::default() }
+    pub fn new(keep_decimals: bool) -> Draft {
+        Draft { keep_decimals, ..Draft::default() }
     }
 
-    /// Adds a warning, once. A hostile file cannot make the list long.
-    pub fn warn(&mut self, warning: String) {
-        if self.warnings.len() < 32 && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    /// Adds a warning, once.
+    pub fn warn<'a>(&mut self, warning: impl Into<Cow<'a, str>>) {
+        add_once(&mut self.warnings, warning.into());
+    }
+
+    /// Notes something that the file has and the model will not, in the plural or with its article.
+    pub fn skip<'a>(&mut self, what: impl Into<Cow<'a, str>>) {
+        add_once(&mut self.unread, what.into());
     }
 
     pub fn point(&mut self, coordinates: [(f64, Cow<'_, str>); 3]) -> Result<(), Error> {
@@ -90,33 +164,61 @@ impl Draft {
         self.point([scanner.spelled(scalar)?, scanner.spelled(scalar)?, scanner.spelled(scalar)?])
     }
 
+    /// Reads a point that lies in the plane z = 0.
+    pub fn read_flat_point(&mut self, scanner: &mut Scanner<'_>, scalar: Scalar) -> Result<(), Error> {
+        self.point([scanner.spelled(scalar)?, scanner.spelled(scalar)?, (0.0, "0".into())])
+    }
+
     /// Checks vertex numbers against the points so far.
     pub fn vertices(&self, indices: &[i64], first: i64) -> Result<Vec<u32>, Error> {
         indices.iter().map(|&index| vertex(index, first, self.points.len())).collect()
     }
 
-    /// Adds a face, with its texture coordinates if it has them all. A vertex that is repeated at once counts once.
+    /// Adds a face as the next element, with its texture coordinates if it has them all.
     pub fn face(&mut self, vertices: &[u32], texture: &[[f64; 2]]) -> Result<(), Error> {
-        let (start, face) = (self.faces.indices.len(), self.faces.len());
-        let kept = || {
-            (0..vertices.len()).filter(|&i| {
-                i == 0 || vertices[i] != vertices[i - 1] && vertices[i..].iter().any(|&v| v != vertices[0])
-            })
-        };
+        self.add_face(vertices, texture)?;
+        self.elements += 1;
+        Ok(())
+    }
+
+    /// A collapsed face leaves a gap.
+    fn add_face(&mut self, vertices: &[u32], texture: &[[f64; 2]]) -> Result<(), Error> {
         if vertices.len() > limits::VALENCE {
-            refuse!("face {face} has {} sides, past the limit of {}", vertices.len(), limits::VALENCE);
+            refuse!("face {} has {} sides, past the limit of {}", self.faces.len(), vertices.len(), limits::VALENCE);
         }
-        self.faces.indices.extend(kept().map(|i| vertices[i]));
-        self.faces.ends.push(self.faces.indices.len());
+        let kept = Mesh::distinct_corners(vertices);
+        self.faces.push(kept.iter().map(|&corner| vertices[corner]), self.elements);
         if texture.len() == vertices.len() {
-            self.texture.extend(kept().map(|i| texture[i]));
+            self.texture.extend(kept.iter().map(|&corner| texture[corner]));
         }
-        match self.faces.indices.len() - start {
-            0..3 => refuse!("face {face} has fewer than three distinct vertices"),
-            sides if sides < vertices.len() => {
-                self.warn("some faces repeat a vertex, which now counts once".to_owned())
+        if (1..vertices.len()).contains(&kept.len()) {
+            self.warn("some faces repeat a vertex, which now counts once");
+        }
+        Ok(())
+    }
+
+    /// Adds the triangles of a strip to the current element, without those that only turn it round.
+    pub fn add_strip(&mut self, vertices: &[u32]) -> Result<(), Error> {
+        for (step, window) in vertices.windows(3).enumerate() {
+            let [a, b, c] = [window[step % 2], window[1 - step % 2], window[2]];
+            if a != b && b != c && c != a {
+                self.add_face(&[a, b, c], &[])?;
             }
-            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add_cell(&mut self, vertices: &[u32]) -> Result<(), Error> {
+        let cell = self.cells.len();
+        match SolidMesh::distinct_corners(vertices) {
+            Some(kept) if kept.is_empty() => {
+                self.warn("cells that have collapsed are left out, and the others are numbered without them");
+            }
+            Some(kept) => self.cells.push(kept.into_iter().map(|corner| vertices[corner]), self.elements),
+            None => refuse!(
+                "cell {cell} repeats vertices so that a pyramid or another shape is left; only hexahedra, prisms and \
+                 tetrahedra are supported"
+            ),
         }
         Ok(())
     }
@@ -124,95 +226,89 @@ impl Draft {
     /// Adds an element of a file that may hold a solid. Cells are numbered without the other elements.
     pub fn element(&mut self, kind: Element, vertices: &[u32]) -> Result<(), Error> {
         let cell = self.cells.len();
-        let unsupported = match kind {
-            Element::Ignored => return Ok(()),
-            Element::Face | Element::UnsupportedFace => {
-                let curved = || {
-                    Err(Error::new(format!(
-                        "face {} is a higher-order element or a strip, which is not supported",
-                        self.faces.len()
-                    )))
-                };
-                let failure = if kind == Element::Face { self.face(vertices, &[]) } else { curved() }.err();
-                self.bad_face = self.bad_face.take().or(failure);
-                return Ok(());
+        let unsupported =
+            |what: &str| refuse!("cell {cell} is {what}; only linear hexahedra, prisms and tetrahedra are supported");
+        let mut fault = None;
+        match kind {
+            Element::Ignored => self.skip("points and lines"),
+            Element::Hidden => {}
+            Element::Face => fault = self.add_face(vertices, &[]).err(),
+            Element::Strip => fault = self.add_strip(vertices).err(),
+            Element::HigherOrderFace => {
+                let cause =
+                    format!("face {} is a higher-order element; only linear ones are supported", self.faces.len());
+                fault = Some(Error::new(cause));
             }
-            Element::Cell => {
-                self.cells.indices.extend_from_slice(vertices);
-                self.cells.ends.push(self.cells.indices.len());
-                return Ok(());
-            }
-            Element::Pyramid => "a pyramid",
-            Element::HigherOrder => "a higher-order cell",
-            Element::Polyhedron => "a general polyhedron",
-        };
-        refuse!("cell {cell} is {unsupported}; only linear hexahedra, prisms and tetrahedra are supported")
+            Element::Cell => self.add_cell(vertices)?,
+            Element::Pyramid => return unsupported("a pyramid"),
+            Element::HigherOrderCell => return unsupported("a higher-order cell"),
+            Element::Polyhedron => return unsupported("a general polyhedron"),
+        }
+        self.bad_face = self.bad_face.take().or(fault);
+        self.elements += 1;
+        Ok(())
     }
 
-    /// Adds values that are given vertex by vertex, as one field per component.
-    pub fn field(&mut self, name: &str, components: usize, values: &[f64]) {
-        if values.len() != components.saturating_mul(self.points.len()) || !values.iter().all(|x| x.is_finite()) {
+    /// Adds an array as one field per component. Its vertices or elements must have been read.
+    pub fn array(&mut self, owner: Owner, array: &Array) {
+        let name = &array.name;
+        let tuples = if owner == Owner::Vertices { self.points.len() } else { self.elements as usize };
+        // Elements that end up left out need no values, so theirs are checked later.
+        let is_finite = owner == Owner::Elements || array.values.iter().all(|x| x.is_finite());
+        if array.values.len() != array.components.saturating_mul(tuples) || !is_finite {
+            let place = if owner == Owner::Vertices { "vertex" } else { "element" };
             return self
-                .warn(format!("the field {name:?} is left out, because it lacks a finite value at some vertex"));
+                .warn(format!("the field {name:?} is left out, because it lacks a finite value at some {place}"));
         }
-        for component in 0..components.min(values.len()) {
-            let name = if components == 1 { name.to_owned() } else { format!("{name}_{component}") };
-            if self.fields.len() == 1024 || self.fields.iter().any(|field| field.name == name) {
-                return self
-                    .warn(format!("the field {name:?} is left out, because its name is taken or 1024 come before it"));
+
+        let mut added = 0;
+        for field in array.fields() {
+            let known = if owner == Owner::Vertices { &mut self.fields } else { &mut self.element_fields };
+            if known.len() == MOST_FIELDS || known.iter().any(|known| known.name == field.name) {
+                let name = field.name;
+                return self.warn(format!(
+                    "the field {name:?} is left out, because its name is taken or {MOST_FIELDS} come before it"
+                ));
             }
-            self.fields.push(Field::new(name, values.iter().skip(component).step_by(components).copied().collect()));
+            known.push(field);
+            added += 1;
+        }
+        if let (Owner::Vertices, Some(white), 3 | 4) = (owner, array.white, added) {
+            let places: Vec<usize> = (self.fields.len() - added..self.fields.len()).collect();
+            self.take_colours(&places, white);
         }
     }
 
-    fn solid(&mut self) -> Result<SolidMesh, Error> {
-        let mut mesh = SolidMesh::new(self.points.len(), self.cells.iter())?;
-        self.creases.iter().try_for_each(|&([a, b], _)| mesh.set_crease(a, b))?;
-        self.corners.iter().try_for_each(|&(vertex, _)| mesh.set_corner(vertex))?;
-        if let inverted @ [first, ..] = &mesh.inverted_cells(&self.points)?[..] {
-            self.warn(format!(
-                "{} of {} cells are inverted at some corner; the first is cell {first}",
-                inverted.len(),
-                self.cells.len()
-            ));
+    /// Adds the numbers that a format gives every element, unless they are the 0 or 1 that says nothing.
+    pub fn tags(&mut self, tags: Array) {
+        let sources = if self.cells.len() > 0 { &self.cells.sources } else { &self.faces.sources };
+        let is_always = |tag: f64| sources.iter().all(|&source| tags.values[source as usize] == tag);
+        if !is_always(0.0) && !is_always(1.0) {
+            self.array(Owner::Elements, &tags);
         }
-        Ok(mesh)
     }
 
-    fn surface(&mut self) -> Result<Mesh, Error> {
-        self.bad_face.take().map_or(Ok(()), Err)?;
-        let mut mesh = Mesh::new(self.points.len(), self.faces.iter())?;
-        self.creases.iter().try_for_each(|&([a, b], sharpness)| mesh.set_crease(a, b, sharpness))?;
-        self.corners.iter().try_for_each(|&(vertex, sharpness)| mesh.set_corner(vertex, sharpness))?;
-        mesh.set_boundary(self.boundary);
-        let (orientation, faces) = (mesh.orient(&self.points)?, self.faces.len());
-        if let Some(first) = (0..faces).find(|&face| mesh.is_reversed(face)) {
-            let count = orientation.reversed_faces;
-            self.warn(format!(
-                "{count} of {faces} faces are wound inside out, and were oriented; the first is face {first}"
-            ));
-        }
-        if orientation.one_sided {
-            self.warn("part of the surface has only one side, so it is cut where its winding meets".to_owned());
-        }
-        Ok(mesh)
-    }
-
-    pub fn finish(mut self) -> Result<Model, Error> {
-        let (shape, mut texture) =
-            (if self.cells.len() > 0 { Shape::Solid(self.solid()?) } else { Shape::Surface(self.surface()?) }, None);
-        match &shape {
-            Shape::Surface(mesh)
-                if self.texture.len() == self.faces.indices.len()
-                    && self.texture.as_flattened().iter().all(|x| x.is_finite()) =>
-            {
-                texture = Some(PerCorner::new(mesh, std::mem::take(&mut self.texture)));
+    /// Takes three or four of the fields as the colours too, unless there are some already.
+    pub fn take_colours(&mut self, places: &[usize], white: f64) {
+        if self.colours.is_empty() {
+            for (&place, name) in places.iter().zip(COLOUR_NAMES) {
+                self.fields[place].is_colour = true;
+                self.colours.push(Field::new(name, self.fields[place].values.iter().map(|x| x / white).collect()));
             }
-            _ if self.texture.is_empty() => {}
-            _ => self.warn("texture coordinates are left out, because some faces have none".to_owned()),
         }
-        let Draft { points, fields, mut decimals, warnings, .. } = self;
-        decimals.truncate(if decimals.len() == points.len() { points.len() } else { 0 });
-        Ok(Model { fields, texture, decimals, warnings, ..Model::new(shape, points) })
+    }
+
+    /// Sets the colours from those that follow some of the vertices, in a format that does not say their scale.
+    /// Vertices without one are white.
+    pub fn set_colours(&mut self, given: &[(usize, Vec<f64>)]) {
+        let white = if given.iter().flat_map(|(_, colour)| colour).any(|&x| x > 2.0) { 255.0 } else { 1.0 };
+        let channels = given.iter().map(|(_, colour)| colour.len()).max().unwrap_or(0);
+        for (channel, name) in COLOUR_NAMES.into_iter().enumerate().take(channels) {
+            let mut values = vec![1.0; self.points.len()];
+            for (vertex, colour) in given {
+                values[*vertex] = colour.get(channel).map_or(1.0, |x| x / white);
+            }
+            self.colours.push(Field::new(name, values));
+        }
     }
 }

@@ -70,7 +70,7 @@ impl std::error::Error for Error {}
 
 /// Returns an error with a formatted cause.
 macro_rules! refuse {
-    ($($cause:tt)*) => { return Err($crate::Error::new(format!($($cause)*))) };
+    ($($cause:tt)*) => { return Err($crate::error::Error::new(format!($($cause)*))) };
 }
 pub(crate) use refuse;
 

@@ -1,71 +1,21 @@
 //! What a mesh file holds.
 
+use crate::attributes::{Field, Labels, PerCorner};
 use limitform::{Mesh, SolidMesh};
+
+/// The sharpness from which a crease or corner never turns smooth.
+pub const INFINITELY_SHARP: f64 = 10.0;
+
+pub type Crease = ([u32; 2], f64);
 
 /// A control mesh's faces or cells.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(clippy::exhaustive_enums, reason = "a shape has two dimensions or three")]
 pub enum Shape {
-    /// Already oriented.
+    /// Already oriented, unless [`Options::keep_winding`](crate::Options::keep_winding) was set.
     Surface(Mesh),
     /// Any faces, lines and points in its file are left out.
     Solid(SolidMesh),
-}
-
-/// One number per vertex. A vector's components are fields of their own, named `NAME_0`, `NAME_1` and so on.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Field {
-    /// Its name in the file.
-    pub name: String,
-    /// In the order of the vertices.
-    pub values: Vec<f64>,
-}
-
-impl Field {
-    /// A field with one value per vertex.
-    pub fn new(name: impl Into<String>, values: Vec<f64>) -> Field {
-        Field { name: name.into(), values }
-    }
-}
-
-/// Values that may differ between the faces at a vertex.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct PerCorner<const N: usize> {
-    /// The distinct values.
-    pub values: Vec<[f64; N]>,
-    /// For each corner of each face in turn, its value.
-    pub indices: Vec<u32>,
-}
-
-impl<const N: usize> PerCorner<N> {
-    /// Takes the value at each corner of a mesh. Corners share a value where it and their vertex are the same.
-    pub fn new(mesh: &Mesh, corners: impl IntoIterator<Item = [f64; N]>) -> PerCorner<N> {
-        let (mut values, mut known) = (Vec::new(), std::collections::HashMap::new());
-        let index = |(&vertex, value): (&u32, [f64; N])| {
-            *known.entry((vertex, value.map(|x| (x + 0.0).to_bits()))).or_insert_with(|| {
-                values.push(value);
-                values.len() as u32 - 1
-            })
-        };
-        let indices = mesh.faces().flatten().zip(corners).map(index).collect();
-        PerCorner { values, indices }
-    }
-
-    /// The mesh on which `values` are a channel with seams. See [`Mesh::channel`].
-    pub fn mesh(&self, mesh: &Mesh) -> Result<Mesh, limitform::Error> {
-        let mut rest = self.indices.as_slice();
-        mesh.channel(self.values.len(), mesh.faces().map_while(|face| rest.split_off(..face.len())))
-    }
-
-    pub(crate) fn at(&self, corner: usize) -> [f64; N] {
-        self.values[self.indices[corner] as usize]
-    }
-
-    pub(crate) fn fits(&self, corners: usize) -> bool {
-        self.indices.len() == corners && self.indices.iter().all(|&index| (index as usize) < self.values.len())
-    }
 }
 
 /// A mesh with its values.
@@ -78,6 +28,21 @@ pub struct Model {
     pub points: Vec<[f64; 3]>,
     /// Other values per vertex.
     pub fields: Vec<Field>,
+    /// The vertices' red, green, blue and perhaps alpha, from 0 to 1, or nothing. Those of PLY and VTK files are also
+    /// among the `fields`, on the file's own scale.
+    pub colours: Vec<Field>,
+    /// Values per face or cell.
+    pub element_fields: Vec<Field>,
+    /// OBJ's `usemtl`.
+    pub materials: Labels,
+    /// OBJ's `g`, or the names of Gmsh's physical groups.
+    pub groups: Labels,
+    /// OBJ's `o`.
+    pub objects: Labels,
+    /// The text of each `mtllib` statement of an OBJ file.
+    pub material_files: Vec<String>,
+    /// The pictures that a PLY file names.
+    pub texture_files: Vec<String>,
     /// A surface's texture coordinates.
     pub texture: Option<PerCorner<2>>,
     /// A surface's normals, for writing. Those in a file are not read, since the limit has its own.
@@ -87,6 +52,8 @@ pub struct Model {
     pub decimals: Vec<[String; 3]>,
     /// What was mended or left out on reading.
     pub warnings: Vec<String>,
+    /// What the file has besides, which does not affect the limit. Writing warns that it is lost.
+    pub unread: Vec<String>,
 }
 
 impl Model {
@@ -96,11 +63,34 @@ impl Model {
             shape,
             points,
             fields: Vec::new(),
+            colours: Vec::new(),
+            element_fields: Vec::new(),
+            materials: Labels::default(),
+            groups: Labels::default(),
+            objects: Labels::default(),
+            material_files: Vec::new(),
+            texture_files: Vec::new(),
             texture: None,
             normals: None,
             decimals: Vec::new(),
             warnings: Vec::new(),
+            unread: Vec::new(),
         }
+    }
+
+    /// Takes over what another model attaches to its faces or cells, and to its file as a whole. `parents` has the
+    /// face or cell of `source` behind each of this model's.
+    ///
+    /// # Panics
+    /// If a parent does not exist.
+    pub fn inherit(&mut self, source: &Model, parents: &[u32]) {
+        self.element_fields = source.element_fields.iter().map(|field| field.picked(parents)).collect();
+        self.materials = source.materials.picked(parents);
+        self.groups = source.groups.picked(parents);
+        self.objects = source.objects.picked(parents);
+        self.material_files.clone_from(&source.material_files);
+        self.texture_files.clone_from(&source.texture_files);
+        self.unread.clone_from(&source.unread);
     }
 
     /// The vertices of each face or cell.
@@ -115,16 +105,24 @@ impl Model {
         matches!(self.shape, Shape::Solid(_))
     }
 
+    /// The labels that it has, each with the name of its kind.
+    pub(crate) fn labels(&self) -> impl Iterator<Item = (&'static str, &Labels)> {
+        let all = [("material", &self.materials), ("group", &self.groups), ("object", &self.objects)];
+        all.into_iter().filter(|(_, labels)| !labels.is_empty())
+    }
+
+    pub(crate) fn element_field(&self, name: &str) -> Option<&Field> {
+        self.element_fields.iter().find(|field| field.name == name)
+    }
+
     /// The sharp edges and vertices, with their sharpness.
     pub(crate) fn sharp_features(&self) -> (Vec<Crease>, Vec<(u32, f64)>) {
         match &self.shape {
             Shape::Surface(mesh) => (mesh.creases().collect(), mesh.corners().collect()),
             Shape::Solid(mesh) => (
-                mesh.creases().map(|edge| (edge, 10.0)).collect(),
-                mesh.corners().map(|vertex| (vertex, 10.0)).collect(),
+                mesh.creases().map(|edge| (edge, INFINITELY_SHARP)).collect(),
+                mesh.corners().map(|vertex| (vertex, INFINITELY_SHARP)).collect(),
             ),
         }
     }
 }
-
-pub type Crease = ([u32; 2], f64);

@@ -1,6 +1,6 @@
 //! Output files that appear whole or not at all.
 
-use crate::Error;
+use crate::error::Error;
 use atomic_write_file::AtomicWriteFile;
 use std::io::{BufWriter, Write};
 use std::path::Path;

@@ -1,7 +1,6 @@
 //! Numbers in named columns of a CSV file, as spreadsheets write it, streamed in constant memory.
 
-use crate::Error;
-use crate::error::{Place, refuse};
+use crate::error::{Error, Place, refuse};
 use crate::scanner::{decimal, text, wide_encoding};
 use csv::{ByteRecord, ReaderBuilder, Trim};
 use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read};
@@ -55,10 +54,28 @@ fn bare(cell: &[u8]) -> String {
     text(cell).trim_matches(|c: char| c.is_whitespace() || "\"'\u{feff}\u{200b}".contains(c)).to_owned()
 }
 
+/// Whether a cell is what a spreadsheet shows for a failed formula, in any language, or for a column that is too narrow.
+fn is_spreadsheet_error(cell: &str) -> bool {
+    const WITHOUT_MARK: [&str; 8] = ["N/A", "NV", "N/B", "N/D", "I/T", "Н/Д", "SAKNAS", "GETTING_DATA"];
+    let Some(code) = cell.strip_prefix('#') else { return false };
+    let is_one_shouted_word = !code.contains(|c: char| c.is_lowercase() || c.is_whitespace());
+    WITHOUT_MARK.contains(&code) || is_one_shouted_word && code.ends_with(['!', '?'])
+}
+
+/// What a row that starts with `#` is.
+#[derive(PartialEq)]
+enum Hashed {
+    Data,
+    Comment,
+    /// A comment that would be data without its `#`.
+    CommentedOut,
+}
+
 /// The rows of a CSV file, as the numbers in `N` named columns.
 ///
 /// Columns may come in any order and case, among others, and be parted by commas, semicolons, tabs or bars. Titles
-/// above the header, blank rows, rows that start with `#`, decimal commas and UTF-16 are all accepted.
+/// above the header, blank rows, decimal commas and UTF-16 are all accepted. A row that starts with `#` is a comment,
+/// unless that is a label beside the numbers or a spreadsheet's error such as `#N/A`.
 ///
 /// ```
 /// let text = "My points\nV;Face;U\n0,25;3;0,5\n";
@@ -75,12 +92,14 @@ pub struct Rows<'a, const N: usize> {
     places: [Option<usize>; N],
     header: Vec<String>,
     header_line: usize,
+    /// The line of the first comment that looks like a row of numbers, and how many do.
+    commented_out: Option<(usize, usize)>,
 }
 
 impl<'a, const N: usize> Rows<'a, N> {
     /// Opens a file, or standard input if the path is `-`. See [`Rows::new`].
     pub fn open(path: impl AsRef<Path>, columns: [(&'a str, Option<f64>); N]) -> Result<Self, Error> {
-        let (name, input) = crate::open(path.as_ref())?;
+        let (name, input) = crate::input::open(path.as_ref())?;
         Rows::new(input, &name, columns)
     }
 
@@ -149,6 +168,7 @@ impl<'a, const N: usize> Rows<'a, N> {
                     places,
                     header,
                     header_line,
+                    commented_out: None,
                 });
             }
         }
@@ -157,11 +177,45 @@ impl<'a, const N: usize> Rows<'a, N> {
         Err(Error::new(cause).at(Place::Line(nearest.1)))
     }
 
+    /// What the rows so far may have hidden. A skipped row shifts every later result against its input.
+    pub fn warning(&self) -> Option<String> {
+        let warning =
+            |(line, count)| format!("{count} rows of numbers start with # and are skipped; the first is line {line}");
+        self.commented_out.map(warning)
+    }
+
+    fn classify_hashed(&self) -> Hashed {
+        let cell = |place: usize| self.record.get(place).map(bare).unwrap_or_default();
+        let is_number = |cell: &str| decimal(cell.as_bytes()).is_ok();
+        let first = cell(0);
+        let others_have_numbers = self.places.iter().flatten().any(|&place| place > 0 && is_number(&cell(place)));
+        let is_overflow = first.bytes().all(|byte| byte == b'#') && first.len() > 1 && others_have_numbers;
+        if is_spreadsheet_error(&first) || is_overflow {
+            Hashed::Data
+        } else if !self.places.contains(&Some(0)) {
+            let is_full = self.places.iter().flatten().all(|&place| place < self.record.len());
+            let has_error = self.places.iter().flatten().any(|&place| is_spreadsheet_error(&cell(place)));
+            if is_full && (others_have_numbers || has_error) { Hashed::Data } else { Hashed::Comment }
+        } else if is_number(first.trim_start_matches(['#', ' '])) {
+            Hashed::CommentedOut
+        } else {
+            Hashed::Comment
+        }
+    }
+
     /// The current row's numbers, unless it is blank, a comment or the header again.
-    fn numbers(&self) -> Result<Option<[f64; N]>, Error> {
+    fn numbers(&mut self, line: usize) -> Result<Option<[f64; N]>, Error> {
+        let kind = if self.record.get(0).is_some_and(|cell| cell.starts_with(b"#")) {
+            self.classify_hashed()
+        } else {
+            Hashed::Data
+        };
+        if kind == Hashed::CommentedOut {
+            self.commented_out.get_or_insert((line, 0)).1 += 1;
+        }
         let cell =
             |place: Option<usize>| place.and_then(|place| self.record.get(place)).filter(|cell| !cell.is_empty());
-        if self.places.iter().all(|&place| cell(place).is_none()) || self.record.as_slice().starts_with(b"#") {
+        if kind != Hashed::Data || self.places.iter().all(|&place| cell(place).is_none()) {
             return Ok(None);
         }
         if self.record.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
@@ -191,7 +245,7 @@ impl<const N: usize> Iterator for Rows<'_, N> {
             self.reader.get_mut().get_mut().bytes = 0;
             let more = self.reader.read_byte_record(&mut self.record).map_err(|cause| Error::new(cause.to_string()));
             let line = self.header_line + self.reader.position().line() as usize - 1;
-            match more.and_then(|more| if more { self.numbers().map(Some) } else { Ok(None) }) {
+            match more.and_then(|more| if more { self.numbers(line).map(Some) } else { Ok(None) }) {
                 Ok(None) => return None,
                 Ok(Some(None)) => {}
                 Ok(Some(Some(numbers))) => return Some(Ok((line, numbers))),

@@ -1,7 +1,6 @@
 //! The one place where bytes become words and numbers, for text and binary files alike.
 
-use crate::Error;
-use crate::error::{Place, quoted, refuse};
+use crate::error::{Error, Place, quoted, refuse};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::borrow::Cow;
 
@@ -90,6 +89,8 @@ impl Scalar {
     }
 }
 
+pub const BYTE: Scalar = Scalar::Unsigned(1);
+pub const FLOAT: Scalar = Scalar::Float(4);
 pub const INT: Scalar = Scalar::Signed(4);
 pub const DOUBLE: Scalar = Scalar::Float(8);
 
@@ -284,6 +285,20 @@ impl<'a> Scanner<'a> {
 
     pub fn numbers(&mut self, scalar: Scalar, count: usize) -> Result<Vec<f64>, Error> {
         (0..count).map(|_| self.number(scalar)).collect()
+    }
+
+    /// Zeros and ones, which binary files pack eight to a byte from its highest bit.
+    pub fn bits(&mut self, count: usize) -> Result<Vec<f64>, Error> {
+        if self.storage == Storage::Text {
+            return self.numbers(BYTE, count);
+        }
+        let bytes = self.take(count.div_ceil(8))?;
+        Ok((0..count).map(|bit| f64::from(bytes[bit / 8] >> (7 - bit % 8) & 1)).collect())
+    }
+
+    /// Whether another word or binary number follows.
+    pub fn has_more(&self) -> bool {
+        if self.storage == Storage::Text { self.peek().is_some() } else { !self.rest().is_empty() }
     }
 
     pub fn integers(&mut self, scalar: Scalar, count: usize) -> Result<Vec<i64>, Error> {

@@ -26,8 +26,7 @@ fn untidy_obj_gives_the_clean_model() {
         format!("\u{feff}{text}\u{1a}"),
         text.replace("f ", "f \\\r\n").replace('.', ","),
         text.replace(' ', "\u{a0}"),
-        text.replace("f 1 3 2", "vn 0 0 1\ng part\nusemtl gone\nf -4//1 -2//1 -3//1")
-            .replace("v 0 1 0", "v 0 1.0D0 0 0.5 0.5 1"),
+        text.replace("f 1 3 2", "vn 0 0 1\ns 1\nf -4//1 -2//1 -3//1").replace("v 0 1 0", "v 0 1.0D0 0 1"),
         format!("{shape}t crease 4/1/0 0 1 1 2 2.5"),
         format!("t crease 4/2/0 1 0 1 2 2.5 2.5\n{shape}t interpolateboundary 1/0/0 1"),
     ];
@@ -107,6 +106,11 @@ fn other_programs_files_give_the_same_model() {
                 .map(|element| element.iter().map(|&vertex| model.points[vertex as usize]).collect())
                 .collect();
             corners.sort_by_key(Vec::len);
+            // meshio turns a prism over for VTK, and we keep the file's order.
+            for prism in corners.iter_mut().filter(|corners| corners.len() == 6 && corners[1] < corners[2]) {
+                prism.swap(1, 2);
+                prism.swap(4, 5);
+            }
             corners
         };
         assert_eq!((corners(&model), model.warnings.len()), (corners(&expected), 0), "{name}");
@@ -154,7 +158,9 @@ fn every_format_reads_back_what_it_can_hold() {
             let back = read(&path).unwrap();
             assert_eq!(back.points.len(), model.points.len());
             let same = [back.shape == model.shape, back.fields == model.fields, back.texture == model.texture];
-            assert_eq!(same, ["sharp", "fields", "texture"].map(|word| !losses.contains(word)), "{name}");
+            let values = |model: &Model| model.fields.iter().map(|field| field.values.clone()).collect::<Vec<_>>();
+            assert_eq!(values(&back) == values(&model), !losses.contains("fields"), "{name}");
+            assert_eq!(same, ["sharp", "field", "texture"].map(|word| !losses.contains(word)), "{name}");
             assert!(back.points == model.points || name.starts_with("stl"), "{name}");
         }
     }

@@ -7,7 +7,6 @@
 
 use crate::descent::{Classes, Paths};
 use crate::solid::view::{Shape, SolidView};
-use crate::stencil::centre;
 pub use crate::stencil::{Index, Stencils};
 use crate::surface::view::{Forest, View};
 use crate::{Error, Jet, Location, MassProperties, Real, Sample, Scheme, SecondJet};
@@ -38,17 +37,20 @@ impl<T: Real, const K: usize, const F: bool> Classes<T> for Records<'_, T, K, F>
     }
 }
 
-/// Refines control values into `buffer`, and returns their origin.
+/// Refines control values into `buffer`, and returns their origin. `anchor` is a point that some patch reads.
 fn refine<T: Real, I: Index, const N: usize>(
     stencils: &Stencils<'_, T, I>,
     expected: usize,
+    anchor: Option<usize>,
     controls: &[[T; N]],
     buffer: &mut [[T; N]],
 ) -> Result<[T; N], Error> {
     if stencils.len() != expected {
         return Err(Error::BadTables { reason: "the stencils belong to another model" });
     }
-    let origin = centre(controls, |_| true);
+    // A baked model does not list its unused vertices, which may be anywhere, so the origin is one that is used.
+    let origin = anchor.and_then(|point| controls.get(stencils.source_of(point)?));
+    let origin = origin.copied().unwrap_or([T::ZERO; N]);
     stencils.refine(controls, origin, buffer).map(|()| origin)
 }
 
@@ -85,7 +87,15 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const
         controls: &[[T; N]],
         buffer: &'a mut [[T; N]],
     ) -> Result<Self, Error> {
-        Ok(BakedSurface { origin: refine(stencils, self.values.len(), controls, buffer)?, values: buffer, ..*self })
+        let forest = self.view().forest;
+        let place =
+            (0..self.roots.len()).find_map(|face| forest.locate(Location::new(face as u32, T::ZERO, T::ZERO)).ok());
+        let anchor = place.and_then(|place| forest.node(place.patch + 1));
+        Ok(BakedSurface {
+            origin: refine(stencils, self.values.len(), anchor, controls, buffer)?,
+            values: buffer,
+            ..*self
+        })
     }
 
     /// The number of faces.
@@ -154,7 +164,13 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool> Baked
         controls: &[[T; N]],
         buffer: &'a mut [[T; N]],
     ) -> Result<Self, Error> {
-        Ok(BakedSolid { origin: refine(stencils, self.values.len(), controls, buffer)?, values: buffer, ..*self })
+        let patch = self.view().locate(SolidLocation::new(0, [T::ZERO; 3])).ok();
+        let anchor = patch.and_then(|(patch, ..)| Some(self.nodes.get(patch + 1)?.index()));
+        Ok(BakedSolid {
+            origin: refine(stencils, self.values.len(), anchor, controls, buffer)?,
+            values: buffer,
+            ..*self
+        })
     }
 
     /// The number of cells.

@@ -4,6 +4,7 @@ use crate::Real;
 use crate::simd::Lanes;
 use alloc::vec::Vec;
 use core::array::from_fn;
+use core::ops::ControlFlow;
 
 /// Covers the rounding of a box, and of a ray that starts near the model, to `f32`.
 const PADDING: f32 = 8e-6;
@@ -19,13 +20,13 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    const EMPTY: Bounds = Bounds { low: [1e9; 3], high: [-1e9; 3] };
+    pub const EMPTY: Bounds = Bounds { low: [1e9; 3], high: [-1e9; 3] };
 
     pub fn around<T: Real>([low, high]: [[T; 3]; 2]) -> Bounds {
         Bounds { low: low.map(|x| x.wide() as f32 - PADDING), high: high.map(|x| x.wide() as f32 + PADDING) }
     }
 
-    fn union(self, other: Bounds) -> Bounds {
+    pub fn union(self, other: Bounds) -> Bounds {
         Bounds { low: from_fn(|i| self.low[i].min(other.low[i])), high: from_fn(|i| self.high[i].max(other.high[i])) }
     }
 
@@ -196,6 +197,24 @@ impl Bvh {
             #[inline(always)]
             |leaf| visit(leaf) as f32,
         );
+    }
+
+    /// Visits the leaves whose boxes meet `bounds`, until `visit` breaks off.
+    pub fn overlapping(&self, bounds: Bounds, mut visit: impl FnMut(usize) -> ControlFlow<()>) -> ControlFlow<()> {
+        let meeting = |node: &Node, _: f32| {
+            let meets = |i: usize| {
+                (0..3).fold(true, |meets, axis| {
+                    meets & (node.planes[axis][i] <= bounds.high[axis]) & (node.planes[3 + axis][i] >= bounds.low[axis])
+                })
+            };
+            ([0.0; 8], (0..8).fold(0, |mask, i| mask | u32::from(meets(i)) << i))
+        };
+        let mut flow = ControlFlow::Continue(());
+        self.traverse(0.0, meeting, |leaf| {
+            flow = visit(leaf);
+            if flow.is_break() { -1.0 } else { 0.0 }
+        });
+        flow
     }
 
     /// Visits the leaves within `limit` of a point, nearer ones first. `visit` returns the new limit.

@@ -63,6 +63,8 @@ pub enum Error {
     NoVolume,
     /// The chosen control points cannot reach the target volume.
     Unreachable,
+    /// A search gave up in this face before it reached its accuracy. Only degenerate geometry takes so long.
+    Unresolved { face: usize },
     /// An argument does not meet this requirement.
     BadArgument { requirement: &'static str },
     /// A table pack or baked model cannot be used, for this reason.
@@ -125,6 +127,9 @@ impl fmt::Display for Error {
             Error::NoSuchElement { element, index, count } => {
                 write!(f, "{element} {index} is out of range: there are {count}, counted from 0")
             }
+            Error::NoSuchCorner { element, index, domains: 0, .. } => {
+                write!(f, "{element} {index} has collapsed and is skipped, so it has no points")
+            }
             Error::NoSuchCorner { element, index, corner, domains: 1 } => {
                 write!(f, "{element} {index} has one parameter domain, so its corner must be 0, not {corner}")
             }
@@ -140,6 +145,9 @@ impl fmt::Display for Error {
             Error::Overflow => write!(f, "the result is too large for the floating-point type"),
             Error::NoVolume => write!(f, "the shape has no volume, so it has no centroid"),
             Error::Unreachable => write!(f, "the chosen control points cannot reach the target volume"),
+            Error::Unresolved { face } => {
+                write!(f, "the search gave up in face {face}, where the surface is degenerate")
+            }
             Error::BadArgument { requirement } => f.write_str(requirement),
             Error::BadTables { reason } => write!(f, "unusable tables: {reason}"),
         }

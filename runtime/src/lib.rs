@@ -76,13 +76,13 @@ mod tables;
 mod tessellate;
 
 #[cfg(feature = "alloc")]
-pub use mesh::{Boundary, Mesh, Orientation};
+pub use mesh::{Boundary, Duplicates, Mesh, Part, Seam, Welded};
 #[cfg(feature = "alloc")]
-pub use ray::{Closest, Hit, Ray, Tracer};
+pub use ray::{Closest, Hit, Orientation, Ray, Tracer};
 #[cfg(feature = "alloc")]
 pub use solid::{Located, Locator, Mass, Quadrature, Solid, SolidMesh, SolidWeight};
 #[cfg(feature = "alloc")]
-pub use surface::{Surface, Topology, Weight};
+pub use surface::{PartMeasures, Surface, Topology, Weight};
 #[cfg(feature = "alloc")]
 pub use tables::{ClassUse, Path, Tables};
 #[cfg(feature = "alloc")]

@@ -40,6 +40,15 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
         self.inputs + self.ends.len()
     }
 
+    /// An input that a point depends on.
+    pub(crate) fn source_of(&self, mut point: usize) -> Option<usize> {
+        while let Some(row) = point.checked_sub(self.inputs) {
+            let last_term = self.ends.get(row)?.index().checked_sub(1)?;
+            point = Some(self.points.get(last_term)?.index()).filter(|&source| source < point)?;
+        }
+        Some(point)
+    }
+
     /// Computes every row from the inputs at the start of `values`.
     pub(crate) fn run<const N: usize>(&self, values: &mut [[T; N]]) -> Option<()> {
         let mut start = 0;
@@ -79,6 +88,7 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
 }
 
 /// The middle of the bounding box of the values that `used` accepts.
+#[cfg(feature = "alloc")]
 pub fn centre<T: Real, const N: usize>(values: &[[T; N]], used: impl Fn(usize) -> bool) -> [T; N] {
     let (mut low, mut high) = ([T::MAX; N], [-T::MAX; N]);
     for (_, value) in values.iter().enumerate().filter(|(index, _)| used(*index)) {

@@ -1,7 +1,7 @@
 //! The colour of the surface at a hit.
 
 use super::camera::Vector;
-use crate::input::Input;
+use crate::input::{Found, Input};
 use anyhow::Result;
 use clap::ValueEnum;
 use limitform::{Location, Mesh, Scheme, Surface};
@@ -18,10 +18,15 @@ pub enum Quantity {
     Volume,
 }
 
+enum Values {
+    PerVertex(Box<Surface<f64, 1>>),
+    PerFace(Vec<f64>),
+}
+
 pub struct Colouring {
     quantity: Quantity,
     pub surface: Surface<f64, 3>,
-    field: Option<Surface<f64, 1>>,
+    field: Option<Values>,
     /// The values at the ends of the colour scale.
     range: [f64; 2],
 }
@@ -45,7 +50,13 @@ fn ramp(colours: &[[f64; 3]], at: f64) -> Vector {
 
 impl Colouring {
     pub fn new(input: &Input, mesh: &Mesh, quantity: Quantity, field: Option<&str>) -> Result<Colouring> {
-        let field = field.map(|name| input.surface(mesh, input.field(name)?.values.as_chunks::<1>().0)).transpose()?;
+        let field = match field.map(|name| input.field(name)).transpose()? {
+            Some(Found::PerVertex(field)) => Some(Values::PerVertex(Box::new(input.channel(mesh, field)?))),
+            Some(Found::PerElement(field)) => Some(Values::PerFace(
+                input.surface_elements().iter().map(|&element| field.values[element as usize]).collect(),
+            )),
+            None => None,
+        };
         let mut colouring =
             Colouring { quantity, surface: input.surface(mesh, &input.model.points)?, field, range: [0.0; 2] };
         let mut values = sample_locations(&colouring.surface)
@@ -65,7 +76,8 @@ impl Colouring {
 
     fn value(&self, location: Location<f64>) -> Result<f64> {
         match (&self.field, self.quantity) {
-            (Some(field), _) => return Ok(field.position(location)?[0]),
+            (Some(Values::PerVertex(field)), _) => return Ok(field.position(location)?[0]),
+            (Some(Values::PerFace(values)), _) => return Ok(values[location.face as usize]),
             (None, Quantity::Plain) => return Ok(0.0),
             (None, Quantity::Volume) => return Ok(self.surface.patch_volume(location)?),
             _ => {}

@@ -3,8 +3,9 @@
 mod camera;
 mod colouring;
 
-use crate::input::{Source, finite, positive};
+use crate::arguments::{finite, positive};
 use crate::output::{progress, save_png};
+use crate::source::Source;
 use anyhow::{Result, bail};
 use camera::{Camera, Vector, ray};
 use colouring::{Colouring, Quantity, sample_locations};

@@ -7,8 +7,10 @@ pub mod off;
 pub mod ply;
 pub mod stl;
 pub mod vtk;
-pub mod vtu;
 
+use crate::attributes::Field;
+use crate::model::Model;
+use std::borrow::Cow;
 use std::fmt::{self, Debug, Display};
 
 /// Numbers with spaces between. Floats take their shortest form that reads back unchanged.
@@ -16,34 +18,31 @@ struct Spaced<I>(I);
 
 impl<I: IntoIterator<Item: Debug> + Clone> Display for Spaced<I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .clone()
-            .into_iter()
-            .enumerate()
-            .try_for_each(|(i, item)| write!(f, "{}{item:?}", if i == 0 { "" } else { " " }))
+        for (i, item) in self.0.clone().into_iter().enumerate() {
+            write!(f, "{}{item:?}", if i == 0 { "" } else { " " })?;
+        }
+        Ok(())
     }
 }
 
-/// A name as one word of plain ASCII, with VTK's `%XX` for every other byte.
-fn escape(name: &str) -> String {
-    let plain = |byte: u8| byte.is_ascii_graphic() && !b"%\"".contains(&byte);
-    let escaped: String = name
-        .bytes()
-        .map(|byte| if plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
-        .collect();
-    if escaped.is_empty() { "_".to_owned() } else { escaped }
+/// A user's text as part of one line, so that it cannot start a statement of its own.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
-/// The inverse of [`escape`].
-fn unescape(mut word: &[u8]) -> String {
-    let mut bytes = Vec::new();
-    while let [first, rest @ ..] = word {
-        let code = rest
-            .get(..2)
-            .filter(|_| *first == b'%')
-            .and_then(|digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok());
-        bytes.push(code.unwrap_or(*first));
-        word = &rest[if code.is_some() { 2 } else { 0 }..];
-    }
-    crate::scanner::text(&bytes)
+/// A channel of a colour, from 0 to 1, as a byte.
+fn colour_byte(value: f64) -> u8 {
+    (255.0 * value).round() as u8
+}
+
+/// The fields per face or cell, then each kind of label as one more, for a format that holds only numbers.
+fn element_numbers(model: &Model) -> Vec<Cow<'_, Field>> {
+    let labels = model.labels().map(|(kind, labels)| {
+        let mut name = kind.to_owned();
+        while model.element_field(&name).is_some() {
+            name.push('_');
+        }
+        Cow::Owned(labels.numbered(&name))
+    });
+    model.element_fields.iter().map(Cow::Borrowed).chain(labels).collect()
 }

@@ -51,6 +51,9 @@ pub fn place<W: Number>(parent: &Level, refined: &mut Refined, selected: &[bool]
         } else {
             continue;
         }
+        if corners.is_empty() {
+            continue;
+        }
         let first = rules::doo_sabin_face(program, &corners);
         for (&h, point) in ring.iter().zip(first..).filter(|(h, _)| child(**h) != NONE as usize) {
             points[child(h)] = point;

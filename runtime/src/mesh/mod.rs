@@ -1,13 +1,18 @@
 //! Polygon meshes with sharp features, and their refinement.
 
+pub(crate) mod coincident;
+mod dihedral;
 pub(crate) mod dual;
+pub(crate) mod edges;
 pub(crate) mod level;
-mod orient;
+mod parts;
 pub(crate) mod refine;
 pub(crate) mod rules;
 pub(crate) mod uniform;
+mod weld;
 
-pub use orient::Orientation;
+pub use coincident::{Duplicates, Seam, Welded};
+pub use parts::Part;
 
 use crate::{Error, limits};
 use alloc::vec::Vec;
@@ -51,6 +56,13 @@ pub struct Mesh {
 impl Mesh {
     /// A smooth mesh on `vertices` vertices. Each face lists its vertices in order. Vertices may go unused.
     pub fn new(vertices: usize, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Mesh, Error> {
+        let mesh = Mesh::with_gaps(vertices, faces)?;
+        let gap = mesh.faces().position(<[u32]>::is_empty);
+        gap.map_or(Ok(mesh), |face| Err(Error::DegenerateFace { face }))
+    }
+
+    /// [`Mesh::new`], where a face with no vertices is a gap: it is skipped, and the other faces keep their numbers.
+    pub fn with_gaps(vertices: usize, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Mesh, Error> {
         Error::check_limit("vertices", vertices as u64, limits::ELEMENTS as u64)?;
         let (mut starts, mut indices) = (alloc::vec![0], Vec::new());
         for (index, face) in faces.into_iter().enumerate() {
@@ -70,17 +82,26 @@ impl Mesh {
             }
             // A face that turns straight back would make an inner vertex of valence 1, which the rules do not cover.
             let repeats = |gap: usize| face.iter().zip(face[gap..].iter().chain(face)).any(|(a, b)| a == b);
-            if face.len() < 3 || repeats(1) || repeats(2) {
+            if !face.is_empty() && (face.len() < 3 || repeats(1) || repeats(2)) {
                 return Err(Error::DegenerateFace { face: index });
             }
             indices.extend_from_slice(face);
             starts.push(indices.len() as u32);
         }
         if indices.is_empty() {
-            return Err(Error::Empty);
+            return Err(if starts.len() > 1 { Error::DegenerateFace { face: 0 } } else { Error::Empty });
         }
         let (creases, corners, boundary, reversed) = Default::default();
         Ok(Mesh { vertices, starts, indices, creases, corners, boundary, reversed })
+    }
+
+    /// The same mesh with its faces numbered without the gaps.
+    pub fn without_gaps(&self) -> Mesh {
+        let mut closed_up = self.clone();
+        closed_up.starts.dedup();
+        let mut faces = self.faces();
+        closed_up.reversed.retain(|_| faces.next().is_some_and(|face| !face.is_empty()));
+        closed_up
     }
 
     fn sharpness(&self, vertex: u32, sharpness: f64) -> Result<Sharpness, Error> {
@@ -124,6 +145,26 @@ impl Mesh {
         self.starts.windows(2).map(|range| &self.indices[range[0] as usize..range[1] as usize])
     }
 
+    pub(crate) fn face(&self, face: u32) -> &[u32] {
+        &self.indices[self.starts[face as usize] as usize..self.starts[face as usize + 1] as usize]
+    }
+
+    /// Says which faces wind clockwise seen from outside.
+    pub(crate) fn set_reversed(&mut self, reversed: Vec<bool>) {
+        self.reversed = reversed;
+    }
+
+    /// The vertices of all faces, with each face wound outwards from its first vertex.
+    fn outward_indices(&self) -> Vec<u32> {
+        let mut indices = self.indices.clone();
+        for (face, range) in self.starts.windows(2).enumerate() {
+            if self.is_reversed(face) && range[0] < range[1] {
+                indices[range[0] as usize + 1..range[1] as usize].reverse();
+            }
+        }
+        indices
+    }
+
     /// Whether [`Mesh::orient`] found that a face winds clockwise seen from outside.
     pub fn is_reversed(&self, face: usize) -> bool {
         self.reversed.get(face) == Some(&true)
@@ -144,7 +185,7 @@ impl Mesh {
     /// Each value must belong to one vertex only. Seams become boundaries, and sharp features and orientation carry
     /// over, so a [`Surface`](crate::Surface) on the result takes the same locations as one on `self`.
     pub fn channel(&self, values: usize, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Mesh, Error> {
-        let mut channel = Mesh::new(values, faces)?;
+        let mut channel = Mesh::with_gaps(values, faces)?;
         Error::check_length("faces in the channel", self.faces().len(), channel.faces().len())?;
         let (mut creases, mut corners) = (alloc::collections::BTreeMap::new(), alloc::collections::BTreeMap::new());
         for (face, own) in self.faces().zip(channel.faces()) {
@@ -166,13 +207,7 @@ impl Mesh {
 
     /// The half-edge form, wound consistently and with every sharp feature marked, and an edge that leaves it open.
     pub(crate) fn level(&self) -> Result<(Level, Option<[usize; 2]>), Error> {
-        let mut origins = self.indices.clone();
-        for (face, range) in self.starts.windows(2).enumerate() {
-            if self.is_reversed(face) {
-                origins[range[0] as usize + 1..range[1] as usize].reverse();
-            }
-        }
-        let mut level = Level::unlinked(self.vertices, self.starts.clone(), origins);
+        let mut level = Level::unlinked(self.vertices, self.starts.clone(), self.outward_indices());
         if let Some(index) = (0..self.vertices).find(|&vertex| level.around(vertex as u32).len() > limits::VALENCE) {
             let valence = level.around(index as u32).len();
             return Err(Error::ValenceTooHigh { element: "vertex", index, valence, limit: limits::VALENCE });

@@ -76,7 +76,7 @@ fn split(parent: &Level, triangles: bool, selected: &[bool]) -> Refined {
         }
         if triangles && corners >= 2 {
             middle_child[face] = origins.len() as u32 / 3;
-            origins.extend([1, 2, 0].map(|i| edge_child[parent.edge[3 * face + i] as usize]));
+            origins.extend([1, 2, 0].map(|i| edge_child[parent.edge[parent.starts[face] as usize + i] as usize]));
         }
     }
     let starts = (0..=origins.len() as u32 / sides).map(|face| face * sides).collect();

@@ -1,5 +1,6 @@
 //! Uniform refinement, and the checks that a scheme makes of a mesh.
 
+use super::edges::{Edges, Side};
 use super::level::Level;
 use super::refine::{refine, select};
 use super::{Boundary, Mesh, dual};
@@ -21,7 +22,8 @@ pub struct Refinement<W> {
 /// The level that a scheme starts from, and an edge that leaves it open.
 pub fn base(mesh: &Mesh, scheme: Scheme) -> Result<(Level, Option<[usize; 2]>), Error> {
     if scheme == Scheme::Loop
-        && let Some((face, sides)) = mesh.faces().map(<[u32]>::len).enumerate().find(|&(_, sides)| sides != 3)
+        && let Some((face, sides)) =
+            mesh.faces().map(<[u32]>::len).enumerate().find(|&(_, sides)| sides != 3 && sides != 0)
     {
         return Err(Error::NotATriangle { face, sides });
     }
@@ -37,11 +39,15 @@ pub fn base(mesh: &Mesh, scheme: Scheme) -> Result<(Level, Option<[usize; 2]>), 
     }
 }
 
+fn check_refined_size(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<(), Error> {
+    let first = if scheme == Scheme::Loop { 4 * mesh.faces().len() } else { mesh.indices.len() } as u64;
+    let faces = first.saturating_mul(4u64.saturating_pow(levels)) / 4;
+    Error::check_limit("refined faces", faces, limits::ELEMENTS as u64)
+}
+
 /// Refines a mesh `levels` times, at least once.
 pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<Refinement<W>, Error> {
-    let first = if scheme == Scheme::Loop { 4 * mesh.faces().len() } else { mesh.indices.len() } as u64;
-    let faces = first.saturating_mul(4u64.saturating_pow(levels.saturating_sub(1)));
-    Error::check_limit("refined faces", faces, limits::ELEMENTS as u64)?;
+    check_refined_size(mesh, scheme, levels)?;
     let (mut level, _) = base(mesh, scheme)?;
     let mut program = Program::new(mesh.vertex_count());
     // Children keep their parents' order, so those of ghost faces stay at the end.
@@ -98,11 +104,60 @@ fn dual_mesh<W: Number>(level: &Level, real: u32, program: &mut Program<W>) -> R
 }
 
 impl Mesh {
+    /// A vertex near which the result of [`Mesh::refine`] has another limit, because a list of faces cannot describe it:
+    ///
+    /// - where a surface with only one side is cut;
+    /// - for Loop, where two triangles share all their vertices, as at valence 2, so that two new edges share both ends;
+    /// - for Doo-Sabin, on a boundary or at valence 2, which take ghost points and faces with two sides.
+    ///
+    /// # Errors
+    /// If the scheme refuses the mesh.
+    pub fn changed_by_refining(&self, scheme: Scheme) -> Result<Option<usize>, Error> {
+        base(self, scheme)?;
+        let mut valences = vec![0; self.vertices];
+        self.indices.iter().for_each(|&vertex| valences[vertex as usize] += 1);
+        let changes = |sides: &[Side]| {
+            let third = |side: &Side| self.face(side.face).iter().copied().find(|v| !side.ends().contains(v));
+            let direction = |side: &Side| side.rises() != self.is_reversed(side.face as usize);
+            let is_cut = matches!(sides, [a, b] if direction(a) == direction(b));
+            is_cut
+                || match scheme {
+                    Scheme::CatmullClark => false,
+                    Scheme::Loop => (1..sides.len()).any(|i| sides[..i].iter().any(|s| third(s) == third(&sides[i]))),
+                    Scheme::DooSabin => sides.len() == 1 || sides[0].ends().iter().any(|&v| valences[v as usize] == 2),
+                }
+        };
+        let lower_valence = |sides: &[Side]| sides[0].ends().into_iter().min_by_key(|&v| valences[v as usize]);
+        Ok(Edges::of(self).iter().find(|sides| changes(sides)).and_then(lower_valence).map(|vertex| vertex as usize))
+    }
+
+    /// For each face of the result of [`Mesh::refine`], the face that it lies in. One of Doo-Sabin's that straddles
+    /// several gets the first of them.
+    ///
+    /// # Errors
+    /// As for [`Mesh::refine`].
+    pub fn refined_parents(&self, scheme: Scheme, levels: u32) -> Result<Vec<u32>, Error> {
+        check_refined_size(self, scheme, levels)?;
+        if levels == 0 {
+            return Ok((0..self.faces().len() as u32).collect());
+        }
+        let children = |face: &[u32]| if scheme == Scheme::Loop && !face.is_empty() { 4 } else { face.len() };
+        let descendants =
+            |(parent, face): (u32, &[u32])| core::iter::repeat_n(parent, children(face) << (2 * levels - 2));
+        let parents: Vec<u32> = (0..).zip(self.faces()).flat_map(descendants).collect();
+        if scheme != Scheme::DooSabin {
+            return Ok(parents);
+        }
+        // Its first vertices stand for the primal faces, and the rest lie on the boundary.
+        let dual = refinement::<f64>(self, scheme, levels)?.mesh;
+        let parent = |face: &[u32]| face.iter().filter_map(|&vertex| parents.get(vertex as usize)).min().copied();
+        Ok(dual.faces().map(|face| parent(face).unwrap_or(0)).collect())
+    }
+
     /// Refines the whole mesh `levels` times, and its values with it.
     ///
-    /// The result has the same limit, and its faces wind outwards. Catmull-Clark and Loop keep the old vertices'
-    /// indices. Doo-Sabin's limit changes near boundaries and vertices of valence 2, since a plain mesh cannot hold
-    /// the ghost points and two-sided faces that it uses there.
+    /// Its faces wind outwards, also after no steps. Catmull-Clark and Loop keep the old vertices' indices. The result
+    /// has the same limit, unless [`Mesh::changed_by_refining`] names a vertex.
     pub fn refine<T: Real, const N: usize>(
         &self,
         scheme: Scheme,
@@ -111,7 +166,9 @@ impl Mesh {
     ) -> Result<(Mesh, Vec<[T; N]>), Error> {
         if levels == 0 {
             base(self, scheme)?;
-            return Ok((self.clone(), Program::new(self.vertices).apply(values, [T::ZERO; N])?));
+            let reversed = vec![false; self.reversed.len()];
+            let outward = Mesh { indices: self.outward_indices(), reversed, ..self.clone() };
+            return Ok((outward, Program::new(self.vertices).apply(values, [T::ZERO; N])?));
         }
         let Refinement { mesh, program, points } = refinement::<f64>(self, scheme, levels)?;
         let all = program.rounded().apply(values, [T::ZERO; N])?;

@@ -5,7 +5,7 @@
 
 use super::index::{Piece, PieceIndex, Query};
 use super::net::{Embedding, Net};
-use super::{BUDGET, TINY};
+use super::{ACCURACY, BUDGET, TINY};
 use crate::simd::{Lanes, Plain};
 use crate::vector::{dot, length, sub, unit, xyz};
 use alloc::vec;
@@ -15,6 +15,10 @@ pub struct Nearest {
     pub distance: f64,
     pub piece: Piece,
     pub at: [f64; 2],
+    /// The gain in distance that is too small to look for, beside a distance of 0.
+    slack: f64,
+    /// A piece that the budget did not suffice for.
+    pub abandoned: Option<Piece>,
 }
 
 /// A local minimum of the distance from zero within a net, and whether it is stationary and not just on an edge.
@@ -48,7 +52,14 @@ fn descend<const D: usize>(net: &Net<Plain<f64, 4>, D>) -> ([f64; 2], [f64; 3], 
 impl Nearest {
     /// Searches from a point that is given at unit size.
     pub fn new(index: &PieceIndex, point: [f64; 3]) -> Nearest {
-        let mut nearest = Nearest { point, distance: f64::INFINITY, piece: Piece::default(), at: [0.0; 2] };
+        let mut nearest = Nearest {
+            point,
+            distance: f64::INFINITY,
+            piece: Piece::default(),
+            at: [0.0; 2],
+            slack: TINY,
+            abandoned: None,
+        };
         let (offset, matrix) = (
             |p: [f64; 3]| Plain([p[0] - point[0], p[1] - point[1], p[2] - point[2], 0.0]),
             &index.conversions[Embedding::Collapsed as usize],
@@ -60,7 +71,7 @@ impl Nearest {
                     false => nearest.search(piece, Net::<_, 4>::new(controls, matrix)),
                 }
             });
-            nearest.distance
+            if nearest.abandoned.is_some() { -1.0 } else { nearest.distance }
         };
         index.bvh.nearest(point, &mut visit, f64::INFINITY);
         nearest
@@ -68,7 +79,7 @@ impl Nearest {
 
     /// A gain in distance that is too small to look for.
     fn negligible(&self) -> f64 {
-        TINY * (1.0 + self.distance.min(1e300) * 1e-2)
+        self.slack + TINY * self.distance.min(1e300) * 1e-2
     }
 
     fn is_beyond(&self, direction: [f64; 3], mut offsets: impl Iterator<Item = [f64; 3]>) -> bool {
@@ -79,7 +90,11 @@ impl Nearest {
 
     fn search<const D: usize>(&mut self, piece: Piece, net: Net<Plain<f64, 4>, D>) {
         let mut waiting = vec![net];
-        for _ in 0..BUDGET {
+        for count in 0..BUDGET {
+            // Where distances tie along a whole curve, settle for the accuracy that is promised.
+            if count == BUDGET / 100 {
+                self.slack = ACCURACY / 2.0;
+            }
             let Some(net) = waiting.pop() else { return };
             let offsets = net.points.as_flattened().iter().map(|point| xyz(point.store()));
             let middle = xyz((net.points[1][1] + net.points[D - 2][D - 2]).store());
@@ -93,11 +108,12 @@ impl Nearest {
                 (self.distance, self.piece, self.at) = (distance, piece, [if D == 5 { s * (1.0 - t) } else { s }, t]);
             }
             if !self.is_beyond(offset, offsets) {
-                let [first, second] = net.halves();
+                let [first, second] = net.halves(net.longer_parameter());
                 let in_second = s >= second.low[0] && t >= second.low[1];
                 waiting.extend(if in_second { [first, second] } else { [second, first] });
             }
         }
+        self.abandoned = Some(piece);
     }
 }
 

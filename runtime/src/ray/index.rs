@@ -31,12 +31,31 @@ struct Patch {
     chart: Chart<f32>,
 }
 
-/// A regular piece: a child of a patch's ring. Child 0 is all of a regular patch, or the cap of an irregular one.
+/// How much of each irregular patch has leaves of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// One leaf a patch, which is quick to build, for a few queries.
+    Patches,
+    /// A leaf for each child of the outer rings.
+    Rings,
+}
+
+/// The `child` of a piece that is all of an irregular patch from some level on.
+const CAP: u8 = 4;
+
+/// A child of a patch's ring, or a cap. Child 0 is all of a regular patch.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Piece {
     patch: u32,
     level: u8,
     child: u8,
+}
+
+impl Piece {
+    /// Its patch's place among those that are indexed.
+    pub fn patch(self) -> usize {
+        self.patch as usize
+    }
 }
 
 /// The three children of a class's ring, as indices into the distinct points of the ring.
@@ -73,13 +92,19 @@ pub struct PieceIndex {
     rings: Vec<[f64; 3]>,
 }
 
-fn union([low, high]: [[f64; 3]; 2], point: &[f64; 3]) -> [[f64; 3]; 2] {
+pub fn union([low, high]: [[f64; 3]; 2], point: &[f64; 3]) -> [[f64; 3]; 2] {
     [from_fn(|i| low[i].min(point[i])), from_fn(|i| high[i].max(point[i]))]
 }
-const NOWHERE: [[f64; 3]; 2] = [[f64::MAX; 3], [f64::MIN; 3]];
+pub const NOWHERE: [[f64; 3]; 2] = [[f64::MAX; 3], [f64::MIN; 3]];
 
 impl PieceIndex {
-    pub fn new(topology: Topology<f64>, points: &[[f64; 3]]) -> Result<PieceIndex, Error> {
+    /// Indexes the faces that `wanted` accepts, and returns the box of each leaf too.
+    pub fn new(
+        topology: Topology<f64>,
+        points: &[[f64; 3]],
+        detail: Detail,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Result<(PieceIndex, Vec<Bounds>), Error> {
         let Values { origin, mut offsets } = topology.refine(points)?;
         let used = (0..points.len()).filter(|&vertex| topology.vertex_location(vertex).is_ok());
         let size = used.fold(0.0, |size: f64, vertex| size.max(extent(&[offsets[vertex]])));
@@ -110,7 +135,7 @@ impl PieceIndex {
             origin,
             unit,
         };
-        for (face, corner) in index.topology.domains() {
+        for (face, corner) in index.topology.domains().filter(|&(face, _)| wanted(face)) {
             index.topology.for_each_patch_of(face, corner, &mut |offset, Chart { origin, matrix }| {
                 let chart = Chart { origin: origin.map(|x| x as f32), matrix: matrix.map(|row| row.map(|x| x as f32)) };
                 index.patches.push(Patch {
@@ -123,16 +148,32 @@ impl PieceIndex {
             });
         }
         let mut boxes = Vec::new();
-        (0..index.patches.len()).try_for_each(|patch| index.add_leaves(patch, &mut boxes)).ok_or(Error::DAMAGED)?;
+        (0..index.patches.len())
+            .try_for_each(|patch| index.add_leaves(patch, detail, &mut boxes))
+            .ok_or(Error::DAMAGED)?;
         index.bounds = boxes.as_flattened().iter().fold(NOWHERE, union);
-        index.bvh = Bvh::new(&boxes.into_iter().map(Bounds::around).collect::<Vec<_>>());
+        let boxes: Vec<Bounds> = boxes.into_iter().map(Bounds::around).collect();
+        index.bvh = Bvh::new(&boxes);
         index.leaves.shrink_to_fit();
         index.patches.shrink_to_fit();
         index.rings.shrink_to_fit();
-        Ok(index)
+        Ok((index, boxes))
     }
 
-    fn add_leaves(&mut self, patch: usize, boxes: &mut Vec<[[f64; 3]; 2]>) -> Option<()> {
+    /// The face that a piece lies in.
+    pub fn face(&self, piece: Piece) -> usize {
+        self.patches[piece.patch()].face as usize
+    }
+
+    /// The class and control points of a patch.
+    pub fn patch_controls(&self, patch: usize) -> Option<(usize, Vec<[f64; 3]>)> {
+        let (forest, offset) = (self.topology.forest(), self.patches.get(patch)?.offset as usize);
+        let class = forest.class(offset)?;
+        let controls = forest.controls(offset, self.topology.plan.groups[class].size)?;
+        Some((class, controls.iter().map(|&point| self.values.offsets[point as usize]).collect()))
+    }
+
+    fn add_leaves(&mut self, patch: usize, detail: Detail, boxes: &mut Vec<[[f64; 3]; 2]>) -> Option<()> {
         let (view, offset) = (self.topology.view(&self.values), self.patches[patch].offset as usize);
         let tight = |controls: &[[f64; 3]; 16]| {
             let (controls, matrix) =
@@ -149,6 +190,11 @@ impl PieceIndex {
         if class == 0 {
             boxes.push(tight(&self.stored(piece(0, 0), |point| point)?));
             self.leaves.push(piece(0, 0));
+            return Some(());
+        }
+        if detail == Detail::Patches {
+            boxes.push(self.patch_controls(patch)?.1.iter().fold(NOWHERE, union));
+            self.leaves.push(piece(0, CAP));
             return Some(());
         }
         self.patches[patch].rings = u32::try_from(self.rings.len()).ok()?;
@@ -176,7 +222,7 @@ impl PieceIndex {
                 }
             }
             boxes.push(cap_hull(&descent, record.size())?.iter().fold(cap, union));
-            self.leaves.push(piece(INDEXED_RINGS, 0));
+            self.leaves.push(piece(INDEXED_RINGS, CAP));
             Some(())
         })
     }
@@ -194,7 +240,7 @@ impl PieceIndex {
                     *control = map(*self.values.offsets.get(point as usize)?);
                 }
             }
-            (0..STORED_RINGS, child) => {
+            (0..STORED_RINGS, child @ ..CAP) => {
                 let layout = self.layouts.get(forest.class(patch.offset as usize)?)?;
                 let ring = self.rings.get(patch.rings as usize + usize::from(piece.level) * layout.points..)?;
                 for (control, &slot) in controls.iter_mut().zip(layout.children.get(usize::from(child) - 1)?) {
@@ -215,7 +261,7 @@ impl PieceIndex {
             |record, zoom, scratch| {
                 let mut descent = Descent::new(record, zoom, scratch)?;
                 descent.advance(leaf.level.into())?;
-                if leaf.child != 0 {
+                if leaf.child != CAP {
                     pieces.push((leaf, child_points(&descent, leaf.child.into())?));
                     return Some(());
                 }
@@ -271,7 +317,7 @@ impl PieceIndex {
     pub fn location(&self, piece: Piece, mut at: [f64; 2]) -> Location<f64> {
         let (Patch { face, corner, chart, .. }, triangle) =
             (self.patches[piece.patch as usize], self.topology.scheme == Scheme::Loop);
-        if piece.child != 0 {
+        if (1..CAP).contains(&piece.child) {
             at = scale(
                 Chart::child(triangle, piece.child.into()).unapply(at),
                 <f64 as crate::real::Float>::exp2i(-i32::from(piece.level)),

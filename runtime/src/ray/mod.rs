@@ -4,18 +4,27 @@ mod closest;
 mod index;
 mod intersect;
 pub mod net;
+mod orient;
+mod region;
+mod slabs;
+mod survey;
+mod winding;
+
+pub use orient::Orientation;
 
 use crate::real::Float;
-use crate::vector::{add, add_scaled, dot, extent, length, scale, sub, unit};
+use crate::vector::{add_scaled, extent, length, scale, sub};
 use crate::{Error, Location, Mesh, Real, Scheme, Tables, Topology};
 use alloc::vec::Vec;
-use index::PieceIndex;
-use intersect::Search;
+use index::{Detail, PieceIndex};
+use intersect::{Search, Wanted};
 
 /// A piece this small, at unit size, counts as a point.
 const TINY: f64 = 1e-12;
-/// The most nets that a query looks at in one piece. Only a piece that has collapsed to a curve needs so many.
-const BUDGET: usize = 20_000;
+/// What results are promised to be within, at unit size.
+const ACCURACY: f64 = 1e-10;
+/// The most nets that a query looks at in one piece before it gives up with an error.
+const BUDGET: usize = 2_000_000;
 
 /// The points `origin + t · direction` for `t` in a range.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +43,11 @@ impl<T: Real> Ray<T> {
     /// The same line for `t` from `near` to `far`. Either may be negative or infinite.
     pub fn within(self, near: T, far: T) -> Self {
         Ray { range: [near, far], ..self }
+    }
+
+    fn wide(self) -> Ray<f64> {
+        let Ray { origin, direction, range } = self;
+        Ray { origin: origin.map(T::wide), direction: direction.map(T::wide), range: range.map(T::wide) }
     }
 }
 
@@ -57,7 +71,7 @@ pub struct Hit<T> {
 pub struct Closest<T> {
     /// How far away it is. Never negative.
     pub distance: T,
-    /// The distance, negative inside and positive outside. An open surface has none.
+    /// The distance, negative where [`Tracer::winding_number`] is positive. An open surface has none.
     pub signed_distance: Option<T>,
     /// Inside its domain.
     pub location: Location<T>,
@@ -99,7 +113,8 @@ impl<T: Real> Tracer<T> {
     /// Indexes a surface, with a choice of tables.
     pub fn with_tables(mesh: &Mesh, scheme: Scheme, tables: &Tables, points: &[[T; 3]]) -> Result<Self, Error> {
         let points: Vec<[f64; 3]> = points.iter().map(|point| point.map(T::wide)).collect();
-        let index = PieceIndex::new(Topology::with_tables(mesh, scheme, tables)?, &points)?;
+        let topology = Topology::with_tables(mesh, scheme, tables)?;
+        let (index, _) = PieceIndex::new(topology, &points, Detail::Rings, |_| true)?;
         Ok(Tracer { index, precision: core::marker::PhantomData })
     }
 
@@ -119,9 +134,8 @@ impl<T: Real> Tracer<T> {
     }
 
     #[inline]
-    fn hit(&self, Ray { origin, direction, range }: Ray<T>, any: bool) -> Result<Option<Hit<T>>, Error> {
-        let ray = Ray { origin: origin.map(T::wide), direction: direction.map(T::wide), range: range.map(T::wide) };
-        Ok(self.index.hit(ray, any)?.map(|Hit { t, location, position, normal }| Hit {
+    fn hit(&self, ray: Ray<T>, any: bool) -> Result<Option<Hit<T>>, Error> {
+        Ok(self.index.hit(ray.wide(), any)?.map(|Hit { t, location, position, normal }| Hit {
             t: T::of(t),
             location: narrow(location),
             position: position.map(T::of),
@@ -142,6 +156,30 @@ impl<T: Real> Tracer<T> {
         })
     }
 
+    /// How many times a closed surface wraps round a point: 1 in a body, 0 outside it or in a cavity, and 2 where two
+    /// parts overlap. A point is *inside* where this is positive. On the surface it is that of either side.
+    ///
+    /// # Errors
+    /// If the surface is open, or the point is not finite.
+    pub fn winding_number(&self, point: [T; 3]) -> Result<i32, Error> {
+        self.index.topology.check_closed()?;
+        self.index.winding_number(point.map(T::wide))
+    }
+
+    /// The ranges of `t` where a ray is inside a closed surface, in order. Where the ray grazes the surface they are
+    /// those of a ray less than 1e-7 of the model's size beside it.
+    ///
+    /// # Errors
+    /// If the surface is open, or the ray is not finite or has no direction.
+    pub fn inside_spans(&self, ray: Ray<T>) -> Result<Vec<[T; 2]>, Error> {
+        self.index.topology.check_closed()?;
+        let [near, far] = ray.range.map(T::wide);
+        let line = self.index.line(ray.wide())?;
+        let spans = winding::inside_spans(&self.index.crossings_along(line.start, line.heading)?);
+        let clipped = spans.into_iter().map(|[from, to]| [(from / line.speed).max(near), (to / line.speed).min(far)]);
+        Ok(clipped.filter(|[from, to]| from < to).map(|span| span.map(T::of)).collect())
+    }
+
     /// The distance to a closed surface: negative inside, positive outside.
     pub fn signed_distance(&self, point: [T; 3]) -> Result<T, Error> {
         self.index.topology.check_closed()?;
@@ -149,41 +187,52 @@ impl<T: Real> Tracer<T> {
     }
 }
 
+/// A ray at unit size. Its `t` becomes the distance `t · speed` along the unit vector `heading`.
+struct Line {
+    start: [f64; 3],
+    heading: [f64; 3],
+    speed: f64,
+}
+
 impl PieceIndex {
     fn restore(&self, point: [f64; 3]) -> [f64; 3] {
         add_scaled(self.origin, f64::exp2i(-self.unit.exponent()), point)
     }
 
-    fn hit(
-        &self,
-        Ray { origin, direction, range: [near, far] }: Ray<f64>,
-        any: bool,
-    ) -> Result<Option<Hit<f64>>, Error> {
+    #[inline(always)]
+    fn line(&self, Ray { origin, direction, range: [near, far] }: Ray<f64>) -> Result<Line, Error> {
         let finite = origin.iter().chain(&direction).all(|x| x.is_finite()) && !near.is_nan() && !far.is_nan();
         Error::require(
             finite && direction != [0.0; 3],
             "a ray needs a finite origin, and a finite direction that is not zero",
         )?;
-        // At unit size with a unit direction, `t` becomes the distance `t · speed`.
         let exponent = extent(&[direction]).exponent().clamp(-1022, 1022);
         let shrink = f64::exp2i(-exponent);
         let (start, norm) = (scale(sub(origin, self.origin), self.unit), length(scale(direction, shrink)));
         let (heading, speed) = (scale(scale(direction, shrink), 1.0 / norm), norm * self.unit * f64::exp2i(exponent));
-        // Start at the model's box, which keeps the digits of a ray from far away.
-        let (mut enter, mut leave) = (near * speed, far * speed);
+        Ok(Line { start, heading, speed })
+    }
+
+    /// The part of a range of distances that lies in the model's box. Starting there keeps the digits of a ray from far
+    /// away.
+    #[inline(always)]
+    fn clip(&self, start: [f64; 3], heading: [f64; 3], [mut enter, mut leave]: [f64; 2]) -> Option<[f64; 2]> {
         for axis in 0..3 {
             let inverse = 1.0 / heading[axis];
             let [a, b] =
                 [self.bounds[0][axis] - 1e-6, self.bounds[1][axis] + 1e-6].map(|plane| (plane - start[axis]) * inverse);
             (enter, leave) = (Float::max(Float::min(a, b), enter), Float::min(Float::max(a, b), leave));
         }
-        if enter > leave || !enter.is_finite() {
-            return Ok(None);
-        }
+        (enter <= leave && enter.is_finite()).then_some([enter, leave])
+    }
+
+    fn hit(&self, ray: Ray<f64>, any: bool) -> Result<Option<Hit<f64>>, Error> {
+        let Line { start, heading, speed } = self.line(ray)?;
+        let Some([enter, leave]) = self.clip(start, heading, ray.range.map(|t| t * speed)) else { return Ok(None) };
         let start = add_scaled(start, enter, heading);
-        let Some(found) = f64::vectorised(Search::new(self, start, heading, [0.0, leave - enter], any)) else {
-            return Ok(None);
-        };
+        let search = Search::new(self, start, heading, leave - enter, if any { Wanted::Any } else { Wanted::Nearest });
+        let found = f64::vectorised(search).map_err(|piece| Error::Unresolved { face: self.face(piece) })?;
+        let Some(found) = found else { return Ok(None) };
         let location = self.location(found.piece, found.at);
         let normal = match found.normal {
             Some(normal) => scale(normal, 1.0 / length(normal)),
@@ -200,10 +249,14 @@ impl PieceIndex {
         let offset = sub(point, self.origin);
         let pull = (1e15 / extent(&[offset])).min(self.unit);
         let nearest = closest::Nearest::new(self, scale(offset, pull));
+        if let Some(piece) = nearest.abandoned {
+            return Err(Error::Unresolved { face: self.face(piece) });
+        }
         let (location, view) = (self.location(nearest.piece, nearest.at), self.topology.view(&self.values));
         let [position] = view.evaluate(location)?;
         let (distance, position, normal) = (nearest.distance / pull, self.restore(position), view.normal(location)?);
-        let inside = self.topology.is_closed().then(|| self.is_inside(point, position, normal)).transpose()?;
+        let inside =
+            self.topology.is_closed().then(|| self.winding_number(point).map(|winding| winding > 0)).transpose()?;
         Ok(Closest {
             distance,
             signed_distance: inside.map(|inside| if inside { -distance } else { distance }),
@@ -213,20 +266,12 @@ impl PieceIndex {
         })
     }
 
-    /// Whether a point is inside, given its closest point and the normal there.
-    fn is_inside(&self, point: [f64; 3], position: [f64; 3], normal: [f64; 3]) -> Result<bool, Error> {
-        let away = unit(sub(point, position)).unwrap_or(normal);
-        let mut side = dot(away, normal);
-        if side.abs() < 0.999 {
-            // The closest point is on a sharp feature, so ask three rays which side of the surface they meet first.
-            side = 0.0;
-            for tilt in [[0.31, 0.17, -0.23], [-0.29, 0.13, 0.19], [0.11, -0.37, 0.07]] {
-                let direction = add(away, tilt);
-                side += self
-                    .hit(Ray::new(point, direction), false)?
-                    .map_or(1.0, |hit| -dot(hit.normal, direction).signum());
-            }
+    fn winding_number(&self, point: [f64; 3]) -> Result<i32, Error> {
+        Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")?;
+        let point = scale(sub(point, self.origin), self.unit);
+        if (0..3).any(|axis| point[axis] < self.bounds[0][axis] || point[axis] > self.bounds[1][axis]) {
+            return Ok(0);
         }
-        Ok(side < 0.0)
+        Ok(self.crossings_from(point)?.iter().map(|crossing| crossing.sign).sum())
     }
 }

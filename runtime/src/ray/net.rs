@@ -1,6 +1,6 @@
 //! Bézier nets with one point per vector. A quad is bicubic (`D` = 4) and a triangle biquartic (`D` = 5).
 
-use crate::simd::{Lane, Lanes};
+use crate::simd::{Lane, Lanes, Plain};
 use crate::surface::polynomial;
 use crate::{Real, Scheme};
 use alloc::vec::Vec;
@@ -159,9 +159,25 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
         [self.low[0] + self.width[0] * at[0], self.low[1] + self.width[1] * at[1]]
     }
 
-    /// The two halves across the direction in which the net is longer in space, by de Casteljau's algorithm.
+    /// How many halvings it is from its patch.
     #[inline(always)]
-    pub fn halves(&self) -> [Self; 2] {
+    pub fn depth(&self) -> i32 {
+        -crate::real::Float::exponent(self.width[0] * self.width[1])
+    }
+
+    /// The same net in plain arrays.
+    #[inline(always)]
+    pub fn plain(&self) -> Net<Plain<f64, 4>, D> {
+        let mut points = [[Plain([0.0; 4]); D]; D];
+        for (plain, point) in points.as_flattened_mut().iter_mut().zip(self.points.as_flattened()) {
+            plain.0 = point.store();
+        }
+        Net { points, low: self.low, width: self.width }
+    }
+
+    /// The parameter along which the net is longer in space.
+    #[inline(always)]
+    pub fn longer_parameter(&self) -> usize {
         let (p, half) = (&self.points, self.points[0][0].splat(0.5));
         let mut lengths = [half.splat(0.0); 2];
         for line in [0, D / 2, D - 1] {
@@ -170,7 +186,13 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
                 lengths = [along_s.fma(along_s, lengths[0]), along_t.fma(along_t, lengths[1])];
             }
         }
-        let across_t = lengths[1].store().iter().sum::<f64>() > lengths[0].store().iter().sum::<f64>();
+        usize::from(lengths[1].store().iter().sum::<f64>() > lengths[0].store().iter().sum::<f64>())
+    }
+
+    /// The nets on the two halves of one parameter's range, by de Casteljau's algorithm.
+    #[inline(always)]
+    pub fn halves(&self, parameter: usize) -> [Self; 2] {
+        let (p, half, across_t) = (&self.points, self.points[0][0].splat(0.5), parameter == 1);
         let (mut first, mut second) = (*self, *self);
         for line in 0..D {
             let at = |i: usize| if across_t { i * D + line } else { line * D + i };

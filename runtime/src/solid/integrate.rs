@@ -85,6 +85,15 @@ impl<T: Real, const N: usize> Solid<T, N> {
         quadrature: Quadrature,
         integrand: impl Fn([T; N]) -> [T; M],
     ) -> Result<[T; M], Error> {
+        self.integrate_by_cell(quadrature, |_, value| integrand(value))
+    }
+
+    /// [`Solid::integrate`] for a function that also takes the cell, such as one with a density for each.
+    pub fn integrate_by_cell<const M: usize>(
+        &self,
+        quadrature: Quadrature,
+        integrand: impl Fn(usize, [T; N]) -> [T; M],
+    ) -> Result<[T; M], Error> {
         Error::require(N >= 3, "integrals need a position in the first three channels")?;
         let (nodes, weights) = quadrature.rule::<T>();
         let (mut samples, mut total) = (vec![SolidJet::default(); weights.len()], [Sum::default(); M]);
@@ -96,7 +105,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
                 for (sample, &weight) in samples.iter().zip(&weights) {
                     let element = sample.determinant() * if mirrored { -weight } else { weight };
                     volume += element;
-                    sum = add_scaled(sum, element, integrand(sample.value));
+                    sum = add_scaled(sum, element, integrand(cell, sample.value));
                 }
                 sums.iter_mut().zip(sum).for_each(|(sums, part)| sums.add(part));
                 Some(())

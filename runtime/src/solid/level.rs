@@ -149,6 +149,21 @@ impl CellLevel {
         is_right_handed(cell.len(), corner - cell.start)
     }
 
+    /// The cell and the vertices of each boundary face, wound outwards if its cell is the right way out.
+    pub fn open_faces(&self) -> impl Iterator<Item = (u32, Vec<u32>)> {
+        let sides = (0..self.vertex.len() as u32).flat_map(|corner| (0..3).map(move |axis| (corner, axis)));
+        let open = sides.filter(|&(corner, axis)| {
+            self.across[corner as usize][axis] == NONE && self.face(corner, axis).min() == Some(corner)
+        });
+        open.map(|(corner, axis)| {
+            let mut face: Vec<u32> = self.face(corner, axis).map(|corner| self.vertex[corner as usize]).collect();
+            if self.is_right_handed(corner) {
+                face[1..].reverse();
+            }
+            (self.cell[corner as usize], face)
+        })
+    }
+
     pub fn on_boundary(&self, vertex: u32) -> bool {
         self.around(vertex).iter().any(|&corner| self.across[corner as usize].contains(&NONE))
     }

@@ -1,13 +1,13 @@
 //! Meshes of hexahedra, prisms and tetrahedra.
 
-use super::Rule;
 use super::class::walk;
 use super::level::{BINARY, CellLevel, along, is_right_handed};
 use super::refine::refine;
 use super::view::AXES;
+use super::{Rule, SolidLocation};
 use crate::program::{NONE, Program};
 use crate::vector::{cross, dot, sub, unit};
-use crate::{Error, Mesh, Real, limits};
+use crate::{Error, Real, limits};
 use alloc::collections::BTreeSet;
 use alloc::{vec, vec::Vec};
 
@@ -86,12 +86,31 @@ impl SolidMesh {
         self.corners.iter().copied()
     }
 
-    /// The linked corners, if they form a manifold.
-    pub(crate) fn level(&self) -> Result<CellLevel, Error> {
+    /// The location of each vertex's limit, in the first cell that uses it. An unused vertex has none.
+    pub fn vertex_locations<T: Real>(&self) -> Vec<Option<SolidLocation<T>>> {
+        let mut locations = vec![None; self.vertices];
+        for (cell, vertices) in (0..).zip(self.cells()) {
+            for (corner, &vertex) in vertices.iter().enumerate() {
+                locations[vertex as usize].get_or_insert_with(|| match vertices.len() {
+                    8 => SolidLocation::new(cell, [0, 1, 2].map(|axis| T::integer(BINARY[corner] as i32 >> axis & 1))),
+                    _ => SolidLocation::in_corner(cell, corner as u32, [T::ZERO; 3]),
+                });
+            }
+        }
+        locations
+    }
+
+    /// The linked corners, without sharp features.
+    pub(super) fn unchecked_level(&self) -> CellLevel {
         let binary = self
             .cells()
             .flat_map(|cell| (0..cell.len()).map(move |i| cell[if cell.len() == 8 { BINARY[i] } else { i }]));
-        let mut level = CellLevel::new(self.vertices, self.starts.clone(), binary.collect());
+        CellLevel::new(self.vertices, self.starts.clone(), binary.collect())
+    }
+
+    /// The linked corners, if they form a manifold.
+    pub(crate) fn level(&self) -> Result<CellLevel, Error> {
+        let mut level = self.unchecked_level();
         if let Some(cell) = level.crowded {
             return Err(Error::NonManifoldSolid { cell, part: "a face" });
         }
@@ -127,30 +146,6 @@ impl SolidMesh {
         level.ridges.extend(ridges);
         self.corners().for_each(|vertex| level.pinned[vertex as usize] = level.on_boundary(vertex));
         Ok(level)
-    }
-
-    /// The boundary, on the same vertices and oriented outwards. Its Catmull-Clark surface is the solid's boundary, so
-    /// it gives the solid's volume, inertia and ray hits. Its faces are in the order of their cells.
-    pub fn boundary<T: Real>(&self, points: &[[T; 3]]) -> Result<Mesh, Error> {
-        let level = self.level()?;
-        let sides = (0..level.vertex.len() as u32).flat_map(|corner| (0..3).map(move |axis| (corner, axis)));
-        let open = sides.filter(|&(corner, axis)| {
-            level.across[corner as usize][axis] == NONE && level.face(corner, axis).min() == Some(corner)
-        });
-        let faces = open.map(|(corner, axis)| {
-            let mut face: Vec<u32> = level.face(corner, axis).map(|corner| level.vertex[corner as usize]).collect();
-            if level.is_right_handed(corner) {
-                face[1..].reverse();
-            }
-            face
-        });
-        let mut mesh = Mesh::new(self.vertices, faces)?;
-        level.ridges.iter().try_for_each(|&[a, b]| mesh.set_crease(a, b, f64::INFINITY))?;
-        self.corners()
-            .filter(|&vertex| level.pinned[vertex as usize])
-            .try_for_each(|vertex| mesh.set_corner(vertex, f64::INFINITY))?;
-        mesh.orient(points)?;
-        Ok(mesh)
     }
 
     /// The cells that are inside out at one or more of their corners.

@@ -4,6 +4,8 @@ pub mod sample;
 pub mod view;
 
 #[cfg(feature = "alloc")]
+mod boundary;
+#[cfg(feature = "alloc")]
 pub mod class;
 #[cfg(feature = "alloc")]
 mod grid;
@@ -23,6 +25,8 @@ mod prepared;
 mod refine;
 #[cfg(feature = "alloc")]
 mod weights;
+#[cfg(feature = "alloc")]
+mod weld;
 
 #[cfg(feature = "alloc")]
 pub use integrate::{Mass, Quadrature};

@@ -3,6 +3,7 @@
 use super::Topology;
 use super::mass::Lines;
 use super::polynomial::{Polynomial, coefficients};
+use super::topology::Values;
 use super::volume::{finite, for_each_ring};
 use crate::descent::{Descent, Zoom};
 use crate::real::Sum;
@@ -72,10 +73,13 @@ impl<T: Real> Topology<T> {
     /// The quadrature adapts until its own error estimate is within the tolerance, which must be at least 256 times
     /// the type's epsilon.
     pub fn area(&self, points: &[[T; 3]], tolerance: T) -> Result<T, Error> {
+        self.area_of(&self.refine(points)?, &self.all_patches(), tolerance)
+    }
+
+    pub(super) fn area_of(&self, values: &Values<T, 3>, groups: &[&[u32]], tolerance: T) -> Result<T, Error> {
         let sensible = tolerance >= T::of(256.0) * T::EPSILON && tolerance < T::ONE;
         Error::require(sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
-        let values = self.refine(points)?;
-        let (view, mut area) = (self.view(&values), Sum::default());
+        let (view, mut area) = (self.view(values), Sum::default());
         let mut integrate = |zoom: &Zoom<T, 3>, patch: &mut Polynomial<T, 3>, radius: T| {
             *patch = coefficients(self.scheme, zoom.scale, patch);
             patch[0] = [T::ZERO; 3];
@@ -96,7 +100,7 @@ impl<T: Real> Topology<T> {
             );
             Some(())
         };
-        let done = view.for_each_patch(|patch| {
+        let done = groups.iter().copied().flatten().map(|&patch| patch as usize).try_for_each(|patch| {
             let mut controls = [[T::ZERO; 3]; 16];
             if view.forest.class(patch)? == 0 {
                 return integrate(&view.regular(patch, &mut controls)?, &mut controls, T::ONE);

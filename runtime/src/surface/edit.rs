@@ -126,7 +126,11 @@ impl<T: Real> Topology<T> {
             return Ok(());
         }
         // Offsets from the middle keep the search's digits, however far away the model is.
-        let start = self.refine(points)?.offsets[..points.len()].to_vec();
+        let mut start = self.refine(points)?.offsets[..points.len()].to_vec();
+        // A stray unused vertex must not set the length of the steps.
+        for unused in (0..points.len()).filter(|&vertex| self.vertex_location(vertex).is_err()) {
+            start[unused] = [T::ZERO; 3];
+        }
         let search = Search { topology: self, size: extent(&start), start, free, target };
         let mut best = search
             .slope(&vec![[T::ZERO; 3]; points.len()])

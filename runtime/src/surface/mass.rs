@@ -134,14 +134,17 @@ pub struct Moments<T> {
     sums: Flux<Sum<T>>,
 }
 
-impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    pub fn start_moments(&self) -> Moments<T> {
-        let mut size = T::ZERO;
-        self.for_each_patch(|patch| {
-            size = size.max(extent(&[xyz(*self.values.get(self.forest.node(patch + 1)?)?)]));
-            Some(())
-        });
+impl<T: Real> Moments<T> {
+    /// No flux yet, for patches that lie within about `size` of the origin.
+    pub fn new(size: T) -> Self {
         Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
+    }
+}
+
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
+    /// How far a patch's first control point is from the origin.
+    pub fn reach(&self, patch: usize) -> Option<T> {
+        Some(extent(&[xyz(*self.values.get(self.forest.node(patch + 1)?)?)]))
     }
 
     /// Adds up to `M / 3` patches of one class.
@@ -196,7 +199,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
 
     /// One patch at a time, which needs the least memory.
     pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
-        let mut moments = self.start_moments();
+        let mut size = T::ZERO;
+        self.for_each_patch(|patch| self.reach(patch).map(|reach| size = size.max(reach)));
+        let mut moments = Moments::new(size);
         self.for_each_patch(|patch| self.add_moments::<3>(&[patch], &mut moments)).ok_or(Error::DAMAGED)?;
         self.finish_moments(moments)
     }

@@ -33,6 +33,8 @@ pub mod topology;
 pub mod weights;
 
 #[cfg(feature = "alloc")]
+pub use measures::PartMeasures;
+#[cfg(feature = "alloc")]
 pub use prepared::Surface;
 #[cfg(feature = "alloc")]
 pub use topology::Topology;

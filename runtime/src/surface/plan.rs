@@ -67,7 +67,9 @@ impl<W: Number> Plan<W> {
                     NONE => plan.roots.push(2 * offset + u32::from(mesh.is_reversed(face as usize))),
                     _ => plan.nodes[slot as usize] = offset,
                 }
-                if let Some((class, corner)) = classify(&level, scheme, &sectors, face) {
+                if level.sides(face).is_empty() {
+                    plan.nodes.extend([FAN as u32, 0]);
+                } else if let Some((class, corner)) = classify(&level, scheme, &sectors, face) {
                     let number = *numbers.entry(class).or_insert(plan.groups.len());
                     plan.nodes.push((PATCH + 4 * number) as u32 + corner);
                     let corner = HalfEdge { level: &level, h: level.starts[face as usize] + corner };

@@ -123,13 +123,13 @@ impl<T: Real> Surface<T, 3> {
     /// The enclosed volume.
     pub fn volume(&self) -> Result<T, Error> {
         self.topology.check_closed()?;
-        self.topology.volume_of(&self.values)
+        self.topology.volume_of(&self.values, &self.topology.all_patches())
     }
 
     /// The volume, centroid and inertia.
     pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
         self.topology.check_closed()?;
-        self.topology.mass_properties_of(&self.values)
+        self.topology.mass_properties_of(&self.values, &self.topology.all_patches())
     }
 
     /// The signed volume of the cone from the middle of the control points' bounding box to the patch that holds a

@@ -148,13 +148,13 @@ impl<T: Real> Topology<T> {
     /// The enclosed volume with these control points.
     pub fn volume(&self, points: &[[T; 3]]) -> Result<T, Error> {
         self.check_closed()?;
-        self.volume_of(&self.refine(points)?)
+        self.volume_of(&self.refine(points)?, &self.all_patches())
     }
 
     /// The volume, centroid and inertia with these control points.
     pub fn mass_properties(&self, points: &[[T; 3]]) -> Result<MassProperties<T>, Error> {
         self.check_closed()?;
-        self.mass_properties_of(&self.refine(points)?)
+        self.mass_properties_of(&self.refine(points)?, &self.all_patches())
     }
 
     pub(crate) fn check_closed(&self) -> Result<(), Error> {

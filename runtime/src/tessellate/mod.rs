@@ -8,7 +8,7 @@ mod adaptive;
 use crate::mesh::level::Level;
 use crate::mesh::uniform::base;
 use crate::vector::extent;
-use crate::{Error, Location, Mesh, Real, Scheme, Surface, limits};
+use crate::{Error, Location, Mesh, Real, Scheme, Surface, Tables, Topology, limits};
 use adaptive::{DEEPEST, Splitter};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
@@ -220,8 +220,20 @@ impl<T: Real> Builder<'_, T> {
 impl<T: Real> Tessellation<T> {
     /// Tessellates the limit of a mesh.
     pub fn new(mesh: &Mesh, scheme: Scheme, points: &[[T; 3]], density: Density) -> Result<Self, Error> {
+        Self::with_tables(mesh, scheme, &Tables::shipped(), points, density)
+    }
+
+    /// Tessellates the limit of a mesh, with a choice of tables.
+    pub fn with_tables(
+        mesh: &Mesh,
+        scheme: Scheme,
+        tables: &Tables,
+        points: &[[T; 3]],
+        density: Density,
+    ) -> Result<Self, Error> {
         let points: Vec<[f64; 3]> = points.iter().map(|point| point.map(T::wide)).collect();
-        let (surface, triangle) = (Surface::new(mesh, scheme, &points)?, scheme == Scheme::Loop);
+        let (surface, triangle) =
+            (Surface::from_topology(Topology::with_tables(mesh, scheme, tables)?, &points)?, scheme == Scheme::Loop);
         let topology = surface.topology();
         let domain = |(face, corner): (usize, usize)| Domain {
             face: face as u32,

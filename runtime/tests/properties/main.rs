@@ -2,6 +2,7 @@
 
 mod degenerate;
 mod measures;
+mod parts;
 mod plain;
 mod rays;
 mod shapes;

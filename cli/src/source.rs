@@ -1,0 +1,86 @@
+//! The mesh argument that the subcommands share.
+
+use crate::arguments::{RuleName, SchemeName, Usage, finite, not_negative, positive};
+use crate::input::Input;
+use crate::output::warn;
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use limitform::Tables;
+use limitform_io::{Options, Shape};
+use std::path::{Path, PathBuf};
+
+fn degrees(text: &str) -> Result<f64, &'static str> {
+    finite(text).ok().filter(|angle| (0.0..=180.0).contains(angle)).ok_or("expected an angle from 0 to 180")
+}
+
+/// What to change in a mesh as it is read.
+#[derive(Args, Clone)]
+pub struct Repairs {
+    /// Merge coincident vertices, or those within DISTANCE, then drop repeated and collapsed faces or cells
+    #[arg(long, value_name = "DISTANCE", num_args = 0..=1, require_equals = true, default_missing_value = "0")]
+    #[arg(value_parser = not_negative)]
+    weld: Option<f64>,
+    /// Take the file's winding as it is, rather than orienting faces and finding cavities
+    #[arg(long)]
+    keep_winding: bool,
+    /// Crease the edges whose faces' normals differ by more than this
+    #[arg(long, value_name = "DEGREES", value_parser = degrees)]
+    crease_angle: Option<f64>,
+    /// The sharpness of those creases; 10 and above is infinite [default: 10]
+    #[arg(long, value_name = "SHARPNESS", value_parser = positive, requires = "crease_angle")]
+    crease_sharpness: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// The control mesh, or "-" for standard input
+    pub mesh: PathBuf,
+    /// The subdivision scheme of a surface
+    #[arg(long, value_enum, default_value = "catmull-clark")]
+    pub scheme: SchemeName,
+    /// The vertex rule of a solid; both give the same shape, and "layered" evaluates in constant time
+    #[arg(long, value_enum, default_value = "layered")]
+    pub rule: RuleName,
+    /// A pack of further tables, from "export --pack" or "cargo xtask gen-tables --for"; may be repeated
+    #[arg(long, value_name = "PACK")]
+    pub tables: Vec<PathBuf>,
+    #[command(flatten)]
+    pub repairs: Repairs,
+}
+
+impl Source {
+    pub fn load(&self) -> Result<Input> {
+        self.load_with(Options::default())
+    }
+
+    /// Loads the mesh for a subcommand that also reads rows from `other`.
+    pub fn load_beside(&self, other: &Path) -> Result<Input> {
+        if self.mesh == Path::new("-") && other == Path::new("-") {
+            bail!(Usage("only one of the two files can be standard input"));
+        }
+        self.load()
+    }
+
+    pub fn load_with(&self, mut options: Options) -> Result<Input> {
+        let mut tables = Tables::shipped();
+        for path in &self.tables {
+            let name = || path.display().to_string();
+            tables.add_pack(&std::fs::read(path).with_context(name)?).with_context(name)?;
+        }
+
+        options.scheme = Some(self.scheme.into());
+        options.weld = self.repairs.weld;
+        options.keep_winding = self.repairs.keep_winding;
+        options.crease_angle = self.repairs.crease_angle;
+        options.crease_sharpness = self.repairs.crease_sharpness;
+        let model = limitform_io::read_with(&self.mesh, &options)?;
+
+        let is_piped = self.mesh == Path::new("-");
+        let name = if is_piped { "standard input".to_owned() } else { self.mesh.display().to_string() };
+        model.warnings.iter().for_each(|warning| warn(&name, warning));
+        if matches!(model.shape, Shape::Solid(_)) && self.scheme != SchemeName::CatmullClark {
+            bail!("{name}: it is a solid, and solids take only the catmull-clark scheme");
+        }
+        Ok(Input { name, model, scheme: self.scheme.into(), rule: self.rule.into(), tables })
+    }
+}

@@ -1,0 +1,95 @@
+//! Reading and writing whole mesh files.
+
+use crate::draft::Draft;
+use crate::error::Error;
+use crate::format::Format;
+use crate::formats::{gmsh, medit, obj, off, ply, stl, vtk};
+use crate::limits::MOST_BYTES;
+use crate::model::Model;
+use crate::options::Options;
+use crate::scanner::{Scanner, decode};
+use crate::{detect, finish, input, losses, output, tidy};
+use std::borrow::Cow;
+use std::io::{Read, Write};
+use std::path::Path;
+
+/// Reads a mesh file, or standard input if the path is `-`. The format comes from the contents, then the extension.
+///
+/// # Errors
+/// If the file cannot be read, is past a limit, or is not a valid mesh in a supported format.
+pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
+    read_with(path, &Options::default())
+}
+
+/// [`read`] with options.
+///
+/// # Errors
+/// As for [`read`], or if an option is out of range.
+pub fn read_with(path: impl AsRef<Path>, options: &Options) -> Result<Model, Error> {
+    let (name, input) = input::open(path.as_ref())?;
+    let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len());
+    let mut bytes = Vec::new();
+    if size <= MOST_BYTES {
+        bytes.reserve(size as usize);
+        input.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| Error::from(cause).in_file(&name))?;
+    }
+    if size.max(bytes.len() as u64) > MOST_BYTES {
+        return Err(Error::new(format!("the file is past the limit of {MOST_BYTES} bytes")).in_file(&name));
+    }
+    parse(&bytes, &name, options)
+}
+
+/// Reads a mesh from memory. `name` appears in errors, and its extension helps to find the format.
+///
+/// # Errors
+/// If the bytes are not a valid mesh in a supported format, or an option is out of range.
+pub fn parse(bytes: &[u8], name: &str, options: &Options) -> Result<Model, Error> {
+    let mut draft = Draft::new(options.keep_decimals);
+    let binary = detect::binary_format(bytes);
+    let bytes = if binary.is_some() { Cow::Borrowed(bytes) } else { decode(bytes) };
+    let format = binary.map_or_else(|| detect::format(&bytes, name), Ok);
+    let drafted = format.and_then(|format| read_as(format, &bytes, &mut draft));
+    drafted.and_then(|()| finish::finish(draft, options)).map_err(|error| error.in_file(name))
+}
+
+fn read_as(format: Format, bytes: &[u8], draft: &mut Draft) -> Result<(), Error> {
+    let reader = match format {
+        Format::Obj => obj::read,
+        Format::Ply | Format::PlyText => ply::read,
+        Format::Off => off::read,
+        Format::Stl | Format::StlText => stl::read,
+        Format::Medit | Format::MeditBinary => medit::read,
+        Format::Gmsh => gmsh::read,
+        Format::Vtk => return vtk::legacy::read(bytes, draft),
+        Format::Vtu | Format::Vtp => return vtk::xml::read(bytes, draft),
+    };
+    let has_comments = matches!(format, Format::Obj | Format::Off | Format::Medit);
+    Scanner::new(bytes, has_comments).run(|scanner| reader(scanner, draft))
+}
+
+/// Writes a model, whole or not at all, or to standard output if the path is `-`. Returns a warning for each thing
+/// that the format cannot hold. Skipped faces are left out, and mirrored cells are turned the right way out.
+///
+/// # Errors
+/// If the model's values do not match its mesh, the format cannot hold its shape, or the file cannot be written.
+pub fn write(path: impl AsRef<Path>, model: &Model, format: Format) -> Result<Vec<String>, Error> {
+    let named = |error: Error| error.in_file(&path.as_ref().display().to_string());
+    let model = tidy::tidy(model).map_err(named)?;
+    let warnings = losses::check(format, &model).map_err(named)?;
+    output::write_whole(&path, |output| write_as(format, &model, output).map_err(Error::from))?;
+    Ok(warnings)
+}
+
+fn write_as(format: Format, model: &Model, output: &mut dyn Write) -> std::io::Result<()> {
+    match format {
+        Format::Obj => obj::write(model, output),
+        Format::Ply | Format::PlyText => ply::write(model, format == Format::Ply, output),
+        Format::Off => off::write(model, output),
+        Format::Stl | Format::StlText => stl::write(model, format == Format::Stl, output),
+        Format::Medit => medit::write(model, output),
+        Format::MeditBinary => medit::write_binary(model, output),
+        Format::Vtk => vtk::legacy::write(model, output),
+        Format::Vtu | Format::Vtp => vtk::xml::write(model, format == Format::Vtp, output),
+        Format::Gmsh => gmsh::write(model, output),
+    }
+}

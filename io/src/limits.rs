@@ -1,0 +1,4 @@
+//! Limits on files.
+
+/// The largest mesh file that is read.
+pub const MOST_BYTES: u64 = 8 << 30;

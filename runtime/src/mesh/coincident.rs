@@ -1,0 +1,141 @@
+//! What surfaces and solids share of welding: finding the vertices that coincide, and renumbering without them.
+
+use crate::vector::{extent, length, sub};
+use crate::{Error, Real};
+use alloc::{vec, vec::Vec};
+use hashbrown::HashMap;
+
+/// Vertices that are this close, as a share of the model's size, are reported as one that was split. It covers
+/// coordinates that were rounded to `f32` or to six decimals.
+const SEAM_WIDTH: f64 = 2e-6;
+/// The side of a grid cell, in units of the distance. Wider cells mean fewer look-ups but more points in each.
+const CELL_WIDTH: f64 = 8.0;
+
+/// A mesh after welding, and how its numbers relate to the old ones.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Welded<M> {
+    /// The new mesh.
+    pub mesh: M,
+    /// For each new vertex, the first of the old ones that it stands for. It takes that one's values.
+    pub vertices: Vec<u32>,
+    /// For each new face or cell, its old number.
+    pub elements: Vec<u32>,
+    /// For each corner of each new face or cell in turn, its place in the old one.
+    pub corners: Vec<u32>,
+}
+
+/// Two vertices that split what should be one edge or face.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Seam {
+    /// The first such pair.
+    pub vertices: [usize; 2],
+    /// The least distance at which welding closes every seam. It is 0 if the vertices coincide exactly.
+    pub width: f64,
+}
+
+/// What welding would mend.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Duplicates {
+    /// Faces or cells that meet in space but have vertices of their own there.
+    pub seam: Option<Seam>,
+    /// The first face or cell that repeats an earlier one, after that one.
+    pub repeated: Option<[usize; 2]>,
+}
+
+/// The points in `f64`, if there is one for each vertex and all are finite.
+pub fn checked<T: Real>(vertices: usize, points: &[[T; 3]]) -> Result<Vec<[f64; 3]>, Error> {
+    Error::check_length("control values", vertices, points.len())?;
+    match points.iter().position(|point| !point.iter().all(|x| x.is_finite())) {
+        Some(vertex) => Err(Error::NotFinite { vertex }),
+        None => Ok(points.iter().map(|point| point.map(T::wide)).collect()),
+    }
+}
+
+/// For each vertex, the first one that it coincides with.
+pub struct Representatives(Vec<u32>);
+
+impl Representatives {
+    /// Each of the `used` vertices joins the first representative within `distance`, so a chain of close vertices does
+    /// not collapse into one.
+    pub fn new<'a>(points: &[[f64; 3]], used: impl Iterator<Item = &'a u32>, distance: f64) -> Result<Self, Error> {
+        Error::require(distance >= 0.0 && distance.is_finite(), "the welding distance must be a number from 0 up")?;
+        let mut is_used = vec![false; points.len()];
+        used.for_each(|&vertex| is_used[vertex as usize] = true);
+
+        // The offset keeps round coordinates away from the walls of the cells. Adding zero makes the two zeros equal.
+        let cell = |x: f64| match x / (CELL_WIDTH * distance) {
+            steps if steps.is_finite() => libm::floor(steps + 0.382).to_bits(),
+            _ => (x + 0.0).to_bits(),
+        };
+        let mut newest_in_cell: HashMap<[u64; 3], u32> = HashMap::with_capacity(points.len());
+        let mut older_in_cell: Vec<Option<u32>> = vec![None; points.len()];
+        let mut first: Vec<u32> = (0..points.len() as u32).collect();
+
+        for (vertex, &point) in points.iter().enumerate().filter(|(vertex, _)| is_used[*vertex]) {
+            let reach = point.map(|x| [cell(x - distance), cell(x + distance)]);
+            let spans = |corner: &usize| (0..3).all(|i| corner >> i & 1 == 0 || reach[i][0] != reach[i][1]);
+            for corner in (0..8).filter(spans) {
+                let newest = newest_in_cell.get(&[0, 1, 2].map(|i| reach[i][corner >> i & 1])).copied();
+                for other in core::iter::successors(newest, |&other| older_in_cell[other as usize]) {
+                    if separation(point, points[other as usize]) <= distance {
+                        first[vertex] = first[vertex].min(other);
+                    }
+                }
+            }
+            if first[vertex] as usize == vertex {
+                older_in_cell[vertex] = newest_in_cell.insert(point.map(cell), vertex as u32);
+            }
+        }
+        Ok(Representatives(first))
+    }
+
+    /// Those of the vertices that an exporter may have split.
+    pub fn within_rounding<'a>(
+        points: &[[f64; 3]],
+        used: impl Iterator<Item = &'a u32> + Clone,
+    ) -> Result<Self, Error> {
+        let mut positions = used.clone().map(|&vertex| points[vertex as usize]);
+        let start = positions.next().unwrap_or_default();
+        let size = positions.fold(0.0, |size: f64, point| size.max(extent(&[sub(point, start)])));
+        Representatives::new(points, used, (SEAM_WIDTH * size).min(f64::MAX))
+    }
+
+    pub fn of(&self, vertex: u32) -> u32 {
+        self.0[vertex as usize]
+    }
+
+    pub fn merges_any(&self) -> bool {
+        (0..).zip(&self.0).any(|(vertex, &first)| vertex != first)
+    }
+
+    /// The vertices that stay, and each old vertex's number among them.
+    pub fn renumber(&self) -> (Vec<u32>, Vec<u32>) {
+        let mut kept = Vec::new();
+        let mut numbers = Vec::with_capacity(self.0.len());
+        for (vertex, &first) in (0..).zip(&self.0) {
+            numbers.push(if first == vertex { kept.len() as u32 } else { numbers[first as usize] });
+            if first == vertex {
+                kept.push(vertex);
+            }
+        }
+        (kept, numbers)
+    }
+
+    /// The seam that some split vertices form, if any of them has another representative.
+    pub fn seam(&self, points: &[[f64; 3]], split: impl Iterator<Item = u32>) -> Option<Seam> {
+        let seams = split.filter(|&vertex| self.of(vertex) != vertex).map(|vertex| {
+            let vertices = [self.of(vertex) as usize, vertex as usize];
+            Seam { vertices, width: separation(points[vertices[0]], points[vertices[1]]) }
+        });
+        seams.reduce(|a, b| Seam { vertices: a.vertices.min(b.vertices), width: a.width.max(b.width) })
+    }
+}
+
+/// The distance between two points, at any magnitude.
+fn separation(a: [f64; 3], b: [f64; 3]) -> f64 {
+    let largest = extent(&[sub(a, b)]);
+    if largest == 0.0 { 0.0 } else { largest * length(sub(a, b).map(|x| x / largest)) }
+}

@@ -1,0 +1,132 @@
+//! The separate parts of a mesh, and a consistent winding within each.
+
+use super::Mesh;
+use super::edges::{Edges, Sets, Side};
+use super::level::group;
+use alloc::{vec, vec::Vec};
+
+/// Faces that hang together by their edges. A hollow body has a part for its outside and one for each cavity.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Part {
+    /// In increasing order.
+    pub faces: Vec<u32>,
+    /// Whether it encloses a volume.
+    pub closed: bool,
+}
+
+/// The sets of faces that are connected through edges with exactly two faces.
+fn sheets(faces: usize, edges: &Edges) -> Sets {
+    let mut sheets = Sets::new(faces);
+    for sides in edges.iter().filter(|sides| sides.len() == 2) {
+        sheets.join(sides.iter().map(|side| side.face));
+    }
+    sheets
+}
+
+impl Mesh {
+    /// Whether every edge is run equally often in each direction, so that the surface encloses a volume.
+    pub fn is_closed(&self) -> bool {
+        Edges::of(self).iter().all(|sides| sides.iter().map(|&side| self.sense(side)).sum::<i32>() == 0)
+    }
+
+    /// The parts, in the order of their first faces. Closed shells that only meet along edges are separate parts.
+    pub fn parts(&self) -> Vec<Part> {
+        self.parts_along(&Edges::of(self))
+    }
+
+    pub(crate) fn parts_along(&self, edges: &Edges) -> Vec<Part> {
+        let count = self.faces().len();
+        let mut sets = sheets(count, edges);
+
+        // Sheets that are open one by one may close up together, along non-manifold edges.
+        let open = self.open_sets(edges, &mut sets);
+        let in_open_sheet: Vec<bool> = (0..count as u32).map(|face| open[sets.find(face) as usize]).collect();
+        for sides in edges.iter().filter(|sides| sides.len() > 2) {
+            sets.join(sides.iter().map(|side| side.face).filter(|&face| in_open_sheet[face as usize]));
+        }
+        let open = self.open_sets(edges, &mut sets);
+
+        let names: Vec<u32> = (0..count as u32).map(|face| sets.find(face)).collect();
+        let (starts, faces) = group(count, names.into_iter());
+        let members = starts.windows(2).map(|range| &faces[range[0] as usize..range[1] as usize]);
+        members
+            .filter(|faces| faces.first().is_some_and(|&first| !self.face(first).is_empty()))
+            .map(|faces| Part { faces: faces.to_vec(), closed: !open[faces[0] as usize] })
+            .collect()
+    }
+
+    /// 1 if a side runs towards the higher vertex once its face is oriented, and otherwise -1.
+    fn sense(&self, side: Side) -> i32 {
+        if side.rises() == self.is_reversed(side.face as usize) { -1 } else { 1 }
+    }
+
+    /// For each set, by its name, whether it has an edge that it does not run equally often in each direction.
+    fn open_sets(&self, edges: &Edges, sets: &mut Sets) -> Vec<bool> {
+        let mut open = vec![false; self.faces().len()];
+        let mut balance = vec![0; open.len()];
+        for sides in edges.iter() {
+            for &side in sides {
+                balance[sets.find(side.face) as usize] += self.sense(side);
+            }
+            for side in sides {
+                let set = sets.find(side.face) as usize;
+                open[set] |= core::mem::take(&mut balance[set]) != 0;
+            }
+        }
+        open
+    }
+
+    /// Winds each sheet the way that most of its faces do. Returns whether some sheet has only one side.
+    pub(crate) fn wind_consistently(&mut self, edges: &Edges) -> bool {
+        let count = self.faces().len();
+        let mut links = Vec::new();
+        for sides in edges.iter() {
+            if let &[a, b] = sides {
+                let opposed = a.from == b.from;
+                links.extend([(a.face, b.face, opposed), (b.face, a.face, opposed)]);
+            }
+        }
+        let (starts, order) = group(count, links.iter().map(|link| link.0));
+
+        self.reversed = vec![false; count];
+        let mut reached = vec![false; count];
+        let mut one_sided = false;
+        let mut sheet = Vec::new();
+        for seed in 0..count {
+            if core::mem::replace(&mut reached[seed], true) {
+                continue;
+            }
+
+            // Spread the seed's winding, breadth first.
+            sheet.clear();
+            sheet.push(seed as u32);
+            let mut next = 0;
+            while let Some(face) = sheet.get(next).map(|&face| face as usize) {
+                next += 1;
+                for &link in &order[starts[face] as usize..starts[face + 1] as usize] {
+                    let (_, other, opposed) = links[link as usize];
+                    let reversed = self.reversed[face] != opposed;
+                    if !core::mem::replace(&mut reached[other as usize], true) {
+                        self.reversed[other as usize] = reversed;
+                        sheet.push(other);
+                    }
+                    one_sided |= self.reversed[other as usize] != reversed;
+                }
+            }
+
+            let reversed = sheet.iter().filter(|&&face| self.reversed[face as usize]).count();
+            if 2 * reversed > sheet.len() {
+                self.reverse(&sheet);
+            }
+        }
+        one_sided
+    }
+
+    /// Turns some faces over. The mesh must have a winding already.
+    pub(crate) fn reverse(&mut self, faces: &[u32]) {
+        for &face in faces {
+            self.reversed[face as usize] ^= true;
+        }
+    }
+}
