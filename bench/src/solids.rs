@@ -18,10 +18,9 @@ struct Stencils {
 impl Stencils {
     fn new(class: &SolidClass, child: usize) -> Stencils {
         let step = class.step::<f64>();
-        let mut picks = [step.children[child].clone()];
-        let program = step.program.extract(&(0..step.program.inputs as u32).collect::<Vec<_>>(), &mut picks);
-        let [picks] = picks;
-        Stencils { program, picks }
+        let inputs: Vec<u32> = (0..step.program.inputs as u32).collect();
+        let mut part = step.program.into_step(&inputs, vec![step.children[child].clone()]);
+        Stencils { program: part.program, picks: part.children.swap_remove(0) }
     }
 
     /// Replaces the control points at the front of `points` by the child's, as offsets from the first, and returns that.

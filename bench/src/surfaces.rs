@@ -10,7 +10,8 @@ fn random_locations(topology: &Topology<f64>) -> Vec<Location<f64>> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut location = |face: usize| {
         let (u, v) = (random.f64(), random.f64());
-        let (u, v) = if topology.scheme() == Scheme::Loop && u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
+        let (u, v) =
+            if topology.scheme().has_triangular_domains() && u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
         Location::in_corner(face as u32, random.u32(..topology.domain_count(face) as u32), u, v)
     };
     (0..1024 * topology.face_count()).map(|point| location(point / 1024)).collect()

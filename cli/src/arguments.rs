@@ -1,6 +1,6 @@
 //! Checks on arguments, and the names of schemes and rules.
 
-use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use limitform::{Rule, Scheme};
 
 /// Arguments that cannot go together, which gives exit status 2.
@@ -27,35 +27,12 @@ pub fn not_negative(text: &str) -> Result<f64, &'static str> {
     finite(text).ok().filter(|&value| value >= 0.0).ok_or("expected a number from 0 up")
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum SchemeName {
-    CatmullClark,
-    Loop,
-    DooSabin,
+pub fn scheme() -> impl TypedValueParser<Value = Scheme> {
+    PossibleValuesParser::new(Scheme::ALL.iter().map(|scheme| scheme.name()))
+        .map(|name| Scheme::from_name(&name).unwrap_or_default())
 }
 
-impl From<SchemeName> for Scheme {
-    fn from(name: SchemeName) -> Scheme {
-        match name {
-            SchemeName::CatmullClark => Scheme::CatmullClark,
-            SchemeName::Loop => Scheme::Loop,
-            SchemeName::DooSabin => Scheme::DooSabin,
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum RuleName {
-    Layered,
-    #[value(name = "joy-maccracken")]
-    JoyMacCracken,
-}
-
-impl From<RuleName> for Rule {
-    fn from(name: RuleName) -> Rule {
-        match name {
-            RuleName::Layered => Rule::Layered,
-            RuleName::JoyMacCracken => Rule::JoyMacCracken,
-        }
-    }
+pub fn rule() -> impl TypedValueParser<Value = Rule> {
+    PossibleValuesParser::new(Rule::ALL.iter().map(|rule| rule.name()))
+        .map(|name| Rule::from_name(&name).unwrap_or_default())
 }

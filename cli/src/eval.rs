@@ -4,7 +4,7 @@ use crate::input::{Input, names};
 use crate::source::Source;
 use crate::stream::{Line, answer_each, answer_rows, index};
 use anyhow::{Context, Result, anyhow};
-use limitform::{Error, Location, Mesh, Scheme, Solid, SolidLocation, SolidMesh, Surface};
+use limitform::{Error, Location, Mesh, Solid, SolidLocation, SolidMesh, Surface};
 use limitform_io::{Rows, Shape};
 use std::path::PathBuf;
 
@@ -155,7 +155,7 @@ fn surface(arguments: &Arguments, input: &Input, mesh: &Mesh) -> Result<()> {
     answer_rows(rows, &arguments.output, &columns.header, |[face, corner, u, v], line| {
         let mut location = Location::in_corner(index(face, "face")?, index(corner, "corner")?, clamped(u), clamped(v));
         let sum = location.u + location.v;
-        if input.scheme == Scheme::Loop && clamped(sum) < sum {
+        if input.scheme.has_triangular_domains() && clamped(sum) < sum {
             location.v = 1.0 - location.u;
         }
         columns.write(location, line).map_err(|error| with_values(error, &[u, v]))

@@ -1,10 +1,11 @@
 //! `limitform export`.
 
-use crate::arguments::{RuleName, SchemeName};
+use crate::arguments::{rule, scheme};
 use crate::output::{save, tell};
 use crate::source::{Repairs, Source};
 use anyhow::Result;
 use clap::ValueEnum;
+use limitform::{Rule, Scheme};
 use limitform_generator::{Forms, VertexKind, export_class, export_classes, table_pack};
 use std::path::PathBuf;
 
@@ -35,11 +36,11 @@ pub struct Arguments {
     #[arg(long, default_value = "0", conflicts_with = "mesh")]
     position: u16,
     /// The subdivision scheme of a surface
-    #[arg(long, value_enum, default_value = "catmull-clark")]
-    scheme: SchemeName,
+    #[arg(long, value_parser = scheme(), default_value = "catmull-clark")]
+    scheme: Scheme,
     /// The vertex rule of a solid
-    #[arg(long, value_enum, default_value = "layered")]
-    rule: RuleName,
+    #[arg(long, value_parser = rule(), default_value = "layered")]
+    rule: Rule,
     /// Write the tables that the mesh needs and that are not shipped, for the --tables option
     #[arg(long, requires_all = ["mesh", "output"])]
     pack: bool,
@@ -67,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Kind::Corner => VertexKind::Corner { position },
             Kind::Pinned => VertexKind::Pinned,
         };
-        export_class(scheme.into(), kind, arguments.valence.unwrap_or(0), &forms, &tell)?
+        export_class(scheme, kind, arguments.valence.unwrap_or(0), &forms, &tell)?
     };
     save(&output, (json + "\n").as_bytes())
 }

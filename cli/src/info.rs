@@ -80,6 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 "texture": input.model.texture.is_some(),
                 "skipped_faces": with(0),
                 "parts": mesh.parts().len(),
+                "holes": (0..topology.face_count()).filter(|&face| topology.is_hole(face)).count(),
             });
             (description, topology.classes())
         }

@@ -5,7 +5,7 @@ use crate::input::{Found, Input};
 use crate::output::{labelled, report, save, tell, warn};
 use crate::source::Source;
 use anyhow::{Result, anyhow, bail};
-use limitform::{Error, Mesh, Part, Quadrature, Topology};
+use limitform::{Error, Mesh, Part, PrincipalAxes, Quadrature, Topology};
 use limitform_generator::{Exact, Forms, exact_volume};
 use limitform_io::{Options, Shape};
 use nalgebra::Matrix3;
@@ -91,15 +91,6 @@ fn weigh(input: &Input, name: &str, near: [f64; 3]) -> Result<Body> {
     Ok(Body { mass, centroid: [0, 1, 2].map(|i| near[i] + offset[i]), inertia: inertia.into() })
 }
 
-/// The principal moments in increasing order, and their axes as a right-handed frame.
-fn principal(inertia: [[f64; 3]; 3]) -> ([f64; 3], [[f64; 3]; 3]) {
-    let (eigen, mut order) = (Matrix3::from(inertia).symmetric_eigen(), [0, 1, 2]);
-    order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
-    let [first, second] =
-        [order[0], order[1]].map(|i| eigen.eigenvectors.column(i)).map(|axis| axis * axis[axis.iamax()].signum());
-    (order.map(|i| eigen.eigenvalues[i]), [first, second, first.cross(&second)].map(Into::into))
-}
-
 /// Adds a body's entries to a result, or `null` for each.
 fn describe_body(result: &mut Value, body: Option<Body>, density: f64) -> Result<(), Error> {
     let mut values: [Value; 5] = Default::default();
@@ -109,7 +100,7 @@ fn describe_body(result: &mut Value, body: Option<Body>, density: f64) -> Result
         if !inertia.as_flattened().iter().chain([&mass]).all(|x| x.is_finite()) {
             return Err(Error::Overflow);
         }
-        let (moments, axes) = principal(inertia);
+        let PrincipalAxes { moments, axes, .. } = PrincipalAxes::of(inertia);
         values = [json!(mass), json!(centroid), json!(inertia), json!(moments), json!(axes)];
     }
     for (key, value) in ["mass", "centroid", "inertia", "principal_moments", "principal_axes"].into_iter().zip(values) {

@@ -1,11 +1,11 @@
 //! The mesh argument that the subcommands share.
 
-use crate::arguments::{RuleName, SchemeName, Usage, finite, not_negative, positive};
+use crate::arguments::{Usage, finite, not_negative, positive, rule, scheme};
 use crate::input::Input;
 use crate::output::warn;
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use limitform::Tables;
+use limitform::{Rule, Scheme, Tables};
 use limitform_io::{Options, Shape};
 use std::path::{Path, PathBuf};
 
@@ -36,11 +36,11 @@ pub struct Source {
     /// The control mesh, or "-" for standard input
     pub mesh: PathBuf,
     /// The subdivision scheme of a surface
-    #[arg(long, value_enum, default_value = "catmull-clark")]
-    pub scheme: SchemeName,
+    #[arg(long, value_parser = scheme(), default_value = "catmull-clark")]
+    pub scheme: Scheme,
     /// The vertex rule of a solid; both give the same shape, and "layered" evaluates in constant time
-    #[arg(long, value_enum, default_value = "layered")]
-    pub rule: RuleName,
+    #[arg(long, value_parser = rule(), default_value = "layered")]
+    pub rule: Rule,
     /// A pack of further tables, from "export --pack" or "cargo xtask gen-tables --for"; may be repeated
     #[arg(long, value_name = "PACK")]
     pub tables: Vec<PathBuf>,
@@ -68,7 +68,7 @@ impl Source {
             tables.add_pack(&std::fs::read(path).with_context(name)?).with_context(name)?;
         }
 
-        options.scheme = Some(self.scheme.into());
+        options.scheme = Some(self.scheme);
         options.weld = self.repairs.weld;
         options.keep_winding = self.repairs.keep_winding;
         options.crease_angle = self.repairs.crease_angle;
@@ -78,9 +78,9 @@ impl Source {
         let is_piped = self.mesh == Path::new("-");
         let name = if is_piped { "standard input".to_owned() } else { self.mesh.display().to_string() };
         model.warnings.iter().for_each(|warning| warn(&name, warning));
-        if matches!(model.shape, Shape::Solid(_)) && self.scheme != SchemeName::CatmullClark {
+        if matches!(model.shape, Shape::Solid(_)) && self.scheme != Scheme::CatmullClark {
             bail!("{name}: it is a solid, and solids take only the catmull-clark scheme");
         }
-        Ok(Input { name, model, scheme: self.scheme.into(), rule: self.rule.into(), tables })
+        Ok(Input { name, model, scheme: self.scheme, rule: self.rule, tables })
     }
 }

@@ -57,7 +57,7 @@ fn refine_surface(input: &Input, mesh: &Mesh, levels: u32) -> Result<Model> {
     {
         let cause = match input.scheme {
             Scheme::Loop => "a vertex of valence 2 or a one-sided surface",
-            Scheme::DooSabin => "a boundary, a vertex of valence 2 or a one-sided surface",
+            Scheme::DooSabin => "a boundary, a hole, a vertex of valence 2 or a one-sided surface",
             _ => "a one-sided surface",
         };
         let warning = format!(

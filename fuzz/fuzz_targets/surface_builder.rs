@@ -5,7 +5,7 @@ use limitform::{Density, Location, Mesh, Scheme, Surface, Tables, Tessellation, 
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&[choice, crease, corner], bytes)) = bytes[..bytes.len().min(64)].split_first_chunk() else { return };
-    let scheme = [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin][usize::from(choice % 3)];
+    let scheme = Scheme::ALL[usize::from(choice) % Scheme::ALL.len()];
     let faces: Vec<Vec<u32>> = bytes
         .split_inclusive(|&byte| byte >= 128)
         .map(|face| face.iter().map(|&byte| u32::from(byte % 8)).collect())

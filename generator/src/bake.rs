@@ -3,15 +3,20 @@
 //! The source defines `MODEL`, and for control values from RAM `STENCILS`, `CONTROL_VALUES` and `BUFFER_LENGTH`. Text
 //! from the user appears only inside string literals.
 
+use crate::class::AnyClass;
 use crate::emit::source;
-use crate::table::AnyClass;
-use crate::{Error, Model, Progress, table_pack};
-use limitform::internal::{Integers, Plan, Program, Reals, Record, Sections, SolidPlan, Table, scratch_length};
+use crate::error::{Error, Progress};
+use crate::pack::pack_beyond;
+use limitform::internal::{
+    Integers, Plan, Program, Reals, Record, Run, Sections, Shape, SolidPlan, Table, Trees, centre, scratch_length,
+};
 use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 const HEADER: &str = "A model baked by limitform, in format version 1. Do not edit.";
+/// Control values must leave the room for growth that the runtime asks for.
+const HEADROOM: f64 = (1 << 24) as f64;
 
 /// The floating-point type of a baked model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,7 +78,7 @@ impl Channels {
                     found: column.len(),
                 });
             }
-            if let Some(vertex) = column.iter().position(|&x| !precision.round(x * 16_777_216.0).is_finite()) {
+            if let Some(vertex) = column.iter().position(|&x| !precision.round(x * HEADROOM).is_finite()) {
                 return Err(if column[vertex].is_finite() {
                     limitform::Error::Overflow
                 } else {
@@ -92,21 +97,19 @@ fn integers(values: &[u32]) -> TokenStream {
 
 /// Pads each `group` of rows with zeros to one run, which lets firmware multiply four rows at a time.
 fn pad_runs(sections: &mut Sections<f64>, runs: Integers, entries: Reals, group: usize) {
-    let (runs, entries) = (&mut sections.integers[runs as usize], &mut sections.reals[entries as usize]);
+    let entries = &mut sections.reals[entries as usize];
     let unpadded = std::mem::take(entries);
-    for rows in runs.as_chunks_mut::<3>().0.chunks_mut(group) {
-        let columns = || rows.iter().flat_map(|&[first, _, length]| first..first + length);
-        let (start, end) = (columns().min().unwrap_or(0), columns().max().map_or(0, |last| last + 1));
-        for run in rows {
-            let [first, offset, length] = *run;
-            *run = [start, entries.len() as u32, end - start];
-            entries.extend((start..end).map(|column| {
-                if (first..first + length).contains(&column) {
-                    unpadded[(offset + column - first) as usize]
-                } else {
-                    0.0
-                }
-            }));
+    for rows in sections.integers[runs as usize].as_chunks_mut().0.chunks_mut(group) {
+        let columns = |run: Run| run.first..run.first + run.length;
+        let all_columns = || rows.iter().map(Run::from_words).flat_map(columns);
+        let padded = all_columns().min().unwrap_or(0)..all_columns().max().map_or(0, |last| last + 1);
+        for words in rows {
+            let run = Run::from_words(words);
+            *words = Run { first: padded.start, offset: entries.len() as u32, length: padded.len() as u32 }.words();
+            let entry = |column: u32| {
+                if columns(run).contains(&column) { unpadded[(run.offset + column - run.first) as usize] } else { 0.0 }
+            };
+            entries.extend(padded.clone().map(entry));
         }
     }
 }
@@ -125,21 +128,13 @@ fn relaid(record: Record<'_, f64>, with_form: bool, surface: bool) -> Sections<f
     sections
 }
 
-impl Model<'_> {
-    /// The vertex at each corner of each face or cell.
-    fn used_vertices(self) -> Vec<u32> {
-        match self {
-            Model::Surface(mesh, _) => mesh.faces().flatten().copied().collect(),
-            Model::Solid(mesh, _) => mesh.cells().flatten().copied().collect(),
-        }
-    }
-}
-
 /// What surfaces and solids have in common.
 struct Parts<'a> {
-    model: Model<'a>,
     program: &'a Program<f64>,
-    trees: [&'a [u32]; 2],
+    trees: &'a Trees,
+    classes: Vec<AnyClass>,
+    /// For each vertex, whether a face or cell uses it.
+    used: Vec<bool>,
     /// Whether to keep the volume forms.
     closed: bool,
     /// The runtime's type, and its parameters after the working memory.
@@ -149,56 +144,70 @@ struct Parts<'a> {
     least_scratch: usize,
 }
 
+fn used_by<'a>(vertices: usize, elements: impl Iterator<Item = &'a [u32]>) -> Vec<bool> {
+    let mut used = vec![false; vertices];
+    for &vertex in elements.flatten() {
+        used[vertex as usize] = true;
+    }
+    used
+}
+
+/// Just the records that a model needs.
+struct Records {
+    source: Vec<TokenStream>,
+    /// The working memory that the largest takes.
+    scratch: usize,
+    any_table_free: bool,
+}
+
+/// One array for each point, from one column for each channel.
+fn rows(columns: &[Vec<f64>], precision: Precision) -> Vec<TokenStream> {
+    (0..columns[0].len()).map(|row| precision.array(columns.iter().map(|column| column[row]))).collect()
+}
+
 impl Parts<'_> {
-    /// Just the records that the model needs, the working memory that the largest takes, and whether any is table-free.
-    fn records(&self, precision: Precision, progress: Progress<'_>) -> Result<(Vec<TokenStream>, usize, bool), Error> {
-        let (mut tables, mut scratch, mut table_free) = (Tables::shipped(), 0, false);
-        tables.add_pack(&table_pack(self.model, &tables, progress)?)?;
-        let record = |class: AnyClass| {
-            let table = tables.find::<f64>(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise().join()));
-            table_free |= !table.record().integer_section(Integers::StepEnds).is_empty();
-            scratch = scratch.max(scratch_length(&table.record()));
+    fn records(&self, precision: Precision, progress: Progress<'_>) -> Result<Records, Error> {
+        let mut tables = Tables::shipped();
+        tables.add_pack(&pack_beyond(&tables, self.classes.clone(), progress))?;
+
+        let mut records = Records { source: Vec::new(), scratch: self.least_scratch, any_table_free: false };
+        for class in &self.classes {
+            let table = tables.find::<f64>(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise()));
+            records.any_table_free |= !table.record().integer_section(Integers::StepEnds).is_empty();
+            records.scratch = records.scratch.max(scratch_length(&table.record()));
+
             let (words, reals) = relaid(table.record(), self.closed, matches!(class, AnyClass::Surface(_))).join();
             let (words, reals) = (integers(&words), precision.array(reals));
-            quote!(::limitform::baked::v1::Record { integers: &#words, reals: &#reals })
-        };
-        Ok((self.model.classes()?.into_iter().map(record).collect(), scratch, table_free))
+            records.source.push(quote!(::limitform::baked::v1::Record { integers: &#words, reals: &#reals }));
+        }
+        Ok(records)
+    }
+
+    /// The origin of one channel, and its refined values as offsets from that.
+    fn refine(&self, column: &[f64], precision: Precision) -> Result<(f64, Vec<f64>), Error> {
+        let controls = column.as_chunks::<1>().0;
+        let [origin] = centre(controls, |vertex| self.used[vertex]).map(|middle| precision.round(middle));
+        Ok((origin, self.program.apply(controls, [origin])?.into_flattened()))
     }
 
     fn items(&self, channels: &Channels, precision: Precision, progress: Progress<'_>) -> Result<TokenStream, Error> {
-        let Parts { program, kind: [name, parameters], constructor: [constructor, arguments], least_scratch, .. } =
-            self;
+        let Parts { program, trees, kind: [name, parameters], constructor: [constructor, arguments], .. } = self;
         let controls = channels.columns(program.inputs, precision)?;
-        let used = self.model.used_vertices();
-        let middle = |column: &Vec<f64>| {
-            let values = || used.iter().map(|&vertex| column[vertex as usize]);
-            values().fold(f64::MAX, f64::min) / 2.0 + values().fold(f64::MIN, f64::max) / 2.0
-        };
-        let origin: Vec<f64> = controls.iter().map(|column| precision.round(middle(column))).collect();
-        let refine = |(column, origin): (&Vec<f64>, &f64)| {
-            let mut values: Vec<f64> = column.iter().map(|x| x - origin).collect();
-            (program.inputs..program.point_count()).for_each(|point| {
-                values.push(program.terms(point).map(|(source, weight)| weight * values[source]).sum())
-            });
-            values
-        };
-        let rows = |columns: &[Vec<f64>]| {
-            (0..columns[0].len())
-                .map(|row| precision.array(columns.iter().map(|column| column[row])))
-                .collect::<Vec<_>>()
-        };
-        let (values, control_rows) =
-            (rows(&controls.iter().zip(&origin).map(refine).collect::<Vec<_>>()), rows(&controls));
-        let (records, scratch, table_free) = self.records(precision, progress)?;
-        let indices = [self.trees[0], self.trees[1], &program.ends, &program.points];
-        let index =
-            if indices.iter().copied().flatten().all(|&n| n <= u16::MAX.into()) { quote!(u16) } else { quote!(u32) };
+        let (origin, values): (Vec<f64>, Vec<Vec<f64>>) =
+            controls.iter().map(|column| self.refine(column, precision)).collect::<Result<_, _>>()?;
+        let origin = precision.array(origin);
+        let [values, control_rows] = [&values, &controls].map(|columns| rows(columns, precision));
+        let weights = precision.array(program.weights.iter().copied());
+        let real = precision.name();
+
+        let indices = [&trees.roots[..], &trees.nodes, &program.ends, &program.points];
+        let is_small = indices.iter().copied().flatten().all(|&n| n <= u16::MAX.into());
+        let index = if is_small { quote!(u16) } else { quote!(u32) };
         let [roots, nodes, ends, points] = indices.map(integers);
-        let (real, origin, weights) =
-            (precision.name(), precision.array(origin), precision.array(program.weights.iter().copied()));
+
+        let Records { source: records, scratch, any_table_free: table_free } = self.records(precision, progress)?;
         let [count, scratch, inputs, length] =
-            [controls.len(), scratch.max(*least_scratch), program.inputs, program.point_count()]
-                .map(Literal::usize_unsuffixed);
+            [controls.len(), scratch, program.inputs, program.point_count()].map(Literal::usize_unsuffixed);
         let names = ["x", "y", "z"].into_iter().chain(channels.fields.iter().map(|field| field.0.as_str()));
         let allow = quote!(#[allow(dead_code, clippy::all, clippy::pedantic)]);
         Ok(quote! {
@@ -229,11 +238,13 @@ fn surface_items(
     precision: Precision,
     progress: Progress<'_>,
 ) -> Result<TokenStream, Error> {
-    let (plan, number) = (Plan::<f64>::new(mesh, scheme)?, Literal::u8_unsuffixed(scheme as u8));
+    let plan = Plan::<f64>::new(mesh, scheme)?;
+    let number = Literal::u8_unsuffixed(plan.scheme as u8);
     let parts = Parts {
-        model: Model::Surface(mesh, scheme),
         program: &plan.program,
-        trees: [&plan.roots, &plan.nodes],
+        trees: &plan.trees,
+        classes: AnyClass::of_surface(&plan),
+        used: used_by(mesh.vertex_count(), mesh.faces()),
         closed: plan.open.is_none(),
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
@@ -253,6 +264,9 @@ fn surface_items(
 /// assert!(source.contains("pub static MODEL"));
 /// # Ok::<(), limitform_generator::Error>(())
 /// ```
+///
+/// # Errors
+/// If the scheme refuses the mesh, or a channel does not have one value in range for each vertex.
 pub fn bake_surface(
     mesh: &Mesh,
     scheme: Scheme,
@@ -265,6 +279,9 @@ pub fn bake_surface(
 
 /// Rust source for a solid, like [`bake_surface`]. Its module `boundary` holds the boundary surface, on the same
 /// control values, which gives the volume and normals.
+///
+/// # Errors
+/// If the cells do not form a manifold, or a channel does not have one value in range for each vertex.
 pub fn bake_solid(
     mesh: &SolidMesh,
     rule: Rule,
@@ -275,13 +292,14 @@ pub fn bake_solid(
     let plan = SolidPlan::new(mesh, rule)?;
     let shapes = plan.shapes.iter().map(|shape| integers(shape));
     let parts = Parts {
-        model: Model::Solid(mesh, rule),
         program: &plan.program,
-        trees: [&plan.roots, &plan.nodes],
+        trees: &plan.trees,
+        classes: AnyClass::of_solid(&plan),
+        used: used_by(mesh.vertex_count(), mesh.cells()),
         closed: false,
         kind: [quote!(BakedSolid), quote!()],
         constructor: [quote!(solid), quote!(&[#(#shapes),*])],
-        least_scratch: plan.shapes.iter().map(|shape| shape[0] as usize).max().unwrap_or(0),
+        least_scratch: plan.shapes.iter().map(|shape| Shape::unpack(shape).size).max().unwrap_or(0),
     };
     let solid = parts.items(channels, precision, progress)?;
     let boundary =

@@ -1,6 +1,6 @@
 //! Which classes are shipped.
 
-use crate::table::AnyClass;
+use crate::class::AnyClass;
 use limitform::Scheme;
 use limitform::internal::{Class, Kind, Link, Sector, SolidClass};
 use std::collections::BTreeSet;
@@ -21,7 +21,7 @@ fn surface_classes(scheme: Scheme) -> Vec<AnyClass> {
     let sharp = [(Kind::Crease, 1..=6), (Kind::Corner, 1..=6), (Kind::Dart, 3..=8), (Kind::Cone, 3..=8)];
     let mut classes = Vec::new();
     for (kind, valences) in
-        [(Kind::Smooth, 3..=16)].into_iter().chain(sharp.into_iter().filter(|_| scheme != Scheme::DooSabin))
+        [(Kind::Smooth, 3..=16)].into_iter().chain(sharp.into_iter().filter(|_| scheme.takes_creases()))
     {
         for faces in valences {
             let positions = if matches!(kind, Kind::Smooth | Kind::Cone) { 1 } else { faces };

@@ -1,10 +1,11 @@
 //! The generated files of the `tables` crate, and the shipped pack of exact forms.
 
 use crate::catalogue::{families, ships_exact_form};
+use crate::class::AnyClass;
+use crate::error::{Error, Progress};
 use crate::exact::write_forms;
 use crate::number::Fixed;
-use crate::table::{AnyClass, Derived};
-use crate::{Error, Progress};
+use crate::table::Derived;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use rayon::prelude::*;

@@ -1,11 +1,12 @@
 //! A class's matrices, eigenstructure and volume form as JSON, for checking or for use from another language.
 
+use crate::class::{AnyClass, Model};
 use crate::eigen::Eigenstructure;
+use crate::error::{EXACT_VALENCE, Error, Progress};
+use crate::exact::Forms;
 use crate::form::by_doubling;
 use crate::matrices::{children, map};
 use crate::number::{Exact, Fixed};
-use crate::table::AnyClass;
-use crate::{EXACT_VALENCE, Error, Forms, Model, Progress};
 use limitform::Scheme;
 use limitform::internal::{Class, Kind, Sector, form::triples};
 use serde_json::{Value, json};
@@ -48,7 +49,7 @@ fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<V
     });
     let surface = if let AnyClass::Surface(class) = *class { Some(class) } else { None };
     let low = surface.is_none_or(|class| usize::from(class.sector.faces) <= EXACT_VALENCE);
-    if low || surface.is_some_and(|class| class.scheme == Scheme::CatmullClark) {
+    if low || surface.is_some_and(|class| class.has_rational_weights()) {
         value["children_exact"] =
             children(&class.step::<Exact>()).iter().map(|matrix| map(matrix, Exact::to_string)).collect();
     }
@@ -77,6 +78,9 @@ fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<V
 /// | `eigenvalues` | The distinct ones, one of each conjugate pair |
 /// | `v`, `j`, `v_inverse` | `S = V J V⁻¹`, with `J` real and block-diagonal up to the order of the modes |
 /// | `form` | `Ŷ_ijk` for `i < j < k`: the patch's volume is `Σ Ŷ_ijk det(p_i, p_j, p_k)` |
+///
+/// # Errors
+/// If there is no such class, or it is too large.
 pub fn export_class(
     scheme: Scheme,
     kind: VertexKind,
@@ -93,7 +97,7 @@ pub fn export_class(
     };
     let class = Class { scheme, sector: Sector { kind, faces, position } };
     let fewest = if matches!(kind, Kind::Crease | Kind::Corner) { 1 } else { 2 };
-    if faces < fewest || position >= faces || scheme == Scheme::DooSabin && kind != Kind::Smooth {
+    if faces < fewest || position >= faces || !scheme.takes_creases() && kind != Kind::Smooth {
         return Err(AnyClass::Surface(class).refuse("there is no such class"));
     }
     let class = AnyClass::Surface(if class.is_regular() { Class::regular(scheme) } else { class });
@@ -101,6 +105,9 @@ pub fn export_class(
 }
 
 /// Every class of a surface or solid, as a JSON array of the objects that [`export_class`] describes.
+///
+/// # Errors
+/// If the scheme or rule refuses the mesh, or a class is too large.
 pub fn export_classes(model: Model<'_>, forms: &Forms, progress: Progress<'_>) -> Result<String, Error> {
     let classes = model.classes()?.into_iter().map(|class| describe(&class, forms, progress));
     Ok(classes.collect::<Result<Value, Error>>()?.to_string())

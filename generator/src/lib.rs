@@ -16,54 +16,26 @@
 
 mod bake;
 mod catalogue;
+mod class;
 mod eigen;
 mod emit;
+mod error;
 mod exact;
 mod export;
 mod form;
 mod matrices;
 mod number;
+mod pack;
 mod table;
 
 pub use bake::{Channels, Precision, bake_solid, bake_surface};
+pub use class::Model;
 #[doc(hidden)]
 pub use emit::{GeneratedFile, shipped_files};
-pub use exact::{EXACT_VALENCE, Forms, exact_refine, exact_volume};
+pub use error::{EXACT_VALENCE, Error, Progress};
+pub use exact::{Forms, exact_refine, exact_volume};
 pub use export::{VertexKind, export_class, export_classes};
 pub use number::Exact;
 #[doc(hidden)]
-pub use table::missing_from_catalogue;
-pub use table::{Model, table_pack};
-
-/// Is told about each slow step, in a line of text. It may be called from several threads.
-pub type Progress<'a> = &'a (dyn Fn(&str) + Sync);
-
-/// What the generator cannot do.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The mesh or its values are at fault.
-    #[error(transparent)]
-    Mesh(#[from] limitform::Error),
-    /// Exact volumes stop at [`EXACT_VALENCE`].
-    #[error("exact volumes go up to valence {EXACT_VALENCE}, but {element} {index} has valence {valence}")]
-    ValenceTooHigh {
-        /// "vertex" or "face".
-        element: &'static str,
-        /// Counted from 0.
-        index: usize,
-        /// Its number of faces, or of sides.
-        valence: usize,
-    },
-    /// Text that should be a decimal number or a fraction.
-    #[error("{0:?} is not a decimal number of at most 1000 digits, with an exponent within ±400")]
-    BadNumber(String),
-    /// The class does not exist, is too large, or failed its verification.
-    #[error("no table for the class \"{class}\": {reason}")]
-    NoTable {
-        /// The class, in words.
-        class: String,
-        /// Why not.
-        reason: String,
-    },
-}
+pub use pack::missing_from_catalogue;
+pub use pack::table_pack;

@@ -1,67 +1,19 @@
 //! From a class to its verified record.
 
+use crate::class::AnyClass;
 use crate::eigen::Eigenstructure;
+use crate::error::{EXACT_VALENCE, Error};
 use crate::form::{ExactForm, by_doubling};
 use crate::matrices::{Matrix, children, map, product};
 use crate::number::{Complex, Fixed};
-use crate::{EXACT_VALENCE, Error, Progress};
-use limitform::internal::form::{Ring, stored};
-use limitform::internal::{
-    Class, Descent, Integers, Number, Plan, Reals, Record, Sections, SolidClass, SolidPlan, Step, Zoom, scratch_length,
-    write_pack,
-};
-use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
-use rayon::prelude::*;
+use limitform::internal::form::{Ring, STORED_SCALE, stored};
+use limitform::internal::{Class, Descent, Integers, Number, Reals, Record, Run, Sections, Step, Zoom, scratch_length};
 
-/// Past these many control points a table would be slower than the table-free path at any likely depth.
-const LARGEST_SURFACE_CLASS: usize = 72;
-const LARGEST_SOLID_CLASS: usize = 200;
-
-/// A mesh with its scheme or rule.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Model<'a> {
-    /// A surface.
-    Surface(&'a Mesh, Scheme),
-    /// A solid.
-    Solid(&'a SolidMesh, Rule),
-}
-
-impl Model<'_> {
-    /// The classes that the model needs, in their order in its plan.
-    pub(crate) fn classes(self) -> Result<Vec<AnyClass>, Error> {
-        Ok(match self {
-            Model::Surface(mesh, scheme) => {
-                Plan::<f64>::new(mesh, scheme)?.groups.iter().map(|group| AnyClass::Surface(group.class)).collect()
-            }
-            Model::Solid(mesh, rule) => {
-                SolidPlan::new(mesh, rule)?.classes.into_iter().map(|(class, _)| class.into()).collect()
-            }
-        })
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum AnyClass {
-    Surface(Class),
-    /// Never a product, which uses its surface class's table.
-    Solid(SolidClass),
-}
-
-impl From<SolidClass> for AnyClass {
-    fn from(class: SolidClass) -> AnyClass {
-        if let SolidClass::Product(section) = class { AnyClass::Surface(section) } else { AnyClass::Solid(class) }
-    }
-}
-
-impl std::fmt::Display for AnyClass {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            AnyClass::Surface(class) => write!(f, "{:?}, {class}", class.scheme),
-            AnyClass::Solid(class) => write!(f, "solid, {class}"),
-        }
-    }
-}
+/// The entries that symmetry makes zero must be, to this many bits.
+const VANISHING_BITS: u64 = 150;
+/// How far a rounded table may be from plain refinement, at each of these depths.
+const RECONSTRUCTION_ERROR: f64 = 1e-12;
+const VERIFIED_DEPTHS: [u32; 6] = [0, 1, 2, 3, 7, 40];
 
 /// A record before rounding, and the exact form that went into it.
 pub struct Derived {
@@ -77,80 +29,58 @@ impl Derived {
 }
 
 impl AnyClass {
-    pub fn key(&self) -> Vec<u16> {
-        match self {
-            AnyClass::Surface(class) => class.key().to_vec(),
-            AnyClass::Solid(class) => class.key(),
-        }
-    }
-
-    pub fn step<W: Number>(&self) -> Step<W> {
-        match self {
-            AnyClass::Surface(class) => class.step(),
-            AnyClass::Solid(class) => class.step(),
-        }
-    }
-
-    pub fn stepwise(&self) -> Sections<f64> {
-        match self {
-            AnyClass::Surface(class) => class.stepwise(),
-            AnyClass::Solid(class) => class.stepwise(),
-        }
-    }
-
-    pub fn refuse(&self, reason: &str) -> Error {
-        Error::NoTable { class: self.to_string(), reason: reason.to_owned() }
-    }
-
-    pub fn check_size(&self) -> Result<(), Error> {
-        let largest = if matches!(self, AnyClass::Surface(_)) { LARGEST_SURFACE_CLASS } else { LARGEST_SOLID_CLASS };
-        let fits = self.step::<f64>().program.inputs <= largest;
-        if fits { Ok(()) } else { Err(self.refuse(&format!("it has more than {largest} control points"))) }
-    }
-
     /// Derives the class's table from the rules.
     pub fn derive(&self) -> Result<Derived, Error> {
         self.check_size()?;
-        let (step, refuse) = (self.step::<Fixed>(), |reason: &str| self.refuse(reason));
-        let (matrices, size) = (children(&step), step.program.inputs);
-        let regular = matches!(self, AnyClass::Surface(class) if class.is_regular());
-        let mut sections = match regular {
-            true => Sections::new(size, &[]),
+        let refuse = |reason: &str| self.refuse(reason);
+        let step = self.step::<Fixed>();
+        let matrices = children(&step);
+        let mut sections = match self.is_regular() {
+            true => Sections::new(step.program.inputs, &[]),
             false => modal_sections(&step, &matrices, &Eigenstructure::new(&matrices[0]).map_err(refuse)?),
         };
-        let (stepwise, mut exact) = (self.stepwise(), None);
-        if let AnyClass::Surface(class) = *self {
-            exact = (usize::from(class.sector.faces) <= EXACT_VALENCE)
-                .then(|| ExactForm::solve(class))
-                .transpose()
-                .map_err(refuse)?;
-            let form = exact
-                .as_ref()
-                .map_or_else(|| by_doubling(class, &matrices), |form| Ok(form.approximate()))
-                .map_err(refuse)?;
-            let (basis, [entries, zeros]) = stored(class, &form, |n| Fixed::ratio(n, 1));
-            if !zeros.iter().all(|entry| entry.is_below(150)) {
-                return Err(refuse("its form lacks its mirror symmetry"));
-            }
-            sections.integers[Integers::FormBasis as usize] = basis;
-            sections.reals[Reals::Form as usize] =
-                entries.into_iter().map(|entry| entry * Fixed::ratio(1, 8)).collect();
-            let tangents = stepwise.reals[Reals::Tangents as usize].iter().filter(|_| !regular);
-            sections.reals[Reals::Tangents as usize] = tangents.map(|&weight| Fixed::near(weight)).collect();
-        }
+
+        let stepwise = self.stepwise();
+        sections.reals[Reals::Tangents as usize] =
+            stepwise.reals[Reals::Tangents as usize].iter().copied().map(Fixed::near).collect();
+        let form = match *self {
+            AnyClass::Surface(class) => add_form(class, &matrices, &mut sections).map_err(refuse)?,
+            AnyClass::Solid(_) => None,
+        };
+
         let (integers, reals) = sections.join();
-        let derived = Derived { integers, reals, form: exact };
-        if !regular {
-            let (integers, reals) = stepwise.join();
-            let error = reconstruction_error(
-                Record { integers: &derived.integers, reals: &derived.f64s() },
-                Record { integers: &integers, reals: &reals },
-            );
-            error
-                .filter(|&error| error < 1e-12)
-                .ok_or_else(|| refuse(&format!("once rounded, its powers of S miss by {error:?}")))?;
+        let derived = Derived { integers, reals, form };
+        if !self.is_regular() {
+            verify(&derived, stepwise).map_err(|reason| refuse(&reason))?;
         }
         Ok(derived)
+    }
+}
+
+/// Adds a class's volume form to its record, and returns the exact one if that is short enough to solve for.
+fn add_form(
+    class: Class,
+    matrices: &[Matrix<Fixed>],
+    sections: &mut Sections<Fixed>,
+) -> Result<Option<ExactForm>, &'static str> {
+    let exact = (usize::from(class.sector.faces) <= EXACT_VALENCE).then(|| ExactForm::solve(class)).transpose()?;
+    let form = exact.as_ref().map_or_else(|| by_doubling(class, matrices), |form| Ok(form.approximate()))?;
+    let stored = stored(class, &form, |n| Fixed::ratio(n, 1));
+    if !stored.vanishing.iter().all(|entry| entry.is_below(VANISHING_BITS)) {
+        return Err("its form lacks its mirror symmetry");
+    }
+    sections.integers[Integers::FormBasis as usize] = stored.basis;
+    sections.reals[Reals::Form as usize] =
+        stored.entries.into_iter().map(|entry| entry * Fixed::ratio(1, STORED_SCALE)).collect();
+    Ok(exact)
+}
+
+fn verify(derived: &Derived, stepwise: Sections<f64>) -> Result<(), String> {
+    let (integers, reals) = stepwise.join();
+    let table = Record { integers: &derived.integers, reals: &derived.f64s() };
+    match reconstruction_error(table, Record { integers: &integers, reals: &reals }) {
+        Some(error) if error < RECONSTRUCTION_ERROR => Ok(()),
+        error => Err(format!("once rounded, its powers of S miss by {error:?}")),
     }
 }
 
@@ -160,7 +90,7 @@ fn skyline(matrix: Matrix<Fixed>) -> (Vec<u32>, Vec<Fixed>) {
     for row in matrix {
         let first = row.iter().position(|entry| !entry.is_negligible()).unwrap_or(0);
         let end = row.iter().rposition(|entry| !entry.is_negligible()).map_or(0, |last| last + 1);
-        runs.extend([first, entries.len(), end - first].map(|n| n as u32));
+        runs.extend(Run { first: first as u32, offset: entries.len() as u32, length: (end - first) as u32 }.words());
         entries.extend_from_slice(&row[first..end]);
     }
     (runs, entries)
@@ -182,9 +112,14 @@ fn modal_sections(step: &Step<Fixed>, matrices: &[Matrix<Fixed>], structure: &Ei
     (sections.integers[Integers::ExpandRuns as usize], sections.reals[Reals::Expand as usize]) = skyline(expand);
     (sections.integers[Integers::ProjectRuns as usize], sections.reals[Reals::Project as usize]) =
         skyline(structure.inverse.clone());
+    add_spectrum(structure, &mut sections);
+    sections
+}
 
+/// Adds `J`, scaled by the subdominant eigenvalue's modulus.
+fn add_spectrum(structure: &Eigenstructure, sections: &mut Sections<Fixed>) {
     let lambda = Complex::from(structure.spaces[1].eigenvalue.norm_squared().sqrt());
-    let mut eigenvalues = vec![Fixed::one(); step.program.inputs];
+    let mut eigenvalues = vec![Fixed::one(); sections.size];
     eigenvalues[0] = lambda.re.clone();
     for space in &structure.spaces[1..] {
         let ratio = space.eigenvalue.times(&lambda.inverse());
@@ -196,6 +131,8 @@ fn modal_sections(step: &Step<Fixed>, matrices: &[Matrix<Fixed>], structure: &Ei
                 eigenvalues[mode] = ratio.re.clone();
             }
         }
+
+        // Each power of the nilpotent part couples some modes.
         let divisor = if space.eigenvalue.is_zero() { &lambda } else { &space.eigenvalue }.inverse();
         let first =
             map(
@@ -211,7 +148,6 @@ fn modal_sections(step: &Step<Fixed>, matrices: &[Matrix<Fixed>], structure: &Ei
         }
     }
     sections.reals[Reals::Eigenvalues as usize] = eigenvalues;
-    sections
 }
 
 /// Runs the runtime on a rounded table and on plain refinement, and returns the worst difference in any child at
@@ -233,7 +169,7 @@ fn reconstruction_error(table: Record<'_, f64>, stepwise: Record<'_, f64>) -> Op
         Some((descent.zoom.value(points[0]), offsets.collect::<Vec<f64>>()))
     };
     let largest = |values: &mut dyn Iterator<Item = f64>| values.map(f64::abs).max_by(f64::total_cmp);
-    [0, 1, 2, 3, 7, 40].into_iter().try_fold(0.0, |worst: f64, levels| {
+    VERIFIED_DEPTHS.into_iter().try_fold(0.0, |worst: f64, levels| {
         let ((first, offsets), (expected_first, expected)) = (points(table, levels)?, points(stepwise, levels)?);
         let size = largest(&mut expected.iter().copied())?;
         let differences = offsets
@@ -243,31 +179,4 @@ fn reconstruction_error(table: Record<'_, f64>, stepwise: Record<'_, f64>) -> Op
             .chain((0..3).map(|i| first[i] - expected_first[i]));
         largest(&mut differences.chain([worst]))
     })
-}
-
-/// The tables that a model needs and `known` lacks, as a pack for [`Tables::add_pack`].
-///
-/// A class that is too large, or whose table fails its verification, is reported to `progress` and left to the
-/// table-free path.
-pub fn table_pack(model: Model<'_>, known: &Tables, progress: Progress<'_>) -> Result<Vec<u8>, Error> {
-    pack_without(model, |class| known.find::<f64>(&class.key()).is_some(), progress)
-}
-
-/// Like [`table_pack`], for a build that links no tables: it leaves out what the catalogue lists.
-pub fn missing_from_catalogue(model: Model<'_>, progress: Progress<'_>) -> Result<Vec<u8>, Error> {
-    let shipped: Vec<AnyClass> = crate::catalogue::families().into_iter().flat_map(|family| family.2).collect();
-    pack_without(model, |class| shipped.contains(class), progress)
-}
-
-fn pack_without(model: Model<'_>, known: impl Fn(&AnyClass) -> bool, progress: Progress<'_>) -> Result<Vec<u8>, Error> {
-    let mut missing = model.classes()?;
-    missing.retain(|class| !known(class));
-    missing.sort();
-    let derive = |(number, class): (usize, &AnyClass)| {
-        progress(&format!("deriving table {} of {}: {class}", number + 1, missing.len()));
-        let derived = class.derive().inspect_err(|error| progress(&error.to_string())).ok()?;
-        Some((class.key(), derived.f64s(), derived.integers))
-    };
-    let tables: Vec<_> = missing.par_iter().enumerate().filter_map(derive).collect();
-    Ok(write_pack(tables.iter().map(|(key, reals, integers)| (key.as_slice(), Record { integers, reals }))))
 }

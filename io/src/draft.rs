@@ -4,7 +4,7 @@ use crate::attributes::{COLOUR_NAMES, Field, Labels};
 use crate::error::{Error, refuse};
 use crate::model::Crease;
 use crate::scanner::{Scalar, Scanner};
-use limitform::{Boundary, Mesh, SolidMesh, limits};
+use limitform::{Boundary, ChannelRule, Creasing, Mesh, SolidMesh, limits};
 use std::borrow::Cow;
 
 /// A hostile file cannot make the lists of warnings and fields longer than these.
@@ -100,7 +100,11 @@ pub struct Draft {
     pub elements: u32,
     pub creases: Vec<Crease>,
     pub corners: Vec<(u32, f64)>,
+    pub holes: Vec<u32>,
     pub boundary: Boundary,
+    pub creasing: Creasing,
+    pub smooth_triangles: bool,
+    pub channel_rule: Option<ChannelRule>,
     pub fields: Vec<Field>,
     pub colours: Vec<Field>,
     /// These and the labels go by [`Lists::sources`].

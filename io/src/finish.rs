@@ -54,6 +54,10 @@ fn surface(draft: &mut Draft) -> Result<Mesh, Error> {
     }
     let mut mesh = Mesh::with_gaps(draft.points.len(), draft.faces.iter())?;
     mesh.set_boundary(draft.boundary);
+    mesh.set_creasing(draft.creasing);
+    mesh.set_smooth_triangles(draft.smooth_triangles);
+    mesh.set_channel_rule(draft.channel_rule);
+    draft.holes.iter().try_for_each(|&face| mesh.set_hole(face))?;
     for &([a, b], sharpness) in &draft.creases {
         mesh.set_crease(a, b, sharpness)?;
     }

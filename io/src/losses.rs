@@ -5,7 +5,7 @@ use crate::error::{Error, refuse};
 use crate::format::Format;
 use crate::formats::{gmsh, medit, off, ply, stl};
 use crate::model::{INFINITELY_SHARP, Model, Shape};
-use limitform::Boundary;
+use limitform::{Boundary, Creasing, Mesh};
 
 /// Refuses a model that a format cannot hold at all, and otherwise returns a warning for each thing that is lost.
 pub fn check(format: Format, model: &Model) -> Result<Vec<String>, Error> {
@@ -60,8 +60,24 @@ fn lost_shape(format: Format, model: &Model) -> Vec<String> {
         Format::Medit | Format::MeditBinary => sharpnesses.any(|sharpness| sharpness < INFINITELY_SHARP),
         _ => sharpnesses.next().is_some(),
     };
-    let has_rule = matches!(&model.shape, Shape::Surface(mesh) if mesh.boundary() != Boundary::default());
-    those([(loses_sharpness || has_rule && format != Format::Obj, "sharp features, so the limit changes")])
+    let surface = match &model.shape {
+        Shape::Surface(mesh) if format != Format::Obj => Some(mesh),
+        _ => None,
+    };
+    let has = |feature: &dyn Fn(&Mesh) -> bool| surface.is_some_and(feature);
+    those([
+        (
+            loses_sharpness || has(&|mesh| mesh.boundary() != Boundary::default()),
+            "sharp features, so the limit changes",
+        ),
+        (has(&|mesh| mesh.holes().next().is_some()), "holes, so they are filled"),
+        (has(&|mesh| mesh.creasing() != Creasing::default()), "crease method"),
+        (
+            has(&|mesh| mesh.smooth_triangles() && mesh.faces().any(|face| face.len() == 3)),
+            "triangle rule, so the limit changes",
+        ),
+        (has(&|mesh| mesh.channel_rule().is_some()) && model.texture.is_some(), "rule for texture seams"),
+    ])
 }
 
 fn lost_by_vertices(format: Format, model: &Model) -> Vec<String> {

@@ -45,10 +45,9 @@ fn repairs_and_losses_get_a_warning_that_names_them() {
     let cases = [
         ("f 1 3 2", "f 1 2 3", "face 0"),
         ("f 1 3 2", "f 1 3 3 2", "repeat"),
-        ("t crease 2/1/0 1 2 2.5", "t hole 1/0/0 2", "hole"),
+        ("t crease 2/1/0 1 2 2.5", "t vertexedit 1/0/0 2", "vertexedit"),
     ];
-    for (from, to, word) in
-        cases.into_iter().chain([("t crease 2/1/0 1 2 2.5", "t creasemethod 0/0/1 chaikin", "creasemethod")])
+    for (from, to, word) in cases.into_iter().chain([("t crease 2/1/0 1 2 2.5", "t creasemethod 0/0/1 cubic", "cubic")])
     {
         let warnings = load(TETRAHEDRON.replace(from, to), "a.obj").unwrap().warnings;
         assert!(warnings.len() == 1 && warnings[0].contains(word), "{warnings:?}");

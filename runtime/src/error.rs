@@ -63,12 +63,16 @@ pub enum Error {
     NoVolume,
     /// The chosen control points cannot reach the target volume.
     Unreachable,
-    /// A search gave up in this face before it reached its accuracy. Only degenerate geometry takes so long.
-    Unresolved { face: usize },
     /// An argument does not meet this requirement.
     BadArgument { requirement: &'static str },
     /// A table pack or baked model cannot be used, for this reason.
     BadTables { reason: &'static str },
+    /// A search gave up in this face before it reached its accuracy. Only degenerate geometry takes so long.
+    Unresolved { face: usize },
+    /// Every face is a hole, so the surface is nowhere.
+    OnlyHoles,
+    /// A fault of this library, and not of its input.
+    Internal,
 }
 
 impl Error {
@@ -78,12 +82,19 @@ impl Error {
         if expected == found { Ok(()) } else { Err(Error::WrongLength { what, expected, found }) }
     }
 
-    #[cfg(feature = "alloc")]
+    /// Refuses a surface that has an `open` edge.
+    pub(crate) fn check_closed(open: Option<[usize; 2]>) -> Result<(), Error> {
+        open.map_or(Ok(()), |edge| Err(Error::Open { edge }))
+    }
+
+    pub(crate) fn check_index(element: &'static str, index: usize, count: usize) -> Result<(), Error> {
+        if index < count { Ok(()) } else { Err(Error::NoSuchElement { element, index, count }) }
+    }
+
     pub(crate) fn check_limit(what: &'static str, found: u64, limit: u64) -> Result<(), Error> {
         if found <= limit { Ok(()) } else { Err(Error::TooLarge { what, found, limit }) }
     }
 
-    #[cfg(feature = "alloc")]
     pub(crate) fn require(holds: bool, requirement: &'static str) -> Result<(), Error> {
         if holds { Ok(()) } else { Err(Error::BadArgument { requirement }) }
     }
@@ -115,7 +126,7 @@ impl fmt::Display for Error {
             Error::Open { edge: [a, b] } => {
                 write!(
                     f,
-                    "the surface is open and encloses no volume: the edge from vertex {a} to {b} is on a boundary"
+                    "the surface is open and encloses no volume: the edge from vertex {a} to {b} is on a boundary or a hole"
                 )
             }
             Error::BadCell { cell } => {
@@ -149,6 +160,8 @@ impl fmt::Display for Error {
                 write!(f, "the search gave up in face {face}, where the surface is degenerate")
             }
             Error::BadArgument { requirement } => f.write_str(requirement),
+            Error::OnlyHoles => write!(f, "every face is a hole, so there is no surface"),
+            Error::Internal => write!(f, "limitform has failed on sound input; please report it with the model"),
             Error::BadTables { reason } => write!(f, "unusable tables: {reason}"),
         }
     }

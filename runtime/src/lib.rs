@@ -29,6 +29,8 @@
 //! | `std` (default) | vector instructions, chosen at run time |
 //! | `parallel` | batches on rayon's threads |
 //! | `catmull-clark`, `loop`, `doo-sabin` (default), `solids` | tables, which make evaluation constant time at any depth |
+//! | `serde` | `Serialize` and `Deserialize` for meshes, locations and results |
+//! | `mint` | conversions to and from `mint`'s points and matrices |
 #![no_std]
 
 #[cfg(feature = "alloc")]
@@ -41,68 +43,100 @@ extern crate std;
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
-pub mod baked;
-mod descent;
+// The layers, each of which imports only from those before it. The first five need no heap, and hold some things that
+// only the later ones use.
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod error;
-mod gauss;
-#[cfg(feature = "parallel")]
-mod parallel;
-mod real;
-mod simd;
-mod skyline;
-mod solid;
-mod stencil;
-mod surface;
-mod vector;
 
-pub use error::{Error, limits};
-pub use real::Real;
-pub use solid::{Rule, SolidJet, SolidLocation, SolidSample, SolidSecondJet};
-pub use surface::{Jet, Location, MassProperties, Sample, Scheme, SecondJet};
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+mod math;
 
-#[cfg(feature = "alloc")]
-mod adjoint;
-#[cfg(feature = "alloc")]
-mod bvh;
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+mod scheme;
+
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+mod eval;
+
+pub mod baked;
+
 #[cfg(feature = "alloc")]
 mod mesh;
-#[cfg(feature = "alloc")]
-mod program;
-#[cfg(feature = "alloc")]
-mod ray;
-#[cfg(feature = "alloc")]
-mod tables;
-#[cfg(feature = "alloc")]
-mod tessellate;
 
 #[cfg(feature = "alloc")]
-pub use mesh::{Boundary, Duplicates, Mesh, Part, Seam, Welded};
+mod prepare;
+
 #[cfg(feature = "alloc")]
-pub use ray::{Closest, Hit, Orientation, Ray, Tracer};
+mod surface;
+
 #[cfg(feature = "alloc")]
-pub use solid::{Located, Locator, Mass, Quadrature, Solid, SolidMesh, SolidWeight};
+mod solid;
+
 #[cfg(feature = "alloc")]
-pub use surface::{PartMeasures, Surface, Topology, Weight};
+mod query;
+
+pub use error::{Error, limits};
+pub use eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
+pub use eval::solid::shape::Rule;
+pub use eval::surface::curvature::Curvature;
+pub use eval::surface::mass::{MassProperties, PrincipalAxes};
+pub use eval::surface::sample::{Jet, Location, Sample, SecondJet};
+pub use math::real::Real;
+pub use scheme::Scheme;
+
 #[cfg(feature = "alloc")]
-pub use tables::{ClassUse, Path, Tables};
-#[cfg(feature = "alloc")]
-pub use tessellate::{Density, Tessellation, Wedge};
+pub use {
+    mesh::cells::solid_mesh::SolidMesh,
+    mesh::coincident::{Duplicates, Seam, Welded},
+    mesh::options::{Boundary, ChannelRule, Creasing},
+    mesh::parts::Part,
+    mesh::polygons::Mesh,
+    prepare::tables::{ClassUse, Path, Tables},
+    query::locate::{Located, Locator},
+    query::parts::orient::Orientation,
+    query::ray::tracer::Tracer,
+    query::ray::types::{Closest, Hit, Ray},
+    query::tessellate::builder::{Tessellation, Wedge},
+    query::tessellate::tessellation::Density,
+    solid::integrate::{Mass, Quadrature},
+    solid::prepared::Solid,
+    solid::weights::SolidWeight,
+    surface::measures::Measures,
+    surface::prepared::Surface,
+    surface::topology::Topology,
+    surface::weights::Weight,
+};
+
+#[cfg(feature = "mint")]
+pub use query::interop::points_from_mint;
 
 /// What the generator, the benchmark and the tests need. It is not part of the stable interface.
 #[doc(hidden)]
 #[cfg(feature = "alloc")]
 pub mod internal {
-    pub use crate::descent::{Descent, Zoom, scratch_length};
-    pub use crate::mesh::uniform::{Refinement, refinement};
-    pub use crate::program::{Number, Program, Step};
+    pub use crate::eval::classes::scratch_length;
+    pub use crate::eval::descent::Descent;
+    pub use crate::eval::skyline::Run;
+    pub use crate::eval::solid::shape::Shape;
+    pub use crate::eval::tree::NodeId;
+    pub use crate::eval::zoom::Zoom;
     #[cfg(feature = "std")]
-    pub use crate::simd::{PATHS, restrict};
-    pub use crate::solid::class::{Link, SolidClass};
-    pub use crate::solid::plan::SolidPlan;
-    pub use crate::surface::class::{Class, Kind, Sector};
-    pub use crate::surface::form;
-    pub use crate::surface::plan::{Group, Plan};
-    pub use crate::surface::polynomial::cubic_basis;
-    pub use crate::tables::{Sections, Table, write_pack};
+    pub use crate::math::dispatch::choice::InstructionSet;
+    pub use crate::math::id::Id;
+    pub use crate::math::number::Number;
+    pub use crate::mesh::program::{Program, Step};
+    pub use crate::mesh::uniform::{Refinement, refinement};
+    pub use crate::prepare::pack::write_pack;
+    pub use crate::prepare::planner::Trees;
+    pub use crate::prepare::sections::Sections;
+    pub use crate::prepare::solid::class::SolidClass;
+    pub use crate::prepare::solid::link::Link;
+    pub use crate::prepare::solid::plan::SolidPlan;
+    pub use crate::prepare::surface::class::Class;
+    pub use crate::prepare::surface::form;
+    pub use crate::prepare::surface::plan::{Group, Plan};
+    pub use crate::prepare::tables::Table;
+    pub use crate::prepare::values::centre;
+    pub use crate::scheme::base::sector::{Kind, Sector};
+    pub use crate::scheme::base::spline::cubic_basis;
     pub use limitform_tables::{Integers, Reals, Record};
 }

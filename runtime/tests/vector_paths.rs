@@ -1,6 +1,6 @@
 //! Holds every vector path that this processor has to the scalar one. The choice is global, hence a test of its own.
 
-use limitform::internal::{PATHS, restrict};
+use limitform::internal::InstructionSet;
 use limitform::{Jet, Location, Mesh, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh, Surface, Tracer};
 
 /// The results of every vectorised kernel, in one precision.
@@ -12,7 +12,7 @@ macro_rules! results {
             .collect();
         let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
         let mesh = Mesh::new(8, quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]])).unwrap();
-        for scheme in [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin] {
+        for &scheme in Scheme::ALL {
             let (surface, tracer) =
                 (Surface::new(&mesh, scheme, &points).unwrap(), Tracer::new(&mesh, scheme, &points).unwrap());
             let locations: Vec<Location<$real>> = (0..240)
@@ -44,18 +44,35 @@ macro_rules! results {
     }};
 }
 
+/// The sets that the processor says it has, asked without the library's help.
+fn expected_sets() -> Vec<InstructionSet> {
+    #[cfg(target_arch = "x86_64")]
+    let sets = [
+        (InstructionSet::Avx512, is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("gfni")),
+        (InstructionSet::Avx2, is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let sets = [(InstructionSet::Neon, cfg!(target_arch = "aarch64"))];
+    sets.into_iter().filter(|set| set.1).map(|set| set.0).collect()
+}
+
 #[test]
 fn every_path_matches_the_scalar_one() {
-    let on = |path: usize| {
-        restrict(path);
+    let on = |set: InstructionSet| {
+        set.restrict();
+        assert_eq!(InstructionSet::in_use(), set);
         [results!(f32), results!(f64)]
     };
-    let scalar = on(PATHS.len() - 1);
-    for (path, name) in PATHS.iter().enumerate() {
-        for ((found, expected), tolerance) in on(path).iter().zip(&scalar).zip([5e-6, 5e-13]) {
+    let sets = expected_sets();
+    assert!(!sets.is_empty(), "this processor has no vector path, so there is nothing to compare");
+
+    let scalar = on(InstructionSet::Plain);
+    for set in sets {
+        for ((found, expected), tolerance) in on(set).iter().zip(&scalar).zip([5e-6, 5e-13]) {
+            assert_eq!(found.len(), expected.len());
             assert!(
                 found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * (1.0 + b.abs())),
-                "{name} at {tolerance}"
+                "{set:?} at {tolerance}"
             );
         }
     }

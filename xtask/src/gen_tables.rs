@@ -22,11 +22,11 @@ pub struct Arguments {
     #[arg(short, long, requires = "mesh")]
     output: Option<PathBuf>,
     /// The surface's scheme
-    #[arg(long, default_value = "catmull-clark", value_parser = ["catmull-clark", "loop", "doo-sabin"])]
-    scheme: String,
+    #[arg(long, default_value = Scheme::default().name(), value_parser = |name: &str| Scheme::from_name(name).ok_or("there is no such scheme"))]
+    scheme: Scheme,
     /// The solid's rule
-    #[arg(long, default_value = "layered", value_parser = ["layered", "joy-maccracken"])]
-    rule: String,
+    #[arg(long, default_value = Rule::default().name(), value_parser = |name: &str| Rule::from_name(name).ok_or("there is no such rule"))]
+    rule: Rule,
 }
 
 fn save(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -34,17 +34,10 @@ fn save(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 fn pack(arguments: &Arguments, mesh: &Path) -> Result<()> {
-    let scheme = match arguments.scheme.as_str() {
-        "loop" => Scheme::Loop,
-        "doo-sabin" => Scheme::DooSabin,
-        _ => Scheme::CatmullClark,
-    };
     let file = limitform_io::read(mesh)?;
     let model = match &file.shape {
-        Shape::Surface(mesh) => Model::Surface(mesh, scheme),
-        Shape::Solid(mesh) => {
-            Model::Solid(mesh, if arguments.rule == "layered" { Rule::Layered } else { Rule::JoyMacCracken })
-        }
+        Shape::Surface(mesh) => Model::Surface(mesh, arguments.scheme),
+        Shape::Solid(mesh) => Model::Solid(mesh, arguments.rule),
     };
     let output = arguments
         .output

@@ -30,7 +30,8 @@ pub fn check_features() -> Result<()> {
     let layers = ["alloc", "std", "parallel"]
         .into_iter()
         .flat_map(|layer| [layer.to_owned(), format!("{layer},{}", families.join(","))]);
-    for features in subsets.chain(layers) {
+    let extras = ["serde", "serde,alloc", "mint"].map(str::to_owned);
+    for features in subsets.chain(layers).chain(extras) {
         eprintln!("features: [{features}]");
         let mut clippy = cargo();
         clippy.current_dir(root()).args([

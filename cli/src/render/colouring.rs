@@ -4,7 +4,7 @@ use super::camera::Vector;
 use crate::input::{Found, Input};
 use anyhow::Result;
 use clap::ValueEnum;
-use limitform::{Location, Mesh, Scheme, Surface};
+use limitform::{Location, Mesh, Surface};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Quantity {
@@ -33,8 +33,12 @@ pub struct Colouring {
 
 /// A point inside each parameter domain, and two on its edge.
 pub fn sample_locations(surface: &Surface<f64, 3>) -> Vec<Location<f64>> {
-    let (topology, inner) = (surface.topology(), if surface.topology().scheme() == Scheme::Loop { 0.3 } else { 0.6 });
-    let faces = (0..topology.face_count()).step_by(topology.face_count().div_ceil(20_000));
+    /// Enough to find the range of the colours and the outline.
+    const MOST_FACES: usize = 20_000;
+    let topology = surface.topology();
+    let inner = if topology.scheme().has_triangular_domains() { 0.3 } else { 0.6 };
+    let visible = || (0..topology.face_count()).filter(|&face| !topology.is_hole(face));
+    let faces = visible().step_by(visible().count().div_ceil(MOST_FACES));
     let domains =
         faces.flat_map(|face| (0..topology.domain_count(face)).map(move |corner| (face as u32, corner as u32)));
     let points = [[inner, inner], [0.0, 0.0], [0.5, 0.0], [1.0, 0.0], [0.0, 0.5], [0.0, 1.0], [0.5, 0.5]];
@@ -75,21 +79,14 @@ impl Colouring {
     }
 
     fn value(&self, location: Location<f64>) -> Result<f64> {
-        match (&self.field, self.quantity) {
-            (Some(Values::PerVertex(field)), _) => return Ok(field.position(location)?[0]),
-            (Some(Values::PerFace(values)), _) => return Ok(values[location.face as usize]),
-            (None, Quantity::Plain) => return Ok(0.0),
-            (None, Quantity::Volume) => return Ok(self.surface.patch_volume(location)?),
-            _ => {}
-        }
-        let (jet, normal) = (self.surface.second_jet(location)?, Vector::from(self.surface.normal(location)?));
-        let (du, dv) = (Vector::from(jet.du), Vector::from(jet.dv));
-        let ([e, f, g], [l, m, n]) = (
-            [du.dot(&du), du.dot(&dv), dv.dot(&dv)],
-            [jet.duu, jet.duv, jet.dvv].map(|second| normal.dot(&Vector::from(second))),
-        );
-        Ok(if self.quantity == Quantity::Gaussian { l * n - m * m } else { f * m - (e * n + g * l) / 2.0 }
-            / (e * g - f * f))
+        Ok(match (&self.field, self.quantity) {
+            (Some(Values::PerVertex(field)), _) => field.position(location)?[0],
+            (Some(Values::PerFace(values)), _) => values[location.face as usize],
+            (None, Quantity::Plain) => 0.0,
+            (None, Quantity::Volume) => self.surface.patch_volume(location)?,
+            (None, Quantity::Curvature) => self.surface.curvature(location)?.mean,
+            (None, Quantity::Gaussian) => self.surface.curvature(location)?.gaussian,
+        })
     }
 
     pub fn colour(&self, location: Location<f64>) -> Result<Vector> {

@@ -5,8 +5,8 @@
 
 use crate::matrices::{Matrix, map};
 use crate::number::{Complex, Fixed};
+use faer::{Mat, c64};
 use limitform::internal::{Number, form::Ring};
-use nalgebra::{DMatrix, Schur};
 
 /// Eigenvalues are scaled to about 1, so that the polynomial's values keep their digits.
 const SCALE: i64 = 16;
@@ -51,7 +51,7 @@ fn value(polynomial: &[Fixed], x: &Complex) -> Complex {
 }
 
 /// The root of this multiplicity near `seed`, if there is one.
-fn polish(polynomial: &[Fixed], seed: nalgebra::Complex<f64>, multiplicity: usize) -> Option<Complex> {
+fn polish(polynomial: &[Fixed], seed: c64, multiplicity: usize) -> Option<Complex> {
     let mut derivatives = vec![polynomial.to_vec()];
     (0..multiplicity).for_each(|order| derivatives.push(derivative(&derivatives[order])));
     let newton = |x: Complex, _: usize| {
@@ -64,14 +64,10 @@ fn polish(polynomial: &[Fixed], seed: nalgebra::Complex<f64>, multiplicity: usiz
     derivatives[..multiplicity].iter().all(|polynomial| value(polynomial, &root).is_below(240)).then_some(root)
 }
 
-/// Floating-point eigenvalues. The QR algorithm can stall on a symmetric problem, which a shift cures.
-fn seeds(block: &[Vec<Fixed>]) -> Option<Vec<nalgebra::Complex<f64>>> {
-    [0.0, 0.37, -1.13, 2.9, 7.7].into_iter().zip([1.0, 1.0, 8.0, 64.0, 512.0]).find_map(|(shift, slack)| {
-        let matrix =
-            DMatrix::from_fn(block.len(), block.len(), |i, j| block[i][j].to_f64() + if i == j { shift } else { 0.0 });
-        let values = Schur::try_new(matrix, slack * f64::EPSILON, 20_000)?.complex_eigenvalues();
-        values.iter().all(|value| value.is_finite()).then(|| values.iter().map(|value| value - shift).collect())
-    })
+/// Floating-point eigenvalues.
+fn seeds(block: &[Vec<Fixed>]) -> Option<Vec<c64>> {
+    let values = Mat::from_fn(block.len(), block.len(), |i, j| block[i][j].to_f64()).eigenvalues().ok()?;
+    values.iter().all(|value| value.is_finite()).then_some(values)
 }
 
 fn roots(block: Matrix<Fixed>) -> Option<Vec<(Complex, usize)>> {
@@ -84,11 +80,7 @@ fn roots(block: Matrix<Fixed>) -> Option<Vec<(Complex, usize)>> {
         let (mut left, mut roots) = (seeds[zeros..].to_vec(), vec![(Complex::default(), zeros)]);
         while let Some(&seed) = left.first() {
             let cluster: Vec<_> = left.extract_if(.., |other| (*other - seed).norm_sqr() < radius * radius).collect();
-            let root = polish(
-                &polynomial[zeros..],
-                cluster.iter().sum::<nalgebra::Complex<f64>>() / cluster.len() as f64,
-                cluster.len(),
-            )?;
+            let root = polish(&polynomial[zeros..], cluster.iter().sum::<c64>() / cluster.len() as f64, cluster.len())?;
             if roots.iter().any(|(known, _)| known.minus(&root).is_below(100)) {
                 return None;
             }

@@ -4,18 +4,15 @@ mod store;
 
 pub use store::{Forms, write_forms};
 
+use crate::error::{EXACT_VALENCE, Error, Progress};
 use crate::form::add_determinants;
 use crate::matrices::{Matrix, map, run};
 use crate::number::{Cyclotomic, Exact};
-use crate::{Error, Progress};
-use limitform::internal::{Group, Plan, Program, form, refinement};
+use limitform::internal::{Group, Id, NodeId, Plan, Program, form, refinement};
 use limitform::{Mesh, Scheme};
 use rayon::prelude::*;
 
-/// The highest valence, and the most sides of a face, that exact volumes support.
-pub const EXACT_VALENCE: usize = 12;
-
-fn check(mesh: &Mesh, scheme: Scheme, points: &[[Exact; 3]]) -> Result<(), Error> {
+fn check(mesh: &Mesh, points: &[[Exact; 3]]) -> Result<(), Error> {
     if points.len() != mesh.vertex_count() {
         return Err(limitform::Error::WrongLength {
             what: "points",
@@ -27,8 +24,7 @@ fn check(mesh: &Mesh, scheme: Scheme, points: &[[Exact; 3]]) -> Result<(), Error
     let mut valences = vec![0; points.len()];
     mesh.faces().flatten().for_each(|&vertex| valences[vertex as usize] += 1);
     let vertices = valences.into_iter().enumerate().map(|(index, valence)| ("vertex", index, valence));
-    let faces =
-        mesh.faces().enumerate().map(|(index, face)| ("face", index, face.len())).filter(|_| scheme != Scheme::Loop);
+    let faces = mesh.faces().enumerate().map(|(index, face)| ("face", index, face.len()));
     let excess = vertices.chain(faces).find(|&(.., valence)| valence > EXACT_VALENCE);
     excess.map_or(Ok(()), |(element, index, valence)| Err(Error::ValenceTooHigh { element, index, valence }))
 }
@@ -40,9 +36,13 @@ fn apply(program: &Program<Exact>, points: &[[Exact; 3]]) -> Matrix<Exact> {
     values
 }
 
-/// The volume that a closed mesh's limit encloses, exactly. Sharpness values count as their 14-place decimals.
+/// The volume that a closed mesh's limit encloses, exactly. Sharpness values count as their 14-place decimals, also
+/// those that Chaikin creasing gives on later levels.
 ///
 /// It is rational for Catmull-Clark. Loop and Doo-Sabin bring in `cos(2π/n)` for the valences `n` that occur.
+///
+/// # Errors
+/// If the scheme refuses the mesh, the mesh is open, the points do not match it, or a valence is past [`EXACT_VALENCE`].
 pub fn exact_volume(
     mesh: &Mesh,
     scheme: Scheme,
@@ -53,7 +53,7 @@ pub fn exact_volume(
     if let Some(edge) = Plan::<f64>::new(mesh, scheme)?.open {
         return Err(limitform::Error::Open { edge }.into());
     }
-    check(mesh, scheme, points)?;
+    check(mesh, points)?;
     let plan = Plan::<Exact>::new(mesh, scheme)?;
     let values = apply(&plan.program, points);
     let denominator = Exact::common_denominator(values.iter().flatten());
@@ -61,8 +61,8 @@ pub fn exact_volume(
     // A form's entries are far longer than the coordinates, so the determinants of all its patches are summed first.
     let volume = |group: &Group| {
         let zeros = || vec![Cyclotomic::default(); form::index([0, 0, group.size])];
-        let add_patch = |mut sums: Vec<Cyclotomic>, &patch: &u32| {
-            let controls = &plan.nodes[patch as usize + 1..][..group.size];
+        let add_patch = |mut sums: Vec<Cyclotomic>, &patch: &NodeId| {
+            let controls = plan.trees.controls(patch, group.size);
             add_determinants(
                 &controls.iter().map(|&point| values[point as usize].as_slice()).collect::<Vec<_>>(),
                 &mut sums,
@@ -81,15 +81,19 @@ pub fn exact_volume(
 }
 
 /// One step of [`Mesh::refine`], with no rounding.
+///
+/// # Errors
+/// As for [`exact_volume`], but only Doo-Sabin needs a closed mesh.
 pub fn exact_refine(mesh: &Mesh, scheme: Scheme, points: &[[Exact; 3]]) -> Result<(Mesh, Vec<[Exact; 3]>), Error> {
-    if let (Scheme::DooSabin, Some(edge)) = (scheme, Plan::<f64>::new(mesh, scheme)?.open) {
+    // A scheme without creases has no boundary that a list of faces can hold.
+    if let Some(edge) = Plan::<f64>::new(mesh, scheme)?.open.filter(|_| !scheme.takes_creases()) {
         return Err(limitform::Error::Open { edge }.into());
     }
-    check(mesh, scheme, points)?;
+    check(mesh, points)?;
     let refined = refinement::<Exact>(mesh, scheme, 1)?;
     let values = apply(&refined.program, points);
     Ok((
         refined.mesh,
-        refined.points.iter().map(|&point| std::array::from_fn(|axis| values[point as usize][axis].clone())).collect(),
+        refined.points.iter().map(|&point| std::array::from_fn(|axis| values[point.index()][axis].clone())).collect(),
     ))
 }

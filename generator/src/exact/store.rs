@@ -2,10 +2,10 @@
 //!
 //! A pack is the magic bytes, a little-endian version and CRC-32, then a bincode list of [`Stored`] forms.
 
+use crate::class::AnyClass;
+use crate::error::{Error, Progress};
 use crate::form::ExactForm;
 use crate::number::Cyclotomic;
-use crate::table::AnyClass;
-use crate::{Error, Progress};
 use limitform::internal::Class;
 use num_bigint::BigInt;
 use num_traits::Signed;

@@ -12,7 +12,9 @@ use limitform::internal::Class;
 use limitform::internal::form::{Ring, index, pull_back, regular, triples};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 /// A volume form with no rounding.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,66 +73,131 @@ fn minors(rows: [&Vec<Cyclotomic>; 3]) -> BTreeMap<usize, Cyclotomic> {
     minors
 }
 
+/// The solver keeps a sum of products of coefficients in 128 bits.
+const LARGEST_COEFFICIENT: i128 = 1 << 80;
+
+/// The unknowns of a form's equation. Each entry of the form has one for every monomial of its number field, so that an
+/// irrational weight becomes a small block of integers and one solver serves all schemes.
+struct Unknowns {
+    /// The points of each entry.
+    triples: Vec<[usize; 3]>,
+    monomials: Vec<u16>,
+    /// The entries, in the order that they are solved in.
+    order: Vec<usize>,
+    /// Each entry's first unknown.
+    first: Vec<usize>,
+    /// The unknowns that must be solved for together.
+    blocks: Vec<Range<usize>>,
+}
+
+impl Unknowns {
+    /// An entry depends only on entries whose points lie farther out, so those come first.
+    fn new(square: &Matrix<Cyclotomic>) -> Unknowns {
+        let triples: Vec<[usize; 3]> = triples(square.len()).collect();
+        let monomials = field_basis(square);
+        let block_of = blocks(square, Ring::is_zero);
+        let outwards = |&entry: &usize| {
+            let mut blocks = triples[entry].map(|point| block_of[point]);
+            blocks.sort_unstable();
+            Reverse((blocks.iter().sum::<usize>(), blocks))
+        };
+        let mut order: Vec<usize> = (0..triples.len()).collect();
+        order.sort_by_key(outwards);
+
+        let mut first = vec![0; triples.len()];
+        for (rank, &entry) in order.iter().enumerate() {
+            first[entry] = rank * monomials.len();
+        }
+        let together = order.chunk_by(|a, b| outwards(a) == outwards(b));
+        let blocks =
+            together.map(|entries| first[entries[0]]..first[entries[0]] + entries.len() * monomials.len()).collect();
+        Unknowns { triples, monomials, order, first, blocks }
+    }
+
+    fn place(&self, entry: usize, monomial: u16) -> usize {
+        self.first[entry] + self.monomials.partition_point(|&known| known < monomial)
+    }
+
+    /// `scale³ Ŷ - Ŷ ∘ (S ∧ S ∧ S) = b`, where `S` and `b` have been multiplied by `scale` and by its cube.
+    fn equation(
+        &self,
+        square: &Matrix<Cyclotomic>,
+        scale: &BigInt,
+        known: &[Cyclotomic],
+    ) -> Result<System, &'static str> {
+        let count = self.triples.len() * self.monomials.len();
+        let mut system = System {
+            rows: vec![Vec::new(); count],
+            blocks: self.blocks.clone(),
+            right: vec![BigInt::default(); count],
+        };
+        for &entry in &self.order {
+            let mut negated_column = minors(self.triples[entry].map(|row| &square[row]));
+            negated_column.entry(entry).or_default().add((-scale.pow(3)).into());
+            for &monomial in &self.monomials {
+                self.add_column(self.place(entry, monomial), monomial, &negated_column, &mut system)?;
+            }
+            for (monomial, coefficient) in known[entry].terms() {
+                system.right[self.place(entry, *monomial)] = coefficient.clone();
+            }
+        }
+        Ok(system)
+    }
+
+    /// Adds the coefficients of the unknown that is one monomial of an entry.
+    fn add_column(
+        &self,
+        unknown: usize,
+        monomial: u16,
+        negated: &BTreeMap<usize, Cyclotomic>,
+        system: &mut System,
+    ) -> Result<(), &'static str> {
+        let factor = Cyclotomic::from_terms([(monomial, BigInt::from(-1))]);
+        for (&equation, weight) in negated {
+            for (power, coefficient) in weight.times(&factor).terms() {
+                let coefficient = coefficient
+                    .to_i128()
+                    .filter(|c| c.abs() < LARGEST_COEFFICIENT)
+                    .ok_or("its weights are too long")?;
+                system.rows[self.place(equation, *power)].push((unknown as u32, coefficient));
+            }
+        }
+        Ok(())
+    }
+
+    /// The form's entries, from a value for each unknown.
+    fn entries(&self, solution: &[BigInt]) -> Vec<Cyclotomic> {
+        let entry = |&first: &usize| {
+            Cyclotomic::from_terms(self.monomials.iter().copied().zip(solution[first..].iter().cloned()))
+        };
+        self.first.iter().map(entry).collect()
+    }
+}
+
 impl ExactForm {
-    /// Solves for a class's form. An irrational weight becomes a small block of integers, so one solver serves all.
-    pub fn solve(class: Class) -> Result<ExactForm, &'static str> {
+    fn regular(class: Class) -> ExactForm {
         let (numerators, denominator) = regular(class.scheme);
-        let regular = ExactForm {
+        ExactForm {
             numerators: numerators.into_iter().map(Cyclotomic::from).collect(),
             denominator: denominator.into(),
-        };
+        }
+    }
+
+    /// Solves for a class's form, and verifies it.
+    pub fn solve(class: Class) -> Result<ExactForm, &'static str> {
+        let regular = ExactForm::regular(class);
         if class.is_regular() {
             return Ok(regular);
         }
         let (matrices, scale) = integer_children(class);
-        let (square, known) = (&matrices[0], known_part(&regular.numerators, &matrices, &1.into()));
-        let basis = field_basis(square);
-        let degree = basis.len();
+        let known = known_part(&regular.numerators, &matrices, &1.into());
 
-        // An entry depends only on entries whose points lie farther out, so those come first.
-        let (block_of, all): (Vec<usize>, Vec<[usize; 3]>) =
-            (blocks(square, Ring::is_zero), triples(square.len()).collect());
-        let key = |&triple: &usize| {
-            let mut key = all[triple].map(|point| block_of[point]);
-            key.sort_unstable();
-            std::cmp::Reverse((key.iter().sum::<usize>(), key))
-        };
-        let (mut order, mut place): (Vec<usize>, Vec<usize>) = ((0..all.len()).collect(), vec![0; all.len()]);
-        order.sort_by_key(key);
-        order.iter().enumerate().for_each(|(rank, &triple)| place[triple] = rank * degree);
-        let blocks = order
-            .chunk_by(|a, b| key(a) == key(b))
-            .map(|block| place[block[0]]..place[block[0]] + block.len() * degree)
-            .collect();
-        let mut system = System {
-            rows: vec![Vec::new(); all.len() * degree],
-            blocks,
-            right: vec![BigInt::default(); all.len() * degree],
-        };
-        let slot = |triple: usize, monomial: &u16| place[triple] + basis.partition_point(|known| known < monomial);
-        for &unknown in &order {
-            let mut column = minors(all[unknown].map(|row| &square[row]));
-            column.entry(unknown).or_default().add((-scale.pow(3)).into());
-            for monomial in &basis {
-                let factor = Cyclotomic::from_terms([(*monomial, BigInt::from(-1))]);
-                for (&equation, entry) in &column {
-                    for (power, coefficient) in entry.times(&factor).terms() {
-                        let coefficient =
-                            coefficient.to_i128().filter(|c| c.abs() < 1 << 80).ok_or("its weights are too long")?;
-                        system.rows[slot(equation, power)].push((slot(unknown, monomial) as u32, coefficient));
-                    }
-                }
-            }
-            known[unknown]
-                .terms()
-                .iter()
-                .for_each(|(power, coefficient)| system.right[slot(unknown, power)] = coefficient.clone());
-        }
+        let unknowns = Unknowns::new(&matrices[0]);
+        let system = unknowns.equation(&matrices[0], &scale, &known)?;
         let (solution, denominator) = system.solve().ok_or("its volume equation is singular")?;
-        let entry =
-            |&first: &usize| Cyclotomic::from_terms(basis.iter().copied().zip(solution[first..].iter().cloned()));
+
         let form =
-            ExactForm { numerators: place.iter().map(entry).collect(), denominator: denominator * regular.denominator };
+            ExactForm { numerators: unknowns.entries(&solution), denominator: denominator * regular.denominator };
         if form.belongs_to(class) { Ok(form) } else { Err("its form changes under refinement") }
     }
 
@@ -147,7 +214,7 @@ impl ExactForm {
     /// Whether a patch with random 64-bit coordinates has exactly the volume of its children. A wrong form passes with
     /// a chance of about 1e-19.
     pub fn belongs_to(&self, class: Class) -> bool {
-        let Ok(regular) = ExactForm::solve(Class::regular(class.scheme)) else { return false };
+        let regular = ExactForm::regular(class);
         if class.is_regular() {
             return *self == regular;
         }

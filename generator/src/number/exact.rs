@@ -1,7 +1,7 @@
 //! Exact real numbers, as far as the subdivision rules need them.
 
 use super::Cyclotomic;
-use crate::Error;
+use crate::error::Error;
 use limitform::internal::{Number, form::Ring};
 use num_bigint::BigInt;
 use num_integer::Integer;

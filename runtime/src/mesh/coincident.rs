@@ -1,7 +1,8 @@
 //! What surfaces and solids share of welding: finding the vertices that coincide, and renumbering without them.
 
-use crate::vector::{extent, length, sub};
-use crate::{Error, Real};
+use crate::error::Error;
+use crate::math::real::Real;
+use crate::math::vector::{extent, length, sub};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -63,7 +64,9 @@ impl Representatives {
     pub fn new<'a>(points: &[[f64; 3]], used: impl Iterator<Item = &'a u32>, distance: f64) -> Result<Self, Error> {
         Error::require(distance >= 0.0 && distance.is_finite(), "the welding distance must be a number from 0 up")?;
         let mut is_used = vec![false; points.len()];
-        used.for_each(|&vertex| is_used[vertex as usize] = true);
+        for &vertex in used {
+            is_used[vertex as usize] = true;
+        }
 
         // The offset keeps round coordinates away from the walls of the cells. Adding zero makes the two zeros equal.
         let cell = |x: f64| match x / (CELL_WIDTH * distance) {

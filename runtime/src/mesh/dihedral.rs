@@ -1,10 +1,11 @@
 //! Creases from the angles between faces, for files that cannot hold them.
 
-use super::Mesh;
 use super::coincident::checked;
 use super::edges::Edges;
-use crate::vector::{add, cross, dot, extent, length, sub, unit};
-use crate::{Error, Real};
+use super::polygons::Mesh;
+use crate::error::Error;
+use crate::math::real::Real;
+use crate::math::vector::{add, cross, dot, extent, length, sub, unit};
 use alloc::vec::Vec;
 
 /// The unit normal of a polygon by Newell's method, unless it has no area.

@@ -1,72 +1,106 @@
-//! Doo-Sabin on the primal topology.
+//! Dual schemes on the primal topology.
 //!
 //! The vertices of Doo-Sabin's `k`-th mesh correspond to the faces of Catmull-Clark's, so both schemes share one
-//! topology and one parametrisation. Doo-Sabin keeps its points on the faces.
+//! topology and one parametrisation. A dual scheme keeps its points on the faces.
 
-use super::level::Level;
-use super::refine::Refined;
-use super::rules;
-use crate::program::{NONE, Number, Program};
+use super::level::{Face, HalfEdge, Level, Selection, Vertex};
+use super::lists::IdVec;
+use super::program::Program;
+use super::split::Refined;
+use crate::math::id::Id;
+use crate::math::number::Number;
+use crate::scheme::base::rules::DualRules;
+use crate::scheme::base::walk::Point;
 use alloc::{vec, vec::Vec};
 
 /// Gives each fan of faces a vertex of its own, and lines each boundary edge with a ghost quad.
 pub fn pad(level: Level) -> Level {
-    let half_edges = 0..level.origin.len() as u32;
-    let open: Vec<u32> = half_edges.clone().filter(|&h| level.twin(h).is_none()).collect();
-    let (mut origins, mut points) = (vec![NONE; level.origin.len()], Vec::new());
-    for h in open.iter().copied().chain(half_edges) {
-        if origins[h as usize] == NONE {
-            level.fan(h).for_each(|g| origins[g as usize] = points.len() as u32);
-            points.push(level.origin(h));
+    let open: Vec<HalfEdge> = level.half_edges().filter(|&h| level.twin[h].is_none()).collect();
+    let mut fan_of: IdVec<HalfEdge, Option<Vertex>> = IdVec::filled(None, level.origin.len());
+    let mut points = Vec::new();
+    for first in open.iter().copied().chain(level.half_edges()) {
+        if fan_of[first].is_none() {
+            for h in level.fan(first) {
+                fan_of[h] = Some(Vertex::new(points.len()));
+            }
+            points.push(level.vertex_point(level.origin[first]));
         }
     }
-    // The open fans were numbered first, so fan `i` has the ghost vertex `ghosts + i`.
-    let (ghosts, mut starts) = (points.len() as u32, level.starts.clone());
+
+    // The open fans were numbered first, so their ghost vertices follow all the fans in the same order.
+    let mut origins: Vec<Vertex> = fan_of.iter().flatten().copied().collect();
+    let mut starts = level.starts.clone();
     for &h in &open {
-        let (a, b) = (origins[h as usize], origins[level.next(h) as usize]);
-        origins.extend([b, a, ghosts + a, ghosts + b]);
+        let [a, b] = [h, level.next(h)].map(|h| origins[h.index()]);
+        origins.extend([b, a, a.plus(points.len()), b.plus(points.len())]);
         starts.push(origins.len() as u32);
     }
-    let mut padded = Level::unlinked(points.len() + open.len(), starts, origins);
+
+    let mut padded = Level::unlinked(points.len() + open.len(), starts, origins.into());
     padded.link();
-    (padded.point, padded.real_faces) = (points, level.face_count());
+    padded.points = points;
+    padded.real_faces = level.face_count();
     padded
 }
 
-/// The point of each child face.
-pub fn place<W: Number>(parent: &Level, refined: &mut Refined, selected: &[bool], program: &mut Program<W>) {
-    let mut points = vec![NONE; refined.level.face_count()];
-    let child = |h: u32| refined.corner_child[h as usize] as usize;
-    let (mut ring, mut corners) = (Vec::new(), Vec::new());
-    let count = if parent.dual { parent.vertex_count() } else { parent.real_faces };
-    for index in 0..count as u32 {
+/// Gives each child face its point. The outer children of ghost quads get none, and no patch reads them.
+pub fn place<R: DualRules, W: Number>(
+    parent: &Level,
+    refined: &mut Refined,
+    selected: &Selection,
+    program: &mut Program<W>,
+) {
+    refined.level.points = vec![Point::new(0); refined.level.face_count()];
+    refined.level.is_dual = true;
+
+    // The faces that the rule is applied to are the mesh's own at first, and from then on the rings round the vertices.
+    let mut ring = Vec::new();
+    let mut corners = Vec::new();
+    if parent.is_dual {
+        for vertex in parent.vertices().filter(|&vertex| selected[vertex]) {
+            ring.clear();
+            ring.extend(parent.fan(parent.around(vertex)[0]));
+            corners.clear();
+            corners.extend(ring.iter().map(|&h| parent.points[parent.face[h].index()]));
+            place_ring::<R, W>(&ring, &corners, refined, program);
+        }
+        return;
+    }
+
+    for face in Face::range(0..parent.real_faces).filter(|&face| parent.sides(face).len() > 0) {
         ring.clear();
+        ring.extend(parent.sides(face));
         corners.clear();
-        if !parent.dual {
-            ring.extend(parent.sides(index));
-            corners.extend(ring.iter().map(|&h| parent.point[parent.origin(h) as usize]));
-        } else if selected[index as usize] {
-            ring.extend(parent.fan(parent.around(index)[0]));
-            corners.extend(ring.iter().map(|&h| parent.point[parent.face(h) as usize]));
-        } else {
-            continue;
-        }
-        if corners.is_empty() {
-            continue;
-        }
-        let first = rules::doo_sabin_face(program, &corners);
-        for (&h, point) in ring.iter().zip(first..).filter(|(h, _)| child(**h) != NONE as usize) {
-            points[child(h)] = point;
+        corners.extend(ring.iter().map(|&h| parent.vertex_point(parent.origin[h])));
+        place_ring::<R, W>(&ring, &corners, refined, program);
+    }
+    for ghost in Face::range(parent.real_faces..parent.face_count()) {
+        place_ghosts::<R, W>(parent, parent.first_side(ghost), refined, program);
+    }
+}
+
+#[inline]
+fn place_ring<R: DualRules, W: Number>(
+    ring: &[HalfEdge],
+    corners: &[Point],
+    refined: &mut Refined,
+    program: &mut Program<W>,
+) {
+    let Some(first) = R::face(program, corners) else { return };
+    for (place, &h) in ring.iter().enumerate() {
+        if let Some(child) = refined.corner_child[h] {
+            refined.level.points[child.index()] = first.plus(place);
         }
     }
-    for ghost in parent.real_faces..parent.face_count() {
-        let h = parent.starts[ghost];
-        let (inner, [b, a]) = (parent.twin[h as usize], [h, h + 1].map(|h| parent.point[parent.origin(h) as usize]));
-        for (own, mirror, near, far) in [(h, parent.next(inner), b, a), (h + 1, inner, a, b)] {
-            if child(own) != NONE as usize {
-                points[child(own)] = rules::doo_sabin_ghost(program, near, far, points[child(mirror)]);
-            }
+}
+
+/// The two children of a ghost quad that lie along its boundary edge `h`.
+fn place_ghosts<R: DualRules, W: Number>(parent: &Level, h: HalfEdge, refined: &mut Refined, program: &mut Program<W>) {
+    let Some(inner) = parent.twin[h] else { return };
+    let [b, a] = parent.ends(h).map(|end| parent.vertex_point(end));
+    for (own, mirror, near, far) in [(h, parent.next(inner), b, a), (parent.next(h), inner, a, b)] {
+        if let (Some(own), Some(mirror)) = (refined.corner_child[own], refined.corner_child[mirror]) {
+            refined.level.points[own.index()] = R::ghost(program, near, far, refined.level.points[mirror.index()]);
         }
     }
-    (refined.level.point, refined.level.dual) = (points, true);
 }

@@ -1,7 +1,7 @@
 //! The faces along each edge of a mesh, however many there are and whichever way they wind.
 
-use super::Mesh;
-use super::level::group;
+use super::lists::{Groups, in_order};
+use super::polygons::Mesh;
 use alloc::vec::Vec;
 
 /// One face's side along an edge, in the order that the face was given.
@@ -15,7 +15,7 @@ pub struct Side {
 impl Side {
     /// The edge's ends, with the lower number first.
     pub fn ends(self) -> [u32; 2] {
-        [self.from.min(self.to), self.from.max(self.to)]
+        in_order([self.from, self.to])
     }
 
     /// Whether it runs from the lower number to the higher.
@@ -35,16 +35,29 @@ impl Edges {
             sides.extend(corners.iter().zip(targets).map(|(&from, &to)| Side { face, from, to }));
         }
 
-        let (starts, order) = group(vertices, sides.iter().map(|side| side.ends()[0]));
-        let mut sorted: Vec<Side> = order.iter().map(|&side| sides[side as usize]).collect();
-        for range in starts.windows(2) {
-            sorted[range[0] as usize..range[1] as usize].sort_unstable_by_key(|side| (side.ends()[1], side.face));
-        }
-        Edges(sorted)
+        // Sides are numbered face by face, so those of one edge stay in the order of their faces.
+        let mut by_lower_end = Groups::new(vertices, sides.iter().map(|side| side.ends()[0]));
+        by_lower_end.sort_by_key(|side: u32| (sides[side as usize].ends()[1], side));
+        Edges(by_lower_end.iter().flatten().map(|&side| sides[side as usize]).collect())
     }
 
     pub fn of(mesh: &Mesh) -> Edges {
         Edges::new(mesh.vertex_count(), mesh.faces())
+    }
+
+    /// Those of a mesh's faces that are not holes.
+    pub fn without(mesh: &Mesh, is_hole: impl Fn(usize) -> bool) -> Edges {
+        let faces = mesh.faces().enumerate().map(|(face, corners)| if is_hole(face) { &[] } else { corners });
+        Edges::new(mesh.vertex_count(), faces)
+    }
+
+    /// The ends of each edge that has only one face.
+    pub fn boundary(&self) -> impl Iterator<Item = [u32; 2]> {
+        self.iter().filter(|sides| sides.len() == 1).map(|sides| sides[0].ends())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// The sides of each edge, in the order of their faces.

@@ -1,12 +1,13 @@
 //! The separate parts of a mesh, and a consistent winding within each.
 
-use super::Mesh;
 use super::edges::{Edges, Sets, Side};
-use super::level::group;
+use super::lists::Groups;
+use super::polygons::Mesh;
 use alloc::{vec, vec::Vec};
 
 /// Faces that hang together by their edges. A hollow body has a part for its outside and one for each cavity.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Part {
     /// In increasing order.
@@ -25,14 +26,24 @@ fn sheets(faces: usize, edges: &Edges) -> Sets {
 }
 
 impl Mesh {
-    /// Whether every edge is run equally often in each direction, so that the surface encloses a volume.
+    /// Whether the faces that are not [holes](Mesh::holes) run every edge equally often in each direction, so that they
+    /// enclose a volume.
     pub fn is_closed(&self) -> bool {
-        Edges::of(self).iter().all(|sides| sides.iter().map(|&side| self.sense(side)).sum::<i32>() == 0)
+        self.open_edge(&Edges::without(self, |face| self.is_hole(face))).is_none()
     }
 
-    /// The parts, in the order of their first faces. Closed shells that only meet along edges are separate parts.
+    /// An edge that is not run equally often in each direction.
+    pub(crate) fn open_edge(&self, edges: &Edges) -> Option<[usize; 2]> {
+        let open = edges.iter().find(|sides| sides.iter().map(|&side| self.sense(side)).sum::<i32>() != 0)?;
+        Some(open[0].ends().map(|end| end as usize))
+    }
+
+    /// The parts, in the order of their first faces. Closed shells that only meet along edges are separate parts, and
+    /// [holes](Mesh::holes) are in none.
     pub fn parts(&self) -> Vec<Part> {
-        self.parts_along(&Edges::of(self))
+        let mut parts = self.parts_along(&Edges::without(self, |face| self.is_hole(face)));
+        parts.retain(|part| part.faces.len() > 1 || !self.is_hole(part.faces[0] as usize));
+        parts
     }
 
     pub(crate) fn parts_along(&self, edges: &Edges) -> Vec<Part> {
@@ -48,16 +59,15 @@ impl Mesh {
         let open = self.open_sets(edges, &mut sets);
 
         let names: Vec<u32> = (0..count as u32).map(|face| sets.find(face)).collect();
-        let (starts, faces) = group(count, names.into_iter());
-        let members = starts.windows(2).map(|range| &faces[range[0] as usize..range[1] as usize]);
-        members
+        Groups::<u32>::new(count, names.into_iter())
+            .iter()
             .filter(|faces| faces.first().is_some_and(|&first| !self.face(first).is_empty()))
             .map(|faces| Part { faces: faces.to_vec(), closed: !open[faces[0] as usize] })
             .collect()
     }
 
     /// 1 if a side runs towards the higher vertex once its face is oriented, and otherwise -1.
-    fn sense(&self, side: Side) -> i32 {
+    pub(super) fn sense(&self, side: Side) -> i32 {
         if side.rises() == self.is_reversed(side.face as usize) { -1 } else { 1 }
     }
 
@@ -87,7 +97,7 @@ impl Mesh {
                 links.extend([(a.face, b.face, opposed), (b.face, a.face, opposed)]);
             }
         }
-        let (starts, order) = group(count, links.iter().map(|link| link.0));
+        let by_face = Groups::<u32>::new(count, links.iter().map(|link| link.0));
 
         self.reversed = vec![false; count];
         let mut reached = vec![false; count];
@@ -104,7 +114,7 @@ impl Mesh {
             let mut next = 0;
             while let Some(face) = sheet.get(next).map(|&face| face as usize) {
                 next += 1;
-                for &link in &order[starts[face] as usize..starts[face + 1] as usize] {
+                for &link in by_face.get(face as u32) {
                     let (_, other, opposed) = links[link as usize];
                     let reversed = self.reversed[face] != opposed;
                     if !core::mem::replace(&mut reached[other as usize], true) {

@@ -1,11 +1,23 @@
-//! Uniform refinement, and the checks that a scheme makes of a mesh.
+//! Uniform refinement.
 
+use super::base::Base;
 use super::edges::{Edges, Side};
-use super::level::Level;
-use super::refine::{refine, select};
-use super::{Boundary, Mesh, dual};
-use crate::program::{NONE, Number, Program};
-use crate::{Error, Real, Scheme, limits};
+use super::holes::Holes;
+use super::level::{Face, Level, Selection};
+use super::lists::{IdVec, in_order, slices};
+use super::options::Boundary;
+use super::polygons::Mesh;
+use super::program::Program;
+use super::refine::refine;
+use super::sharpness::Sharpness;
+use crate::error::{Error, limits};
+use crate::math::id::Id;
+use crate::math::number::Number;
+use crate::math::real::Real;
+use crate::scheme::Scheme;
+use crate::scheme::base::domain::{CHILDREN, Domain};
+use crate::scheme::base::rules::Rows;
+use crate::scheme::base::walk::Point;
 use alloc::{vec, vec::Vec};
 
 /// A refined mesh in any number type: vertex `i` is point `points[i]` of the program.
@@ -16,119 +28,166 @@ pub struct Refinement<W> {
     /// Its inputs are the coarse mesh's vertices.
     pub program: Program<W>,
     /// One per refined vertex.
-    pub points: Vec<u32>,
-}
-
-/// The level that a scheme starts from, and an edge that leaves it open.
-pub fn base(mesh: &Mesh, scheme: Scheme) -> Result<(Level, Option<[usize; 2]>), Error> {
-    if scheme == Scheme::Loop
-        && let Some((face, sides)) =
-            mesh.faces().map(<[u32]>::len).enumerate().find(|&(_, sides)| sides != 3 && sides != 0)
-    {
-        return Err(Error::NotATriangle { face, sides });
-    }
-    let (level, open) = mesh.level()?;
-    if scheme != Scheme::DooSabin {
-        return Ok((level, open));
-    }
-    let shared = (0..).zip(&level.edge).find(|&(h, &edge)| edge != h && level.twin(h).is_none());
-    let tagged = mesh.creases().map(|([vertex, _], _)| vertex).chain(mesh.corners().map(|(vertex, _)| vertex)).next();
-    match tagged.or(shared.map(|(h, _)| level.origin(h))) {
-        Some(vertex) => Err(Error::SharpDooSabin { vertex: vertex as usize }),
-        None => Ok((dual::pad(level), open)),
-    }
+    pub points: Vec<Point>,
 }
 
 fn check_refined_size(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<(), Error> {
-    let first = if scheme == Scheme::Loop { 4 * mesh.faces().len() } else { mesh.indices.len() } as u64;
-    let faces = first.saturating_mul(4u64.saturating_pow(levels)) / 4;
+    let children: usize = mesh.faces().map(|face| scheme.domain().children_of(face.len())).sum();
+    let faces = (children as u64).saturating_mul((CHILDREN as u64).saturating_pow(levels)) / CHILDREN as u64;
     Error::check_limit("refined faces", faces, limits::ELEMENTS as u64)
 }
 
-/// Refines a mesh `levels` times, at least once.
-pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<Refinement<W>, Error> {
-    check_refined_size(mesh, scheme, levels)?;
-    let (mut level, _) = base(mesh, scheme)?;
-    let mut program = Program::new(mesh.vertex_count());
-    // Children keep their parents' order, so those of ghost faces stay at the end.
-    let mut real = level.real_faces;
-    for _ in 0..levels {
-        let all =
-            if scheme == Scheme::DooSabin { select(&level, 0..real as u32) } else { vec![true; level.vertex_count()] };
-        real = level.starts[real.min(level.face_count())] as usize;
-        level = refine(&level, scheme, &all, &mut program).level;
-    }
-    let (mesh, points) = match scheme {
-        Scheme::DooSabin => dual_mesh(&level, real as u32, &mut program)?,
-        _ => (primal_mesh(&level, mesh.boundary)?, level.point),
-    };
-    Ok(Refinement { mesh, program, points })
+/// For each face of the primal topology after at least one step, the face that it lies in.
+fn primal_parents(mesh: &Mesh, domain: Domain, levels: u32) -> impl Iterator<Item = u32> {
+    let descendants = move |face: &[u32]| domain.children_of(face.len()) * CHILDREN.pow(levels - 1);
+    (0..).zip(mesh.faces()).flat_map(move |(parent, face)| core::iter::repeat_n(parent, descendants(face)))
 }
 
-fn primal_mesh(level: &Level, boundary: Boundary) -> Result<Mesh, Error> {
-    let faces = level.starts.windows(2).map(|range| &level.origin[range[0] as usize..range[1] as usize]);
-    let mut mesh = Mesh::new(level.vertex_count(), faces)?;
-    mesh.boundary = boundary;
-    mesh.reversed = vec![false; level.face_count()];
-    for h in (0..level.origin.len() as u32).filter(|&h| level.twin(h).is_some() && level.sharpness(h).is_sharp()) {
-        mesh.set_crease(level.origin(h), level.target(h), level.sharpness(h).value())?;
+/// Refines a mesh `levels` times, at least once.
+///
+/// # Errors
+/// As for [`Mesh::refine`].
+pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<Refinement<W>, Error> {
+    check_refined_size(mesh, scheme, levels)?;
+    let Base { mut level, scheme, .. } = Base::new(mesh, scheme)?;
+    let is_dual = scheme.traits().is_dual;
+    let mut program = Program::new(mesh.vertex_count());
+    for _ in 0..levels {
+        let real_faces = Face::range(0..level.real_faces);
+        let all = if is_dual { level.select(real_faces) } else { Selection::filled(true, level.vertex_count()) };
+        // Children keep their parents' order, so those of ghost faces stay at the end.
+        let real_children = level.starts[level.real_faces] as usize;
+        level = refine(&level, scheme, &all, &mut program).level;
+        if is_dual {
+            level.real_faces = real_children;
+        }
     }
-    for (vertex, &sharpness) in (0..).zip(&level.vertex_sharpness) {
-        let implied = level.around(vertex).len() <= usize::from(boundary == Boundary::PinCorners);
-        if sharpness.is_sharp() && !implied {
-            mesh.corners.insert(vertex, sharpness);
+
+    let holes = mesh.holes_under(scheme);
+    let (mut refined, points) =
+        if is_dual { dual_mesh(&level, &mut program)? } else { (primal_mesh(&level, mesh)?, level.points) };
+    refined.options = mesh.options;
+    if !holes.is_empty() {
+        refined.inherit_holes(&holes, &primal_parents(mesh, scheme.domain(), levels).collect::<Vec<u32>>(), is_dual);
+    }
+    if mesh.boundary() == Boundary::HideFaces && scheme.traits().has_neighbourhood {
+        refined.keep_visible(is_dual);
+    }
+    Ok(Refinement { mesh: refined, program, points })
+}
+
+fn primal_mesh(level: &Level, coarse: &Mesh) -> Result<Mesh, Error> {
+    let origins: Vec<u32> = level.origin.iter().map(|vertex| vertex.raw()).collect();
+    let mut mesh = Mesh::new(level.vertex_count(), slices(&level.starts, &origins))?;
+    mesh.reversed = vec![false; level.face_count()];
+    if coarse.options.linear {
+        return Ok(mesh);
+    }
+
+    // What the boundary implies needs no tag.
+    for edge in level.edges().filter(|&h| level.twin[h].is_some() && level.sharpness(h).is_sharp()) {
+        mesh.creases.insert(in_order(level.ends(edge).map(Id::raw)), level.sharpness(edge));
+    }
+    let most_implied_faces = usize::from(coarse.boundary() == Boundary::PinCorners);
+    for (vertex, &sharpness) in level.vertex_sharpness.pairs() {
+        if sharpness.is_sharp() && level.around(vertex).len() > most_implied_faces {
+            mesh.corners.insert(vertex.raw(), sharpness);
         }
     }
     Ok(mesh)
 }
 
-/// A face around each vertex. A ghost point gives way to the boundary point between it and its mirror image.
-fn dual_mesh<W: Number>(level: &Level, real: u32, program: &mut Program<W>) -> Result<(Mesh, Vec<u32>), Error> {
-    let mut points = level.point[..real as usize].to_vec();
-    let mut vertex_of: Vec<u32> =
-        (0..level.face_count() as u32).map(|face| if face < real { face } else { NONE }).collect();
-    for h in 0..level.starts[real as usize] {
-        let ghost = level.face(level.twin[h as usize]);
-        if ghost >= real {
-            program.mean([ghost, level.face(h)].map(|face| level.point[face as usize]).into_iter(), W::ratio(1, 1));
-            vertex_of[ghost as usize] = points.len() as u32;
+/// A face around each vertex. Its first vertices stand for the level's real faces. A ghost point gives way to the
+/// boundary point between it and its mirror image.
+fn dual_mesh<W: Number>(level: &Level, program: &mut Program<W>) -> Result<(Mesh, Vec<Point>), Error> {
+    let real_faces = || Face::range(0..level.real_faces);
+    let mut points = level.points[..level.real_faces].to_vec();
+    let mut vertex_of: IdVec<Face, u32> = level.faces().map(Id::raw).collect();
+    for h in real_faces().flat_map(|face| level.sides(face)) {
+        let beyond = level.twin[h].map(|twin| level.face[twin]);
+        if let Some(ghost) = beyond.filter(|face| face.index() >= level.real_faces) {
+            program.mean([ghost, level.face[h]].map(|face| level.points[face.index()]), W::ratio(1, 1));
+            vertex_of[ghost] = points.len() as u32;
             points.push(program.finish());
         }
     }
-    let inside = select(level, 0..real);
-    let rings = (0..level.vertex_count() as u32).filter(|&vertex| inside[vertex as usize]).map(|vertex| {
-        level.fan(level.around(vertex)[0]).map(|h| vertex_of[level.face(h) as usize]).collect::<Vec<u32>>()
-    });
+
+    let inside = level.select(real_faces());
+    let ring = |vertex| level.fan(level.around(vertex)[0]).map(|h| vertex_of[level.face[h]]).collect::<Vec<u32>>();
+    let rings = level.vertices().filter(|&vertex| inside[vertex]).map(ring);
     // A vertex of valence 2 leaves a face of two sides, which is just an edge.
     Ok((Mesh::new(points.len(), rings.filter(|ring| ring.len() > 2))?, points))
 }
 
+/// The coarse faces that a face of a dual mesh straddles.
+fn straddled<'a>(face: &'a [u32], parents: &'a [u32]) -> impl Iterator<Item = u32> + 'a {
+    face.iter().filter_map(|&vertex| parents.get(vertex as usize).copied())
+}
+
 impl Mesh {
+    fn inherit_holes(&mut self, holes: &Holes, parents: &[u32], is_dual: bool) {
+        let is_hole = |&face: &u32| match is_dual {
+            true => straddled(self.face(face), parents).all(|parent| holes.contains(parent as usize)),
+            false => holes.contains(parents[face as usize] as usize),
+        };
+        let inherited = (0..self.faces().len() as u32).filter(is_hole).collect();
+        self.holes = inherited;
+    }
+
+    /// Stops [`Boundary::HideFaces`] from hiding any more than the holes that a refined mesh has inherited.
+    fn keep_visible(&mut self, is_dual: bool) {
+        if is_dual {
+            self.options.boundary = Boundary::RoundCorners;
+            return;
+        }
+        let mut is_visible = vec![false; self.vertices];
+        for (_, face) in self.faces().enumerate().filter(|(face, _)| !self.is_hole(*face)) {
+            for &vertex in face {
+                is_visible[vertex as usize] = true;
+            }
+        }
+        for ends in Edges::of(self).boundary().filter(|ends| ends.iter().any(|&end| is_visible[end as usize])) {
+            self.creases.insert(ends, Sharpness::INFINITE);
+        }
+    }
+
     /// A vertex near which the result of [`Mesh::refine`] has another limit, because a list of faces cannot describe it:
     ///
     /// - where a surface with only one side is cut;
     /// - for Loop, where two triangles share all their vertices, as at valence 2, so that two new edges share both ends;
-    /// - for Doo-Sabin, on a boundary or at valence 2, which take ghost points and faces with two sides.
+    /// - for Doo-Sabin, on a boundary or at valence 2, which take ghost points and faces with two sides, and at the rim
+    ///   of a hole, which its faces straddle.
     ///
     /// # Errors
     /// If the scheme refuses the mesh.
     pub fn changed_by_refining(&self, scheme: Scheme) -> Result<Option<usize>, Error> {
-        base(self, scheme)?;
+        Base::new(self, scheme)?;
         let mut valences = vec![0; self.vertices];
-        self.indices.iter().for_each(|&vertex| valences[vertex as usize] += 1);
-        let changes = |sides: &[Side]| {
-            let third = |side: &Side| self.face(side.face).iter().copied().find(|v| !side.ends().contains(v));
-            let direction = |side: &Side| side.rises() != self.is_reversed(side.face as usize);
-            let is_cut = matches!(sides, [a, b] if direction(a) == direction(b));
-            is_cut
-                || match scheme {
-                    Scheme::CatmullClark => false,
-                    Scheme::Loop => (1..sides.len()).any(|i| sides[..i].iter().any(|s| third(s) == third(&sides[i]))),
-                    Scheme::DooSabin => sides.len() == 1 || sides[0].ends().iter().any(|&v| valences[v as usize] == 2),
-                }
+        for &vertex in &self.indices {
+            valences[vertex as usize] += 1;
+        }
+        let valence = |vertex: &u32| valences[*vertex as usize];
+
+        let third = |side: &Side| self.face(side.face).iter().copied().find(|vertex| !side.ends().contains(vertex));
+        let is_cut = |sides: &[Side]| matches!(sides, &[a, b] if self.sense(a) == self.sense(b));
+        let is_doubled =
+            |sides: &[Side]| (1..sides.len()).any(|i| sides[..i].iter().any(|s| third(s) == third(&sides[i])));
+        let has_no_dual = |sides: &[Side]| match sides {
+            [a, b] => {
+                self.is_hole(a.face as usize) != self.is_hole(b.face as usize)
+                    || a.ends().iter().any(|end| valence(end) == 2)
+            }
+            _ => true,
         };
-        let lower_valence = |sides: &[Side]| sides[0].ends().into_iter().min_by_key(|&v| valences[v as usize]);
-        Ok(Edges::of(self).iter().find(|sides| changes(sides)).and_then(lower_valence).map(|vertex| vertex as usize))
+        let changes = |sides: &&[Side]| {
+            is_cut(sides)
+                || scheme.has_triangular_domains() && is_doubled(sides)
+                || scheme.traits().is_dual && has_no_dual(sides)
+        };
+
+        let edges = Edges::of(self);
+        let ends = edges.iter().find(changes).map(|sides| sides[0].ends());
+        Ok(ends.and_then(|ends| ends.into_iter().min_by_key(valence)).map(|vertex| vertex as usize))
     }
 
     /// For each face of the result of [`Mesh::refine`], the face that it lies in. One of Doo-Sabin's that straddles
@@ -141,23 +200,21 @@ impl Mesh {
         if levels == 0 {
             return Ok((0..self.faces().len() as u32).collect());
         }
-        let children = |face: &[u32]| if scheme == Scheme::Loop && !face.is_empty() { 4 } else { face.len() };
-        let descendants =
-            |(parent, face): (u32, &[u32])| core::iter::repeat_n(parent, children(face) << (2 * levels - 2));
-        let parents: Vec<u32> = (0..).zip(self.faces()).flat_map(descendants).collect();
-        if scheme != Scheme::DooSabin {
+        let parents: Vec<u32> = primal_parents(self, scheme.domain(), levels).collect();
+        if !scheme.traits().is_dual {
             return Ok(parents);
         }
-        // Its first vertices stand for the primal faces, and the rest lie on the boundary.
         let dual = refinement::<f64>(self, scheme, levels)?.mesh;
-        let parent = |face: &[u32]| face.iter().filter_map(|&vertex| parents.get(vertex as usize)).min().copied();
-        Ok(dual.faces().map(|face| parent(face).unwrap_or(0)).collect())
+        Ok(dual.faces().map(|face| straddled(face, &parents).min().unwrap_or(0)).collect())
     }
 
     /// Refines the whole mesh `levels` times, and its values with it.
     ///
-    /// Its faces wind outwards, also after no steps. Catmull-Clark and Loop keep the old vertices' indices. The result
-    /// has the same limit, unless [`Mesh::changed_by_refining`] names a vertex.
+    /// Its faces wind outwards, also after no steps. All schemes but Doo-Sabin keep the old vertices' indices. The
+    /// result has the same limit, unless [`Mesh::changed_by_refining`] names a vertex.
+    ///
+    /// # Errors
+    /// If the scheme refuses the mesh, the values do not match it, or the result would be too large.
     pub fn refine<T: Real, const N: usize>(
         &self,
         scheme: Scheme,
@@ -165,13 +222,12 @@ impl Mesh {
         values: &[[T; N]],
     ) -> Result<(Mesh, Vec<[T; N]>), Error> {
         if levels == 0 {
-            base(self, scheme)?;
+            Base::new(self, scheme)?;
             let reversed = vec![false; self.reversed.len()];
             let outward = Mesh { indices: self.outward_indices(), reversed, ..self.clone() };
             return Ok((outward, Program::new(self.vertices).apply(values, [T::ZERO; N])?));
         }
         let Refinement { mesh, program, points } = refinement::<f64>(self, scheme, levels)?;
-        let all = program.rounded().apply(values, [T::ZERO; N])?;
-        Ok((mesh, points.iter().map(|&point| all[point as usize]).collect()))
+        Ok((mesh, program.rounded().values_at(&points, values)?))
     }
 }

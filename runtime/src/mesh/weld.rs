@@ -1,10 +1,11 @@
 //! Finding and mending split vertices, repeated faces and collapsed faces.
 
-use super::Mesh;
 use super::coincident::{Duplicates, Representatives, Welded, checked};
 use super::edges::{Edges, Sets};
-use super::level::group;
-use crate::{Error, Real};
+use super::lists::{Groups, in_order};
+use super::polygons::Mesh;
+use crate::error::Error;
+use crate::math::real::Real;
 use alloc::{vec, vec::Vec};
 
 /// Faces in a form that does not depend on their first vertex or their winding.
@@ -42,10 +43,9 @@ impl Cycles {
     /// Calls `visit` with each set of two or more faces that have the same cycle, in increasing order.
     fn for_each_repeat(&self, mut visit: impl FnMut(&[u32])) {
         let lowest = (0..self.backwards.len() as u32).map(|face| self.get(face).first().copied().unwrap_or(0));
-        let (starts, mut faces) = group(self.vertex_count, lowest);
-        for range in starts.windows(2) {
-            let faces = &mut faces[range[0] as usize..range[1] as usize];
-            faces.sort_by_key(|&face| self.get(face));
+        let mut by_lowest = Groups::new(self.vertex_count, lowest);
+        by_lowest.sort_by_key(|face: u32| (self.get(face), face));
+        for faces in by_lowest.iter() {
             let sets = faces.chunk_by(|&a, &b| self.get(a) == self.get(b));
             sets.filter(|set| set.len() > 1 && !self.get(set[0]).is_empty()).for_each(&mut visit);
         }
@@ -61,7 +61,9 @@ impl Cycles {
         let role = |face: u32| if self.get(face).is_empty() { Role::Spare } else { Role::Single };
         let mut roles: Vec<Role> = (0..self.backwards.len() as u32).map(role).collect();
         self.for_each_repeat(|set| {
-            set.iter().for_each(|&face| roles[face as usize] = Role::Spare);
+            for &face in set {
+                roles[face as usize] = Role::Spare;
+            }
             roles[set[0] as usize] = if self.is_two_sided(set) { Role::TwoSided } else { Role::Single };
         });
         if roles.contains(&Role::TwoSided) {
@@ -145,6 +147,9 @@ impl Mesh {
 
     /// Looks for what [`Mesh::weld`] mends: faces that are there twice, and boundaries that lie on each other to
     /// within the rounding of a file. Closed parts that only touch are neither.
+    ///
+    /// # Errors
+    /// If the points do not match the mesh.
     pub fn duplicates<T: Real>(&self, points: &[[T; 3]]) -> Result<Duplicates, Error> {
         let points = checked(self.vertices, points)?;
         let near = Representatives::within_rounding(&points, self.indices.iter())?;
@@ -166,12 +171,8 @@ impl Mesh {
         });
 
         if near.merges_any() {
-            let place = |ends: [u32; 2]| {
-                let [a, b] = ends.map(|vertex| near.of(vertex));
-                [a.min(b), a.max(b)]
-            };
-            let edges = Edges::of(self);
-            let mut open: Vec<[u32; 2]> = edges.iter().filter(|sides| sides.len() == 1).map(|s| s[0].ends()).collect();
+            let place = |ends: [u32; 2]| in_order(ends.map(|vertex| near.of(vertex)));
+            let mut open: Vec<[u32; 2]> = Edges::of(self).boundary().collect();
             open.sort_by_key(|&ends| place(ends));
             for together in open.chunk_by(|&a, &b| place(a) == place(b)).filter(|together| together.len() > 1) {
                 split.extend(together.as_flattened());
@@ -214,13 +215,14 @@ impl Mesh {
 
         let mut mesh = Mesh::new(vertices.len(), elements.iter().map(|&face| merged(face)))?;
         mesh.take_features(self, |vertex| numbers[vertex as usize]);
+        mesh.take_holes(self, &elements);
         Ok(Welded { mesh, vertices, elements, corners })
     }
 
     /// Takes over the rules and sharp features of a mesh with other vertex numbers. Where features fall together the
     /// sharpest counts, and a crease whose edge is gone goes with it.
     fn take_features(&mut self, old: &Mesh, number: impl Fn(u32) -> u32) {
-        self.boundary = old.boundary;
+        self.options = old.options;
         for (&vertex, &sharpness) in &old.corners {
             let known = self.corners.entry(number(vertex)).or_insert(sharpness);
             *known = sharpness.max(*known);
@@ -231,8 +233,7 @@ impl Mesh {
 
         let edges: Vec<[u32; 2]> = Edges::of(self).iter().map(|sides| sides[0].ends()).collect();
         for (ends, &sharpness) in &old.creases {
-            let [a, b] = ends.map(&number);
-            let edge = [a.min(b), a.max(b)];
+            let edge = in_order(ends.map(&number));
             if edges.binary_search(&edge).is_ok() {
                 let known = self.creases.entry(edge).or_insert(sharpness);
                 *known = sharpness.max(*known);

@@ -1,12 +1,18 @@
 //! Gauss-Legendre rules per cell, and integrals of fields.
 
-use super::grid::Part;
-use super::view::BoxChart;
-use super::{Solid, SolidJet, SolidLocation};
-use crate::real::Sum;
-use crate::vector::{add, add_scaled, sub, xyz};
-use crate::{Error, Real, gauss};
+use super::boxes::Cuboid;
+use super::prepared::Solid;
+use crate::error::Error;
+use crate::eval::solid::place::BoxChart;
+use crate::eval::solid::sample::{SolidJet, SolidLocation};
+use crate::math::gauss;
+use crate::math::real::Real;
+use crate::math::sum::Sum;
+use crate::math::vector::{add, add_scaled, sub, xyz};
 use alloc::{vec, vec::Vec};
+
+const MOST_POINTS: usize = 32;
+const MOST_LEVELS: u32 = 24;
 
 /// A Gauss-Legendre rule on every patch, graded towards extraordinary edges and vertices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,30 +21,45 @@ pub struct Quadrature {
     levels: u32,
 }
 
+/// A Gauss-Legendre rule on the unit cube.
+struct CubeRule<T> {
+    /// Along one axis.
+    nodes: Vec<T>,
+    /// For each point, with the first axis running fastest.
+    weights: Vec<T>,
+}
+
+/// The places along each axis of the points of a cube with `n` a side.
+fn places(n: usize) -> impl Iterator<Item = [usize; 3]> {
+    (0..n * n * n).map(move |i| [i % n, i / n % n, i / (n * n)])
+}
+
 impl Quadrature {
     /// `points³` points on each polynomial piece, with irregular patches split into pieces `levels` times.
     ///
     /// On a piece, 5 points are exact for the volume, 6 for the integral of a field and 8 for its first moments. Each
-    /// level divides the remaining error by about 3. `points` runs from 1 to 32, and `levels` up to 24.
+    /// level divides the remaining error by about 3.
+    ///
+    /// # Errors
+    /// Unless `points` is from 1 to 32, and `levels` at most 24.
     pub fn new(points: usize, levels: u32) -> Result<Quadrature, Error> {
-        Error::require(
-            (1..=32).contains(&points) && levels <= 24,
-            "a quadrature takes 1 to 32 points and at most 24 levels",
-        )?;
+        let is_in_range = (1..=MOST_POINTS).contains(&points) && levels <= MOST_LEVELS;
+        Error::require(is_in_range, "a quadrature takes 1 to 32 points and at most 24 levels")?;
         Ok(Quadrature { points, levels })
     }
 
-    /// The nodes along one axis, and the weight of each point of the cube.
-    fn rule<T: Real>(self) -> (Vec<T>, Vec<T>) {
-        let (n, rule): (usize, Vec<(f64, f64)>) =
-            (self.points, (0..self.points).map(|i| gauss::node(self.points, i)).collect());
-        let weights = (0..n * n * n).map(|i| T::of(rule[i % n].1 * rule[i / n % n].1 * rule[i / (n * n)].1));
-        (rule.iter().map(|node| T::of(node.0)).collect(), weights.collect())
+    fn rule<T: Real>(self) -> CubeRule<T> {
+        let (nodes, weights): (Vec<f64>, Vec<f64>) = (0..self.points).map(|i| gauss::node(self.points, i)).unzip();
+        CubeRule {
+            nodes: nodes.into_iter().map(T::of).collect(),
+            weights: places(self.points).map(|[i, j, k]| T::of(weights[i] * weights[j] * weights[k])).collect(),
+        }
     }
 }
 
 /// The mass of a solid with a varying density.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Mass<T> {
     /// The integral of the density.
@@ -48,17 +69,17 @@ pub struct Mass<T> {
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
-    /// Calls `visit` with each piece of a cell and the corner of its domain.
+    /// Calls `visit` with the corner of each domain of a cell, and each piece in it.
     fn for_each_piece(
         &self,
         cell: usize,
         levels: u32,
-        mut visit: impl FnMut(u32, Part<T, N>) -> Option<()>,
+        mut visit: impl FnMut(u32, Cuboid<T, N>) -> Option<()>,
     ) -> Result<(), Error> {
         for corner in 0..self.domain_count(cell).max(1) {
-            for (patch, chart) in self.patches(cell, corner)? {
-                let part = self.part(patch, chart, self.view().origin);
-                self.for_each_box(part, levels, &mut |piece| visit(corner as u32, piece)).ok_or(Error::DAMAGED)?;
+            for leaf in self.leaves(cell, corner)? {
+                let patch = self.cuboid(leaf, self.origin())?;
+                self.for_each_box(patch, levels, &mut |piece| visit(corner as u32, piece)).ok_or(self.fault())?;
             }
         }
         Ok(())
@@ -66,11 +87,15 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// A cell's quadrature points, with weights that sum to 1 in each parameter domain. Multiply them by
     /// [`SolidJet::determinant`] to integrate over space.
+    ///
+    /// # Errors
+    /// If the cell does not exist.
     pub fn quadrature_points(&self, cell: usize, quadrature: Quadrature) -> Result<Vec<(SolidLocation<T>, T)>, Error> {
-        let ((nodes, weights), n, mut points) = (quadrature.rule::<T>(), quadrature.points, Vec::new());
-        self.for_each_piece(cell, quadrature.levels, |corner, Part { chart, .. }| {
-            for (i, &weight) in weights.iter().enumerate() {
-                let at = chart.unapply([nodes[i % n], nodes[i / n % n], nodes[i / (n * n)]]);
+        let CubeRule { nodes, weights } = quadrature.rule::<T>();
+        let mut points = Vec::new();
+        self.for_each_piece(cell, quadrature.levels, |corner, Cuboid { chart, .. }| {
+            for (place, &weight) in places(nodes.len()).zip(&weights) {
+                let at = chart.unapply(place.map(|i| nodes[i]));
                 points.push((SolidLocation::in_corner(cell as u32, corner, at), weight * chart.volume().abs()));
             }
             Some(())
@@ -80,6 +105,9 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// The integral over the solid of a function of its value. The first three channels are the position. Each cell
     /// counts as positive, whichever way out it is.
+    ///
+    /// # Errors
+    /// If there are fewer than three channels, or the result is not finite.
     pub fn integrate<const M: usize>(
         &self,
         quadrature: Quadrature,
@@ -89,41 +117,61 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// [`Solid::integrate`] for a function that also takes the cell, such as one with a density for each.
+    ///
+    /// # Errors
+    /// As for [`Solid::integrate`].
     pub fn integrate_by_cell<const M: usize>(
         &self,
         quadrature: Quadrature,
         integrand: impl Fn(usize, [T; N]) -> [T; M],
     ) -> Result<[T; M], Error> {
         Error::require(N >= 3, "integrals need a position in the first three channels")?;
-        let (nodes, weights) = quadrature.rule::<T>();
-        let (mut samples, mut total) = (vec![SolidJet::default(); weights.len()], [Sum::default(); M]);
+        let rule = quadrature.rule::<T>();
+        let mut totals = [Sum::default(); M];
         for cell in 0..self.cell_count() {
-            let (mut volume, mut sums) = (T::ZERO, [Sum::default(); M]);
-            self.for_each_piece(cell, quadrature.levels, |_, piece| {
-                let (mirrored, mut sum) = (piece.chart.volume() < T::ZERO, [T::ZERO; M]);
-                self.sample_part(&Part { chart: BoxChart::IDENTITY, ..piece }, [&nodes; 3], &mut samples)?;
-                for (sample, &weight) in samples.iter().zip(&weights) {
-                    let element = sample.determinant() * if mirrored { -weight } else { weight };
-                    volume += element;
-                    sum = add_scaled(sum, element, integrand(cell, sample.value));
-                }
-                sums.iter_mut().zip(sum).for_each(|(sums, part)| sums.add(part));
-                Some(())
-            })?;
-            total
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(total, sum)| total.add(if volume < T::ZERO { -sum.value() } else { sum.value() }));
+            let parts = self.integrate_cell(cell, &rule, quadrature.levels, |value| integrand(cell, value))?;
+            for (total, part) in totals.iter_mut().zip(parts) {
+                total.add(part);
+            }
         }
-        Some(total.map(Sum::value)).filter(|total| total.iter().all(|x| x.is_finite())).ok_or(Error::Overflow)
+        Some(totals.map(Sum::value)).filter(|totals| totals.iter().all(|x| x.is_finite())).ok_or(Error::Overflow)
+    }
+
+    fn integrate_cell<const M: usize>(
+        &self,
+        cell: usize,
+        rule: &CubeRule<T>,
+        levels: u32,
+        integrand: impl Fn([T; N]) -> [T; M],
+    ) -> Result<[T; M], Error> {
+        let mut samples = vec![SolidJet::default(); rule.weights.len()];
+        let mut volume = T::ZERO;
+        let mut totals = [Sum::default(); M];
+        self.for_each_piece(cell, levels, |_, piece| {
+            let is_mirrored = piece.chart.volume() < T::ZERO;
+            self.sample_box(&Cuboid { chart: BoxChart::IDENTITY, ..piece }, [&rule.nodes; 3], &mut samples)?;
+
+            let mut parts = [T::ZERO; M];
+            for (sample, &weight) in samples.iter().zip(&rule.weights) {
+                let element = sample.determinant() * if is_mirrored { -weight } else { weight };
+                volume += element;
+                parts = add_scaled(parts, element, integrand(sample.value));
+            }
+            for (total, part) in totals.iter_mut().zip(parts) {
+                total.add(part);
+            }
+            Some(())
+        })?;
+        Ok(totals.map(|total| if volume < T::ZERO { -total.value() } else { total.value() }))
     }
 
     /// The mass and its centre, where channel `density` holds the density.
+    ///
+    /// # Errors
+    /// As for [`Solid::integrate`], or if there is no such channel or no mass.
     pub fn mass(&self, density: usize, quadrature: Quadrature) -> Result<Mass<T>, Error> {
-        if density >= N {
-            return Err(Error::NoSuchElement { element: "channel", index: density, count: N });
-        }
-        let origin = xyz(self.view().origin);
+        Error::check_index("channel", density, N)?;
+        let origin = xyz(self.origin());
         let [x, y, z, mass] = self.integrate(quadrature, |value| {
             let [x, y, z] = sub(xyz(value), origin);
             [x, y, z, T::ONE].map(|x| x * value[density])

@@ -1,16 +1,20 @@
 //! A solid with its values, ready to evaluate.
 
-use super::class::SolidClass;
-use super::plan::SolidPlan;
-use super::view::{AXES, BoxChart, SolidView};
-use super::{Rule, SolidJet, SolidLocation, SolidMesh, SolidSample, SolidSecondJet};
-use crate::descent::{Classes, Paths, has_modes};
-use crate::program::Program;
-use crate::stencil::centre;
-use crate::surface::topology::Values;
-use crate::surface::view::{BRANCH, FAN, PATCH};
-use crate::tables::{Table, with_scratch};
-use crate::{ClassUse, Error, Path, Real, Tables};
+use crate::error::Error;
+use crate::eval::classes::{Classes, Paths};
+use crate::eval::sample::FromJet;
+use crate::eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
+use crate::eval::solid::shape::{PackedShape, Rule};
+use crate::eval::solid::view::SolidView;
+use crate::eval::tree::ClassId;
+use crate::math::real::Real;
+use crate::mesh::cells::solid_mesh::SolidMesh;
+use crate::mesh::program::Program;
+use crate::prepare::planner::Trees;
+use crate::prepare::solid::class::SolidClass;
+use crate::prepare::solid::plan::SolidPlan;
+use crate::prepare::tables::{ClassUse, Path, Table, Tables, fault_with, with_scratch};
+use crate::prepare::values::Values;
 use alloc::string::ToString;
 use alloc::{vec, vec::Vec};
 #[cfg(not(feature = "std"))]
@@ -31,8 +35,9 @@ impl<T: Real> Paths for [LazyClass<T>] {}
 
 impl<T: Real> Classes<T> for [LazyClass<T>] {
     #[inline]
-    fn record(&self, class: usize) -> Option<Record<'_, T>> {
-        self.get(class).map(|lazy| lazy.table.get_or_init(|| Table::rounded(lazy.class.stepwise().join())).record())
+    fn record(&self, class: ClassId) -> Option<Record<'_, T>> {
+        let LazyClass { class, table, .. } = self.get(class.index())?;
+        Some(table.get_or_init(|| Table::rounded(class.stepwise())).record())
     }
 
     #[inline]
@@ -64,137 +69,157 @@ impl<T: Real> Classes<T> for [LazyClass<T>] {
 #[derive(Clone, Debug)]
 pub struct Solid<T: Real, const N: usize> {
     pub(super) program: Program<T>,
-    roots: Vec<u32>,
-    nodes: Vec<u32>,
-    shapes: Vec<super::view::Shape>,
+    trees: Trees,
+    shapes: Vec<PackedShape>,
     classes: Vec<LazyClass<T>>,
+    fault: &'static Error,
+    /// For each vertex, whether a cell uses it.
     used: Vec<bool>,
-    values: Values<T, N>,
+    pub(super) values: Values<T, N>,
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
     /// Prepares a mesh with the shipped tables, and gives it one value per vertex. Vertex classes are shipped under
     /// the `solids` feature.
+    ///
+    /// # Errors
+    /// If the cells do not form a manifold, a crease has no edge, the result would pass a [limit](crate::limits), or as
+    /// for [`Solid::set_values`].
     pub fn new(mesh: &SolidMesh, rule: Rule, values: &[[T; N]]) -> Result<Self, Error> {
         Self::with_tables(mesh, rule, &Tables::shipped(), values)
     }
 
     /// Prepares a mesh with a choice of tables, and gives it one value per vertex.
+    ///
+    /// # Errors
+    /// As for [`Solid::new`].
     pub fn with_tables(mesh: &SolidMesh, rule: Rule, tables: &Tables, values: &[[T; N]]) -> Result<Self, Error> {
-        let SolidPlan { program, roots, nodes, classes, shapes } = SolidPlan::new(mesh, rule)?;
+        let SolidPlan { program, trees, classes, shapes } = SolidPlan::new(mesh, rule)?;
         let lazy = |(class, patches): (SolidClass, usize)| LazyClass {
             table: tables.find(&class.key()).map_or_else(Once::new, Once::from),
             class,
             patches,
         };
+        let classes: Vec<LazyClass<T>> = classes.into_iter().map(lazy).collect();
+        let fault = fault_with(classes.iter().filter_map(|lazy| lazy.table.get()));
+
         let mut used = vec![false; mesh.vertex_count()];
-        mesh.cells().flatten().for_each(|&vertex| used[vertex as usize] = true);
-        let (classes, empty) =
-            (classes.into_iter().map(lazy).collect(), Values { origin: [T::ZERO; N], offsets: Vec::new() });
-        let mut solid = Solid { program: program.rounded(), roots, nodes, shapes, classes, used, values: empty };
-        solid.set_values(values)?;
-        Ok(solid)
+        for &vertex in mesh.cells().flatten() {
+            used[vertex as usize] = true;
+        }
+        let program = program.rounded();
+        let values = Values::new(&program, values, |vertex| used[vertex])?;
+        Ok(Solid { program, trees, shapes, classes, fault, used, values })
     }
 
-    /// Replaces the control values without redoing the topology. Values that are refused change nothing.
+    /// Replaces the control values without redoing the topology.
+    ///
+    /// # Errors
+    /// If the values are too few or too many, not finite, or so large that work on them would overflow. They then change
+    /// nothing.
     pub fn set_values(&mut self, values: &[[T; N]]) -> Result<(), Error> {
-        Error::check_length("control values", self.used.len(), values.len())?;
-        let origin = centre(values, |vertex| self.used[vertex]);
-        self.values = Values { origin, offsets: self.program.apply(values, origin)? };
+        self.values = Values::new(&self.program, values, |vertex| self.used[vertex])?;
         Ok(())
     }
 
     /// The number of cells.
     pub fn cell_count(&self) -> usize {
-        self.roots.len()
+        self.view().forest.element_count()
     }
 
     /// The number of parameter domains of a cell: 1 for a hexahedron, otherwise one per corner. It is 0 for a cell
     /// that does not exist.
     pub fn domain_count(&self, cell: usize) -> usize {
-        self.roots.get(cell).map_or(0, |&root| match self.nodes[root as usize..] {
-            [tag, domains, ..] if tag as usize == FAN => domains as usize,
-            _ => 1,
-        })
+        self.view().forest.domain_count(cell)
     }
 
     /// The classes that occur, and which path their patches take. Some occur only inside other patches.
     pub fn classes(&self) -> Vec<ClassUse> {
         let mut classes: Vec<&LazyClass<T>> = self.classes.iter().collect();
-        classes[1..].sort_by_key(|lazy| &lazy.class);
+        classes.sort_by_key(|lazy| (lazy.class != SolidClass::REGULAR, &lazy.class));
         let describe = |lazy: &LazyClass<T>| ClassUse {
             description: lazy.class.to_string(),
             patches: lazy.patches,
-            path: match lazy.table.get() {
-                _ if lazy.class == SolidClass::REGULAR => Path::Regular,
-                Some(table) if has_modes(&table.record()) => Path::Table,
-                _ => Path::TableFree,
-            },
+            path: Path::of(lazy.class == SolidClass::REGULAR, lazy.table.get()),
         };
         classes.into_iter().map(describe).collect()
     }
 
     #[doc(hidden)]
     pub fn is_regular_at(&self, location: SolidLocation<T>) -> Result<bool, Error> {
-        Ok(self.view().locate(location)?.1 == 0)
+        Ok(self.view().locate(location)?.0.class.is_regular())
     }
 
     /// The position and fields at a location.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
     pub fn value(&self, location: SolidLocation<T>) -> Result<[T; N], Error> {
-        SolidSample::take(&self.view(), location)
+        FromJet::take(&self.view(), location)
     }
 
     /// The value and its first derivatives.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
     pub fn jet(&self, location: SolidLocation<T>) -> Result<SolidJet<T, N>, Error> {
-        SolidSample::take(&self.view(), location)
+        FromJet::take(&self.view(), location)
     }
 
     /// The value and its first and second derivatives.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
     pub fn second_jet(&self, location: SolidLocation<T>) -> Result<SolidSecondJet<T, N>, Error> {
-        SolidSample::take(&self.view(), location)
+        FromJet::take(&self.view(), location)
     }
 
-    /// Evaluates many locations into values, [`SolidJet`]s or [`SolidSecondJet`]s. It stops at the first bad one.
-    /// Points that form a grid are much cheaper through [`Solid::sample_grid`].
+    /// Evaluates many locations into values, [`SolidJet`]s or [`SolidSecondJet`]s. Points that form a grid are much
+    /// cheaper through [`Solid::sample_grid`].
+    ///
+    /// # Errors
+    /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
     pub fn evaluate_batch<S: SolidSample<T, N>>(
         &self,
         locations: &[SolidLocation<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
         Error::check_length("samples", locations.len(), samples.len())?;
-        locations
-            .iter()
-            .zip(samples)
-            .try_for_each(|(&location, sample)| S::take(&self.view(), location).map(|value| *sample = value))
+        let view = self.view();
+        for (&location, sample) in locations.iter().zip(samples) {
+            *sample = S::take(&view, location)?;
+        }
+        Ok(())
     }
 
     /// [`Solid::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
+    ///
+    /// # Errors
+    /// As for [`Solid::evaluate_batch`], but which of the samples after the bad one are written depends on scheduling.
     #[cfg(feature = "parallel")]
     pub fn evaluate_parallel<S: SolidSample<T, N>>(
         &self,
         locations: &[SolidLocation<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::parallel::in_chunks(locations, samples, |locations, samples| self.evaluate_batch(locations, samples))
+        crate::prepare::batches::in_chunks(locations, samples, |locations, samples| {
+            self.evaluate_batch(locations, samples)
+        })
+    }
+
+    /// The error for data that does not hold together.
+    pub(crate) fn fault(&self) -> Error {
+        *self.fault
+    }
+
+    /// The middle of the control values, which the refined ones are measured from.
+    pub(crate) fn origin(&self) -> [T; N] {
+        self.values.origin
     }
 
     #[inline]
     pub(super) fn view(&self) -> SolidView<'_, T, N, u32, [LazyClass<T>]> {
-        let Solid { roots, nodes, shapes, classes, values, .. } = self;
-        SolidView { roots, nodes, shapes, classes, origin: values.origin, values: &values.offsets }
-    }
-
-    /// The offset of each patch of one domain, and the chart from the domain's parameters to the patch's.
-    pub(super) fn patches(&self, cell: usize, corner: usize) -> Result<Vec<(usize, BoxChart<T>)>, Error> {
-        let (mut patches, mut pending) = (Vec::new(), vec![(self.view().root(cell, corner)?, BoxChart::IDENTITY)]);
-        while let Some((node, chart)) = pending.pop() {
-            match self.nodes[node] as usize {
-                BRANCH => {
-                    pending.extend((0..8).map(|child| (self.nodes[node + 1 + child] as usize, chart.child(child))))
-                }
-                tag => patches.push((node, chart.permuted(AXES[(tag - PATCH) % 6]))),
-            }
-        }
-        Ok(patches)
+        let Solid { trees, shapes, classes, fault, values, .. } = self;
+        SolidView { forest: trees.forest(fault), shapes, classes, origin: values.origin, values: &values.offsets }
     }
 }

@@ -1,15 +1,26 @@
 //! The basis functions at a location in a solid, as weights on the mesh's own vertices.
 
-use super::view::BoxPlace;
-use super::{Solid, SolidLocation};
-use crate::descent::Classes;
-use crate::surface::polynomial::cubic_basis;
+use super::prepared::Solid;
+use crate::error::Error;
+use crate::eval::classes::Classes;
+use crate::eval::solid::place::BoxPlace;
+use crate::eval::solid::sample::SolidLocation;
+use crate::eval::solid::shape::LAYERS;
+use crate::eval::tree::ClassId;
+use crate::math::real::Real;
+use crate::prepare::adjoint::{limit_mask, sparse_onto_inputs, through_descent};
+use crate::scheme::Scheme;
+use crate::scheme::base::spline::cubic_basis;
 use crate::surface::weights::class_weights;
-use crate::{Error, Real, Scheme, adjoint};
 use alloc::vec::Vec;
+use limitform_tables::Record;
+
+/// The order of each entry of a value with its gradient.
+const ORDERS: [usize; 4] = [0, 1, 1, 1];
 
 /// One control point's basis function at a location in a solid.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SolidWeight<T> {
     /// The control point.
@@ -20,39 +31,56 @@ pub struct SolidWeight<T> {
     pub gradient: [T; 3],
 }
 
+/// At an extraordinary vertex the derivatives are the edges of the control cell.
+fn vertex_weights<T: Real>(record: Record<'_, T>) -> Option<Vec<[T; 4]>> {
+    let edge = |slot: usize, end: usize| T::integer(i32::from(slot == end) - i32::from(slot == 0));
+    let limit = limit_mask(&record)?.into_iter().enumerate();
+    Some(limit.map(|(slot, weight)| [weight, edge(slot, 1), edge(slot, 2), edge(slot, 3)]).collect())
+}
+
+/// A surface basis times a curve basis. `record` is `None` for the regular class.
+fn product_weights<T: Real>(record: Option<Record<'_, T>>, place: &BoxPlace<T>) -> Option<Vec<[T; 4]>> {
+    let section = class_weights(Scheme::CatmullClark, record, place.in_section())?;
+    let [value, slope, _] = cubic_basis(place.at[2]);
+    let layer =
+        |k: usize| section.iter().map(move |&[p, u, v, ..]| [p * value[k], u * value[k], v * value[k], p * slope[k]]);
+    Some((0..LAYERS).flat_map(layer).collect())
+}
+
 impl<T: Real, const N: usize> Solid<T, N> {
     /// The control points that act at a location, in increasing order, with their weights.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
     pub fn weights(&self, location: SolidLocation<T>) -> Result<Vec<SolidWeight<T>>, Error> {
-        let (patch, class, mut place) = self.view().locate(location)?;
-        let local = self.patch_weights(class, &mut place).ok_or(Error::DAMAGED)?;
-        let weights = local.into_iter().map(|weight| place.chart.pull_back(weight.map(|x| [x])).map(|[x]| x));
-        let controls = self.view().nodes[patch + 1..].iter().map(|&point| point as usize);
+        let (patch, mut place) = self.view().locate(location)?;
+        let local = self.patch_weights(patch.class, &mut place).ok_or(self.fault())?;
+        let on_patch: Vec<[T; 4]> =
+            local.into_iter().map(|weight| place.chart.pull_back(weight.map(|x| [x])).map(|[x]| x)).collect();
+
+        let controls = self.view().forest.controls(patch.node, on_patch.len()).ok_or(self.fault())?;
         let weight = |(vertex, [value, u, v, w]): (usize, [T; 4])| SolidWeight { vertex, value, gradient: [u, v, w] };
-        Ok(self.program.pull_back_sparse(controls.zip(weights)).into_iter().map(weight).collect())
+        Ok(sparse_onto_inputs(&self.program, controls, on_patch).into_iter().map(weight).collect())
     }
 
     /// The weights on a patch's control points. Leaves `place` in the box whose parameters the gradients are by.
-    fn patch_weights(&self, mut class: usize, place: &mut BoxPlace<T>) -> Option<Vec<[T; 4]>> {
-        let (view, mut way) = (self.view(), Vec::new());
-        while view.shapes[class][1] == 1 && place.at != [T::ZERO; 3] {
-            let (levels, child, child_class) = place.enter_shell(&view.shapes[class]);
-            way.push((core::mem::replace(&mut class, child_class), levels, child));
-        }
-        let record = if class == 0 { None } else { Some(view.classes.record(class)?) };
-        let last: Vec<[T; 4]> = if view.shapes[class][1] == 1 {
-            let edge = |slot: usize, end: usize| T::integer(i32::from(slot == end) - i32::from(slot == 0));
-            let limit = adjoint::limit_mask(&record?)?.into_iter().enumerate();
-            limit.map(|(slot, weight)| [weight, edge(slot, 1), edge(slot, 2), edge(slot, 3)]).collect()
-        } else {
-            let (section, [value, slope, _]) =
-                (class_weights(Scheme::CatmullClark, record, place.section())?, cubic_basis(place.at[2]));
-            let layer = |k: usize| {
-                section.iter().map(move |&[p, u, v, ..]| [p * value[k], u * value[k], v * value[k], p * slope[k]])
-            };
-            (0..4).flat_map(layer).collect()
+    fn patch_weights(&self, mut class: ClassId, place: &mut BoxPlace<T>) -> Option<Vec<[T; 4]>> {
+        let view = self.view();
+        let mut way_down = Vec::new();
+        let innermost = loop {
+            let record = || view.classes.record(class);
+            match view.shape(class)?.edge_children {
+                None => break product_weights(if class.is_regular() { None } else { Some(record()?) }, place)?,
+                Some(_) if place.is_corner() => break vertex_weights(record()?)?,
+                Some(edge_children) => {
+                    let exit = place.leave_vertex(edge_children);
+                    way_down.push((record()?, exit));
+                    class = exit.class;
+                }
+            }
         };
-        way.into_iter().rev().try_fold(last, |weights, (class, levels, child)| {
-            adjoint::pull_back(&view.classes.record(class)?, levels, child, &weights, [0, 1, 1, 1])
+        way_down.iter().rev().try_fold(innermost, |weights, (record, exit)| {
+            through_descent(record, exit.levels, exit.child, &weights, ORDERS)
         })
     }
 }

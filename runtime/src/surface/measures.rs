@@ -1,125 +1,176 @@
 //! Volume and mass properties on vector instructions, with eight patches of one class in the lanes.
 
-use super::mass::Moments;
-use super::topology::Values;
-use super::volume::finite;
-use super::{MassProperties, Topology};
-use crate::real::Sum;
-use crate::vector::{add, sub};
-use crate::{Error, Part, Real};
+use super::topology::Topology;
+use crate::error::Error;
+use crate::eval::surface::mass::{MassProperties, Moments};
+use crate::eval::surface::volume::finite;
+use crate::eval::tree::{ClassId, NodeId};
+use crate::math::across::{PATCH_LANES, WIDE};
+use crate::math::real::Real;
+use crate::math::sum::Sum;
+use crate::math::vector::{add, sub};
+use crate::mesh::parts::Part;
+use crate::prepare::values::Values;
 use alloc::vec::Vec;
 
-/// The measures of one part of a surface.
+/// The measures of a surface, or of one of its parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
-pub struct PartMeasures<T> {
+pub struct Measures<T> {
     /// To the tolerance that was asked for.
     pub area: T,
-    /// Negative for a cavity. An open part has none.
+    /// Negative for a cavity. An open surface has none.
     pub volume: Option<T>,
-    /// With a negative volume and inertia for a cavity. An open or flat part has none.
+    /// With a negative volume and inertia for a cavity. An open or flat surface has none.
     pub body: Option<MassProperties<T>>,
 }
 
-/// The patches of some groups, in batches of up to eight of one class, and each batch's length.
-fn batches(groups: &[&[u32]]) -> impl Iterator<Item = ([usize; 8], usize)> {
-    let batch = |patches: &[u32]| {
-        (core::array::from_fn(|lane| patches.get(lane).map_or(0, |&patch| patch as usize)), patches.len())
-    };
-    groups.iter().flat_map(|group| group.chunks(8)).map(batch)
+/// Some patches, class by class.
+pub type Patches<'a> = [&'a [NodeId]];
+
+fn batches<'a>(patches: &Patches<'a>) -> impl Iterator<Item = &'a [NodeId]> {
+    patches.iter().flat_map(|alike| alike.chunks(PATCH_LANES))
 }
 
 impl<T: Real> Topology<T> {
-    /// The patches of each class.
-    pub(crate) fn all_patches(&self) -> Vec<&[u32]> {
-        self.plan.groups.iter().map(|group| &group.patches[..]).collect()
-    }
-
-    pub(crate) fn volume_of(&self, values: &Values<T, 3>, groups: &[&[u32]]) -> Result<T, Error> {
-        let view = self.view(values);
-        let mut volume = Sum::default();
-        let done =
-            batches(groups).try_for_each(|(patches, count)| view.add_volumes::<24>(&patches[..count], &mut volume));
-        finite(done.map(|()| volume.value()))
-    }
-
-    pub(crate) fn mass_properties_of(
-        &self,
-        values: &Values<T, 3>,
-        groups: &[&[u32]],
-    ) -> Result<MassProperties<T>, Error> {
-        let view = self.view(values);
-        let reaches = groups.iter().copied().flatten().filter_map(|&patch| view.reach(patch as usize));
-        let mut moments = Moments::new(reaches.fold(T::ZERO, T::max));
-        batches(groups)
-            .try_for_each(|(patches, count)| view.add_moments::<24>(&patches[..count], &mut moments))
-            .ok_or(Error::DAMAGED)?;
-        view.finish_moments(moments)
-    }
-
-    /// The measures of each of some [`Mesh::parts`](crate::Mesh::parts), with the area to a relative tolerance as in
-    /// [`Topology::area`].
+    /// The enclosed volume with these control points.
     ///
     /// # Errors
-    /// If the points do not match the mesh, a part names a face that does not exist, or the tolerance is out of range.
-    pub fn measure_parts(
-        &self,
-        points: &[[T; 3]],
-        parts: &[Part],
-        tolerance: T,
-    ) -> Result<Vec<PartMeasures<T>>, Error> {
-        self.map_parts(points, parts.iter(), |part, values, groups| {
-            let area = self.area_of(values, groups, tolerance)?;
-            if !part.closed {
-                return Ok(PartMeasures { area, volume: None, body: None });
-            }
-            let body = match self.mass_properties_of(values, groups) {
-                Err(Error::NoVolume) => None,
-                body => Some(body?),
-            };
-            Ok(PartMeasures { area, volume: Some(self.volume_of(values, groups)?), body })
+    /// If the surface is open, the points are not one finite point for each vertex, or the result overflows.
+    pub fn volume(&self, points: &[[T; 3]]) -> Result<T, Error> {
+        self.check_closed()?;
+        self.volume_of(&self.refine(points)?, &self.all_patches())
+    }
+
+    /// The volume, centroid and inertia with these control points.
+    ///
+    /// # Errors
+    /// As for [`Topology::volume`], or if the surface is flat.
+    pub fn mass_properties(&self, points: &[[T; 3]]) -> Result<MassProperties<T>, Error> {
+        self.check_closed()?;
+        self.mass_properties_of(&self.refine(points)?, &self.all_patches())
+    }
+
+    /// The area of the surface with these control points, open or closed, to a relative `tolerance`.
+    ///
+    /// The quadrature adapts until its own error estimate is within the tolerance.
+    ///
+    /// # Errors
+    /// If the points do not match the mesh, the result overflows, or the tolerance is not below 1 and at least 256 times
+    /// the type's epsilon.
+    pub fn area(&self, points: &[[T; 3]], tolerance: T) -> Result<T, Error> {
+        self.area_of(&self.refine(points)?, &self.all_patches(), tolerance)
+    }
+
+    /// The area as in [`Topology::area`], and whatever other measures the surface has.
+    ///
+    /// # Errors
+    /// As for [`Topology::area`].
+    pub fn measure(&self, points: &[[T; 3]], tolerance: T) -> Result<Measures<T>, Error> {
+        self.measures_of(&self.refine(points)?, &self.all_patches(), self.is_closed(), tolerance)
+    }
+
+    /// [`Topology::measure`] for each of some [`Mesh::parts`](crate::Mesh::parts).
+    ///
+    /// # Errors
+    /// As for [`Topology::area`], or if a part names a face that does not exist.
+    pub fn measure_parts(&self, points: &[[T; 3]], parts: &[Part], tolerance: T) -> Result<Vec<Measures<T>>, Error> {
+        let is_visible = |face: usize| !self.is_hole(face);
+        self.map_parts(points, parts.iter(), is_visible, |part, values, patches| {
+            self.measures_of(values, patches, part.closed, tolerance)
         })
     }
 
+    /// The volume of each part, with its holes filled.
     pub(crate) fn part_volumes<'a>(
         &self,
         points: &[[T; 3]],
         parts: impl Iterator<Item = &'a Part>,
     ) -> Result<Vec<T>, Error> {
-        self.map_parts(points, parts, |_, values, groups| self.volume_of(values, groups))
+        self.map_parts(points, parts, |_| true, |_, values, patches| self.volume_of(values, patches))
     }
 
-    /// Calls `measure` with each part, its values and its patches by class. The values are measured from one of the
-    /// part's own points, so that a small part keeps its digits far from the middle of the model.
+    pub(super) fn all_patches(&self) -> Vec<&[NodeId]> {
+        self.plan.groups.iter().map(|group| &group.patches[..]).collect()
+    }
+
+    pub(super) fn volume_of(&self, values: &Values<T, 3>, patches: &Patches<'_>) -> Result<T, Error> {
+        let view = self.view(values);
+        let mut volume = Sum::default();
+        batches(patches).try_for_each(|batch| view.add_volumes::<WIDE>(batch, &mut volume)).ok_or(self.fault())?;
+        finite(volume.value())
+    }
+
+    pub(super) fn mass_properties_of(
+        &self,
+        values: &Values<T, 3>,
+        patches: &Patches<'_>,
+    ) -> Result<MassProperties<T>, Error> {
+        let view = self.view(values);
+        let reaches = patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch));
+        let mut moments = Moments::new(reaches.fold(T::ZERO, T::max));
+        batches(patches).try_for_each(|batch| view.add_moments::<WIDE>(batch, &mut moments)).ok_or(self.fault())?;
+        moments.finish(values.origin)
+    }
+
+    fn measures_of(
+        &self,
+        values: &Values<T, 3>,
+        patches: &Patches<'_>,
+        closed: bool,
+        tolerance: T,
+    ) -> Result<Measures<T>, Error> {
+        let area = self.area_of(values, patches, tolerance)?;
+        if !closed {
+            return Ok(Measures { area, volume: None, body: None });
+        }
+        let volume = self.volume_of(values, patches)?;
+        let body = match self.mass_properties_of(values, patches) {
+            Err(Error::NoVolume) => None,
+            body => Some(body?),
+        };
+        Ok(Measures { area, volume: Some(volume), body })
+    }
+
+    /// The patches of the faces that `wanted` accepts, sorted by class.
+    fn patches_of(&self, part: &Part, wanted: impl Fn(usize) -> bool) -> Result<Vec<(ClassId, NodeId)>, Error> {
+        let mut patches = Vec::new();
+        for face in part.faces.iter().map(|&face| face as usize).filter(|&face| wanted(face)) {
+            self.forest().root(face, 0)?;
+            for corner in 0..self.domain_count(face) {
+                self.for_each_leaf(face, corner, &mut |leaf| patches.push((leaf.class, leaf.node)));
+            }
+        }
+        patches.sort_by_key(|&(class, _)| class);
+        Ok(patches)
+    }
+
+    /// Calls `measure` with each part, its values and its patches. The values are measured from one of the part's own
+    /// points, so that a small part keeps its digits far from the middle of the model.
     fn map_parts<'a, R>(
         &self,
         points: &[[T; 3]],
         parts: impl Iterator<Item = &'a Part>,
-        measure: impl Fn(&Part, &Values<T, 3>, &[&[u32]]) -> Result<R, Error>,
+        wanted: impl Fn(usize) -> bool,
+        measure: impl Fn(&Part, &Values<T, 3>, &Patches<'_>) -> Result<R, Error>,
     ) -> Result<Vec<R>, Error> {
         let whole = self.refine(points)?;
         let mut own = whole.clone();
-        let class = |patch: u32| self.forest().class(patch as usize).unwrap_or(0);
-        let controls = |patch: u32| &self.plan.nodes[patch as usize + 1..][..self.plan.groups[class(patch)].size];
-
         let mut results = Vec::new();
         for part in parts {
-            let mut patches = Vec::new();
-            for face in part.faces.iter().map(|&face| face as usize) {
-                self.forest().root(face, 0)?;
-                for corner in 0..self.domain_count(face) {
-                    self.for_each_patch_of(face, corner, &mut |patch, _| patches.push(patch as u32));
-                }
-            }
-            patches.sort_by_key(|&patch| class(patch));
-
-            let anchor = patches.first().map_or([T::ZERO; 3], |&patch| whole.offsets[controls(patch)[0] as usize]);
+            let patches = self.patches_of(part, &wanted)?;
+            let controls =
+                || patches.iter().flat_map(|&(class, node)| self.controls(node, class)).map(|&point| point as usize);
+            let anchor = controls().next().map_or([T::ZERO; 3], |point| whole.offsets[point]);
             own.origin = add(whole.origin, anchor);
-            for &point in patches.iter().flat_map(|&patch| controls(patch)) {
-                own.offsets[point as usize] = sub(whole.offsets[point as usize], anchor);
+            for point in controls() {
+                own.offsets[point] = sub(whole.offsets[point], anchor);
             }
-            let groups: Vec<&[u32]> = patches.chunk_by(|&a, &b| class(a) == class(b)).collect();
-            results.push(measure(part, &own, &groups)?);
+
+            let alike = patches.chunk_by(|a, b| a.0 == b.0);
+            let nodes: Vec<Vec<NodeId>> = alike.map(|alike| alike.iter().map(|&(_, node)| node).collect()).collect();
+            results.push(measure(part, &own, &nodes.iter().map(Vec::as_slice).collect::<Vec<_>>())?);
         }
         Ok(results)
     }

@@ -1,18 +1,20 @@
 //! A prepared mesh without values: what fitting, simulation and repeated measuring need.
 
-use super::chart::Chart;
-use super::class::Class;
-use super::plan::Plan;
-use super::view::{BRANCH, Forest, PATCH, View};
-use super::{Location, form};
-use crate::descent::has_modes;
-use crate::program::NONE;
-use crate::stencil::centre;
-use crate::tables::{Sections, Table};
-use crate::{ClassUse, Error, MassProperties, Mesh, Path, Real, Scheme, Tables};
+use crate::error::Error;
+use crate::eval::surface::place::locate;
+use crate::eval::surface::sample::Location;
+use crate::eval::surface::view::View;
+use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree};
+use crate::math::real::Real;
+use crate::mesh::polygons::Mesh;
+use crate::prepare::surface::plan::{Group, Plan};
+use crate::prepare::tables::{ClassUse, Path, Table, Tables, fault_with};
+use crate::prepare::values::Values;
+use crate::scheme::Scheme;
+use crate::scheme::base::chart::Chart;
+use crate::scheme::base::domain::CHILDREN;
 use alloc::string::ToString;
 use alloc::{vec, vec::Vec};
-use limitform_tables::{Integers, Reals};
 
 /// A mesh that is prepared for one scheme. It holds no control values, so it serves any number of shapes.
 ///
@@ -26,66 +28,80 @@ use limitform_tables::{Integers, Reals};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Topology<T: Real> {
-    pub(crate) scheme: Scheme,
     pub(crate) plan: Plan<T>,
     /// One per group of the plan.
     pub(crate) tables: Vec<Table<T>>,
-    /// A face at each vertex, and the vertex's place in it.
-    incidence: Vec<[u32; 2]>,
+    /// The first face at each vertex.
+    incidence: Vec<Incidence>,
+    fault: &'static Error,
+    /// See [`Mesh::fingerprint`].
+    pub(crate) fingerprint: u64,
 }
 
-/// Control values and everything refined from them, as offsets from `origin`.
-#[derive(Clone, Debug)]
-pub struct Values<T, const N: usize> {
-    pub origin: [T; N],
-    pub offsets: Vec<[T; N]>,
+/// A face, and a vertex's place in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Incidence {
+    face: u32,
+    corner: u32,
 }
 
-fn table_free(class: Class) -> Sections<f64> {
-    if !class.is_regular() {
-        return class.stepwise();
+impl Incidence {
+    /// It comes after every real one.
+    const UNUSED: Incidence = Incidence { face: u32::MAX, corner: 0 };
+}
+
+fn first_incidences(mesh: &Mesh) -> Vec<Incidence> {
+    let mut first = vec![Incidence::UNUSED; mesh.vertex_count()];
+    for (face, vertices) in (0..).zip(mesh.faces()) {
+        for (corner, &vertex) in (0..).zip(vertices) {
+            first[vertex as usize] = first[vertex as usize].min(Incidence { face, corner });
+        }
     }
-    let ((numerators, denominator), mut sections) =
-        (form::regular(class.scheme), Sections::new(super::polynomial::size(class.scheme), &[]));
-    let (basis, [entries, _]) = form::stored(class, &numerators, i128::from);
-    sections.integers[Integers::FormBasis as usize] = basis;
-    sections.reals[Reals::Form as usize] =
-        entries.iter().map(|&entry| entry as f64 / (8 * denominator) as f64).collect();
-    sections
+    first
+}
+
+/// A patch of one parameter domain.
+#[derive(Clone, Copy)]
+pub struct Leaf<T> {
+    pub node: NodeId,
+    pub class: ClassId,
+    /// From the domain's parameters to the patch's.
+    pub chart: Chart<T>,
 }
 
 impl<T: Real> Topology<T> {
     /// Prepares a mesh with the shipped tables.
+    ///
+    /// # Errors
+    /// If the scheme has no rule for a face or feature, a crease has no edge, the faces wind against each other, all are
+    /// holes, or the result would pass a [limit](crate::limits).
     pub fn new(mesh: &Mesh, scheme: Scheme) -> Result<Self, Error> {
         Self::with_tables(mesh, scheme, &Tables::shipped())
     }
 
     /// Prepares a mesh with a choice of tables.
+    ///
+    /// # Errors
+    /// As for [`Topology::new`], or if a table does not fit its class.
     pub fn with_tables(mesh: &Mesh, scheme: Scheme, tables: &Tables) -> Result<Self, Error> {
-        let Plan { program, roots, nodes, groups, open } = Plan::<f64>::new(mesh, scheme)?;
-        let table = |group: &super::plan::Group| {
-            let table =
-                tables.find(&group.class.key()).unwrap_or_else(|| Table::rounded(table_free(group.class).join()));
-            if table.record().size() == group.size { Ok(table) } else { Err(Error::DAMAGED) }
-        };
-        let tables = groups.iter().map(table).collect::<Result<_, _>>()?;
-        let mut incidence = vec![[NONE; 2]; mesh.vertex_count()];
-        for (face, vertices) in (0..).zip(mesh.faces()) {
-            for (corner, &vertex) in (0..).zip(vertices) {
-                incidence[vertex as usize] = incidence[vertex as usize].min([face, corner]);
-            }
+        let Plan { scheme, program, trees, groups, open, holes } = Plan::<f64>::new(mesh, scheme)?;
+        let table =
+            |group: &Group| tables.find(&group.class.key()).unwrap_or_else(|| Table::rounded(group.class.table_free()));
+        let tables: Vec<Table<T>> = groups.iter().map(table).collect();
+        let fault = fault_with(tables.iter());
+        if groups.iter().zip(&tables).any(|(group, table)| table.record().size() != group.size) {
+            return Err(*fault);
         }
-        Ok(Topology {
-            scheme,
-            plan: Plan { program: program.rounded(), roots, nodes, groups, open },
-            tables,
-            incidence,
-        })
+
+        let plan = Plan { scheme, program: program.rounded(), trees, groups, open, holes };
+        Ok(Topology { plan, tables, incidence: first_incidences(mesh), fault, fingerprint: mesh.fingerprint() })
     }
 
-    /// The scheme that it was prepared for.
+    /// The scheme that it was prepared for. A channel under [`ChannelRule::All`](crate::ChannelRule::All) is bilinear
+    /// where its domains are squares.
+    #[inline]
     pub fn scheme(&self) -> Scheme {
-        self.scheme
+        self.plan.scheme
     }
 
     /// The number of control values that it takes.
@@ -95,13 +111,18 @@ impl<T: Real> Topology<T> {
 
     /// The number of faces.
     pub fn face_count(&self) -> usize {
-        self.plan.roots.len()
+        self.forest().element_count()
     }
 
     /// The number of parameter domains of a face: 1 for a quad or a Loop triangle, otherwise one per corner. It is 0
     /// for a face that does not exist.
     pub fn domain_count(&self, face: usize) -> usize {
-        self.forest().domains(face).unwrap_or(0)
+        self.forest().domain_count(face)
+    }
+
+    /// Whether a face is a hole: one of [`Mesh::holes`], or one that the boundary rule hides.
+    pub fn is_hole(&self, face: usize) -> bool {
+        self.plan.holes.contains(face)
     }
 
     /// Whether the surface encloses a volume.
@@ -109,97 +130,106 @@ impl<T: Real> Topology<T> {
         self.plan.open.is_none()
     }
 
-    /// The classes that occur, and which path their patches take.
+    /// The classes that occur outside holes, and which path their patches take.
     pub fn classes(&self) -> Vec<ClassUse> {
         let mut groups: Vec<_> =
             self.plan.groups.iter().zip(&self.tables).filter(|(group, _)| !group.patches.is_empty()).collect();
         groups.sort_by_key(|(group, _)| (!group.class.is_regular(), group.class));
-        let describe = |(group, table): (&super::plan::Group, &Table<T>)| ClassUse {
+        let describe = |(group, table): (&Group, &Table<T>)| ClassUse {
             description: group.class.to_string(),
             patches: group.patches.len(),
-            path: match has_modes(&table.record()) {
-                true => Path::Table,
-                false if group.class.is_regular() => Path::Regular,
-                false => Path::TableFree,
-            },
+            path: Path::of(group.class.is_regular(), Some(table)),
         };
         groups.into_iter().map(describe).collect()
     }
 
     #[doc(hidden)]
     pub fn is_regular_at(&self, location: Location<T>) -> Result<bool, Error> {
-        Ok(self.forest().class(self.forest().locate(location)?.patch) == Some(0))
+        Ok(locate(&self.forest(), self.scheme().domain(), location)?.0.class.is_regular())
     }
 
     /// The location of a vertex's limit, in the first face that uses it.
+    ///
+    /// # Errors
+    /// If the vertex does not exist or no face uses it.
     pub fn vertex_location(&self, vertex: usize) -> Result<Location<T>, Error> {
-        let missing = Error::NoSuchElement { element: "vertex", index: vertex, count: self.vertex_count() };
-        let [face, corner] = *self.incidence.get(vertex).ok_or(missing)?;
+        Error::check_index("vertex", vertex, self.vertex_count())?;
+        let Incidence { face, corner } = self.incidence[vertex];
         match self.domain_count(face as usize) {
             0 => Err(Error::UnusedVertex { vertex }),
             1 => {
-                let [u, v] = Chart::corner(self.scheme == Scheme::Loop, corner as usize).origin;
+                let [u, v] = self.scheme().domain().corner(corner as usize).origin;
                 Ok(Location::new(face, u, v))
             }
             _ => Ok(Location::in_corner(face, corner, T::ZERO, T::ZERO)),
         }
     }
 
-    /// The enclosed volume with these control points.
-    pub fn volume(&self, points: &[[T; 3]]) -> Result<T, Error> {
-        self.check_closed()?;
-        self.volume_of(&self.refine(points)?, &self.all_patches())
-    }
-
-    /// The volume, centroid and inertia with these control points.
-    pub fn mass_properties(&self, points: &[[T; 3]]) -> Result<MassProperties<T>, Error> {
-        self.check_closed()?;
-        self.mass_properties_of(&self.refine(points)?, &self.all_patches())
+    pub(crate) fn is_used(&self, vertex: usize) -> bool {
+        self.incidence[vertex] != Incidence::UNUSED
     }
 
     pub(crate) fn check_closed(&self) -> Result<(), Error> {
-        self.plan.open.map_or(Ok(()), |edge| Err(Error::Open { edge }))
+        Error::check_closed(self.plan.open)
+    }
+
+    /// The error for data that does not hold together.
+    pub(crate) fn fault(&self) -> Error {
+        *self.fault
     }
 
     pub(crate) fn refine<const N: usize>(&self, controls: &[[T; N]]) -> Result<Values<T, N>, Error> {
-        Error::check_length("control values", self.vertex_count(), controls.len())?;
-        let origin = centre(controls, |vertex| self.incidence[vertex][0] != NONE);
-        Ok(Values { origin, offsets: self.plan.program.apply(controls, origin)? })
+        Values::new(&self.plan.program, controls, |vertex| self.is_used(vertex))
     }
 
     #[inline]
-    pub(crate) fn forest(&self) -> Forest<'_, u32> {
-        Forest { scheme: self.scheme, roots: &self.plan.roots, nodes: &self.plan.nodes }
+    pub(crate) fn forest(&self) -> Forest<'_, u32, Quadtree> {
+        self.plan.trees.forest(self.fault)
     }
 
     #[inline]
     pub(crate) fn view<'a, const N: usize>(&'a self, values: &'a Values<T, N>) -> View<'a, T, N, u32, [Table<T>]> {
-        View { forest: self.forest(), classes: &self.tables, origin: values.origin, values: &values.offsets }
+        View {
+            scheme: self.scheme(),
+            forest: self.forest(),
+            classes: &self.tables,
+            origin: values.origin,
+            values: &values.offsets,
+        }
     }
 
-    /// Calls `visit` with each patch of one domain, and the chart from the domain's parameters to the patch's.
-    pub(crate) fn for_each_patch_of(&self, face: usize, corner: usize, visit: &mut dyn FnMut(usize, Chart<T>)) {
-        fn walk<T: Real>(
-            forest: Forest<'_, u32>,
-            node: usize,
-            chart: Chart<T>,
-            visit: &mut dyn FnMut(usize, Chart<T>),
-        ) {
-            match forest.nodes[node] as usize {
-                BRANCH => (0..4).for_each(|child| {
-                    let inner = chart.then(&Chart::child(forest.triangle(), child));
-                    walk(forest, forest.nodes[node + 1 + child] as usize, inner, visit);
-                }),
-                tag => visit(node, chart.then(&Chart::corner(forest.triangle(), (tag - PATCH) % 4))),
+    #[inline]
+    pub(crate) fn controls(&self, patch: NodeId, class: ClassId) -> &[u32] {
+        self.plan.trees.controls(patch, self.plan.groups[class.index()].size)
+    }
+
+    /// Calls `visit` with each patch of one domain, even in a hole.
+    pub(crate) fn for_each_leaf(&self, face: usize, corner: usize, visit: &mut dyn FnMut(Leaf<T>)) {
+        if let Ok(root) = self.forest().root(face, corner) {
+            self.walk(root.node, if root.reversed { Chart::MIRROR } else { Chart::IDENTITY }, visit);
+        }
+    }
+
+    fn walk(&self, node: NodeId, chart: Chart<T>, visit: &mut dyn FnMut(Leaf<T>)) {
+        let domain = self.scheme().domain();
+        if let Some(Node::Patch { class, turn }) = self.forest().node(node) {
+            return visit(Leaf { node, class, chart: chart.then(&domain.corner(turn)) });
+        }
+        for place in 0..CHILDREN {
+            if let Some(child) = self.forest().child(node, place) {
+                self.walk(child, chart.then(&domain.child(place)), visit);
             }
         }
-        if let Ok((root, reversed)) = self.forest().root(face, corner) {
-            walk(self.forest(), root, if reversed { Chart::MIRROR } else { Chart::IDENTITY }, visit);
-        }
     }
 
-    /// Every `(face, corner)` that names a parameter domain.
+    /// Every `(face, corner)` that names a parameter domain of the faces that `wanted` accepts.
+    pub(crate) fn domains_where(&self, wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = (usize, usize)> {
+        let faces = (0..self.face_count()).filter(move |&face| wanted(face));
+        faces.flat_map(|face| (0..self.domain_count(face)).map(move |corner| (face, corner)))
+    }
+
+    /// Those outside holes.
     pub(crate) fn domains(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.face_count()).flat_map(|face| (0..self.domain_count(face)).map(move |corner| (face, corner)))
+        self.domains_where(|face| !self.is_hole(face))
     }
 }

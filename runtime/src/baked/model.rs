@@ -1,0 +1,66 @@
+//! What baked surfaces and solids have in common.
+
+use crate::error::Error;
+use crate::eval::classes::{Classes, Paths};
+use crate::eval::stencil::{Index, Stencils};
+use crate::eval::tree::{ClassId, Forest, TreeKind};
+use crate::math::real::Real;
+use limitform_tables::Record;
+
+/// The records of a model's classes, which need `K` values of working memory. `F` is whether any is table-free.
+#[derive(Clone, Copy, Debug)]
+pub struct Records<'a, T, const K: usize, const F: bool>(pub &'a [Record<'a, T>]);
+
+impl<T, const K: usize, const F: bool> Paths for Records<'_, T, K, F> {
+    const TABLE_FREE: bool = F;
+}
+
+impl<T: Real, const K: usize, const F: bool> Classes<T> for Records<'_, T, K, F> {
+    #[inline(always)]
+    fn record(&self, class: ClassId) -> Option<Record<'_, T>> {
+        self.0.get(class.index()).copied()
+    }
+
+    #[inline(always)]
+    fn with_scratch<const N: usize, R>(
+        &self,
+        length: usize,
+        work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
+    ) -> Option<R> {
+        // Any number will do, and zero would call a `memclr` that is several times slower than plain stores.
+        work([[T::ONE; N]; K].get_mut(..length)?)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Model<'a, T, const N: usize, I, const K: usize, const F: bool> {
+    pub roots: &'a [I],
+    pub nodes: &'a [I],
+    pub records: Records<'a, T, K, F>,
+    pub origin: [T; N],
+    pub values: &'a [[T; N]],
+}
+
+impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool> Model<'a, T, N, I, K, F> {
+    #[inline(always)]
+    pub fn forest<Kind: TreeKind>(&self) -> Forest<'a, I, Kind> {
+        Forest::new(self.roots, self.nodes, &Error::DAMAGED)
+    }
+
+    /// The same model with other control values, which are refined into `buffer`.
+    pub fn with_values<Kind: TreeKind>(
+        &self,
+        stencils: &Stencils<'_, T, I>,
+        controls: &[[T; N]],
+        buffer: &'a mut [[T; N]],
+    ) -> Result<Self, Error> {
+        if stencils.len() != self.values.len() {
+            return Err(Error::BadTables { reason: "the stencils belong to another model" });
+        }
+        // A baked model does not list its unused vertices, which may be anywhere, so the origin is one that is used.
+        let used = self.forest::<Kind>().any_control().and_then(|point| stencils.source_of(point));
+        let origin = used.and_then(|vertex| controls.get(vertex)).copied().unwrap_or([T::ZERO; N]);
+        stencils.refine(controls, origin, buffer, Error::DAMAGED)?;
+        Ok(Model { origin, values: buffer, ..*self })
+    }
+}

@@ -1,0 +1,13 @@
+//! Points and measures of prepared surfaces and solids, on borrowed slices. Prepared and baked models share all of it,
+//! so it has no heap, no recursion and no panic.
+
+pub mod classes;
+pub mod descent;
+pub mod modes;
+pub mod sample;
+pub mod skyline;
+pub mod solid;
+pub mod stencil;
+pub mod surface;
+pub mod tree;
+pub mod zoom;

@@ -1,0 +1,142 @@
+//! Powers of `J` in `S = V J V⁻¹`, which cost the same at any depth.
+
+use crate::math::lanes::Plain;
+use crate::math::real::Real;
+use crate::math::vector::{add_scaled, scale};
+use limitform_tables::{Integers, Reals, Record};
+
+/// Powers take this many squarings at least, so that their time hardly depends on an exponent below 64.
+const FEWEST_SQUARINGS: u32 = 6;
+
+/// An exponent with a 1 above its bits, which marks where they end.
+#[inline(always)]
+fn with_stop_bit(n: u32) -> u32 {
+    n | 1 << (u32::BITS - n.leading_zeros()).clamp(FEWEST_SQUARINGS, u32::BITS - 1)
+}
+
+/// `x^n` by squaring.
+#[inline(always)]
+fn by_squaring<V: Copy>(mut square: V, n: u32, one: V, times: impl Fn(V, V) -> V) -> V {
+    let mut result = one;
+    let mut bits = with_stop_bit(n);
+    while bits != 1 {
+        if bits & 1 == 1 {
+            result = times(result, square);
+        }
+        square = times(square, square);
+        bits >>= 1;
+    }
+    result
+}
+
+#[inline(always)]
+fn powers<T: Real, const W: usize>(x: [T; W], n: u32) -> [T; W] {
+    if n == 1 { x } else { by_squaring(Plain(x), n, Plain([T::ONE; W]), |a, b| a * b).0 }
+}
+
+#[inline(always)]
+pub fn power<T: Real>(x: T, n: u32) -> T {
+    powers([x], n)[0]
+}
+
+/// An entry of `N^order` in a Jordan block `μ + N`, which adds some of one mode to another.
+struct Coupling {
+    target: usize,
+    source: usize,
+    order: u32,
+}
+
+#[inline(always)]
+fn couplings<'a, T, const TRANSPOSE: bool>(record: &Record<'a, T>) -> impl Iterator<Item = Coupling> + 'a {
+    record.integer_section(Integers::Couplings).as_chunks().0.iter().map(|&[row, column, order]| {
+        let (target, source) = if TRANSPOSE { (column, row) } else { (row, column) };
+        Coupling { target: target as usize, source: source as usize, order }
+    })
+}
+
+/// Multiplies each mode but the constant one by its eigenvalue's power, four at a time.
+#[inline(always)]
+fn scale_real_modes<T: Real, const N: usize>(eigenvalues: &[T], n: u32, modes: &mut [[T; N]]) -> Option<()> {
+    let (groups, rest) = eigenvalues.get(1..)?.as_chunks::<4>();
+    let (mode_groups, other_modes) = modes.get_mut(1..eigenvalues.len())?.as_chunks_mut::<4>();
+    for (modes, &eigenvalues) in mode_groups.iter_mut().zip(groups) {
+        for (mode, factor) in modes.iter_mut().zip(powers(eigenvalues, n)) {
+            *mode = scale(*mode, factor);
+        }
+    }
+    let rest: [T; 3] = core::array::from_fn(|i| rest.get(i).copied().unwrap_or(T::ONE));
+    for (mode, factor) in other_modes.iter_mut().zip(powers(rest, n)) {
+        *mode = scale(*mode, factor);
+    }
+    Some(())
+}
+
+#[inline(always)]
+fn binomial<T: Real>(n: u32, k: u32) -> T {
+    (1..k as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1))
+}
+
+/// A block `μ + N` has the power `μⁿ Σ_t C(n, t) (N/μ)^t`, or `Nⁿ` where `μ` is 0.
+#[inline(always)]
+fn add_jordan_couplings<T: Real, const N: usize, const TRANSPOSE: bool>(
+    record: &Record<'_, T>,
+    n: u32,
+    unscaled: &[[T; N]],
+    modes: &mut [[T; N]],
+) -> Option<()> {
+    let eigenvalues = record.real_section(Reals::Eigenvalues);
+    let weights = record.real_section(Reals::Couplings);
+    // A block's couplings are next to each other, and share their eigenvalue's power.
+    let (mut block_eigenvalue, mut block_power) = (T::ONE, T::ONE);
+    for (Coupling { target, source, order }, &weight) in couplings::<T, TRANSPOSE>(record).zip(weights) {
+        let eigenvalue = *eigenvalues.get(target)?;
+        let factor = if eigenvalue == T::ZERO {
+            if n == order { T::ONE } else { T::ZERO }
+        } else {
+            if eigenvalue != block_eigenvalue {
+                (block_eigenvalue, block_power) = (eigenvalue, power(eigenvalue, n));
+            }
+            binomial::<T>(n, order) * block_power
+        };
+        let mode = modes.get_mut(target)?;
+        *mode = add_scaled(*mode, factor * weight, *unscaled.get(source)?);
+    }
+    Some(())
+}
+
+/// A complex eigenvalue's power turns and scales its two real modes.
+#[inline(always)]
+fn rotate_complex_pairs<T: Real, const N: usize, const TRANSPOSE: bool>(
+    record: &Record<'_, T>,
+    n: u32,
+    modes: &mut [[T; N]],
+) -> Option<()> {
+    let times = |a: [T; 2], b: [T; 2]| [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
+    let eigenvalues = record.real_section(Reals::Pairs).as_chunks().0;
+    for (&first, &[re, im]) in record.integer_section(Integers::Pairs).iter().zip(eigenvalues) {
+        let [re, im] = by_squaring([re, if TRANSPOSE { -im } else { im }], n, [T::ONE, T::ZERO], times);
+        let [a, b] = modes.get_mut(first as usize..)?.first_chunk_mut()?;
+        (*a, *b) = (add_scaled(scale(*a, re), -im, *b), add_scaled(scale(*b, re), im, *a));
+    }
+    Some(())
+}
+
+/// Multiplies all modes but the constant one by `(J/λ)ⁿ`, or by its transpose, for `n ≥ 1`. Returns `λ`, the largest
+/// modulus among their eigenvalues. `unscaled` is working memory.
+#[inline]
+pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
+    record: &Record<'_, T>,
+    n: u32,
+    modes: &mut [[T; N]],
+    unscaled: &mut [[T; N]],
+) -> Option<T> {
+    let eigenvalues = record.real_section(Reals::Eigenvalues);
+    for Coupling { source, .. } in couplings::<T, TRANSPOSE>(record) {
+        *unscaled.get_mut(source)? = *modes.get(source)?;
+    }
+
+    scale_real_modes(eigenvalues, n, modes)?;
+    add_jordan_couplings::<T, N, TRANSPOSE>(record, n, unscaled, modes)?;
+    rotate_complex_pairs::<T, N, TRANSPOSE>(record, n, modes)?;
+    eigenvalues.first().copied()
+}

@@ -1,0 +1,191 @@
+//! A prepared solid on borrowed slices, and its points.
+
+use super::place::{BoxChart, BoxPlace};
+use super::sample::SolidLocation;
+use super::shape::{AXES, LAYERS, PackedShape, REGULAR_SIZE, Shape};
+use crate::error::Error;
+use crate::eval::classes::{Classes, scratch_length};
+use crate::eval::descent::Descent;
+use crate::eval::sample::Limit;
+use crate::eval::stencil::Index;
+use crate::eval::surface::place::{Local, Reached, descend};
+use crate::eval::tree::{ClassId, Forest, Octree, Patch};
+use crate::eval::zoom::{Zoom, gather};
+use crate::math::real::Real;
+use crate::math::vector::{add_scaled, clamp, scale, sub};
+use crate::scheme::base::domain::Domain;
+use crate::scheme::base::spline::{cubic_basis, evaluate_bicubic};
+
+/// The trees of a solid, with their classes and values.
+pub struct SolidView<'a, T, const N: usize, I, C: ?Sized> {
+    pub forest: Forest<'a, I, Octree>,
+    pub shapes: &'a [PackedShape],
+    pub classes: &'a C,
+    pub origin: [T; N],
+    /// Offsets from `origin`.
+    pub values: &'a [[T; N]],
+}
+
+/// Writes a weighted sum of the layers of a product.
+#[inline(always)]
+fn blend_layers<T: Real, const N: usize>(layers: &[[T; N]], weights: [T; LAYERS], section: &mut [[T; N]]) {
+    let size = layers.len() / LAYERS;
+    let [a, b, c, d] = [0, 1, 2, 3].map(|layer| layers.get(layer * size..).unwrap_or_default());
+    for (sum, (((&a, &b), &c), &d)) in section.iter_mut().zip(a.iter().zip(b).zip(c).zip(d)) {
+        let lower = add_scaled(scale(a, weights[0]), weights[1], b);
+        *sum = add_scaled(add_scaled(lower, weights[2], c), weights[3], d);
+    }
+}
+
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T, N, I, C> {
+    #[inline(always)]
+    pub fn shape(&self, class: ClassId) -> Option<Shape> {
+        self.shapes.get(class.index()).map(Shape::unpack)
+    }
+
+    /// The patch at a location, and the point as its class sees it.
+    #[inline(always)]
+    pub fn locate(&self, location: SolidLocation<T>) -> Result<(Patch, BoxPlace<T>), Error> {
+        let cell = location.cell as usize;
+        let root = self.forest.root(cell, location.corner as usize)?;
+        let at = clamp(location.at).ok_or(Error::OutsideDomain { element: "cell", index: cell })?;
+        let mut place = BoxPlace { at, chart: BoxChart::IDENTITY };
+
+        let patch = self.forest.find_patch(root.node, || place.enter_child()).ok_or(self.forest.fault())?;
+        place.permute(AXES[patch.turn % AXES.len()]);
+        Ok((patch, place))
+    }
+
+    /// The most control points of a class or any of its descendants.
+    #[inline(always)]
+    pub fn capacity(&self, class: ClassId) -> Option<usize> {
+        let Shape { size, edge_children } = self.shape(class)?;
+        let mut children = edge_children.into_iter().flatten();
+        children.try_fold(size.max(REGULAR_SIZE), |most, child| Some(most.max(self.shape(child)?.size)))
+    }
+
+    /// Evaluates a patch from its control values, which it overwrites.
+    ///
+    /// At an extraordinary vertex itself the first derivatives are the edges of the patch's control cell, and the
+    /// second are zero.
+    pub fn evaluate_patch<const D: usize>(
+        &self,
+        mut class: ClassId,
+        mut zoom: Zoom<T, N>,
+        mut place: BoxPlace<T>,
+        controls: &mut [[T; N]],
+    ) -> Option<[[T; N]; D]> {
+        let mut jet = [[T::ZERO; N]; D];
+        // Each turn uses up a bit of the parameter along the edge, so the loop ends.
+        loop {
+            let shape = self.shape(class)?;
+            let Some(edge_children) = shape.edge_children else {
+                let layers = controls.get_mut(..shape.size)?;
+                zoom.recentre(layers);
+                self.evaluate_product(class, layers, &place, &mut jet)?;
+                break;
+            };
+
+            let record = self.classes.record(class)?;
+            let is_at_vertex = place.is_corner();
+            self.classes.with_scratch(scratch_length(&record), |scratch| {
+                for (slot, value) in scratch.iter_mut().zip(controls.get(..record.size())?) {
+                    *slot = *value;
+                }
+                let mut descent = Descent::<T, N, C>::on_paths(record, zoom, scratch)?;
+                if is_at_vertex {
+                    let (&vertex, ends) = controls.split_first()?;
+                    for (edge, &end) in jet.iter_mut().skip(1).zip(ends).take(3) {
+                        *edge = sub(end, vertex);
+                    }
+                    zoom.base = descent.limit()?;
+                } else {
+                    let exit = place.leave_vertex(edge_children);
+                    descent.advance(exit.levels)?;
+                    descent.child(exit.child, controls)?;
+                    (class, zoom) = (exit.class, descent.zoom);
+                }
+                Some(())
+            })?;
+            if is_at_vertex {
+                break;
+            }
+        }
+
+        for (entry, derivative) in jet.iter_mut().enumerate() {
+            *derivative = zoom.derivative(entry.div_ceil(3), *derivative);
+        }
+        Some(place.chart.pull_back(jet))
+    }
+
+    /// The paper's Equation 1: a surface basis times a curve basis.
+    #[inline(always)]
+    fn evaluate_product(
+        &self,
+        class: ClassId,
+        layers: &[[T; N]],
+        place: &BoxPlace<T>,
+        jet: &mut [[T; N]],
+    ) -> Option<()> {
+        let [value, slope, bend] = cubic_basis(place.at[2]);
+        match jet {
+            [p] => [*p] = self.evaluate_section(class, layers, value, place)?,
+            [p, u, v, w] => {
+                [*p, *u, *v] = self.evaluate_section(class, layers, value, place)?;
+                [*w] = self.evaluate_section(class, layers, slope, place)?;
+            }
+            [p, u, v, w, uu, vv, ww, vw, uw, uv] => {
+                [*p, *u, *v, *uu, *uv, *vv] = self.evaluate_section(class, layers, value, place)?;
+                [*w, *uw, *vw] = self.evaluate_section(class, layers, slope, place)?;
+                [*ww] = self.evaluate_section(class, layers, bend, place)?;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The jet of the surface whose control values are a weighted sum of the four layers.
+    fn evaluate_section<const D: usize>(
+        &self,
+        class: ClassId,
+        layers: &[[T; N]],
+        weights: [T; LAYERS],
+        place: &BoxPlace<T>,
+    ) -> Option<[[T; N]; D]> {
+        let mut controls = [self.origin; 16];
+        let mut place = place.in_section();
+        let mut jet = [[T::ZERO; N]; D];
+        let mut zoom = Zoom::at([T::ZERO; N]);
+        let mut reached = Reached::Polynomial;
+        if class.is_regular() {
+            blend_layers(layers, weights, &mut controls);
+        } else {
+            let record = self.classes.record(class)?;
+            (zoom, reached) = self.classes.with_scratch(scratch_length(&record), |scratch| {
+                blend_layers(layers, weights, scratch);
+                descend::<T, N, C>(Domain::Quad, record, zoom, &mut place, scratch, &mut controls, &mut jet)
+            })?;
+        }
+
+        if reached == Reached::Polynomial {
+            jet = evaluate_bicubic(&controls, place.at);
+        }
+        Some(if class.is_regular() { jet } else { Local { jet, zoom, matrix: place.matrix }.finish() })
+    }
+}
+
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for SolidView<'_, T, N, I, C> {
+    type Location = SolidLocation<T>;
+
+    fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
+        let (patch, place) = self.locate(location)?;
+        let evaluate = || {
+            self.classes.with_scratch(self.capacity(patch.class)?, |controls| {
+                let points = self.forest.controls(patch.node, self.shape(patch.class)?.size)?;
+                let zoom = gather(self.origin, self.values, points, controls)?;
+                self.evaluate_patch(patch.class, zoom, place, controls)
+            })
+        };
+        evaluate().ok_or(self.forest.fault())
+    }
+}

@@ -1,0 +1,282 @@
+//! Centroid and inertia.
+//!
+//! By the divergence theorem a monomial `f` of degree `d` has the volume integral `∮ f (p · n) / (d + 3)`. On a regular
+//! patch that is a polynomial, which Gauss quadrature integrates exactly, and an irregular patch is a series of rings.
+//! Where a class has a volume form the series stops early: what is left is so small that `f` is constant on it to
+//! rounding error, and the form gives its `∫ p · n`.
+
+use super::form::Form;
+use super::rings::{for_each_ring, is_negligible};
+use super::view::View;
+use super::volume::finite;
+use crate::error::Error;
+use crate::eval::classes::Classes;
+use crate::eval::descent::Descent;
+use crate::eval::stencil::Index;
+use crate::eval::tree::NodeId;
+use crate::eval::zoom::Zoom;
+use crate::math::across::{Across, NARROW, PATCH_LANES, across};
+use crate::math::lanes::{Lane, Lanes};
+use crate::math::principal::principal;
+use crate::math::real::Real;
+use crate::math::sum::Sum;
+use crate::math::vector::{add, add_scaled, extent, xyz};
+use crate::scheme::Scheme;
+use crate::scheme::base::domain::{Domain, with_order};
+use crate::scheme::base::polynomial::{Polynomial, SpaceLine};
+use core::array::from_fn;
+use limitform_tables::Record;
+
+/// The error that a ring may bring, in units of the type's epsilon and of the whole patch's area.
+const RING_ERROR: f64 = 64.0;
+/// The error constants of a scheme's two shorter Gauss rules, on the first order that they are not exact for.
+const SHORT_RULE_ERRORS: [f64; 2] = [1e-6, 1e-7];
+
+/// The mass properties of a shape with unit density.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct MassProperties<T> {
+    /// The enclosed volume.
+    pub volume: T,
+    /// The centre of mass.
+    pub centroid: [T; 3],
+    /// The inertia tensor about the centroid, by rows.
+    pub inertia: [[T; 3]; 3],
+}
+
+/// The frame in which an inertia tensor is diagonal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct PrincipalAxes<T> {
+    /// In increasing order.
+    pub moments: [T; 3],
+    /// The unit vector of each. They form a right-handed frame.
+    pub axes: [[T; 3]; 3],
+}
+
+impl<T: Real> PrincipalAxes<T> {
+    /// Those of any symmetric tensor.
+    pub fn of(inertia: [[T; 3]; 3]) -> Self {
+        let (moments, axes) = principal(inertia);
+        PrincipalAxes { moments, axes }
+    }
+}
+
+impl<T: Real> MassProperties<T> {
+    /// The principal moments of inertia, and their axes.
+    pub fn principal_axes(&self) -> PrincipalAxes<T> {
+        PrincipalAxes::of(self.inertia)
+    }
+}
+
+/// `∫ f (p · n)` for `f` = 1, x, y, z, xx, yy, zz, xy, yz, zx.
+type Flux<T> = [T; 10];
+/// Where those of x, of xx and of xy are.
+const FIRST: usize = 1;
+const SQUARES: usize = 4;
+const PRODUCTS: usize = 7;
+
+/// The flux through some patches by a Gauss rule. A triangle is collapsed from the square.
+#[inline(always)]
+fn quadrature<T: Real, L: Lane<T>, const ORDER: usize>(patch: &[[L; 16]; 3], rule: &[[T; 2]]) -> Flux<L> {
+    let zero = patch[0][0].splat(T::ZERO);
+    let mut sums = [zero; 10];
+    for &[t, weight_t] in rule {
+        let width = Domain::of_order(ORDER).width_at(t);
+        let line = SpaceLine::<L, ORDER>::new::<T>(
+            zero.splat(t),
+            #[inline(always)]
+            |i, axis| patch[axis][i],
+        );
+        for &[s, weight_s] in rule {
+            let [p, normal] = line.at::<T>(zero.splat(s * width));
+            let flux =
+                p[0].fma(normal[0], p[1].fma(normal[1], p[2] * normal[2])) * zero.splat(weight_s * weight_t * width);
+            sums[0] = sums[0] + flux;
+            for axis in 0..3 {
+                let first = flux * p[axis];
+                sums[FIRST + axis] = sums[FIRST + axis] + first;
+                sums[SQUARES + axis] = first.fma(p[axis], sums[SQUARES + axis]);
+                sums[PRODUCTS + axis] = first.fma(p[(axis + 1) % 3], sums[PRODUCTS + axis]);
+            }
+        }
+    }
+    sums
+}
+
+/// Adds the flux through some regular patches to each one's `totals`.
+struct RegularFlux<'a, T, const M: usize> {
+    scheme: Scheme,
+    zoom: &'a Zoom<T, M>,
+    controls: &'a Polynomial<T, M>,
+    rule: &'a [[T; 2]],
+    totals: &'a mut Flux<[T; PATCH_LANES]>,
+}
+
+impl<T: Real, const M: usize> Across<T> for RegularFlux<'_, T, M> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) {
+        let RegularFlux { scheme, zoom, controls, rule, totals } = self;
+        let mut patch = [[zero; 16]; 3];
+        for axis in 0..3 {
+            patch[axis] = scheme.power_coefficients(
+                zero.load(zoom.base.as_chunks().0[axis]),
+                zoom.scale,
+                #[inline(always)]
+                |i| zero.load(controls[i].as_chunks().0[axis]),
+            );
+        }
+
+        let sums = with_order!(scheme.domain(), ORDER => quadrature::<T, L, ORDER>(&patch, rule));
+        for (total, sum) in totals.iter_mut().zip(sums) {
+            total.as_chunks_mut().0[0] = (zero.load(total.as_chunks().0[0]) + sum).store();
+        }
+    }
+}
+
+/// The flux through each of a few patches of one class, side by side.
+struct Batch<T> {
+    scheme: Scheme,
+    totals: Flux<[T; PATCH_LANES]>,
+}
+
+impl<T: Real> Batch<T> {
+    #[inline(always)]
+    fn add_regular<const M: usize>(
+        &mut self,
+        zoom: &Zoom<T, M>,
+        controls: &Polynomial<T, M>,
+        points: usize,
+    ) -> Option<()> {
+        let rule = T::GAUSS.get(points)?.get(..points)?;
+        across::<T, _, M>(RegularFlux { scheme: self.scheme, zoom, controls, rule, totals: &mut self.totals });
+        Some(())
+    }
+
+    /// The fewest Gauss points that will do for a ring, given its radius relative to its patch's and to the model's.
+    #[inline(always)]
+    fn points_for_ring(&self, relative: T, radius: T) -> usize {
+        let allowed = T::of(RING_ERROR) * T::EPSILON;
+        let fourth_order = relative * relative * radius * radius;
+        let [short, medium, exact] = self.scheme.traits().gauss_points;
+        if fourth_order * T::of(SHORT_RULE_ERRORS[0]) < allowed {
+            short
+        } else if fourth_order * radius * T::of(SHORT_RULE_ERRORS[1]) < allowed {
+            medium
+        } else {
+            exact
+        }
+    }
+
+    /// Adds what the rings have left of each patch's volume, as if it all lay at the `apex`.
+    #[inline(always)]
+    fn add_tails<const M: usize>(&mut self, volumes: [T; PATCH_LANES], apex: &[T; M]) {
+        for lane in 0..M / 3 {
+            let [x, y, z] = [0, 1, 2].map(|axis| apex[axis * M / 3 + lane]);
+            let monomials = [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x];
+            let rest = T::of(3.0) * volumes[lane] - self.totals[0][lane];
+            let flux = add_scaled(from_fn(|i| self.totals[i][lane]), rest, monomials);
+            for (total, flux) in self.totals.iter_mut().zip(flux) {
+                total[lane] = flux;
+            }
+        }
+    }
+
+    /// Adds irregular patches, whose control points are at the front of `scratch`.
+    #[inline(always)]
+    fn add_irregular<const M: usize>(&mut self, record: Record<'_, T>, scratch: &mut [[T; M]]) -> Option<()> {
+        let zoom = Zoom::at([T::ZERO; M]);
+        let (points, spare) = scratch.split_at_mut_checked(record.size())?;
+        let volumes = Form::of(&record).and_then(|form| form.apply(&zoom, points, spare));
+
+        let mut descent = Descent::new(record, zoom, scratch)?;
+        let whole = descent.radius();
+        let is_tail = |r: T| volumes.is_some() && r * r * r * whole < T::of(RING_ERROR) * T::EPSILON;
+        for_each_ring(
+            &mut descent,
+            |r| is_negligible(r) || is_tail(r),
+            |zoom, controls, r| self.add_regular(zoom, controls, self.points_for_ring(r, r * whole)),
+        )?;
+
+        if let Some(volumes) = volumes {
+            self.add_tails(volumes, &descent.zoom.base);
+        }
+        Some(())
+    }
+}
+
+/// The fluxes so far, in lengths multiplied by `unit`: fifth powers leave the range early.
+pub struct Moments<T> {
+    unit: T,
+    sums: Flux<Sum<T>>,
+}
+
+impl<T: Real> Moments<T> {
+    /// No flux yet, for patches that lie within about `size` of the origin.
+    pub fn new(size: T) -> Self {
+        Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
+    }
+
+    /// The mass properties, given the point that the values were measured from.
+    pub fn finish(self, origin: [T; 3]) -> Result<MassProperties<T>, Error> {
+        let flux = self.sums.map(Sum::value);
+        let volume = flux[0] / T::of(3.0);
+        if volume.abs() <= T::EPSILON {
+            return Err(Error::NoVolume);
+        }
+        let centroid: [T; 3] = from_fn(|i| flux[FIRST + i] / (T::of(4.0) * volume));
+        let central = |place: usize, i: usize, j: usize| flux[place] / T::of(5.0) - volume * centroid[i] * centroid[j];
+        let restore = |value: T, degree: usize| (0..degree).fold(value, |value, _| value / self.unit);
+
+        let mut inertia = [[T::ZERO; 3]; 3];
+        for (i, j, k) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+            inertia[i][i] = finite(restore(central(SQUARES + j, j, j) + central(SQUARES + k, k, k), 5))?;
+            inertia[i][j] = T::ZERO - restore(central(PRODUCTS + i, i, j), 5);
+            inertia[j][i] = inertia[i][j];
+        }
+        let centroid = add(origin, centroid.map(|x| x / self.unit));
+        Ok(MassProperties { volume: finite(restore(volume, 3))?, centroid, inertia })
+    }
+}
+
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
+    /// How far a patch's first control point is from the origin.
+    pub fn reach(&self, patch: NodeId) -> Option<T> {
+        Some(extent(&[xyz(*self.values.get(self.forest.first_control(patch)?)?)]))
+    }
+
+    /// Adds up to `M / 3` patches of one class.
+    pub fn add_moments<const M: usize>(&self, patches: &[NodeId], moments: &mut Moments<T>) -> Option<()> {
+        let class = self.forest.class(*patches.first()?)?;
+        let mut batch = Batch { scheme: self.scheme, totals: [[T::ZERO; PATCH_LANES]; 10] };
+        self.with_points(patches, |record, scratch: &mut [[T; M]]| {
+            for coordinate in scratch.get_mut(..record.size())?.as_flattened_mut() {
+                *coordinate *= moments.unit;
+            }
+            if !class.is_regular() {
+                return batch.add_irregular(record, scratch);
+            }
+            batch.add_regular(&Zoom::at([T::ZERO; M]), scratch.first_chunk()?, self.scheme.traits().gauss_points[2])
+        })?;
+
+        for lane in 0..patches.len().min(M / 3) {
+            for (sum, total) in moments.sums.iter_mut().zip(&batch.totals) {
+                sum.add(total[lane]);
+            }
+        }
+        Some(())
+    }
+
+    /// One patch at a time, which needs the least memory.
+    pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
+        let mut size = T::ZERO;
+        self.for_each_patch(|patch| self.reach(patch).map(|reach| size = size.max(reach)));
+        let mut moments = Moments::new(size);
+        self.for_each_patch(|patch| self.add_moments::<NARROW>(&[patch], &mut moments)).ok_or(self.forest.fault())?;
+        moments.finish(xyz(self.origin))
+    }
+}

@@ -1,0 +1,269 @@
+//! The patch trees of all faces or cells, and the one place that knows how they are packed.
+//!
+//! They lie in one array of words, which baked models store:
+//!
+//! - `[BRANCH, child, ...]`, with each child given by its offset;
+//! - `[FAN, n, child, ...]` for a face or cell with one parameter domain per corner;
+//! - `[PATCH + turns · class + turn, control point, ...]`.
+//!
+//! A fan that nothing points to is a *cover*. It hides the patch behind it, in a hole, from a walk over the array.
+
+use super::stencil::Index;
+use crate::error::Error;
+use core::marker::PhantomData;
+
+const BRANCH: usize = 0;
+const FAN: usize = 1;
+const PATCH: usize = 2;
+
+/// The offset of a node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    #[inline(always)]
+    fn at(offset: usize) -> NodeId {
+        NodeId(offset as u32)
+    }
+
+    #[inline(always)]
+    fn offset(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A class's place among those of one model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ClassId(pub u32);
+
+impl ClassId {
+    pub const REGULAR: ClassId = ClassId(0);
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline(always)]
+    pub fn is_regular(self) -> bool {
+        self == ClassId::REGULAR
+    }
+}
+
+/// What differs between the trees of surfaces and of solids.
+pub trait TreeKind: Copy {
+    const ELEMENT: &'static str;
+    const CHILDREN: usize;
+    /// The number of ways that a class may lie in its patch.
+    const TURNS: usize;
+    /// Whether a root says, in its lowest bit, that its element winds the wrong way.
+    const MARKS_REVERSAL: bool;
+}
+
+/// A patch's turn is the corner that its class is seen from.
+#[derive(Clone, Copy, Debug)]
+pub struct Quadtree;
+
+impl TreeKind for Quadtree {
+    const ELEMENT: &'static str = "face";
+    const CHILDREN: usize = 4;
+    const TURNS: usize = 4;
+    const MARKS_REVERSAL: bool = true;
+}
+
+/// A child has its origin at a corner of its parent. A patch's turn is the order that its class wants the axes in.
+#[derive(Clone, Copy, Debug)]
+pub struct Octree;
+
+impl TreeKind for Octree {
+    const ELEMENT: &'static str = "cell";
+    const CHILDREN: usize = 8;
+    const TURNS: usize = 6;
+    const MARKS_REVERSAL: bool = false;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Node {
+    Branch,
+    Fan { domains: usize },
+    Patch { class: ClassId, turn: usize },
+}
+
+impl Node {
+    /// The words before its children or control points.
+    pub fn header<K: TreeKind>(self) -> impl Iterator<Item = u32> {
+        let (first, second) = match self {
+            Node::Branch => (BRANCH, None),
+            Node::Fan { domains } => (FAN, Some(domains)),
+            Node::Patch { class, turn } => (PATCH + K::TURNS * class.index() + turn, None),
+        };
+        [first].into_iter().chain(second).map(|word| word as u32)
+    }
+
+    /// The cover of a patch with this many control points.
+    pub fn cover(size: usize) -> Node {
+        Node::Fan { domains: 1 + size }
+    }
+}
+
+/// The top of a face's or cell's tree, or of one domain's.
+#[derive(Clone, Copy)]
+pub struct Root {
+    pub node: NodeId,
+    /// Whether the face winds the wrong way, so that its parameters are exchanged.
+    pub reversed: bool,
+}
+
+impl Root {
+    pub fn word<K: TreeKind>(self) -> u32 {
+        if K::MARKS_REVERSAL { 2 * self.node.0 + u32::from(self.reversed) } else { self.node.0 }
+    }
+
+    #[inline(always)]
+    fn from_word<K: TreeKind>(word: usize) -> Root {
+        match K::MARKS_REVERSAL {
+            true => Root { node: NodeId::at(word / 2), reversed: word % 2 == 1 },
+            false => Root { node: NodeId::at(word), reversed: false },
+        }
+    }
+}
+
+/// A leaf of a tree.
+#[derive(Clone, Copy, Debug)]
+pub struct Patch {
+    pub node: NodeId,
+    pub class: ClassId,
+    /// See [`TreeKind::TURNS`].
+    pub turn: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Forest<'a, I, K> {
+    roots: &'a [I],
+    nodes: &'a [I],
+    fault: &'static Error,
+    kind: PhantomData<K>,
+}
+
+impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
+    /// `fault` is what it means if the model's data does not hold together.
+    #[inline(always)]
+    pub fn new(roots: &'a [I], nodes: &'a [I], fault: &'static Error) -> Self {
+        Forest { roots, nodes, fault, kind: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn fault(&self) -> Error {
+        *self.fault
+    }
+
+    #[inline(always)]
+    fn word(&self, offset: usize) -> Option<usize> {
+        self.nodes.get(offset).map(|word| word.index())
+    }
+
+    #[inline(always)]
+    pub fn node(&self, node: NodeId) -> Option<Node> {
+        Some(match self.word(node.offset())? {
+            BRANCH => Node::Branch,
+            FAN => Node::Fan { domains: self.word(node.offset() + 1)? },
+            tag => Node::Patch { class: ClassId(((tag - PATCH) / K::TURNS) as u32), turn: (tag - PATCH) % K::TURNS },
+        })
+    }
+
+    /// A child of a branch. It comes after its parent, so that no walk goes round in circles.
+    #[inline(always)]
+    pub fn child(&self, branch: NodeId, child: usize) -> Option<NodeId> {
+        self.word(branch.offset() + 1 + child).filter(|&child| child > branch.offset()).map(NodeId::at)
+    }
+
+    #[inline(always)]
+    pub fn class(&self, patch: NodeId) -> Option<ClassId> {
+        Some(ClassId((self.word(patch.offset())?.checked_sub(PATCH)? / K::TURNS) as u32))
+    }
+
+    #[inline(always)]
+    pub fn controls(&self, patch: NodeId, size: usize) -> Option<&'a [I]> {
+        self.nodes.get(patch.offset() + 1..)?.get(..size)
+    }
+
+    #[inline(always)]
+    pub fn first_control(&self, patch: NodeId) -> Option<usize> {
+        self.word(patch.offset() + 1)
+    }
+
+    /// The number of faces or cells.
+    #[inline(always)]
+    pub fn element_count(&self) -> usize {
+        self.roots.len()
+    }
+
+    /// The number of parameter domains of a face or cell, or 0 if it does not exist.
+    #[inline(always)]
+    pub fn domain_count(&self, element: usize) -> usize {
+        let root = self.roots.get(element).map(|word| Root::from_word::<K>(word.index()));
+        match root.and_then(|root| self.node(root.node)) {
+            Some(Node::Fan { domains }) => domains,
+            Some(_) => 1,
+            None => 0,
+        }
+    }
+
+    /// The top of one domain's tree.
+    #[inline(always)]
+    pub fn root(&self, index: usize, corner: usize) -> Result<Root, Error> {
+        let Some(word) = self.roots.get(index) else {
+            return Err(Error::NoSuchElement { element: K::ELEMENT, index, count: self.roots.len() });
+        };
+        let root = Root::from_word::<K>(word.index());
+        let offset = root.node.offset();
+        let domains = if self.word(offset) == Some(FAN) { self.word(offset + 1).unwrap_or(0) } else { 1 };
+        if corner >= domains {
+            return Err(Error::NoSuchCorner { element: K::ELEMENT, index, corner, domains });
+        }
+        if domains == 1 {
+            return Ok(root);
+        }
+        let corner = if root.reversed && corner > 0 { domains - corner } else { corner };
+        Ok(Root { node: NodeId::at(self.word(offset + 2 + corner).ok_or(self.fault())?), ..root })
+    }
+
+    /// Goes down to a patch, letting `enter_child` choose the way at each branch.
+    #[inline(always)]
+    pub fn find_patch(&self, mut node: NodeId, mut enter_child: impl FnMut() -> usize) -> Option<Patch> {
+        loop {
+            match self.node(node)? {
+                Node::Branch => node = self.child(node, enter_child())?,
+                Node::Fan { .. } => return None,
+                Node::Patch { class, turn } => return Some(Patch { node, class, turn }),
+            }
+        }
+    }
+
+    /// A point that some patch reads.
+    pub fn any_control(&self) -> Option<usize> {
+        let root = (0..self.roots.len()).find_map(|element| self.root(element, 0).ok())?;
+        self.first_control(self.find_patch(root.node, || 0)?.node)
+    }
+
+    /// Calls `visit` with every patch that is not in a hole. `size` gives a class's number of control points.
+    #[inline]
+    pub fn for_each_patch(
+        &self,
+        size: impl Fn(ClassId) -> Option<usize>,
+        mut visit: impl FnMut(NodeId) -> Option<()>,
+    ) -> Option<()> {
+        let mut offset = 0;
+        while offset < self.nodes.len() {
+            offset += match self.node(NodeId::at(offset))? {
+                Node::Branch => 1 + K::CHILDREN,
+                Node::Fan { domains } => 2 + domains,
+                Node::Patch { class, .. } => {
+                    visit(NodeId::at(offset))?;
+                    1 + size(class)?
+                }
+            };
+        }
+        Some(())
+    }
+}

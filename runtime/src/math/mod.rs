@@ -1,0 +1,13 @@
+//! Numbers, vectors, lanes, Gauss rules and working memory.
+
+pub mod across;
+pub mod dispatch;
+pub mod gauss;
+pub mod id;
+pub mod lanes;
+pub mod number;
+pub mod principal;
+pub mod real;
+pub mod scratch;
+pub mod sum;
+pub mod vector;

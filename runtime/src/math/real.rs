@@ -1,0 +1,178 @@
+//! The two floating-point types behind one trait.
+
+use super::lanes::{Kernel, Lane};
+use super::{dispatch, gauss};
+use core::fmt::Debug;
+use core::ops::{AddAssign, Div, MulAssign, Neg, SubAssign};
+use limitform_tables::Family;
+
+/// `f32` or `f64`. This trait is sealed.
+pub trait Real: Float {}
+impl Real for f32 {}
+impl Real for f64 {}
+
+/// The most points of a rule in [`Float::GAUSS`].
+const MOST_GAUSS_POINTS: usize = 10;
+
+/// The functions that `num_traits::Float` has too. Being private, they do not clash with those in users' generic code.
+pub(crate) trait Elementary: Copy + PartialOrd {
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn is_finite(self) -> bool;
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+}
+
+/// What the kernels need of a number. Nothing here takes an `f32` through `f64` arithmetic at run time, as long as
+/// [`Float::of`] is given constants.
+#[allow(private_bounds, reason = "that is what hides them")]
+pub trait Float:
+    Lane<Self>
+    + Elementary
+    + Default
+    + Debug
+    + Send
+    + Sync
+    + 'static
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+{
+    const ZERO: Self;
+    const HALF: Self;
+    const ONE: Self;
+    const TWO: Self;
+    const EPSILON: Self;
+    const MAX: Self;
+    /// For each number of points, the node and weight of each point of the Gauss-Legendre rule on [0, 1].
+    const GAUSS: &'static [[[Self; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1];
+
+    fn of(value: f64) -> Self;
+    fn wide(self) -> f64;
+    fn integer(value: i32) -> Self;
+    fn truncate(self) -> u32;
+    /// A number from 0 to 1 in units of 2^-52, to within the type's epsilon. Anything else gives `None`.
+    fn fixed_point(self) -> Option<u64>;
+    /// `floor(log2 self)`, read from the bits. Exact for subnormal numbers too.
+    fn exponent(self) -> i32;
+    /// `2^power`, with the power clamped to the normal range.
+    fn exp2i(power: i32) -> Self;
+    fn families() -> &'static [&'static Family<Self>];
+    /// Runs a kernel on the widest vector instructions that the processor has.
+    fn vectorised<K: Kernel<Self>>(kernel: K) -> K::Output;
+
+    /// Replaces an infinity by the largest finite number of its sign.
+    #[inline(always)]
+    fn saturate(self) -> Self {
+        self.min(Self::MAX).max(-Self::MAX)
+    }
+
+    /// `self · 2^power`, in two steps so that every depth a subnormal parameter can reach is in range.
+    #[inline(always)]
+    fn shift(self, power: i32) -> Self {
+        self * Self::exp2i(power / 2) * Self::exp2i(power - power / 2)
+    }
+}
+
+macro_rules! float {
+    ($real:ident, $bits:ty, $sqrt:path, $families:ident) => {
+        impl Elementary for $real {
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $real::abs(self)
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                #[cfg(feature = "std")]
+                return $real::sqrt(self);
+                #[cfg(not(feature = "std"))]
+                return $sqrt(self);
+            }
+            #[inline(always)]
+            fn is_finite(self) -> bool {
+                $real::abs(self) <= $real::MAX
+            }
+        }
+
+        impl Float for $real {
+            const ZERO: Self = 0.0;
+            const HALF: Self = 0.5;
+            const ONE: Self = 1.0;
+            const TWO: Self = 2.0;
+            const EPSILON: Self = $real::EPSILON;
+            const MAX: Self = $real::MAX;
+            const GAUSS: &'static [[[Self; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1] = &{
+                let mut rules = [[[0.0; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1];
+                let mut count = 1;
+                while count <= MOST_GAUSS_POINTS {
+                    let mut index = 0;
+                    while index < count {
+                        let (node, weight) = gauss::node(count, index);
+                        rules[count][index] = [node as $real, weight as $real];
+                        index += 1;
+                    }
+                    count += 1;
+                }
+                rules
+            };
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $real
+            }
+            #[inline(always)]
+            fn wide(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn integer(value: i32) -> Self {
+                value as $real
+            }
+            #[inline(always)]
+            fn truncate(self) -> u32 {
+                self as u32
+            }
+            #[inline(always)]
+            fn fixed_point(self) -> Option<u64> {
+                // As integers, negative numbers and NaNs are above 1. Adding 1 lines the fraction's bits up.
+                let one = (1.0 as $real).to_bits();
+                (self.to_bits() <= one)
+                    .then(|| u64::from((self + 1.0).to_bits() - one) << (53 - $real::MANTISSA_DIGITS))
+            }
+            #[inline(always)]
+            fn exponent(self) -> i32 {
+                const FRACTION: u32 = $real::MANTISSA_DIGITS - 1;
+                let bits = $real::abs(self).to_bits();
+                let biased = match bits >> FRACTION {
+                    0 => (<$bits>::BITS - FRACTION) as i32 - bits.leading_zeros() as i32,
+                    biased => biased as i32,
+                };
+                biased - ($real::MAX_EXP - 1)
+            }
+            #[inline(always)]
+            fn exp2i(power: i32) -> Self {
+                const BIAS: i32 = $real::MAX_EXP - 1;
+                $real::from_bits(((power.clamp(1 - BIAS, BIAS) + BIAS) as $bits) << ($real::MANTISSA_DIGITS - 1))
+            }
+            fn families() -> &'static [&'static Family<Self>] {
+                limitform_tables::$families
+            }
+            #[inline(always)]
+            fn vectorised<K: Kernel<Self>>(kernel: K) -> K::Output {
+                dispatch::$real::dispatch(kernel)
+            }
+        }
+    };
+}
+float!(f32, u32, libm::sqrtf, F32);
+float!(f64, u64, libm::sqrt, F64);

@@ -1,0 +1,23 @@
+//! Sums that keep their digits.
+
+use super::real::Real;
+
+/// Neumaier's compensated sum, so that a million patches lose no more than a few.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum<T> {
+    total: T,
+    lost: T,
+}
+
+impl<T: Real> Sum<T> {
+    #[inline]
+    pub fn add(&mut self, term: T) {
+        let total = self.total + term;
+        self.lost += if self.total.abs() >= term.abs() { self.total - total + term } else { term - total + self.total };
+        self.total = total;
+    }
+
+    pub fn value(self) -> T {
+        self.total + self.lost
+    }
+}

@@ -1,0 +1,90 @@
+//! The level that refinement starts from, and the checks that a scheme makes of a mesh.
+
+use super::dual;
+use super::level::{Level, Vertex};
+use super::options::Creasing;
+use super::polygons::Mesh;
+use super::sharpness::Sharpness;
+use crate::error::{Error, limits};
+use crate::math::id::Id;
+use crate::scheme::Scheme;
+
+pub struct Base {
+    pub level: Level,
+    /// The one that was asked for, unless the mesh is that of a linear channel.
+    pub scheme: Scheme,
+    /// An edge that leaves the cage open, whatever its holes.
+    pub open: Option<[usize; 2]>,
+}
+
+impl Base {
+    pub fn new(mesh: &Mesh, scheme: Scheme) -> Result<Base, Error> {
+        let is_refused = |sides: usize| sides != 0 && !scheme.domain().can_split(sides);
+        if let Some((face, sides)) = mesh.faces().map(<[u32]>::len).enumerate().find(|face| is_refused(face.1)) {
+            return Err(Error::NotATriangle { face, sides });
+        }
+
+        let (level, open) = mesh.level()?;
+        if !scheme.traits().is_dual {
+            return Ok(Base { level, scheme: if mesh.options.linear { scheme.linear() } else { scheme }, open });
+        }
+        match sharp_vertex(mesh, &level) {
+            Some(vertex) => Err(Error::SharpDooSabin { vertex: vertex as usize }),
+            None => Ok(Base { level: dual::pad(level), scheme, open }),
+        }
+    }
+}
+
+/// A vertex at a sharp feature other than a boundary.
+fn sharp_vertex(mesh: &Mesh, level: &Level) -> Option<u32> {
+    let mut tagged = mesh.creases().map(|([vertex, _], _)| vertex).chain(mesh.corners().map(|(vertex, _)| vertex));
+    let shared = level.half_edges().find(|&h| mesh.options.linear || level.edge[h] != h && level.twin[h].is_none());
+    tagged.next().or(shared.map(|h| level.origin[h].raw()))
+}
+
+impl Mesh {
+    /// The half-edge form, wound consistently and with every sharp feature marked, and an edge that leaves it open.
+    pub(super) fn level(&self) -> Result<(Level, Option<[usize; 2]>), Error> {
+        let origins = self.outward_indices().into_iter().map(Vertex::from_raw).collect();
+        let mut level = Level::unlinked(self.vertices, self.starts.clone(), origins);
+        if let Some(vertex) = level.vertices().find(|&vertex| level.around(vertex).len() > limits::VALENCE) {
+            let valence = level.around(vertex).len();
+            return Err(Error::ValenceTooHigh {
+                element: "vertex",
+                index: vertex.index(),
+                valence,
+                limit: limits::VALENCE,
+            });
+        }
+
+        let flaws = level.link();
+        if let Some(faces) = flaws.inconsistent.filter(|_| self.reversed.is_empty()) {
+            return Err(Error::InconsistentWinding { faces });
+        }
+
+        self.mark_features(&mut level)?;
+        Ok((level, flaws.open))
+    }
+
+    fn mark_features(&self, level: &mut Level) -> Result<(), Error> {
+        for (&ends, &sharpness) in &self.creases {
+            let [a, b] = ends.map(Vertex::from_raw);
+            let edge = level.between(a, b).ok_or(Error::NoSuchEdge { vertices: [a.index(), b.index()] })?;
+            level.sharpen_edge(edge, sharpness);
+        }
+        for (&vertex, &sharpness) in &self.corners {
+            level.vertex_sharpness[Vertex::from_raw(vertex)] = sharpness;
+        }
+        level.pin_vertices(self.options.boundary);
+
+        if self.options.linear {
+            level.edge_sharpness.fill(Sharpness::INFINITE);
+            level.vertex_sharpness.fill(Sharpness::INFINITE);
+        }
+        if self.options.creasing == Creasing::Chaikin {
+            level.tally_creases();
+        }
+        level.smooth_triangles = self.options.smooth_triangles;
+        Ok(())
+    }
+}

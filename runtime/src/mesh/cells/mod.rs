@@ -1,0 +1,11 @@
+//! Meshes of hexahedra, prisms and tetrahedra.
+
+mod boundary;
+pub mod frame;
+pub mod level;
+mod manifold;
+pub mod refine;
+pub mod shapes;
+pub mod solid_mesh;
+mod uniform;
+mod weld;

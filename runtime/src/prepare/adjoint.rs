@@ -1,0 +1,152 @@
+//! Evaluation transposed: it turns weights on a patch or a child into weights on the points that it was made of.
+
+use crate::eval::classes::{has_modes, picks, step};
+use crate::eval::descent::{LEVELS_TO_LIMIT, SELF_SIMILAR};
+use crate::eval::modes::{power, raise};
+use crate::eval::skyline::Skyline;
+use crate::eval::stencil::{HEADROOM_BITS, Stencils};
+use crate::math::real::Real;
+use crate::math::vector::{add, add_scaled};
+use crate::mesh::program::Program;
+use alloc::collections::BTreeMap;
+use alloc::{vec, vec::Vec};
+use core::array::from_fn;
+use limitform_tables::Record;
+
+/// The transpose of [`Stencils::run`]: moves the weights on every row onto the inputs.
+pub fn onto_inputs<T: Real, const D: usize>(stencils: Stencils<'_, T, u32>, weights: &mut [[T; D]]) -> Option<()> {
+    for (row, &end) in stencils.ends.iter().enumerate().rev() {
+        let terms = row.checked_sub(1).map_or(0, |before| stencils.ends[before] as usize)..end as usize;
+        let weight = core::mem::replace(weights.get_mut(stencils.inputs + row)?, [T::ZERO; D]);
+        for (&point, &share) in stencils.points.get(terms.clone())?.iter().zip(stencils.weights.get(terms)?) {
+            let sum = weights.get_mut(point as usize)?;
+            *sum = add_scaled(*sum, share, weight);
+        }
+    }
+    Some(())
+}
+
+/// The same for weights on a few points, touching only the rows involved. The result is sorted by input.
+pub fn sparse_onto_inputs<T: Real, const D: usize>(
+    program: &Program<T>,
+    points: &[u32],
+    weights: Vec<[T; D]>,
+) -> BTreeMap<usize, [T; D]> {
+    let mut sums = BTreeMap::new();
+    let add = |sums: &mut BTreeMap<usize, [T; D]>, point: usize, share: T, weight: [T; D]| {
+        let sum = sums.entry(point).or_insert([T::ZERO; D]);
+        *sum = add_scaled(*sum, share, weight).map(T::saturate);
+    };
+    for (&point, weight) in points.iter().zip(weights) {
+        add(&mut sums, point as usize, T::ONE, weight);
+    }
+    while let Some(last) = sums.last_entry().filter(|entry| *entry.key() >= program.inputs) {
+        let (point, weight) = last.remove_entry();
+        for (source, &share) in program.terms(point) {
+            add(&mut sums, source, share, weight);
+        }
+    }
+    sums
+}
+
+/// Weights on a class's control points that equal some on its children's, without a table.
+pub fn through_step<T: Real, const D: usize>(
+    record: &Record<'_, T>,
+    children: &[(usize, &[[T; D]])],
+) -> Option<Vec<[T; D]>> {
+    let mut sums = vec![[T::ZERO; D]; step(record).len()];
+    for &(child, weights) in children {
+        for (&pick, &weight) in picks(record, child)?.iter().zip(weights) {
+            let sum = sums.get_mut(pick as usize)?;
+            *sum = add(*sum, weight);
+        }
+    }
+    onto_inputs(step(record), &mut sums)?;
+    sums.truncate(record.size());
+    Some(sums)
+}
+
+/// Weights on a class's control points that equal `weights` on the control points of `child`, `levels` refinements
+/// down. Column `i` holds a derivative of order `orders[i]` with respect to that level's parameters, and comes back
+/// with respect to the class's own.
+pub fn through_descent<T: Real, const D: usize>(
+    record: &Record<'_, T>,
+    levels: u32,
+    child: usize,
+    weights: &[[T; D]],
+    orders: [usize; D],
+) -> Option<Vec<[T; D]>> {
+    let mut sums = match has_modes(record) {
+        true => through_modes(record, levels, child, weights, orders)?,
+        false => (0..levels).try_fold(through_step(record, &[(child, weights)])?, |mut sums, _| {
+            balance(&mut sums, orders);
+            grow(&mut sums, T::ONE, orders.map(|order| order as i32));
+            through_step(record, &[(SELF_SIMILAR, &sums)])
+        })?,
+    };
+    balance(&mut sums, orders);
+    Some(sums)
+}
+
+fn through_modes<T: Real, const D: usize>(
+    record: &Record<'_, T>,
+    levels: u32,
+    child: usize,
+    weights: &[[T; D]],
+    orders: [usize; D],
+) -> Option<Vec<[T; D]>> {
+    let zeros = || vec![[T::ZERO; D]; record.size()];
+    let mut modes = zeros();
+    for (&pick, &weight) in picks(record, child)?.iter().zip(weights) {
+        add_row(Skyline::expand(record), pick as usize, weight, &mut modes)?;
+    }
+
+    if levels > 0 {
+        let lambda = raise::<T, D, true>(record, levels, &mut modes, &mut zeros())?;
+        grow(&mut modes, power(T::TWO * lambda, levels), orders.map(|order| (order as i32 - 1) * levels as i32));
+    }
+    *modes.first_mut()? = totals(orders);
+
+    let mut sums = zeros();
+    for (row, &weight) in modes.iter().enumerate() {
+        add_row(Skyline::project(record), row, weight, &mut sums)?;
+    }
+    Some(sums)
+}
+
+fn add_row<T: Real, const D: usize>(
+    matrix: Skyline<'_, T>,
+    row: usize,
+    weight: [T; D],
+    sums: &mut [[T; D]],
+) -> Option<()> {
+    let (first, entries) = matrix.row(row)?;
+    for (sum, &entry) in sums.get_mut(first..)?.iter_mut().zip(entries) {
+        *sum = add_scaled(*sum, entry, weight);
+    }
+    Some(())
+}
+
+/// A value's weights sum to 1, and a derivative's to 0.
+fn totals<T: Real, const D: usize>(orders: [usize; D]) -> [T; D] {
+    orders.map(|order| if order == 0 { T::ONE } else { T::ZERO })
+}
+
+/// Restores the [`totals`], so that rounding does not leak into the constant mode.
+fn balance<T: Real, const D: usize>(sums: &mut [[T; D]], orders: [usize; D]) {
+    let rest = sums.iter().skip(1).fold([T::ZERO; D], |sum, &weight| add(sum, weight));
+    sums[0] = from_fn(|i| (totals::<T, D>(orders)[i] - rest[i]).saturate());
+}
+
+/// Multiplies by a factor and by a power of two for each column, but keeps well within the range.
+fn grow<T: Real, const D: usize>(sums: &mut [[T; D]], factor: T, shifts: [i32; D]) {
+    let largest = T::MAX * T::exp2i(-HEADROOM_BITS);
+    for sum in sums {
+        *sum = from_fn(|i| (sum[i] * factor).shift(shifts[i]).min(largest).max(-largest));
+    }
+}
+
+/// The weights of the value at a class's irregular corner.
+pub fn limit_mask<T: Real>(record: &Record<'_, T>) -> Option<Vec<T>> {
+    Some(through_descent(record, LEVELS_TO_LIMIT, SELF_SIMILAR, &[[T::ONE]], [0])?.into_flattened())
+}

@@ -1,0 +1,188 @@
+//! Refining a solid locally until each patch has a class.
+
+use super::class::SolidClass;
+use super::layers::is_regular_vertex;
+use crate::error::{Error, limits};
+use crate::eval::solid::shape::{AXES, PackedShape, REGULAR_SIZE, Rule, Shape, UNTURNED};
+use crate::eval::tree::{ClassId, Node, Octree};
+use crate::mesh::cells::frame::Frame;
+use crate::mesh::cells::level::{Cell, CellLevel};
+use crate::mesh::cells::refine::refine;
+use crate::mesh::cells::shapes::HEXAHEDRON;
+use crate::mesh::cells::solid_mesh::SolidMesh;
+use crate::mesh::level::Vertex;
+use crate::mesh::lists::IdVec;
+use crate::mesh::program::{Gatherer, Phantoms, Program};
+use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
+use alloc::{vec, vec::Vec};
+use hashbrown::HashMap;
+
+/// A solid's patches, and the program for their control points.
+#[derive(Clone, Debug)]
+pub struct SolidPlan {
+    /// Its inputs are the mesh's vertices.
+    pub program: Program<f64>,
+    /// An octree for each cell.
+    pub trees: Trees,
+    /// The classes of the patches and of their descendants, with their numbers of patches.
+    pub classes: Vec<(SolidClass, usize)>,
+    /// One per class.
+    pub shapes: Vec<PackedShape>,
+}
+
+impl SolidPlan {
+    /// Plans the patches of a solid. A regular cell is one patch, any other hexahedron is split once, and a
+    /// tetrahedron or prism twice.
+    ///
+    /// # Errors
+    /// If the cells do not form a manifold, or the result would be too large.
+    pub fn new(mesh: &SolidMesh, rule: Rule) -> Result<Self, Error> {
+        let level = mesh.level()?;
+        let roots = level.cells().map(|cell| (Pending { cell, is_child_of_hexahedron: false }, false));
+        let mut planner = SolidPlanner {
+            rule,
+            level,
+            is_regular: IdVec::default(),
+            phantoms: Phantoms::default(),
+            program: Program::new(mesh.vertex_count()),
+            register: Register::new(),
+        };
+        let trees = grow(&mut planner, roots)?;
+        let Register { classes, shapes, .. } = planner.register;
+        Ok(SolidPlan { program: planner.program, trees, classes, shapes })
+    }
+
+    /// The class and control points of the child at a hexahedron's corner, if that is a vertex patch.
+    pub fn vertex_patch(&self, cell: usize, corner: usize) -> Option<(&SolidClass, &[u32])> {
+        let forest = self.trees.forest::<Octree>(&Error::Internal);
+        let root = forest.root(cell, 0).ok().filter(|_| forest.domain_count(cell) == 1)?.node;
+        let patch = forest.child(root, corner).filter(|_| forest.node(root) == Some(Node::Branch))?;
+        let class = forest.class(patch)?.index();
+        let shape = Shape::unpack(&self.shapes[class]);
+        shape.edge_children.and(Some((&self.classes[class].0, forest.controls(patch, shape.size)?)))
+    }
+}
+
+/// The classes that have been met.
+struct Register {
+    classes: Vec<(SolidClass, usize)>,
+    shapes: Vec<PackedShape>,
+    numbers: HashMap<SolidClass, ClassId>,
+}
+
+impl Register {
+    fn new() -> Register {
+        Register {
+            classes: vec![(SolidClass::REGULAR, 0)],
+            shapes: vec![Shape { size: REGULAR_SIZE, edge_children: None }.pack()],
+            numbers: HashMap::from([(SolidClass::REGULAR, ClassId::REGULAR)]),
+        }
+    }
+
+    /// The number of the class of a patch with `size` control points. A new class brings its children's with it.
+    fn number(&mut self, class: SolidClass, frame: Frame<'_>, size: usize, rule: Rule) -> ClassId {
+        if let Some(&known) = self.numbers.get(&class) {
+            return known;
+        }
+        let number = ClassId(self.classes.len() as u32);
+        let is_product = matches!(class, SolidClass::Product(_));
+        self.numbers.insert(class.clone(), number);
+        self.classes.push((class, 0));
+        self.shapes.push(Shape { size, edge_children: None }.pack());
+        if is_product {
+            return number;
+        }
+
+        let mut edge_children = [ClassId::REGULAR; 3];
+        for (axis, child) in SolidClass::edge_children(frame, rule).into_iter().enumerate() {
+            // The far end of an edge has the same section as the child there.
+            let end = frame.slide(axis).along(axis);
+            let size = child.size_of_edge_child(end);
+            edge_children[axis] = self.number(child, end, size, rule);
+        }
+        self.shapes[number.index()] = Shape { size, edge_children: Some(edge_children) }.pack();
+        number
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pending {
+    cell: Cell,
+    /// If so, it has a class whatever its first corner is like.
+    is_child_of_hexahedron: bool,
+}
+
+struct SolidPlanner {
+    rule: Rule,
+    level: CellLevel,
+    /// What is known so far of the level's vertices.
+    is_regular: IdVec<Vertex, Option<bool>>,
+    phantoms: Phantoms,
+    program: Program<f64>,
+    register: Register,
+}
+
+impl SolidPlanner {
+    /// The class and turn of a cell, or `None` if it must be refined first.
+    fn classify(&mut self, Pending { cell, is_child_of_hexahedron }: Pending) -> Option<(SolidClass, usize)> {
+        let level = &self.level;
+        let deciding = level.corners(cell).take(if is_child_of_hexahedron { 1 } else { HEXAHEDRON });
+        let is_regular =
+            |vertex: Vertex| *self.is_regular[vertex].get_or_insert_with(|| is_regular_vertex(level, vertex));
+        if deciding.map(|corner| level.vertex[corner]).all(is_regular) {
+            return Some((SolidClass::REGULAR, UNTURNED));
+        }
+        is_child_of_hexahedron.then(|| SolidClass::of(Frame::new(level, level.first_corner(cell)), self.rule))
+    }
+}
+
+impl Planner for SolidPlanner {
+    type Kind = Octree;
+    type Element = Pending;
+
+    fn begin_level(&mut self, _: impl Iterator<Item = Pending>) {
+        self.is_regular = IdVec::filled(None, self.level.points.len());
+        self.phantoms.clear();
+    }
+
+    fn judge(&mut self, pending: Pending, nodes: &mut Vec<u32>) -> Verdict {
+        let Some((class, turn)) = self.classify(pending) else {
+            return Verdict::Split(self.level.corners(pending.cell).len());
+        };
+        let SolidPlanner { rule, level, phantoms, program, register, .. } = self;
+        let frame = Frame::new(level, level.first_corner(pending.cell)).permuted(AXES[turn]);
+
+        // The header comes first, but a new class gets its number only when its size is known.
+        let start = nodes.len();
+        let node = next_node(nodes);
+        class.gather(frame, &mut Gatherer { slots: nodes, program, phantoms });
+        let class = register.number(class, frame, nodes.len() - start, *rule);
+        register.classes[class.index()].1 += 1;
+        for word in (Node::Patch { class, turn }).header::<Octree>() {
+            nodes.insert(start, word);
+        }
+        Verdict::Patch(node)
+    }
+
+    fn refine(&mut self, elements: &[Pending]) -> Result<Vec<Pending>, Error> {
+        Error::check_limit("locally refined cells", (HEXAHEDRON * elements.len()) as u64, limits::ELEMENTS as u64)?;
+        let level = &self.level;
+        let refined =
+            refine(level, self.rule, &level.select(elements.iter().map(|pending| pending.cell)), &mut self.program);
+        let mut children = Vec::new();
+        for corners in elements.iter().map(|pending| level.corners(pending.cell)) {
+            let is_child_of_hexahedron = corners.len() == HEXAHEDRON;
+            children.extend(
+                corners
+                    .filter_map(|corner| refined.corner_child[corner])
+                    .map(|cell| Pending { cell, is_child_of_hexahedron }),
+            );
+        }
+        self.level = refined.level;
+        Ok(children)
+    }
+
+    fn program_bytes(&self) -> usize {
+        self.program.bytes()
+    }
+}

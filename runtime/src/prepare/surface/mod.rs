@@ -1,0 +1,8 @@
+//! Preparing surfaces.
+
+pub mod class;
+mod classify;
+pub mod form;
+mod masks;
+pub mod plan;
+pub mod record;

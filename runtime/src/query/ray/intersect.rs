@@ -1,0 +1,298 @@
+//! Where a ray meets the pieces of a surface.
+//!
+//! Control points go into the ray's frame, where a hit is a zero of `(x, y)`. A net is dropped when its hull misses
+//! zero, solved by Newton's method when its differences prove that it has at most one zero, and halved otherwise.
+//! Every test is padded by [`SLACK`], so no ray slips between neighbours.
+
+use super::index::{Piece, PieceIndex, Query};
+use super::net::{Embedding, Net};
+use super::root::{self, Outcome, Root};
+use super::slabs::Slabs;
+use super::tolerances::{BUDGET, TINY};
+use crate::math::lanes::{Kernel, Lanes, Plain};
+use crate::math::vector::{add_scaled, cross, dot, enclose, sub, xyz};
+use crate::scheme::base::domain::with_order;
+use alloc::{vec, vec::Vec};
+
+/// How close to the ray a point must come, at unit size. It covers the rounding between neighbouring pieces.
+const SLACK: f64 = 2e-14;
+
+/// A net that is still not settled after this many halvings is one that the ray grazes, or that is degenerate.
+const GRAZING_DEPTH: i32 = 6;
+
+/// The slack for a net that the ray grazes. It grows with the depth, so that a ray which stays right at the edge of the
+/// slack is taken for a hit, rather than followed to the bottom all along its way.
+fn grazing_slack(depth: i32) -> f64 {
+    const HALVINGS_TO_DOUBLE: i32 = 16;
+    const MOST_DOUBLINGS: i32 = 6;
+    let halvings = (depth - GRAZING_DEPTH).clamp(0, MOST_DOUBLINGS * HALVINGS_TO_DOUBLE);
+    SLACK * libm::exp2(f64::from(halvings) / f64::from(HALVINGS_TO_DOUBLE))
+}
+
+/// The square of a normal must be this much of those of the tangents, or rounding error has too large a part in it.
+const TRUSTED_NORMAL: f64 = 1e-8;
+
+/// A hit in a piece.
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub distance: f64,
+    pub piece: Piece,
+    pub at: [f64; 2],
+    /// The cross product of the tangents, unless they are too short to trust.
+    pub normal: Option<[f64; 3]>,
+    /// Among all hits: 1 where the ray leaves by the outer side, -1 where it enters, and 0 where it grazes the surface
+    /// or another net may report the same hit.
+    pub sign: i32,
+}
+
+/// Which hits a search looks for.
+pub enum Wanted<'a> {
+    Nearest,
+    Any,
+    All(&'a mut Vec<Found>),
+}
+
+/// The search along one ray that starts near the model and has a unit direction.
+pub struct Search<'a> {
+    index: &'a PieceIndex,
+    origin: [f64; 3],
+    /// Right-handed, with the direction last.
+    frame: [[f64; 3]; 3],
+    range: [f64; 2],
+    wanted: Wanted<'a>,
+    found: Option<Found>,
+    /// How many more nets [`Search::graze`] may look at.
+    budget: usize,
+    /// The piece in which that ran out.
+    abandoned: Option<Piece>,
+}
+
+/// Duff and others, "Building an Orthonormal Basis, Revisited".
+#[inline(always)]
+fn frame_along(direction @ [x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
+    let sign = 1.0f64.copysign(z);
+    let a = -1.0 / (sign + z);
+    [[1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y], direction]
+}
+
+/// The map into a ray's frame.
+#[derive(Clone, Copy)]
+struct Projection<L> {
+    columns: [L; 3],
+    shift: L,
+}
+
+impl<L: Lanes<f64, 4>> Projection<L> {
+    #[inline(always)]
+    fn new(zero: L, origin: [f64; 3], [x, y, z]: [[f64; 3]; 3]) -> Self {
+        Projection {
+            columns: [
+                zero.load([x[0], y[0], z[0], 0.0]),
+                zero.load([x[1], y[1], z[1], 0.0]),
+                zero.load([x[2], y[2], z[2], 0.0]),
+            ],
+            shift: zero.load([-dot(x, origin), -dot(y, origin), -dot(z, origin), 0.0]),
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&self, [x, y, z]: [f64; 3]) -> L {
+        let Projection { columns: [by_x, by_y, by_z], shift } = *self;
+        by_x.fma(shift.splat(x), by_y.fma(shift.splat(y), by_z.fma(shift.splat(z), shift)))
+    }
+}
+
+impl<'a> Search<'a> {
+    /// Looks up to the distance `far`.
+    #[inline(always)]
+    pub fn new(index: &'a PieceIndex, origin: [f64; 3], direction: [f64; 3], far: f64, wanted: Wanted<'a>) -> Self {
+        let frame = frame_along(direction);
+        Search { index, origin, frame, range: [0.0, far], wanted, found: None, budget: BUDGET, abandoned: None }
+    }
+
+    #[inline(always)]
+    fn stop(&mut self) {
+        self.range[1] = f64::NEG_INFINITY;
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, found: Found) {
+        if found.distance < self.range[0] || found.distance > self.range[1] {
+            return;
+        }
+        self.found = Some(found);
+        match &mut self.wanted {
+            // Later hits must be nearer by more than the size at which halving stops, or ties would be searched in full.
+            Wanted::Nearest => self.range[1] = found.distance - 4.0 * TINY,
+            Wanted::Any => self.stop(),
+            Wanted::All(all) => {
+                all.push(found);
+                // One doubtful hit spoils the count.
+                if found.sign == 0 {
+                    self.stop();
+                }
+            }
+        }
+    }
+
+    /// Accepts a hit that has no tangents to go by.
+    #[inline(always)]
+    fn accept_doubtful(&mut self, piece: Piece, distance: f64, at: [f64; 2]) {
+        self.accept(Found { distance, piece, at, normal: None, sign: 0 });
+    }
+
+    #[inline(always)]
+    fn accept_root<L: Lanes<f64, 4>, const D: usize>(&mut self, piece: Piece, net: &Net<L, D>, root: Root, slack: f64) {
+        let at = net.parameters(root.at);
+        let excess = Net::<L, D>::DOMAIN.past_long_edge(at);
+        if excess > 0.0 {
+            if let Some((distance, at)) = root.onto_long_edge(net, excess, slack) {
+                self.accept_doubtful(piece, distance, at);
+            }
+            return;
+        }
+
+        let [s, t] = root.tangents.map(xyz);
+        let local = cross(s, t);
+        let is_trusted = dot(local, local) > TRUSTED_NORMAL * (dot(s, s) + dot(t, t));
+        let normal = is_trusted.then(|| (0..3).fold([0.0; 3], |sum, i| add_scaled(sum, local[i], self.frame[i])));
+        let sign = if matches!(self.wanted, Wanted::All(_)) { root.sign(net, slack) } else { 0 };
+        self.accept(Found { distance: root.value[2], piece, at, normal, sign });
+    }
+
+    #[inline(always)]
+    fn may_hit(&self, [low, high]: [[f64; 4]; 2], slack: f64) -> bool {
+        (low[0] <= slack)
+            & (low[1] <= slack)
+            & (high[0] >= -slack)
+            & (high[1] >= -slack)
+            & (low[2] <= self.range[1])
+            & (high[2] >= self.range[0])
+    }
+
+    /// Returns whether the net is dealt with.
+    #[inline(always)]
+    fn settle<L: Lanes<f64, 4>, const D: usize>(&mut self, piece: Piece, net: &Net<L, D>, slack: f64) -> bool {
+        let bounds @ [low, high] = net.bounds();
+        if !self.may_hit(bounds, slack) || Net::<L, D>::DOMAIN.past_long_edge(net.low) > 0.0 {
+            return true;
+        }
+        if (0..3).all(|i| high[i] - low[i] < TINY) {
+            self.accept_doubtful(piece, (0.5 * (low[2] + high[2])).max(self.range[0]).min(self.range[1]), net.low);
+            return true;
+        }
+        match root::find(net, slack) {
+            Outcome::Missed => {}
+            Outcome::Found(root) => self.accept_root(piece, net, root, slack),
+            Outcome::Unknown => return false,
+        }
+        true
+    }
+
+    /// Searches a net that the ray grazes, with boxes that fit closely and halves that make them thinner.
+    #[cold]
+    #[inline(never)]
+    fn graze<const D: usize>(&mut self, piece: Piece, net: Net<Plain<f64, 4>, D>) {
+        let mut waiting = vec![(Slabs::around(&net), net)];
+        while let Some((slabs, net)) = waiting.pop() {
+            if self.budget == 0 {
+                self.abandoned.get_or_insert(piece);
+                return self.stop();
+            }
+            self.budget -= 1;
+            let slack = grazing_slack(net.depth());
+            if slabs.entry(self.range, slack).is_none() || self.settle(piece, &net, slack) {
+                continue;
+            }
+            let parameter = slabs.most_bent(&net, slack).unwrap_or_else(|| net.longer_parameter());
+            let [first, second] = net.halves(parameter).map(|half| (Slabs::around(&half), half));
+            let entry = |half: &(Slabs, _)| half.0.entry(self.range, slack).unwrap_or(f64::MAX);
+            waiting.extend(if entry(&first) < entry(&second) { [second, first] } else { [first, second] });
+        }
+    }
+
+    /// Halves a net, nearer half first, until every part of it is settled. `waiting` is working memory.
+    #[inline(always)]
+    fn search_net<L: Lanes<f64, 4>, const D: usize>(
+        &mut self,
+        piece: Piece,
+        mut net: Net<L, D>,
+        waiting: &mut Vec<Net<L, D>>,
+    ) {
+        loop {
+            if net.depth() >= GRAZING_DEPTH {
+                self.graze(piece, net.plain());
+            } else if !self.settle(piece, &net, SLACK) {
+                let halves = net.halves(net.longer_parameter());
+                let distances = [halves[0].points[D / 2][D / 2].store()[2], halves[1].points[D / 2][D / 2].store()[2]];
+                let far = usize::from(distances[1] > distances[0]);
+                waiting.push(halves[far]);
+                net = halves[1 - far];
+                continue;
+            }
+            let Some(next) = waiting.pop() else { return };
+            net = next;
+        }
+    }
+
+    #[inline(always)]
+    fn search_leaf<L: Lanes<f64, 4>, const D: usize>(
+        &mut self,
+        leaf: usize,
+        projection: &Projection<L>,
+        waiting: &mut Vec<Net<L, D>>,
+    ) {
+        let index = self.index;
+        let conversion = &index.conversions[Embedding::Extended as usize];
+        index.for_each_piece(
+            leaf,
+            self,
+            #[inline(always)]
+            |point| projection.apply(point),
+            #[inline(always)]
+            |search, piece, controls| search.search_net(piece, Net::new(controls, conversion), waiting),
+        );
+    }
+
+    #[inline(always)]
+    fn trace<L: Lanes<f64, 4>, const D: usize>(mut self, zero: L) -> Result<Option<Found>, Piece> {
+        let Search { index, origin, frame, range: [_, far], .. } = self;
+        let projection = Projection::new(zero, origin, frame);
+        let mut waiting: Vec<Net<L, D>> = Vec::new();
+        index.bvh.along(
+            zero.singles([0.0; 8]),
+            origin,
+            frame[2],
+            far,
+            #[inline(always)]
+            |leaf| {
+                self.search_leaf(leaf, &projection, &mut waiting);
+                self.range[1]
+            },
+        );
+        self.abandoned.map_or(Ok(self.found), Err)
+    }
+}
+
+impl Query for Search<'_> {
+    fn may_improve(&self, hull: &[[f64; 3]]) -> bool {
+        let in_frame = hull.iter().map(|&point| self.frame.map(|row| dot(row, sub(point, self.origin))));
+        let bounds =
+            in_frame.fold([[f64::MAX; 4], [f64::MIN; 4]], |bounds, [x, y, z]| enclose(bounds, &[x, y, z, 0.0]));
+        self.may_hit(bounds, SLACK)
+    }
+
+    fn offer_vertex(&mut self, point: [f64; 3], piece: Piece) {
+        self.accept_doubtful(piece, dot(self.frame[2], sub(point, self.origin)), [0.0; 2]);
+    }
+}
+
+impl Kernel<f64> for Search<'_> {
+    /// The error is a piece that could not be searched to the end.
+    type Output = Result<Option<Found>, Piece>;
+
+    #[inline(always)]
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) -> Self::Output {
+        with_order!(self.index.topology.scheme().domain(), ORDER => self.trace::<X4, ORDER>(zero))
+    }
+}

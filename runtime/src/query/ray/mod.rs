@@ -1,0 +1,14 @@
+//! Ray hits, closest points and signed distance, on the limit itself.
+
+mod closest;
+pub mod index;
+mod intersect;
+mod leaves;
+mod line;
+pub mod net;
+mod root;
+mod slabs;
+mod tolerances;
+pub mod tracer;
+pub mod types;
+mod winding;

@@ -1,0 +1,233 @@
+//! Bézier nets with one point per vector. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a
+//! triangle biquartic.
+
+use crate::math::lanes::{Lanes, Plain};
+use crate::math::real::Float;
+use crate::math::vector::add_scaled;
+use crate::scheme::Scheme;
+use crate::scheme::base::domain::Domain;
+use crate::scheme::base::spline::cubic_to_bezier;
+use alloc::vec::Vec;
+
+/// The most points of a net.
+const MOST_POINTS: usize = Domain::Triangle.order().pow(2);
+
+/// How a triangle lies in its net's square.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Embedding {
+    /// In the lower left half. The polynomial goes on over the rest, so the net is never singular.
+    Extended,
+    /// Over all of it, as `(s (1 - t), t)`. The net bounds just the triangle.
+    Collapsed,
+}
+
+fn binomial(n: usize, k: usize) -> f64 {
+    if k > n { 0.0 } else { (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) }
+}
+
+/// For each point of a regular patch's net, the weights of the control points.
+pub fn bezier_rows(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
+    let domain = scheme.domain();
+    let order = domain.order();
+    // The Bernstein coefficient `index` of x^power (1 - x)^rest.
+    let bernstein = |index: usize, power: usize, rest: usize| {
+        index.checked_sub(power).map_or(0.0, |k| binomial(order - 1 - power - rest, k) / binomial(order - 1, index))
+    };
+    let is_collapsed = domain == Domain::Triangle && embedding == Embedding::Collapsed;
+    let coefficients = scheme.power_matrix(1.0);
+    let row = |point: usize| {
+        domain.powers().zip(coefficients).fold([0.0; 16], |row, ([a, b], coefficient)| {
+            let weight = bernstein(point % order, a, 0) * bernstein(point / order, b, if is_collapsed { a } else { 0 });
+            add_scaled(row, weight, coefficient)
+        })
+    };
+    (0..order * order).map(row).collect()
+}
+
+/// For each control point after the first, its weight in each point of the net. A cubic B-spline needs none.
+#[derive(Clone, Debug)]
+pub struct Conversion(Vec<[f64; MOST_POINTS]>);
+
+impl Conversion {
+    pub fn new(scheme: Scheme, embedding: Embedding) -> Conversion {
+        if scheme.traits().is_cubic_b_spline {
+            return Conversion(Vec::new());
+        }
+        let rows = bezier_rows(scheme, embedding);
+        let column = |control: usize| core::array::from_fn(|point| rows.get(point).map_or(0.0, |row| row[control]));
+        Conversion((1..scheme.patch_size()).map(column).collect())
+    }
+}
+
+/// A Bézier patch over a rectangle of its regular patch's parameters. `points[j][i]` is at step `i` along `s`.
+#[derive(Clone, Copy)]
+pub struct Net<L, const D: usize> {
+    pub points: [[L; D]; D],
+    pub low: [f64; 2],
+    pub width: [f64; 2],
+}
+
+/// The Bernstein polynomials of degree `D - 1`, and their first and second derivatives.
+#[inline(always)]
+fn bernstein<const D: usize>(t: f64) -> [[f64; D]; 3] {
+    let r = 1.0 - t;
+    let (rr, rt, tt) = (r * r, r * t, t * t);
+    let basis = match D {
+        4 => [
+            [rr * r, 3.0 * rr * t, 3.0 * tt * r, tt * t, 0.0],
+            [-3.0 * rr, 3.0 * rr - 6.0 * rt, 6.0 * rt - 3.0 * tt, 3.0 * tt, 0.0],
+            [6.0 * r, 6.0 * t - 12.0 * r, 6.0 * r - 12.0 * t, 6.0 * t, 0.0],
+        ],
+        _ => [
+            [rr * rr, 4.0 * rr * rt, 6.0 * rt * rt, 4.0 * rt * tt, tt * tt],
+            [-4.0 * rr * r, 4.0 * rr * (r - 3.0 * t), 12.0 * rt * (r - t), 4.0 * tt * (3.0 * r - t), 4.0 * tt * t],
+            [12.0 * rr, 24.0 * (rt - rr), 12.0 * (rr - 4.0 * rt + tt), 24.0 * (rt - tt), 12.0 * tt],
+        ],
+    };
+    let mut truncated = [[0.0; D]; 3];
+    for order in 0..3 {
+        truncated[order].copy_from_slice(&basis[order][..D]);
+    }
+    truncated
+}
+
+#[inline(always)]
+fn weigh<L: Lanes<f64, 4>, const D: usize>(weights: &[f64; D], points: &[L; D]) -> L {
+    let mut sum = points[0] * points[0].splat(weights[0]);
+    for i in 1..D {
+        sum = points[i].fma(sum.splat(weights[i]), sum);
+    }
+    sum
+}
+
+impl<L, const D: usize> Net<L, D> {
+    pub const DOMAIN: Domain = Domain::of_order(D);
+}
+
+impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
+    /// The net of a regular patch.
+    #[inline(always)]
+    pub fn new(controls: &[L; 16], Conversion(columns): &Conversion) -> Self {
+        let mut points = [[controls[0]; D]; D];
+        if Self::DOMAIN == Domain::Quad && columns.is_empty() {
+            let mut rows = [[controls[0]; 4]; 4];
+            for (row, &line) in rows.iter_mut().zip(controls.as_chunks().0) {
+                *row = cubic_to_bezier::<f64, L>(line);
+            }
+            for i in 0..4 {
+                [points[0][i], points[1][i], points[2][i], points[3][i]] =
+                    cubic_to_bezier::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
+            }
+        } else {
+            for (&control, column) in controls[1..].iter().zip(columns) {
+                let offset = control - controls[0];
+                for (point, &weight) in points.as_flattened_mut().iter_mut().zip(column) {
+                    *point = offset.fma(offset.splat(weight), *point);
+                }
+            }
+        }
+        Net { points, low: [0.0; 2], width: [1.0; 2] }
+    }
+
+    /// The least and greatest value in each lane.
+    #[inline(always)]
+    pub fn bounds(&self) -> [[f64; 4]; 2] {
+        let [mut low, mut high] = [self.points[0], self.points[0]];
+        for row in &self.points[1..] {
+            for i in 0..D {
+                low[i] = low[i].lesser(row[i]);
+                high[i] = high[i].greater(row[i]);
+            }
+        }
+        for i in 1..D {
+            low[0] = low[0].lesser(low[i]);
+            high[0] = high[0].greater(high[i]);
+        }
+        [low[0].store(), high[0].store()]
+    }
+
+    /// The value, and the derivatives by `s`, `t`, `ss`, `st` and `tt` of the net's own unit square.
+    #[inline(always)]
+    pub fn jet(&self, [s, t]: [f64; 2]) -> [[f64; 4]; 6] {
+        let [value, slope, bend] = &bernstein::<D>(s);
+        let [mut curve, mut by_s, mut by_ss] = [self.points[0]; 3];
+        for j in 0..D {
+            curve[j] = weigh(value, &self.points[j]);
+            by_s[j] = weigh(slope, &self.points[j]);
+            by_ss[j] = weigh(bend, &self.points[j]);
+        }
+
+        let [value, slope, bend] = &bernstein::<D>(t);
+        [
+            weigh(value, &curve).store(),
+            weigh(value, &by_s).store(),
+            weigh(slope, &curve).store(),
+            weigh(value, &by_ss).store(),
+            weigh(slope, &by_s).store(),
+            weigh(bend, &curve).store(),
+        ]
+    }
+
+    /// The patch's parameters of a point of the net's unit square.
+    #[inline(always)]
+    pub fn parameters(&self, at: [f64; 2]) -> [f64; 2] {
+        [self.low[0] + self.width[0] * at[0], self.low[1] + self.width[1] * at[1]]
+    }
+
+    /// How many halvings it is from its patch.
+    #[inline(always)]
+    pub fn depth(&self) -> i32 {
+        -(self.width[0] * self.width[1]).exponent()
+    }
+
+    /// The same net in plain arrays.
+    #[inline(always)]
+    pub fn plain(&self) -> Net<Plain<f64, 4>, D> {
+        let mut points = [[Plain([0.0; 4]); D]; D];
+        for (plain, point) in points.as_flattened_mut().iter_mut().zip(self.points.as_flattened()) {
+            plain.0 = point.store();
+        }
+        Net { points, low: self.low, width: self.width }
+    }
+
+    /// The parameter along which the net is longer in space.
+    #[inline(always)]
+    pub fn longer_parameter(&self) -> usize {
+        let p = &self.points;
+        let mut lengths = [p[0][0].splat(0.0); 2];
+        for line in [0, D / 2, D - 1] {
+            for i in 1..D {
+                let [along_s, along_t] = [p[line][i] - p[line][i - 1], p[i][line] - p[i - 1][line]];
+                lengths = [along_s.fma(along_s, lengths[0]), along_t.fma(along_t, lengths[1])];
+            }
+        }
+        usize::from(lengths[1].store().iter().sum::<f64>() > lengths[0].store().iter().sum::<f64>())
+    }
+
+    /// The nets on the two halves of one parameter's range, by de Casteljau's algorithm.
+    #[inline(always)]
+    pub fn halves(&self, parameter: usize) -> [Self; 2] {
+        let half = self.points[0][0].splat(0.5);
+        let (mut first, mut second) = (*self, *self);
+        for line in 0..D {
+            let at = |i: usize| if parameter == 1 { i * D + line } else { line * D + i };
+            let mut row = self.points[0];
+            for i in 0..D {
+                row[i] = self.points.as_flattened()[at(i)];
+            }
+            for step in 0..D {
+                first.points.as_flattened_mut()[at(step)] = row[0];
+                second.points.as_flattened_mut()[at(D - 1 - step)] = row[D - 1 - step];
+                for i in 0..D - 1 - step {
+                    row[i] = (row[i] + row[i + 1]) * half;
+                }
+            }
+        }
+
+        let axis = usize::from(parameter == 1);
+        first.width[axis] *= 0.5;
+        second.width = first.width;
+        second.low[axis] += first.width[axis];
+        [first, second]
+    }
+}

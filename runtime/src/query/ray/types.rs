@@ -1,0 +1,83 @@
+//! What goes into a ray or closest-point query, and what comes out.
+
+use crate::eval::surface::sample::Location;
+use crate::math::real::Real;
+use crate::math::vector::add_scaled;
+
+/// The points `origin + t · direction` for `t` in a range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Ray<T> {
+    origin: [T; 3],
+    direction: [T; 3],
+    range: [T; 2],
+}
+
+impl<T: Real> Ray<T> {
+    /// The ray for every `t ≥ 0`. The direction may have any length but zero.
+    pub fn new(origin: [T; 3], direction: [T; 3]) -> Self {
+        Ray { origin, direction, range: [T::ZERO, T::MAX] }
+    }
+
+    /// The same line for `t` from `near` to `far`. Either may be negative or infinite.
+    pub fn within(self, near: T, far: T) -> Self {
+        Ray { range: [near, far], ..self }
+    }
+
+    /// The point at `t` = 0.
+    pub fn origin(&self) -> [T; 3] {
+        self.origin
+    }
+
+    /// The direction, as it was given.
+    pub fn direction(&self) -> [T; 3] {
+        self.direction
+    }
+
+    /// The least and greatest `t`.
+    pub fn range(&self) -> [T; 2] {
+        self.range
+    }
+
+    /// The point at some `t`.
+    pub fn at(&self, t: T) -> [T; 3] {
+        add_scaled(self.origin, t, self.direction)
+    }
+
+    pub(super) fn wide(self) -> Ray<f64> {
+        let Ray { origin, direction, range } = self;
+        Ray { origin: origin.map(T::wide), direction: direction.map(T::wide), range: range.map(T::wide) }
+    }
+}
+
+/// Where a ray meets the surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Hit<T> {
+    /// In units of the ray's direction.
+    pub t: T,
+    /// Inside its domain.
+    pub location: Location<T>,
+    /// The point.
+    pub position: [T; 3],
+    /// The outward unit normal, whichever side the ray came from.
+    pub normal: [T; 3],
+}
+
+/// The point of the surface that is closest to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Closest<T> {
+    /// How far away it is. Never negative.
+    pub distance: T,
+    /// The distance, negative where [`Tracer::winding_number`](crate::Tracer::winding_number) is positive. An open surface has none.
+    pub signed_distance: Option<T>,
+    /// Inside its domain.
+    pub location: Location<T>,
+    /// The point.
+    pub position: [T; 3],
+    /// The outward unit normal.
+    pub normal: [T; 3],
+}

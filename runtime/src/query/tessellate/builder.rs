@@ -1,0 +1,119 @@
+//! Turning cells into triangles that share their vertices.
+
+use super::names::{GridPoint, Name, Names, Site};
+use crate::error::Error;
+use crate::eval::surface::sample::Location;
+use crate::math::real::Real;
+use crate::surface::prepared::Surface;
+use alloc::vec::Vec;
+use hashbrown::HashMap;
+
+/// A vertex as one face of the control mesh sees it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Wedge<T> {
+    /// Its index in [`Tessellation::positions`].
+    pub position: u32,
+    /// The exact outward normal on this side of any crease.
+    pub normal: [T; 3],
+    /// Where to evaluate other channels, such as texture coordinates.
+    pub location: Location<T>,
+}
+
+/// Triangles on the limit surface. A closed surface gives a watertight mesh.
+///
+/// ```
+/// use limitform::{Density, Mesh, Scheme, Tessellation};
+/// let mesh = Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
+/// let points = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+/// let tessellation = Tessellation::new(&mesh, Scheme::Loop, &points, Density::Rate(3))?;
+/// assert_eq!((tessellation.positions.len(), tessellation.triangles.len()), (20, 36));
+/// # Ok::<(), limitform::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Tessellation<T> {
+    /// The vertices, each once.
+    pub positions: Vec<[T; 3]>,
+    /// The triangles' corners.
+    pub wedges: Vec<Wedge<T>>,
+    /// Three wedges each, counter-clockwise seen from outside.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+pub(super) struct Builder<'a, T> {
+    pub surface: &'a Surface<f64, 3>,
+    pub names: Names<'a>,
+    positions: HashMap<Name, u32>,
+    /// By position and face.
+    wedges: HashMap<[u32; 2], u32>,
+    pub output: Tessellation<T>,
+}
+
+impl<'a, T: Real> Builder<'a, T> {
+    pub fn new(surface: &'a Surface<f64, 3>, names: Names<'a>) -> Self {
+        let output = Tessellation { positions: Vec::new(), wedges: Vec::new(), triangles: Vec::new() };
+        Builder { surface, names, positions: HashMap::new(), wedges: HashMap::new(), output }
+    }
+
+    /// The wedge at a point, which is made if it is new.
+    pub fn wedge(&mut self, site: Site, point: GridPoint) -> Result<u32, Error> {
+        let Tessellation { positions, wedges, .. } = &mut self.output;
+        let [u, v] = point.map(|x| x as f64 / self.names.steps(site) as f64);
+        let location = Location::in_corner(site.face, site.corner, u, v);
+
+        let position = *self.positions.entry(self.names.of(site, point)).or_insert(positions.len() as u32);
+        if position as usize == positions.len() {
+            positions.push(self.surface.position(location)?.map(T::of));
+        }
+        let wedge = *self.wedges.entry([position, site.face]).or_insert(wedges.len() as u32);
+        if wedge as usize == wedges.len() {
+            let normal = self.surface.normal(location)?.map(T::of);
+            wedges.push(Wedge {
+                position,
+                normal,
+                location: Location::in_corner(site.face, site.corner, T::of(u), T::of(v)),
+            });
+        }
+        Ok(wedge)
+    }
+
+    /// Appends `from`, and the points on the way to `to` that a finer neighbour has made.
+    fn outline_side(&self, site: Site, from: GridPoint, to: GridPoint, outline: &mut Vec<GridPoint>) {
+        let sum = [from[0] + to[0], from[1] + to[1]];
+        let middle = sum.map(|x| x / 2);
+        if sum.iter().all(|x| x % 2 == 0) && self.positions.contains_key(&self.names.of(site, middle)) {
+            self.outline_side(site, from, middle, outline);
+            self.outline_side(site, middle, to, outline);
+        } else {
+            outline.push(from);
+        }
+    }
+
+    /// Triangulates a cell whose corners are counter-clockwise in its domain.
+    pub fn add_cell(&mut self, site: Site, corners: &[GridPoint]) -> Result<(), Error> {
+        let mut fan = Vec::new();
+        for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            self.outline_side(site, from, to, &mut fan);
+        }
+        if fan.len() > corners.len() {
+            // The fan goes all the way round a point inside, as near the middle as halving gets.
+            let hub = [0, 1].map(|axis| corners.iter().cycle().take(4).map(|corner| corner[axis]).sum::<u64>() / 4);
+            fan.push(fan[0]);
+            fan.insert(0, hub);
+        }
+
+        let wedges = fan.into_iter().map(|point| self.wedge(site, point)).collect::<Result<Vec<u32>, Error>>()?;
+        let is_reversed = self.names.mesh.is_reversed(site.face as usize);
+        for rim in wedges[1..].windows(2) {
+            self.output.triangles.push(if is_reversed {
+                [wedges[0], rim[1], rim[0]]
+            } else {
+                [wedges[0], rim[0], rim[1]]
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! What a scheme has to say.
+
+use super::domain::Domain;
+use super::rules::RuleUser;
+use super::sector::Sector;
+use super::walk::{Slots, Walk};
+use crate::math::lanes::Lane;
+use crate::math::real::Real;
+
+/// The plain facts about a scheme.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    pub name: &'static str,
+    pub domain: Domain,
+    /// Whether its points lie on faces rather than vertices. Such a scheme has no sharp features.
+    pub is_dual: bool,
+    /// Whether a patch depends on the faces round it.
+    pub has_neighbourhood: bool,
+    /// Whether its weights are fractions at every valence.
+    pub has_rational_weights: bool,
+    /// The number of control points of a regular patch.
+    pub patch_size: usize,
+    /// Whether those are the 4 × 4 points of a cubic B-spline, which has quicker routes than the power basis.
+    pub is_cubic_b_spline: bool,
+    /// What the power coefficients must be multiplied by to have whole weights on the control values.
+    pub denominator: i32,
+    /// The Gauss points a side that are exact for the terms of third and of fourth order in a patch's size, and for all
+    /// terms, of a second moment.
+    pub gauss_points: [usize; 3],
+}
+
+pub trait Definition {
+    const TRAITS: Traits;
+
+    /// The scheme itself, or [`NeverIrregular`].
+    type Extraordinary: Extraordinary;
+
+    /// Calls the user's method for the kind of rules that the scheme has.
+    fn use_rules<U: RuleUser>(user: U) -> U::Output;
+
+    /// Whether a patch with this sector at a corner is a polynomial, given phantom points beyond its creases.
+    fn is_regular(sector: Sector) -> bool;
+
+    /// Lists the control points of a regular patch, starting from one of its corners.
+    fn regular_controls(corner: impl Walk, slots: &mut impl Slots);
+
+    /// [`Traits::denominator`] times the power coefficients of a regular patch whose first control value is zero.
+    fn whole_coefficients<T: Real, L: Lane<T>>(controls: [L; 16]) -> [L; 16];
+}
+
+/// Weights on a few of a class's control points, by their places. Spare entries have the weight 0.
+pub type SparseMask = [(usize, f64); 4];
+
+/// How a scheme treats a vertex that is not regular.
+pub trait Extraordinary {
+    /// Lists the control points of a patch whose only irregular corner is `corner`: first those round that vertex,
+    /// counter-clockwise within its sector, then the outer ones.
+    fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots);
+
+    /// The place among those of the neighbour along an edge of the sector.
+    fn spoke(edge: usize) -> usize;
+
+    /// Sets the weights that one face of the sector has in the mask of the first Fourier mode round a smooth vertex.
+    /// `wave` is the mode's value on the face's two edges. The scale gives the true derivative at the regular valence.
+    fn set_fourier_weights(mask: &mut [f64], valence: usize, face: usize, wave: [f64; 2]);
+
+    /// The tangents along a patch's two edges at an inner vertex of valence 2, which has no Fourier mode to give them.
+    fn tangents_at_valence_two(position: usize) -> [SparseMask; 2];
+}
+
+/// For a scheme whose every sector is regular, so that none of this is asked for.
+pub struct NeverIrregular;
+
+impl Extraordinary for NeverIrregular {
+    fn controls(_: impl Walk, _: Sector, _: &mut impl Slots) {}
+
+    fn spoke(_: usize) -> usize {
+        0
+    }
+
+    fn set_fourier_weights(_: &mut [f64], _: usize, _: usize, _: [f64; 2]) {}
+
+    fn tangents_at_valence_two(_: usize) -> [SparseMask; 2] {
+        Default::default()
+    }
+}
+
+/// The mask of the step from the first control point to another.
+pub fn step_to(place: usize) -> SparseMask {
+    [(place, 1.0), (0, -1.0), (0, 0.0), (0, 0.0)]
+}

@@ -1,0 +1,11 @@
+//! What schemes are written with.
+
+pub mod chart;
+pub mod definition;
+pub mod domain;
+pub mod lattice;
+pub mod polynomial;
+pub mod rules;
+pub mod sector;
+pub mod spline;
+pub mod walk;

@@ -1,0 +1,77 @@
+//! Walking round a patch to list its control points.
+
+use super::sector::Sector;
+use crate::math::id::ids;
+
+ids! {
+    /// A point of a stencil program: a control value, or one that refinement made.
+    Point;
+}
+
+/// A corner of a face and the edge that leaves it. Solids walk their layers through this trait too.
+pub trait Walk: Copy {
+    fn next(self) -> Self;
+    fn previous(self) -> Self;
+    /// The same edge in the neighbouring face, so it starts at the other end.
+    fn twin(self) -> Option<Self>;
+    fn is_sharp(self) -> bool;
+    /// The point at the corner or, in a dual scheme, on the face.
+    fn point(self) -> Point;
+
+    /// The next face counter-clockwise round the corner, unless a sharp edge is in the way.
+    #[inline]
+    fn left(self) -> Option<Self> {
+        Some(self.previous()).filter(|edge| !edge.is_sharp())?.twin()
+    }
+
+    /// The next face clockwise round the corner, unless a sharp edge is in the way.
+    #[inline]
+    fn right(self) -> Option<Self> {
+        Some(self).filter(|edge| !edge.is_sharp())?.twin().map(Self::next)
+    }
+
+    /// The same corner of each face of its sector, counter-clockwise from the sharp edge.
+    #[inline]
+    fn fan(self, sector: Sector) -> impl Iterator<Item = Self> {
+        let first = (0..sector.position).fold(self, |face, _| face.right().unwrap_or(face));
+        core::iter::successors(Some(first), |face| face.left()).take(sector.faces.into())
+    }
+}
+
+/// The same corner, walked clockwise.
+#[derive(Clone, Copy)]
+pub struct Mirrored<W>(pub W);
+
+impl<W: Walk> Walk for Mirrored<W> {
+    fn next(self) -> Self {
+        Mirrored(self.0.previous())
+    }
+    fn previous(self) -> Self {
+        Mirrored(self.0.next())
+    }
+    fn twin(self) -> Option<Self> {
+        self.0.previous().twin().map(|edge| Mirrored(edge.next()))
+    }
+    fn is_sharp(self) -> bool {
+        self.0.previous().is_sharp()
+    }
+    fn point(self) -> Point {
+        self.0.point()
+    }
+}
+
+/// A list of a patch's control points.
+pub trait Slots {
+    fn push(&mut self, point: Point);
+
+    /// The phantom point `a + b - c`, which stands in for a point beyond a crease.
+    fn phantom(&mut self, a: Point, b: Point, c: Point) -> Point;
+
+    /// Pushes those of some points that exist.
+    #[inline]
+    fn push_present(&mut self, points: &[Option<Point>]) {
+        for &point in points.iter().flatten() {
+            self.push(point);
+        }
+    }
+}

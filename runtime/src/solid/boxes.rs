@@ -1,0 +1,137 @@
+//! Splitting a solid's patches into boxes with control values of their own.
+
+use super::prepared::Solid;
+use crate::error::Error;
+use crate::eval::classes::{Classes, scratch_length};
+use crate::eval::descent::{Descent, SELF_SIMILAR};
+use crate::eval::solid::place::{BoxChart, BoxPlace};
+use crate::eval::solid::sample::SolidJet;
+use crate::eval::solid::shape::{AXES, Shape, child_class};
+use crate::eval::tree::{ClassId, Node, NodeId, Octree, TreeKind};
+use crate::eval::zoom::Zoom;
+use crate::math::real::Real;
+use crate::prepare::tables::with_scratch;
+use crate::scheme::base::domain::CHILDREN;
+use alloc::{vec, vec::Vec};
+
+/// A patch of one parameter domain.
+#[derive(Clone, Copy, Debug)]
+pub struct BoxLeaf<T> {
+    pub node: NodeId,
+    /// From the domain's parameters to the patch's.
+    pub chart: BoxChart<T>,
+}
+
+/// A patch or one of its descendants.
+#[derive(Clone)]
+pub struct Cuboid<T, const N: usize> {
+    pub class: ClassId,
+    pub chart: BoxChart<T>,
+    /// The control values are offsets from this.
+    pub base: [T; N],
+    pub controls: Vec<[T; N]>,
+}
+
+impl<T: Real, const N: usize> Cuboid<T, N> {
+    fn recentred(mut self) -> Self {
+        let mut zoom = Zoom::at(self.base);
+        zoom.recentre(&mut self.controls);
+        Cuboid { base: zoom.base, ..self }
+    }
+
+    /// The class and chart of a child. A product splits as its section does, and a vertex patch along all three axes.
+    fn child(&self, shape: Shape, child: usize) -> (ClassId, BoxChart<T>) {
+        let Some(edge_children) = shape.edge_children else {
+            let mut chart = self.chart;
+            chart.halve(0, child == 1 || child == 2);
+            chart.halve(1, child >= 2);
+            let class = if child == SELF_SIMILAR { self.class } else { ClassId::REGULAR };
+            return (class, chart.permuted([child % 2, 1 - child % 2, 2]));
+        };
+        let (class, axes) = child_class(edge_children, child);
+        (if child == SELF_SIMILAR { self.class } else { class }, self.chart.child(child).permuted(axes))
+    }
+}
+
+impl<T: Real, const N: usize> Solid<T, N> {
+    /// The patches of one domain.
+    pub(crate) fn leaves(&self, cell: usize, corner: usize) -> Result<Vec<BoxLeaf<T>>, Error> {
+        let forest = self.view().forest;
+        let mut leaves = Vec::new();
+        let mut pending = vec![(forest.root(cell, corner)?.node, BoxChart::IDENTITY)];
+        while let Some((node, chart)) = pending.pop() {
+            match forest.node(node) {
+                Some(Node::Patch { turn, .. }) => leaves.push(BoxLeaf { node, chart: chart.permuted(AXES[turn]) }),
+                _ => pending.extend(
+                    (0..Octree::CHILDREN).filter_map(|child| Some((forest.child(node, child)?, chart.child(child)))),
+                ),
+            }
+        }
+        Ok(leaves)
+    }
+
+    /// A patch, with values measured from `origin` in place of the solid's own.
+    pub(crate) fn cuboid(&self, BoxLeaf { node, chart }: BoxLeaf<T>, origin: [T; N]) -> Result<Cuboid<T, N>, Error> {
+        let view = self.view();
+        let class = view.forest.class(node).ok_or(self.fault())?;
+        let points = view.shape(class).and_then(|shape| view.forest.controls(node, shape.size)).ok_or(self.fault())?;
+        Ok(Cuboid { class, chart, base: origin, controls: self.values.at(points) }.recentred())
+    }
+
+    /// The children of an irregular box whose charts `wanted` accepts.
+    pub(super) fn split(
+        &self,
+        parent: &Cuboid<T, N>,
+        wanted: impl Fn(&BoxChart<T>) -> bool,
+    ) -> Option<Vec<Cuboid<T, N>>> {
+        let view = self.view();
+        let shape = view.shape(parent.class)?;
+        let mut children = Vec::new();
+        for place in 0..if shape.edge_children.is_some() { Octree::CHILDREN } else { CHILDREN } {
+            let (class, chart) = parent.child(shape, place);
+            if wanted(&chart) {
+                let controls = vec![[T::ZERO; N]; view.shape(class)?.size];
+                children.push((place, Cuboid { class, chart, base: parent.base, controls }));
+            }
+        }
+
+        // A product's record is that of one layer, and a vertex patch has only one.
+        let record = view.classes.record(parent.class)?;
+        let layers = parent.controls.len() / record.size();
+        for (layer, controls) in parent.controls.chunks_exact(record.size()).enumerate() {
+            with_scratch(scratch_length(&record), |scratch| {
+                scratch[..controls.len()].copy_from_slice(controls);
+                let descent = Descent::new(record, Zoom::at([T::ZERO; N]), scratch)?;
+                for (place, child) in &mut children {
+                    let size = child.controls.len() / layers;
+                    descent.placed_child(*place, &mut child.controls[layer * size..][..size])?;
+                }
+                Some(())
+            })?;
+        }
+        Some(children.into_iter().map(|(_, child)| child.recentred()).collect())
+    }
+
+    /// Calls `visit` with the regular boxes within `levels` splits of a box, and with what stays irregular.
+    pub(crate) fn for_each_box(
+        &self,
+        whole: Cuboid<T, N>,
+        levels: u32,
+        visit: &mut dyn FnMut(Cuboid<T, N>) -> Option<()>,
+    ) -> Option<()> {
+        if whole.class.is_regular() || levels == 0 {
+            return visit(whole);
+        }
+        self.split(&whole, |_| true)?.into_iter().try_for_each(|child| self.for_each_box(child, levels - 1, visit))
+    }
+
+    /// The jet at a point of a box, by the parameters that its chart takes.
+    pub(crate) fn jet_in(&self, cuboid: &Cuboid<T, N>, at: [T; 3]) -> Option<SolidJet<T, N>> {
+        let view = self.view();
+        let [value, u, v, w] = with_scratch(view.capacity(cuboid.class)?, |controls| {
+            controls[..cuboid.controls.len()].copy_from_slice(&cuboid.controls);
+            view.evaluate_patch(cuboid.class, Zoom::at(cuboid.base), BoxPlace { at, chart: cuboid.chart }, controls)
+        })?;
+        Some(SolidJet { value, first: [u, v, w] })
+    }
+}
