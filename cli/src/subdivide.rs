@@ -4,8 +4,11 @@ use crate::input::{Block, Input};
 use crate::output::{MeshOutput, warn};
 use crate::source::Source;
 use anyhow::Result;
-use limitform::{Error, Mesh, Scheme, SolidMesh};
+use limitform::{ChannelRule, Error, Mesh, Scheme, SolidMesh};
 use limitform_io::{Format, Model, PerCorner, Shape};
+
+/// The sharpness from which a feature never fades.
+const INFINITELY_SHARP: f64 = 10.0;
 
 /// Refine the control mesh uniformly, with its sharp features, texture coordinates, colours, materials and other data
 ///
@@ -47,6 +50,17 @@ fn refine_texture(input: &Input, coarse: &Mesh, fine: &Mesh, levels: u32) -> Res
     }
     let seamed = input.blame(texture.mesh(coarse))?;
     let (seamed, values) = input.blame(seamed.refine(input.scheme, levels, &texture.values))?;
+
+    // Whether one side of a seam follows the other's creases is decided afresh for the refined mesh.
+    let semi_sharp = |mesh: &Mesh| mesh.corners().filter(|corner| corner.1 < INFINITELY_SHARP).collect::<Vec<_>>();
+    if matches!(fine.channel_rule(), Some(ChannelRule::CornersPlus1 | ChannelRule::CornersPlus2))
+        && semi_sharp(&input.blame(fine.channel(values.len(), seamed.faces()))?) != semi_sharp(&seamed)
+    {
+        warn(
+            &input.name,
+            "the texture coordinates' limit changes where a seam meets sharp features that fade at different levels",
+        );
+    }
     Ok(Some(PerCorner::new(fine, seamed.faces().flatten().map(|&index| values[index as usize]))))
 }
 

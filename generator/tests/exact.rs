@@ -190,6 +190,28 @@ fn stored_files_of_version_one_still_open() {
 }
 
 #[test]
+fn stored_solid_of_version_one_still_evaluates() {
+    mod baked {
+        include!("stored/cell-v1.rs");
+    }
+    let mesh = SolidMesh::new(8, [[0, 1, 2, 3, 4, 5, 6, 7]]).unwrap();
+    let solid = Solid::new(&mesh, Rule::Layered, &baked::CONTROL_VALUES).unwrap();
+    let mut buffer = [[0.0; 3]; baked::BUFFER_LENGTH];
+    let doubled = baked::CONTROL_VALUES.map(|point| point.map(|x| 2.0 * x));
+    let doubled = baked::MODEL.with_values(&baked::STENCILS, &doubled, &mut buffer).unwrap();
+    for at in [[0.3, 0.6, 0.9], [1e-3, 2e-3, 0.999], [0.0; 3]].map(|at| SolidLocation::new(0, at)) {
+        let (found, expected) = (baked::MODEL.jet(at).unwrap(), solid.jet(at).unwrap());
+        for i in 0..3 {
+            assert!(
+                (found.value[i] - expected.value[i]).abs() + (found.first[1][i] - expected.first[1][i]).abs() < 1e-14
+            );
+            assert!((doubled.value(at).unwrap()[i] - 2.0 * expected.value[i]).abs() < 1e-14);
+        }
+    }
+    assert!((baked::boundary::MODEL.volume().unwrap() - 0.3275523790874).abs() < 1e-13);
+}
+
+#[test]
 fn names_in_baked_source_stay_text() {
     let name = "\"]; fn injected() {} /*\n*/ //\\";
     let channels = Channels::new(&floats(&unit_cube())).with_field(name, &[0.0; 8]);

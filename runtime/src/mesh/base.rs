@@ -82,6 +82,8 @@ impl Mesh {
             level.vertex_sharpness.fill(Sharpness::INFINITE);
         }
         if self.options.creasing == Creasing::Chaikin {
+            level.outer_creases =
+                self.outer_creases.iter().map(|&(vertex, crease)| (Vertex::from_raw(vertex), crease)).collect();
             level.tally_creases();
         }
         level.smooth_triangles = self.options.smooth_triangles;

@@ -1,9 +1,9 @@
 //! The meshes of channels with seams, such as texture coordinates.
 
 use super::edges::Edges;
-use super::level::{Level, Vertex};
+use super::level::{HalfEdge, Level, Spoke, Vertex};
 use super::lists::{in_order, place_in};
-use super::options::{Boundary, ChannelRule};
+use super::options::{Boundary, ChannelRule, Creasing};
 use super::polygons::Mesh;
 use super::sharpness::{Sharpness, Tally};
 use crate::error::Error;
@@ -18,22 +18,49 @@ struct Span {
     is_open: bool,
     /// Whether it is in pieces, or an infinitely sharp edge divides it.
     is_cut: bool,
-    /// The sharpness of a corner that lasts just as long as the semi-sharp edges inside it do.
-    creases: Sharpness,
+    /// The vertex's semi-sharp edges that lie inside it, and the others.
+    inner_creases: Vec<Sharpness>,
+    outer_creases: Vec<Sharpness>,
 }
 
 impl Span {
-    fn new(channel: &Level, value: Vertex) -> Span {
+    /// The two levels number their half-edges alike. `spokes` are the vertex's sharp edges in the mesh's own.
+    fn new(level: &Level, spokes: &[Spoke], channel: &Level, value: Vertex) -> Span {
         let around = channel.around(value);
-        let inner = || around.iter().filter(|&&h| channel.twin[h].is_some()).map(|&h| channel.sharpness(h));
-        let longest = inner().map(Sharpness::lifetime).max();
+        let inner = || around.iter().copied().filter(|&h| channel.twin[h].is_some());
+        let creases = |inside: bool| {
+            let is_inside = |edge: HalfEdge| inner().any(|h| level.edge[h] == edge);
+            let edges = spokes.iter().map(|spoke| spoke.edge).filter(|&edge| level.sharpness(edge).is_semi_sharp());
+            edges.filter(|&edge| is_inside(edge) == inside).map(|edge| level.sharpness(edge)).collect()
+        };
         Span {
             value,
             faces: around.len(),
             is_open: inner().count() < around.len(),
             is_cut: channel.vertex_sharpness[value] == Sharpness::INFINITE
-                || inner().any(|edge| edge == Sharpness::INFINITE),
-            creases: Tally::of(inner().filter(|edge| Some(edge.lifetime()) == longest)).mean(),
+                || inner().any(|h| channel.sharpness(h) == Sharpness::INFINITE),
+            inner_creases: creases(true),
+            outer_creases: creases(false),
+        }
+    }
+
+    /// The sharpness of a corner that lasts just as long as the creases inside the span, and fades as they do.
+    fn lasting_sharpness(&self, creasing: Creasing) -> Sharpness {
+        let mut creases = [&self.inner_creases[..], &self.outer_creases].concat();
+        let mut steps = 0;
+        loop {
+            let ending = Tally::of(creases[..self.inner_creases.len()].iter().copied());
+            let tally =
+                if creasing == Creasing::Chaikin { Tally::of(creases.iter().copied()) } else { Tally::default() };
+            for crease in &mut creases {
+                *crease = crease.decayed_among(tally);
+            }
+            if !creases[..self.inner_creases.len()].iter().any(|crease| crease.is_sharp()) {
+                // OpenSubdiv leaves out the fading while any other edge at the vertex stays semi-sharp.
+                let is_outlived = ending.mean().is_sharp() && creases.iter().any(|crease| crease.is_sharp());
+                return if is_outlived { Sharpness::ONE } else { ending.mean().min(Sharpness::ONE) }.before(steps);
+            }
+            steps += 1;
         }
     }
 }
@@ -47,7 +74,7 @@ struct Site {
 }
 
 /// The sharpness that a rule adds to one of the values at a vertex.
-fn added_sharpness(rule: ChannelRule, site: Site, spans: &[Span], own: &Span) -> Sharpness {
+fn added_sharpness(rule: ChannelRule, creasing: Creasing, site: Site, spans: &[Span], own: &Span) -> Sharpness {
     let is_pinned = match spans {
         _ if site.sharpness == Sharpness::INFINITE => true,
         _ if site.on_non_manifold_edge => spans.len() > 1,
@@ -62,8 +89,8 @@ fn added_sharpness(rule: ChannelRule, site: Site, spans: &[Span], own: &Span) ->
     };
     match spans {
         _ if is_pinned => Sharpness::INFINITE,
-        [a, b] if rule >= ChannelRule::CornersPlus1 && !site.sharpness.is_sharp() && !own.creases.is_sharp() => {
-            a.creases.max(b.creases)
+        [a, b] if rule >= ChannelRule::CornersPlus1 && !site.sharpness.is_sharp() && own.inner_creases.is_empty() => {
+            a.lasting_sharpness(creasing).max(b.lasting_sharpness(creasing))
         }
         _ => Sharpness::SMOOTH,
     }
@@ -77,7 +104,8 @@ impl Mesh {
     /// follow [`Mesh::channel_rule`], or without one [`Mesh::boundary`].
     ///
     /// # Errors
-    /// If the faces do not match this mesh's, or [`Mesh::with_gaps`] refuses them.
+    /// If the faces do not match this mesh's, or [`Mesh::with_gaps`] refuses them. With a channel rule or Chaikin
+    /// creasing, also if this mesh has a crease without an edge, or faces that wind against each other.
     pub fn channel(&self, values: usize, faces: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<Mesh, Error> {
         let mut channel = Mesh::with_gaps(values, faces)?;
         Error::check_length("faces in the channel", self.faces().len(), channel.faces().len())?;
@@ -95,10 +123,10 @@ impl Mesh {
             channel.options.boundary = Boundary::RoundCorners;
         }
 
-        match self.options.channel_rule {
-            None => {}
-            Some(ChannelRule::All) => channel.options.linear = true,
-            Some(rule) => self.sharpen_seams(rule, &mut channel)?,
+        if self.options.channel_rule == Some(ChannelRule::All) {
+            channel.options.linear = true;
+        } else if self.options.channel_rule.is_some() || self.options.creasing == Creasing::Chaikin {
+            self.match_seams(&mut channel)?;
         }
         Ok(channel)
     }
@@ -131,24 +159,30 @@ impl Mesh {
         sites
     }
 
-    fn sharpen_seams(&self, rule: ChannelRule, channel: &mut Mesh) -> Result<(), Error> {
-        // The two levels number their half-edges alike.
+    /// Gives each value what it needs to know of the other sides of its seams.
+    fn match_seams(&self, channel: &mut Mesh) -> Result<(), Error> {
         let (level, _) = self.level()?;
         let (seamed, _) = channel.level()?;
+        let mut spokes = Vec::new();
         let mut values = Vec::new();
         let mut spans = Vec::new();
         for (vertex, site) in level.vertices().zip(self.sites(&level)) {
+            level.sharp_spokes(vertex, &mut spokes);
             values.clear();
             for &h in level.around(vertex) {
                 place_in(&mut values, seamed.origin[h]);
             }
             spans.clear();
-            spans.extend(values.iter().map(|&value| Span::new(&seamed, value)));
+            spans.extend(values.iter().map(|&value| Span::new(&level, &spokes, &seamed, value)));
 
             for span in &spans {
-                let sharpness = added_sharpness(rule, site, &spans, span);
-                if sharpness.is_sharp() {
-                    channel.corners.insert(span.value.raw(), sharpness);
+                let value = span.value.raw();
+                let added = self.channel_rule().map(|rule| added_sharpness(rule, self.creasing(), site, &spans, span));
+                channel
+                    .corners
+                    .extend(added.filter(|sharpness| sharpness.is_sharp()).map(|sharpness| (value, sharpness)));
+                if self.creasing() == Creasing::Chaikin && !span.inner_creases.is_empty() {
+                    channel.outer_creases.extend(span.outer_creases.iter().map(|&crease| (value, crease)));
                 }
             }
         }

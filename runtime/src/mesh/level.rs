@@ -47,6 +47,8 @@ pub struct Level {
     pub vertex_sharpness: IdVec<Vertex, Sharpness>,
     /// Under Chaikin creasing, the semi-sharp edges at each vertex, also those that the level leaves out.
     pub tallies: Option<IdVec<Vertex, Tally>>,
+    /// Those that the tallies count although they lie on or beyond a seam, each at its vertex.
+    pub outer_creases: Vec<(Vertex, Sharpness)>,
     pub smooth_triangles: bool,
     /// The program's point for each vertex or, if the level `is_dual`, for each face.
     pub points: Vec<Point>,
@@ -66,6 +68,7 @@ impl Level {
             edge_sharpness: IdVec::filled(Sharpness::SMOOTH, origin.len()),
             vertex_sharpness: IdVec::filled(Sharpness::SMOOTH, vertices),
             tallies: None,
+            outer_creases: Vec::new(),
             smooth_triangles: false,
             points: Point::range(0..vertices).collect(),
             is_dual: false,
@@ -149,6 +152,14 @@ impl Level {
             for end in self.ends(edge) {
                 tallies[end].add(self.sharpness(edge));
             }
+        }
+        self.set_tallies(tallies);
+    }
+
+    /// Takes the tallies of the edges, and adds the outer creases.
+    pub fn set_tallies(&mut self, mut tallies: IdVec<Vertex, Tally>) {
+        for &(vertex, crease) in &self.outer_creases {
+            tallies[vertex].add(crease);
         }
         self.tallies = Some(tallies);
     }

@@ -26,6 +26,8 @@ pub struct Mesh {
     pub(super) indices: Vec<u32>,
     pub(super) creases: BTreeMap<[u32; 2], Sharpness>,
     pub(super) corners: BTreeMap<u32, Sharpness>,
+    /// For a channel under Chaikin creasing: the semi-sharp edges that meet a value's vertex on or beyond its seams.
+    pub(super) outer_creases: Vec<(u32, Sharpness)>,
     pub(super) holes: BTreeSet<u32>,
     pub(super) options: Options,
     /// Per face once the mesh is oriented, and empty before.
@@ -78,8 +80,8 @@ impl Mesh {
         if indices.is_empty() {
             return Err(if starts.len() > 1 { Error::DegenerateFace { face: 0 } } else { Error::Empty });
         }
-        let (creases, corners, holes, options, reversed) = Default::default();
-        Ok(Mesh { vertices, starts, indices, creases, corners, holes, options, reversed })
+        let (creases, corners, outer_creases, holes, options, reversed) = Default::default();
+        Ok(Mesh { vertices, starts, indices, creases, corners, outer_creases, holes, options, reversed })
     }
 
     /// The same mesh with its faces numbered without the gaps.

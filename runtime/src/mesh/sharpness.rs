@@ -46,6 +46,11 @@ impl Sharpness {
         if self == Self::INFINITE { self } else { Sharpness((self.0 - Self::UNIT).max(0)) }
     }
 
+    /// The sharpness that decays to this one in some steps.
+    pub fn before(self, steps: i64) -> Sharpness {
+        Sharpness((self.0 + steps * Self::UNIT).min(Self::INFINITE.0 - 1))
+    }
+
     /// Chaikin's rule: an edge's sharpness one level down, at a vertex whose edges have this tally.
     pub fn decayed_among(self, edges: Tally) -> Sharpness {
         if !self.is_semi_sharp() || edges.count < 2 {
@@ -75,7 +80,7 @@ impl Tally {
     /// Counts a feature if it is semi-sharp.
     pub fn add(&mut self, feature: Sharpness) {
         if feature.is_semi_sharp() {
-            self.sum += feature.0;
+            self.sum = self.sum.saturating_add(feature.0);
             self.count += 1;
         }
     }

@@ -2,7 +2,7 @@
 
 use super::level::{Face, HalfEdge, Level, Selection, Vertex};
 use super::lists::{IdVec, even_starts};
-use super::sharpness::Tally;
+use super::sharpness::{Sharpness, Tally};
 use crate::math::id::Id;
 use crate::scheme::base::domain::Domain;
 use alloc::vec::Vec;
@@ -29,7 +29,11 @@ impl Refined {
         for (vertex, child) in refined.vertex_child.present() {
             refined.level.vertex_sharpness[child] = parent.vertex_sharpness[vertex].decayed();
         }
-        if parent.tallies.is_some() {
+        if let Some(tallies) = &parent.tallies {
+            let decayed = |&(vertex, crease): &(Vertex, Sharpness)| {
+                Some((refined.vertex_child[vertex]?, crease.decayed_among(tallies[vertex])))
+            };
+            refined.level.outer_creases = parent.outer_creases.iter().filter_map(decayed).collect();
             refined.tally_creases(parent);
         }
         refined
@@ -138,6 +142,6 @@ impl Refined {
                 }
             }
         }
-        self.level.tallies = Some(tallies);
+        self.level.set_tallies(tallies);
     }
 }

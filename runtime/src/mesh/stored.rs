@@ -21,6 +21,8 @@ struct StoredMesh {
     faces: Vec<Vec<u32>>,
     creases: Vec<([u32; 2], f64)>,
     corners: Vec<(u32, f64)>,
+    #[serde(default)]
+    outer_creases: Vec<(u32, f64)>,
     holes: Vec<u32>,
     options: Options,
     reversed: Vec<bool>,
@@ -32,6 +34,9 @@ impl StoredMesh {
         let mut mesh = Mesh::with_gaps(self.vertices, &self.faces)?;
         self.creases.iter().try_for_each(|&([a, b], sharpness)| mesh.set_crease(a, b, sharpness))?;
         self.corners.iter().try_for_each(|&(vertex, sharpness)| mesh.set_corner(vertex, sharpness))?;
+        for &(vertex, sharpness) in &self.outer_creases {
+            mesh.outer_creases.push((vertex, mesh.sharpness(vertex, sharpness)?));
+        }
         self.holes.iter().try_for_each(|&face| mesh.set_hole(face))?;
         if !self.reversed.is_empty() {
             Error::check_length("windings", self.faces.len(), self.reversed.len())?;
@@ -48,6 +53,7 @@ impl Serialize for Mesh {
             faces: self.faces().map(<[u32]>::to_vec).collect(),
             creases: self.creases.iter().map(|(&ends, sharpness)| (ends, sharpness.value())).collect(),
             corners: self.corners.iter().map(|(&vertex, sharpness)| (vertex, sharpness.value())).collect(),
+            outer_creases: self.outer_creases.iter().map(|&(vertex, sharpness)| (vertex, sharpness.value())).collect(),
             holes: self.holes().collect(),
             options: self.options,
             reversed: self.reversed.clone(),

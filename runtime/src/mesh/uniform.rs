@@ -84,6 +84,8 @@ fn primal_mesh(level: &Level, coarse: &Mesh) -> Result<Mesh, Error> {
         return Ok(mesh);
     }
 
+    mesh.outer_creases = level.outer_creases.iter().map(|&(vertex, crease)| (vertex.raw(), crease)).collect();
+
     // What the boundary implies needs no tag.
     for edge in level.edges().filter(|&h| level.twin[h].is_some() && level.sharpness(h).is_sharp()) {
         mesh.creases.insert(in_order(level.ends(edge).map(Id::raw)), level.sharpness(edge));

@@ -1,7 +1,9 @@
 //! Seeded property tests against independent references: plain refinement, closed forms and invariances.
 
 mod degenerate;
+mod interface;
 mod measures;
+mod options;
 mod parts;
 mod plain;
 mod rays;

@@ -224,7 +224,7 @@ fn a_blade_has_the_right_sign_beside_its_edges() {
 #[test]
 fn parts_measure_as_they_do_alone() {
     for_random_shapes(2, |shape, random| {
-        let speck = Shape::creased(shape.scheme, random).placed(1e-3, [40.0, 0.0, 0.0]);
+        let speck = Shape::creased(shape.scheme, random).placed(1e-3, [40.0, 0.0, 0.0]).with_options_of(&shape);
         let sheet = Shape::smooth(shape.scheme, random).opened();
         let all = shape.clone().and(speck.clone()).and(sheet.clone());
         let parts = all.mesh().parts();
@@ -244,7 +244,7 @@ fn parts_measure_as_they_do_alone() {
 #[test]
 fn welding_undoes_splitting_and_doubling() {
     for_random_shapes(3, |shape, random| {
-        let mut split = Shape::new(shape.scheme, Vec::new(), Vec::<Vec<u32>>::new());
+        let mut split = Shape::new(shape.scheme, Vec::new(), Vec::<Vec<u32>>::new()).with_options_of(&shape);
         for face in shape.faces.iter().chain(shape.faces.iter().step_by(2)) {
             let first = split.points.len() as u32;
             split
@@ -296,9 +296,7 @@ fn gaps_change_nothing_but_the_numbers() {
         let mut faces = shape.faces.clone();
         faces.insert(2, Vec::new());
         faces.insert(0, Vec::new());
-        let mut mesh = Mesh::with_gaps(shape.points.len(), &faces).unwrap();
-        shape.creases.iter().for_each(|&([a, b], sharpness)| mesh.set_crease(a, b, sharpness).unwrap());
-        shape.corners.iter().for_each(|&(vertex, sharpness)| mesh.set_corner(vertex, sharpness).unwrap());
+        let mut mesh = Shape { faces, ..shape.clone() }.mesh();
         assert_eq!(mesh.without_gaps(), shape.mesh());
         mesh.orient(&shape.points).unwrap();
 
@@ -338,7 +336,7 @@ fn collapsed_faces_and_cells_keep_their_distinct_corners() {
         let prism: Vec<u32> =
             SolidMesh::distinct_corners(&cell).unwrap().into_iter().map(|corner| cell[corner]).collect();
         assert_eq!(prism.len(), 6);
-        assert_eq!(SolidMesh::new(8, [prism]).unwrap().inverted_cells(&cube).unwrap(), [], "{cell:?}");
+        assert_eq!(SolidMesh::new(8, [prism]).unwrap().inverted_cells(&cube).unwrap(), [0usize; 0], "{cell:?}");
     }
     assert_eq!(SolidMesh::distinct_corners(&[0, 1, 2, 2, 3, 3, 3, 3]), Some(vec![0, 1, 2, 4]));
     assert_eq!(SolidMesh::distinct_corners(&[0, 1, 2, 3, 4, 4, 4, 4]), None);

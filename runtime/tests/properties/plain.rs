@@ -51,12 +51,28 @@ impl Shape {
         }
     }
 
+    /// The sharpness, one level down, of the half of an edge at one of its ends.
+    fn half_sharpness(&self, edge: [u32; 2], end: u32) -> f64 {
+        let own = self.sharpness(edge);
+        let is_semi_sharp = |sharpness: &f64| *sharpness > 0.0 && *sharpness < 10.0;
+        let others = self.creases.iter().filter(|crease| self.chaikin && crease.0 != edge && crease.0.contains(&end));
+        let others: Vec<f64> = others.map(|crease| self.sharpness(crease.0)).filter(is_semi_sharp).collect();
+        if others.is_empty() || !is_semi_sharp(&own) {
+            return decayed(own);
+        }
+        decayed(0.75 * own + 0.25 * others.iter().sum::<f64>() / others.len() as f64)
+    }
+
     fn edge_point(&self, edge: [u32; 2]) -> Point {
-        let (middle, sharp) = (self.centroid(&edge), self.sharpness(edge).min(1.0));
-        let faces =
-            mean(self.faces.iter().filter(|face| sides(face).any(|side| side == edge)).map(|face| self.centroid(face)));
-        let share = if self.scheme == Scheme::Loop { 0.75 } else { 0.5 };
-        blend(&[(sharp, middle), ((1.0 - sharp) * (1.0 - share), middle), ((1.0 - sharp) * share, faces)])
+        let middle = self.centroid(&edge);
+        if self.scheme == Scheme::Bilinear || edge.iter().all(|&end| self.half_sharpness(edge, end) > 0.0) {
+            return middle;
+        }
+        let faces = || self.faces.iter().filter(|face| sides(face).any(|side| side == edge));
+        let weight = |face: &Vec<u32>| if self.smooth_triangles && face.len() == 3 { 0.47 } else { 0.25 };
+        let share = if self.scheme == Scheme::Loop { 0.75 } else { faces().map(weight).sum() };
+        let smooth = blend(&[(1.0 - share, middle), (share, mean(faces().map(|face| self.centroid(face))))]);
+        blend(&[(self.sharpness(edge), middle), (1.0 - self.sharpness(edge), smooth)])
     }
 
     fn vertex_point(&self, vertex: u32) -> Point {
@@ -75,25 +91,27 @@ impl Shape {
                 ((n - 3.0) / n, own),
             ])
         };
-        let pinned = if faces.len() == 1 { 10.0 } else { 0.0 };
+        let pinned = if faces.len() == 1 || self.scheme == Scheme::Bilinear { 10.0 } else { 0.0 };
         let corner =
             self.corners.iter().find(|corner| corner.0 == vertex).map_or(pinned, |corner| corner.1.max(pinned));
-        let rule = |decay: fn(f64) -> f64| {
-            let sharp: Vec<Point> = edges
-                .iter()
-                .filter(|&&edge| decay(self.sharpness(edge)) > 0.0)
-                .map(|edge| self.centroid(edge))
-                .collect();
+        let rule = |corner: f64, sharpness: &dyn Fn([u32; 2]) -> f64| {
+            let sharp: Vec<Point> =
+                edges.iter().filter(|&&edge| sharpness(edge) > 0.0).map(|edge| self.centroid(edge)).collect();
             match sharp.len() {
-                0 | 1 if decay(corner) == 0.0 => smooth,
-                2 if decay(corner) == 0.0 => mean([own, mean(sharp)]),
+                0 | 1 if corner == 0.0 => smooth,
+                2 if corner == 0.0 => mean([own, mean(sharp)]),
                 _ => own,
             }
         };
-        let ending: Vec<f64> =
-            edges.iter().map(|&edge| self.sharpness(edge)).chain([corner]).filter(|&s| s > 0.0 && s <= 1.0).collect();
-        let share = if ending.is_empty() { 1.0 } else { ending.iter().sum::<f64>() / ending.len() as f64 };
-        blend(&[(share, rule(|s| s)), (1.0 - share, rule(decayed))])
+        let before = rule(corner, &|edge| self.sharpness(edge));
+        let after = rule(decayed(corner), &|edge| self.half_sharpness(edge, vertex));
+        let features = edges
+            .iter()
+            .map(|&edge| [self.sharpness(edge), self.half_sharpness(edge, vertex)])
+            .chain([[corner, decayed(corner)]]);
+        let ending: Vec<f64> = features.filter(|&[now, next]| now > 0.0 && next == 0.0).map(|[now, _]| now).collect();
+        let share = if ending.is_empty() { 1.0 } else { (ending.iter().sum::<f64>() / ending.len() as f64).min(1.0) };
+        blend(&[(share, before), (1.0 - share, after)])
     }
 
     /// The new point of a vertex, edge or face.
@@ -120,7 +138,13 @@ impl Shape {
         let wanted = self.child(&self.faces[0], corner);
         let count = |face: &[u32]| if self.scheme == Scheme::Loop { 4 } else { face.len() };
         let children = self.faces.iter().flat_map(|face| (0..count(face)).map(move |corner| self.child(face, corner)));
-        let neighbours = children.filter(|child| *child != wanted && child.iter().any(|name| wanted.contains(name)));
+        // Chaikin's rule looks one ring farther.
+        let touching = |names: &[Vec<u32>]| {
+            children.clone().filter(|child| child.iter().any(|name| names.contains(name))).collect::<Vec<_>>()
+        };
+        let looks_farther = self.chaikin && self.creases.iter().any(|crease| crease.1 > 0.0 && crease.1 < 10.0);
+        let inner = if looks_farther { touching(&wanted).concat() } else { wanted.clone() };
+        let neighbours = touching(&inner).into_iter().filter(|child| *child != wanted);
         let mut names = Names::default();
         let faces: Vec<Vec<u32>> = [wanted.clone()]
             .into_iter()
@@ -129,9 +153,10 @@ impl Shape {
             .collect();
         let mut zoomed = Shape::new(self.scheme, names.points(|name| self.new_point(name)), faces);
         let known = |name: &[u32]| names.0.get(name).copied();
-        let halves = self.creases.iter().flat_map(|&(edge, sharpness)| {
-            edge.map(|end| Some((sides(&[known(&[end])?, known(&edge)?]).next()?, decayed(sharpness))))
+        let halves = self.creases.iter().flat_map(|&(edge, _)| {
+            edge.map(|end| Some((sides(&[known(&[end])?, known(&edge)?]).next()?, self.half_sharpness(edge, end))))
         });
+        zoomed.chaikin = self.chaikin;
         zoomed.creases = halves.flatten().collect();
         zoomed.corners = self
             .corners
@@ -141,7 +166,7 @@ impl Shape {
         zoomed
     }
 
-    /// The limit of Catmull-Clark or Loop refinement at a location that is not an extraordinary vertex.
+    /// The limit of a primal scheme at a location that is not an extraordinary vertex.
     pub fn refined_position(&self, location: Location<f64>) -> Point {
         let (mut shape, mut u, mut v) = (self.clone(), location.u, location.v);
         shape.faces.swap(0, location.face as usize);

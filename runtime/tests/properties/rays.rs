@@ -118,7 +118,10 @@ fn closest_point_beats_every_sample_and_is_stationary() {
             for height in [1e-4, -1e-4, 0.0] {
                 let closest = tracer.closest(along(on, height, normal)).unwrap();
                 assert_near(&closest.position, &on, 1e-10, (aim, height));
-                assert_near(&[closest.signed_distance.unwrap_or(height)], &[height], 1e-11, aim);
+                assert_near(&[closest.distance], &[height.abs()], 1e-11, aim);
+                if surface.topology().is_closed() {
+                    assert_near(&[closest.signed_distance.unwrap()], &[height], 1e-11, aim);
+                }
             }
         }
     });

@@ -1,10 +1,11 @@
 //! Meshes, points and comparisons that the tests share.
 
 use fastrand::Rng;
-use limitform::{Location, Mesh, Scheme, Surface, Tables, Topology};
+use limitform::{Creasing, Location, Mesh, Scheme, Surface, Tables, Topology};
 use std::f64::consts::TAU;
 
 pub type Point = [f64; 3];
+/// Those that have extraordinary vertices.
 pub const SCHEMES: [Scheme; 3] = [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin];
 
 pub fn sub(a: Point, b: Point) -> Point {
@@ -59,6 +60,8 @@ pub struct Shape {
     pub faces: Vec<Vec<u32>>,
     pub creases: Vec<([u32; 2], f64)>,
     pub corners: Vec<(u32, f64)>,
+    pub chaikin: bool,
+    pub smooth_triangles: bool,
 }
 
 impl Shape {
@@ -69,6 +72,8 @@ impl Shape {
             faces: faces.into_iter().map(Into::into).collect(),
             creases: Vec::new(),
             corners: Vec::new(),
+            chaikin: false,
+            smooth_triangles: false,
         }
     }
 
@@ -123,7 +128,7 @@ impl Shape {
         shape
     }
 
-    /// [`Shape::smooth`] with random sharp features, where the scheme has them.
+    /// [`Shape::smooth`] with random sharp features and options, where the scheme has them.
     pub fn creased(scheme: Scheme, random: &mut Rng) -> Shape {
         let (mut shape, share) =
             (Shape::smooth(scheme, random), if scheme == Scheme::DooSabin { 0.0 } else { 0.5 * random.f64() });
@@ -132,7 +137,13 @@ impl Shape {
         shape.creases = shape.edges().into_iter().filter_map(|edge| Some((edge, sharpness(share)?))).collect();
         shape.corners =
             (0..shape.points.len() as u32).filter_map(|vertex| Some((vertex, sharpness(share / 3.0)?))).collect();
+        let options = random.clone().u8(..);
+        (shape.chaikin, shape.smooth_triangles) = (options & 1 == 1, options & 2 == 2);
         shape
+    }
+
+    pub fn with_options_of(self, other: &Shape) -> Shape {
+        Shape { chaikin: other.chaikin, smooth_triangles: other.smooth_triangles, ..self }
     }
 
     /// Without the faces round one vertex, which then goes unused.
@@ -148,9 +159,11 @@ impl Shape {
     }
 
     pub fn mesh(&self) -> Mesh {
-        let mut mesh = Mesh::new(self.points.len(), &self.faces).unwrap();
+        let mut mesh = Mesh::with_gaps(self.points.len(), &self.faces).unwrap();
         self.creases.iter().for_each(|&([a, b], sharpness)| mesh.set_crease(a, b, sharpness).unwrap());
         self.corners.iter().for_each(|&(vertex, sharpness)| mesh.set_corner(vertex, sharpness).unwrap());
+        mesh.set_creasing(if self.chaikin { Creasing::Chaikin } else { Creasing::Uniform });
+        mesh.set_smooth_triangles(self.smooth_triangles);
         mesh
     }
 
@@ -201,9 +214,14 @@ pub fn sides(face: &[u32]) -> impl Iterator<Item = [u32; 2]> {
     (0..face.len()).map(|i| [face[i], face[(i + 1) % face.len()]]).map(|[a, b]| [a.min(b), a.max(b)])
 }
 
+/// A number of seeds, or fewer if the environment says so, as it does under emulation.
+pub fn seeds(wanted: u64) -> u64 {
+    std::env::var("LIMITFORM_MOST_SEEDS").map_or(wanted, |most| wanted.min(most.parse().unwrap()))
+}
+
 /// Runs a property on `count` seeded shapes of each scheme.
 pub fn for_random_shapes(count: u64, mut property: impl FnMut(Shape, &mut Rng)) {
-    for (scheme, seed) in SCHEMES.into_iter().flat_map(|scheme| (0..count).map(move |seed| (scheme, seed))) {
+    for (scheme, seed) in Scheme::ALL.iter().flat_map(|&scheme| (0..seeds(count)).map(move |seed| (scheme, seed))) {
         println!("{scheme:?}, seed {seed}");
         let mut random = Rng::with_seed(seed);
         property(Shape::creased(scheme, &mut random), &mut random);

@@ -206,7 +206,7 @@ fn refinement_keeps_the_limit() {
         [mixed(), column(3)].into_iter().flat_map(|solid| RULES.map(|rule| (solid.clone(), rule)))
     {
         let (fine_mesh, fine_points) = mesh.refine(rule, 1, &points).unwrap();
-        assert_eq!(fine_mesh.inverted_cells(&fine_points).unwrap(), []);
+        assert_eq!(fine_mesh.inverted_cells(&fine_points).unwrap(), [0usize; 0]);
         let (coarse, fine) =
             (Solid::new(&mesh, rule, &points).unwrap(), Solid::new(&fine_mesh, rule, &fine_points).unwrap());
         for at in (0..60).map(|depth| location(&coarse, &mut random, [depth % 5; 3])) {

@@ -122,7 +122,8 @@ fn neighbours_meet_along_edges_and_share_normals_across_smooth_ones() {
                 let [[a, b], [m, n]] =
                     [Surface::position, Surface::normal].map(|query| sides.map(|side| query(&surface, side).unwrap()));
                 assert_near(&a, &b, 1e-14, sides);
-                if !shape.creases.iter().any(|crease| crease.0.iter().all(|end| ends.contains(end))) {
+                let is_crease = shape.creases.iter().any(|crease| crease.0.iter().all(|end| ends.contains(end)));
+                if !is_crease && shape.scheme != Scheme::Bilinear {
                     assert_near(&m, &n, 1e-10, sides);
                 }
             }
@@ -306,13 +307,34 @@ fn reversed_faces_keep_their_own_parameters_and_an_outward_normal() {
 
 #[test]
 fn seamed_channel_is_discontinuous_only_at_its_seams() {
+    // One seam cuts off the top face, whose values are all larger by 10.
     let cube = Shape::cube(Scheme::CatmullClark);
-    let islands = cube.mesh().channel(24, (0..6).map(|face| [0, 1, 2, 3].map(|corner| 4 * face + corner))).unwrap();
-    let values: Vec<[f64; 2]> = (0..6)
-        .flat_map(|face| [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(|[s, t]| [s + f64::from(face), t]))
-        .collect();
-    let texture = Surface::new(&islands, cube.scheme, &values).unwrap();
-    assert_near(&texture.position(Location::new(4, 0.3, 0.9)).unwrap(), &[4.3, 0.9], 1e-15, ());
+    let shift = |face: usize| if face == 1 { 8 } else { 0 };
+    let faces = cube
+        .faces
+        .iter()
+        .enumerate()
+        .map(|(face, corners)| corners.iter().map(|vertex| vertex + shift(face)).collect::<Vec<_>>());
+    let values: Vec<Point> =
+        [0.0, 10.0].iter().flat_map(|more| cube.points.iter().map(move |point| point.map(|x| x + more))).collect();
+    let texture = Surface::new(&cube.mesh().channel(16, faces).unwrap(), cube.scheme, &values).unwrap();
+    assert_near(&texture.position(Location::new(1, 0.3, 0.9)).unwrap(), &[10.3, 10.9, 11.0], 1e-14, ());
+
+    let corners = || (0..6).flat_map(|face| (0..4).map(move |corner| (face, corner)));
+    let vertex = |(face, corner): (usize, usize), step: usize| cube.faces[face][(corner + step) % 4];
+    let mut compared = 0;
+    for (one, other) in corners().flat_map(|one| corners().map(move |other| (one, other))) {
+        if [vertex(one, 0), vertex(one, 1)] == [vertex(other, 0), vertex(other, 3)] {
+            let sides = [cube.at_corner(one.0, one.1, [0.3, 0.0]), cube.at_corner(other.0, other.1, [0.0, 0.3])];
+            let [a, b] = sides.map(|side| texture.position(side).unwrap());
+            match shift(one.0) == shift(other.0) {
+                true => assert_near(&a, &b, 1e-14, sides),
+                false => assert!(norm(sub(a, b)) > 10.0),
+            }
+            compared += 1;
+        }
+    }
+    assert_eq!(compared, 24);
 }
 
 #[test]

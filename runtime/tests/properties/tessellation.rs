@@ -7,6 +7,17 @@ fn corners(tessellation: &Tessellation<f64>, triangle: [u32; 3]) -> [u32; 3] {
     triangle.map(|wedge| tessellation.wedges[wedge as usize].position)
 }
 
+fn distance_to_triangle(point: Point, [a, b, c]: [Point; 3]) -> f64 {
+    let normal = cross(sub(b, a), sub(c, a));
+    let sides = [[a, b], [b, c], [c, a]].map(|[from, to]| [sub(point, from), sub(to, from)]);
+    if sides.iter().all(|&[offset, side]| dot(cross(side, offset), normal) > 0.0) {
+        return dot(sub(point, a), normal).abs() / norm(normal);
+    }
+    let to_side =
+        |[offset, side]: [Point; 2]| norm(along(offset, -(dot(offset, side) / dot(side, side)).clamp(0.0, 1.0), side));
+    sides.map(to_side).into_iter().fold(f64::MAX, f64::min)
+}
+
 #[test]
 fn closed_surfaces_give_watertight_outward_meshes_within_tolerance() {
     for_random_shapes(5, |mut shape, random| {
@@ -47,13 +58,23 @@ fn closed_surfaces_give_watertight_outward_meshes_within_tolerance() {
                     tolerance * surface.topology().area(&shape.points, 1e-3).unwrap(),
                     density,
                 );
-                for [a, b, c] in points.step_by(triangles.len().div_ceil(60)) {
+                for [a, b, c] in points.clone().step_by(triangles.len().div_ceil(60)) {
                     assert!(
                         [mean([a, b, c]), mean([a, c])].into_iter().all(|point| tracer
                             .closest(point)
                             .unwrap()
                             .distance
                             <= tolerance)
+                    );
+                }
+
+                // The other way: from points of the surface to the nearest triangle.
+                let triangles: Vec<[Point; 3]> = points.collect();
+                for depth in 0..40 {
+                    let on = surface.position(shape.location(random, 1 + depth % 4)).unwrap();
+                    assert!(
+                        triangles.iter().any(|&triangle| distance_to_triangle(on, triangle) <= tolerance),
+                        "{on:?}"
                     );
                 }
             }

@@ -213,10 +213,12 @@ impl Survey {
     fn sample(&mut self, part: usize, region: &Region, side: f64) -> Result<Option<Sample>, Error> {
         /// A ray costs about as much as this many comparisons, and as much again for each crossing.
         const RAY_WORK: usize = 40;
+        /// Past this many crossings parts are stacked on each other, and each crossing takes ever more pieces to find.
+        const STACKED: usize = 64;
         let Some((point, normal)) = self.regions.sample(region) else { return Ok(None) };
         let point = add_scaled(point, side * self.outward[part] * SAMPLE_DEPTH * self.sizes[part], normal);
         let crossings = self.regions.index.crossings_from(point)?;
-        self.spend(part, RAY_WORK * (1 + crossings.len()))?;
+        self.spend(part, RAY_WORK * (1 + crossings.len()) * (1 + crossings.len() / STACKED))?;
 
         let mut windings = BTreeMap::new();
         for crossing in crossings {
