@@ -15,6 +15,8 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 const HEADER: &str = "A model baked by limitform, in format version 1. Do not edit.";
+/// A measure reads a patch as a whole polynomial, however few control points it has.
+const POLYNOMIAL_TERMS: usize = 16;
 /// Control values must leave the room for growth that the runtime asks for.
 const HEADROOM: f64 = (1 << 24) as f64;
 
@@ -248,7 +250,7 @@ fn surface_items(
         closed: plan.open.is_none(),
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
-        least_scratch: 0,
+        least_scratch: POLYNOMIAL_TERMS,
     };
     parts.items(channels, precision, progress)
 }

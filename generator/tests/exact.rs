@@ -211,6 +211,23 @@ fn stored_solid_of_version_one_still_evaluates() {
     assert!((baked::boundary::MODEL.volume().unwrap() - 0.3275523790874).abs() < 1e-13);
 }
 
+/// A triangle that is a hole, and then a 1 × 2 × 3 box with one corner raised by 1, under the bilinear scheme.
+#[test]
+fn baked_holes_evaluate_and_have_no_volume() {
+    mod baked {
+        include!("stored/holed-v1.rs");
+    }
+    assert_eq!(baked::MODEL.position(Location::in_corner(0, 1, 0.0, 0.0)).unwrap(), [6.0, 0.0, 0.0]);
+    assert!((baked::MODEL.volume().unwrap() - 6.5).abs() < 1e-13);
+    assert!((baked::MODEL.mass_properties().unwrap().centroid[0] - 20.0 / 39.0).abs() < 1e-13);
+
+    // The stored source is still what baking writes.
+    let mut mesh = Mesh::new(11, [vec![8, 9, 10]].into_iter().chain(CUBE.map(Vec::from))).unwrap();
+    mesh.set_hole(0).unwrap();
+    let source = bake_surface(&mesh, Scheme::Bilinear, &Channels::new(&baked::CONTROL_VALUES), Precision::F64, &|_| {});
+    assert!(source.unwrap().lines().eq(include_str!("stored/holed-v1.rs").lines()));
+}
+
 #[test]
 fn names_in_baked_source_stay_text() {
     let name = "\"]; fn injected() {} /*\n*/ //\\";

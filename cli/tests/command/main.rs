@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
 mod basics;
+mod options;
 mod real_models;
 mod running;

@@ -37,7 +37,7 @@ pub fn read_pack(pack: &[u8]) -> Result<Vec<(Vec<u16>, OwnedRecord)>, Error> {
 
 /// Evaluation checks every index as it goes, but these numbers decide how long it takes.
 fn is_bounded(record: Record<'_, f64>) -> bool {
-    (1..=record.reals.len()).contains(&record.size())
+    (1..=record.integers.len() + record.reals.len()).contains(&record.size())
         && record.integer_section(Integers::Couplings).iter().all(|&n| (n as usize) < record.size())
         && record.reals.iter().all(|x| x.is_finite())
 }
