@@ -1,9 +1,10 @@
 //! Making a mesh's winding consistent and outward, and finding the parts that overlap.
 
+use super::estimate::{Estimate, cage_volumes};
 use super::survey::Survey;
 use crate::error::Error;
 use crate::math::real::{Float, Real};
-use crate::math::vector::{add, cross, dot, extent, length, scale, sub};
+use crate::math::vector::{extent, scale};
 use crate::mesh::coincident::checked;
 use crate::mesh::edges::Edges;
 use crate::mesh::parts::Part;
@@ -43,12 +44,13 @@ impl Shells {
     fn new<T: Real>(mesh: &Mesh, scheme: Scheme, points: &[[T; 3]], mut parts: Vec<Part>) -> Result<Shells, Error> {
         let points = at_unit_size(mesh, checked(mesh.vertex_count(), points)?);
         parts.retain(|part| part.closed);
-        let estimates: Vec<[f64; 2]> = parts.iter().map(|part| cage_volume(mesh, part, &points)).collect();
-        let mut volumes: Vec<f64> = estimates.iter().map(|&[volume, _]| volume).collect();
+        let estimates: Vec<Estimate> = cage_volumes(mesh, &parts, &points);
+        let mut volumes: Vec<f64> = estimates.iter().map(|estimate| estimate.volume).collect();
 
         // The cage tells a volume's sign unless it is thin or coarse. A mesh that the scheme refuses has no limit to
         // ask, and its error comes when it is prepared.
-        let doubtful: Vec<usize> = (0..parts.len()).filter(|&i| estimates[i][0].abs() <= estimates[i][1]).collect();
+        let doubtful: Vec<usize> =
+            (0..parts.len()).filter(|&i| estimates[i].volume.abs() <= estimates[i].doubt).collect();
         if !doubtful.is_empty()
             && let Ok(topology) = Topology::new(mesh, scheme)
         {
@@ -80,26 +82,6 @@ fn at_unit_size(mesh: &Mesh, points: Vec<[f64; 3]>) -> Vec<[f64; 3]> {
         scaled[vertex] = scale(points[vertex], f64::exp2i(-size.exponent()));
     }
     scaled
-}
-
-/// The signed volume of a part's cage, and how far the limit's may be from it: the limit stays within about a face's
-/// radius of each face.
-fn cage_volume(mesh: &Mesh, part: &Part, points: &[[f64; 3]]) -> [f64; 2] {
-    let apex = points[mesh.face(part.faces[0])[0] as usize];
-    let mut volume = 0.0;
-    let mut doubt = 0.0;
-    for &face in &part.faces {
-        let corners = || mesh.face(face).iter().map(|&vertex| sub(points[vertex as usize], apex));
-        let centre = scale(corners().fold([0.0; 3], add), 1.0 / corners().len() as f64);
-        let sign = if mesh.is_reversed(face as usize) { -1.0 } else { 1.0 };
-        for (from, to) in corners().zip(corners().cycle().skip(1)) {
-            let spoke = sub(from, centre);
-            let twice_area = cross(spoke, sub(to, centre));
-            volume += sign * dot(centre, twice_area) / 6.0;
-            doubt += length(twice_area) * length(spoke) / 2.0;
-        }
-    }
-    [volume, doubt]
 }
 
 /// The way that a part should wind, given how the others do.

@@ -1,0 +1,85 @@
+//! The volumes of a mesh's cages, which nearly always tell the signs of their limits'.
+
+use crate::math::vector::{add, cross, dot, length, scale, sub};
+use crate::mesh::parts::Part;
+use crate::mesh::polygons::Mesh;
+use alloc::{vec, vec::Vec};
+
+/// A vertex's limit is a mean of itself and the middles of its edges and faces, so it is no farther from the cage than
+/// they are from its tangent plane. This factor covers the limit between the vertices.
+const SAFETY: f64 = 2.0;
+
+pub struct Estimate {
+    /// The signed volume of the cage.
+    pub volume: f64,
+    /// How far the limit's may be from it.
+    pub doubt: f64,
+}
+
+/// A face, as triangles round its centre.
+struct Facet {
+    centre: [f64; 3],
+    /// The sum of their areas along their normals, and the sum of their sizes.
+    vector_area: [f64; 3],
+    area: f64,
+}
+
+impl Facet {
+    fn new(mesh: &Mesh, face: u32, points: &[[f64; 3]]) -> Facet {
+        let corners = || mesh.face(face).iter().map(|&vertex| points[vertex as usize]);
+        let centre = scale(corners().fold([0.0; 3], add), 1.0 / corners().len() as f64);
+        let half = if mesh.is_reversed(face as usize) { -0.5 } else { 0.5 };
+        let mut facet = Facet { centre, vector_area: [0.0; 3], area: 0.0 };
+        for (from, to) in corners().zip(corners().cycle().skip(1)) {
+            let triangle = scale(cross(sub(from, centre), sub(to, centre)), half);
+            facet.vector_area = add(facet.vector_area, triangle);
+            facet.area += length(triangle);
+        }
+        facet
+    }
+}
+
+/// For each vertex, how far the middles of its edges and faces are from its tangent plane. Where the cage folds back
+/// and has no such plane, it is how far they are from the vertex.
+fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, points: &[[f64; 3]]) -> Vec<f64> {
+    let mut normals = vec![([0.0; 3], 0.0); points.len()];
+    for (face, facet) in faces.clone() {
+        for &vertex in mesh.face(face) {
+            let (normal, area) = &mut normals[vertex as usize];
+            *normal = add(*normal, facet.vector_area);
+            *area += facet.area;
+        }
+    }
+
+    let mut heights = vec![0.0f64; points.len()];
+    for (face, facet) in faces {
+        let corners = mesh.face(face);
+        for (&vertex, &next) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            let (normal, area) = normals[vertex as usize];
+            let size = length(normal);
+            let height =
+                |offset: [f64; 3]| if size > area / 2.0 { dot(offset, normal).abs() / size } else { length(offset) };
+            let own = points[vertex as usize];
+            let farthest = height(sub(facet.centre, own)).max(height(sub(points[next as usize], own)) / 2.0);
+            heights[vertex as usize] = heights[vertex as usize].max(farthest);
+        }
+    }
+    heights
+}
+
+/// An estimate for each closed part. The points are at about unit size.
+pub fn cage_volumes(mesh: &Mesh, parts: &[Part], points: &[[f64; 3]]) -> Vec<Estimate> {
+    let facet = |&face: &u32| (face, Facet::new(mesh, face, points));
+    let heights = heights(mesh, parts.iter().flat_map(|part| &part.faces).map(facet), points);
+    let estimate = |part: &Part| {
+        let apex = points[mesh.face(part.faces[0])[0] as usize];
+        let mut estimate = Estimate { volume: 0.0, doubt: 0.0 };
+        for (face, facet) in part.faces.iter().map(facet) {
+            let height = mesh.face(face).iter().fold(0.0, |most: f64, &vertex| most.max(heights[vertex as usize]));
+            estimate.volume += dot(sub(facet.centre, apex), facet.vector_area) / 3.0;
+            estimate.doubt += SAFETY * facet.area * height;
+        }
+        estimate
+    };
+    parts.iter().map(estimate).collect()
+}
