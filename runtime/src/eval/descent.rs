@@ -10,7 +10,7 @@ use super::modes::{power, raise};
 use super::skyline::Skyline;
 use super::zoom::Zoom;
 use crate::math::real::Real;
-use crate::math::vector::extent;
+use crate::math::vector::{combine, extent};
 use core::marker::PhantomData;
 use limitform_tables::{Integers, Record};
 
@@ -147,11 +147,18 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
         self.zoom.scale * extent(self.state)
     }
 
-    /// The value at the irregular corner.
-    pub fn limit(mut self) -> Option<[T; N]> {
-        if Self::is_table_free(&self.record) {
-            self.advance(LEVELS_TO_LIMIT)?;
+    /// The value at the irregular corner, from the same arguments as [`Descent::new`].
+    #[inline]
+    pub(crate) fn limit(record: Record<'a, T>, mut zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<[T; N]> {
+        if Self::is_table_free(&record) {
+            let mut descent = Self::on_paths(record, zoom, scratch)?;
+            descent.advance(LEVELS_TO_LIMIT)?;
+            return Some(descent.zoom.base);
         }
-        Some(self.zoom.base)
+        // It is the constant mode, so the others need not be found.
+        let controls = scratch.get_mut(..record.size())?;
+        zoom.recentre(controls);
+        let (first, mask) = Skyline::project(&record).row(0)?;
+        Some(zoom.value(combine(mask, controls.get(first..)?)))
     }
 }

@@ -71,9 +71,17 @@ fn scale_real_modes<T: Real, const N: usize>(eigenvalues: &[T], n: u32, modes: &
     Some(())
 }
 
+/// It counts in floats, which keeps the compiler from unrolling a loop that seldom turns twice.
 #[inline(always)]
 fn binomial<T: Real>(n: u32, k: u32) -> T {
-    (1..k as i32).fold(T::integer(n as i32), |c, t| c * T::integer(n as i32 - t) / T::integer(t + 1))
+    let [n, k] = [n, k].map(|count| T::integer(count as i32));
+    let mut coefficient = n;
+    let mut chosen = T::ONE;
+    while chosen < k {
+        coefficient = coefficient * (n - chosen) / (chosen + T::ONE);
+        chosen += T::ONE;
+    }
+    coefficient
 }
 
 /// A block `μ + N` has the power `μⁿ Σ_t C(n, t) (N/μ)^t`, or `Nⁿ` where `μ` is 0.

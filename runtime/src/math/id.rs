@@ -45,6 +45,9 @@ impl Id for u32 {
     }
 }
 
+/// The bit that keeps an index from being zero. The limits on a mesh keep every index below it.
+pub const MARK: core::num::NonZeroU32 = core::num::NonZeroU32::new(1 << 31).unwrap();
+
 /// Declares types that implement [`Id`].
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
@@ -55,12 +58,12 @@ macro_rules! ids {
         impl $crate::math::id::Id for $name {
             #[inline(always)]
             fn new(index: usize) -> Self {
-                $name(core::num::NonZeroU32::MIN.saturating_add(index as u32))
+                $name($crate::math::id::MARK | index as u32)
             }
 
             #[inline(always)]
             fn index(self) -> usize {
-                self.0.get() as usize - 1
+                (self.0.get() & !$crate::math::id::MARK.get()) as usize
             }
         }
     )*};

@@ -4,7 +4,8 @@ use crate::error::Error;
 use crate::math::real::Real;
 use crate::math::vector::{extent, length, sub};
 use alloc::{vec, vec::Vec};
-use hashbrown::HashMap;
+use core::hash::BuildHasher;
+use hashbrown::{DefaultHashBuilder, HashMap};
 
 /// Vertices that are this close, as a share of the model's size, are reported as one that was split. It covers
 /// coordinates that were rounded to `f32` or to six decimals.
@@ -73,7 +74,10 @@ impl Representatives {
             steps if steps.is_finite() => libm::floor(steps + 0.382).to_bits(),
             _ => (x + 0.0).to_bits(),
         };
-        let mut newest_in_cell: HashMap<[u64; 3], u32> = HashMap::with_capacity(points.len());
+        // Cells are known by a hash, which keeps the map small. Two that share one only cost some distances.
+        let hasher = DefaultHashBuilder::default();
+        let name = |cell: [u64; 3]| hasher.hash_one(cell) as u32;
+        let mut newest_in_cell: HashMap<u32, u32> = HashMap::with_capacity(points.len());
         let mut older_in_cell: Vec<Option<u32>> = vec![None; points.len()];
         let mut first: Vec<u32> = (0..points.len() as u32).collect();
 
@@ -81,7 +85,7 @@ impl Representatives {
             let reach = point.map(|x| [cell(x - distance), cell(x + distance)]);
             let spans = |corner: &usize| (0..3).all(|i| corner >> i & 1 == 0 || reach[i][0] != reach[i][1]);
             for corner in (0..8).filter(spans) {
-                let newest = newest_in_cell.get(&[0, 1, 2].map(|i| reach[i][corner >> i & 1])).copied();
+                let newest = newest_in_cell.get(&name([0, 1, 2].map(|i| reach[i][corner >> i & 1]))).copied();
                 for other in core::iter::successors(newest, |&other| older_in_cell[other as usize]) {
                     if separation(point, points[other as usize]) <= distance {
                         first[vertex] = first[vertex].min(other);
@@ -89,7 +93,7 @@ impl Representatives {
                 }
             }
             if first[vertex] as usize == vertex {
-                older_in_cell[vertex] = newest_in_cell.insert(point.map(cell), vertex as u32);
+                older_in_cell[vertex] = newest_in_cell.insert(name(point.map(cell)), vertex as u32);
             }
         }
         Ok(Representatives(first))

@@ -26,8 +26,9 @@ pub struct SolidView<'a, T, const N: usize, I, C: ?Sized> {
     pub values: &'a [[T; N]],
 }
 
-/// Writes a weighted sum of the layers of a product.
-#[inline(always)]
+/// Writes a weighted sum of the layers of a product. Firmware keeps one copy of it.
+#[cfg_attr(feature = "std", inline(always))]
+#[cfg_attr(not(feature = "std"), inline(never))]
 fn blend_layers<T: Real, const N: usize>(layers: &[[T; N]], weights: [T; LAYERS], section: &mut [[T; N]]) {
     let size = layers.len() / LAYERS;
     let [a, b, c, d] = [0, 1, 2, 3].map(|layer| layers.get(layer * size..).unwrap_or_default());
@@ -92,14 +93,14 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
                 for (slot, value) in scratch.iter_mut().zip(controls.get(..record.size())?) {
                     *slot = *value;
                 }
-                let mut descent = Descent::<T, N, C>::on_paths(record, zoom, scratch)?;
                 if is_at_vertex {
                     let (&vertex, ends) = controls.split_first()?;
                     for (edge, &end) in jet.iter_mut().skip(1).zip(ends).take(3) {
                         *edge = sub(end, vertex);
                     }
-                    zoom.base = descent.limit()?;
+                    zoom.base = Descent::<T, N, C>::limit(record, zoom, scratch)?;
                 } else {
+                    let mut descent = Descent::<T, N, C>::on_paths(record, zoom, scratch)?;
                     let exit = place.leave_vertex(edge_children);
                     descent.advance(exit.levels)?;
                     descent.child(exit.child, controls)?;

@@ -141,5 +141,5 @@ fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
     for (tangent, mask) in jet.iter_mut().skip(1).zip(masks) {
         *tangent = combine(mask, controls);
     }
-    Some(Zoom { base: Descent::<T, N, P>::on_paths(record, zoom, scratch)?.limit()?, ..zoom })
+    Some(Zoom { base: Descent::<T, N, P>::limit(record, zoom, scratch)?, ..zoom })
 }

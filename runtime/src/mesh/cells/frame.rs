@@ -75,7 +75,7 @@ impl<'a> Frame<'a> {
 
     #[inline]
     pub fn permuted(self, order: Axes) -> Self {
-        Frame { axes: order.map(|i| self.axes[i]), ..self }
+        Frame { axes: [self.axes[order[0]], self.axes[order[1]], self.axes[order[2]]], ..self }
     }
 
     /// The mirror image at the other end of axis `i`. Only for hexahedra.
@@ -91,11 +91,16 @@ impl<'a> Frame<'a> {
         let first = self.level.far(corner, 0);
         let second = self.level.far(corner, 1);
         // The two axes in the face keep their far ends, and the third is the one that is left.
-        let [a, b] = [1, 2].map(|turn| match self.far((i + turn) % 3) {
-            end if end == first => 0,
-            end if end == second => 1,
-            _ => 2,
-        });
+        let axis_towards = |end: Vertex| {
+            if end == first {
+                0
+            } else if end == second {
+                1
+            } else {
+                2
+            }
+        };
+        let [a, b] = [axis_towards(self.far((i + 1) % 3)), axis_towards(self.far((i + 2) % 3))];
         let mut axes = [3 - a - b; 3];
         axes[(i + 1) % 3] = a;
         axes[(i + 2) % 3] = b;

@@ -58,6 +58,8 @@ impl NamedWall {
 pub struct CellLevel {
     /// Each cell's first corner, and the end of the last.
     starts: Vec<u32>,
+    /// If so, a corner's number tells its place, with no look-up.
+    has_only_hexahedra: bool,
     pub cell: IdVec<Corner, Cell>,
     pub vertex: IdVec<Corner, Vertex>,
     /// For each of a corner's walls, the corner at the same vertex beyond it. The boundary has none.
@@ -75,6 +77,7 @@ impl CellLevel {
     /// Links cells through their faces. Hexahedra are in binary order.
     pub fn new(vertices: usize, starts: Vec<u32>, vertex: IdVec<Corner, Vertex>) -> CellLevel {
         let mut level = CellLevel {
+            has_only_hexahedra: vertex.len() == shapes::HEXAHEDRON * (starts.len() - 1),
             cell: owners(&starts),
             across: IdVec::filled([None; 3], vertex.len()),
             ridges: HashSet::new(),
@@ -141,8 +144,12 @@ impl CellLevel {
     }
 
     /// The first corner of a corner's cell, that cell's shape, and the corner's place in it.
-    #[inline]
+    #[inline(always)]
     fn in_cell(&self, corner: Corner) -> (Corner, usize, usize) {
+        if self.has_only_hexahedra {
+            let place = corner.index() % shapes::HEXAHEDRON;
+            return (Corner::new(corner.index() - place), shapes::HEXAHEDRON, place);
+        }
         let first = self.first_corner(self.cell[corner]);
         (first, self.shape(corner), corner.index() - first.index())
     }
@@ -170,7 +177,7 @@ impl CellLevel {
     }
 
     /// The corner at the other end of an axis.
-    #[inline]
+    #[inline(always)]
     pub fn along(&self, corner: Corner, axis: usize) -> Corner {
         let (first, shape, place) = self.in_cell(corner);
         first.plus(shapes::along(shape, place, axis))

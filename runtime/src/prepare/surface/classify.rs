@@ -37,6 +37,14 @@ impl Sectors {
 
     #[inline]
     fn add_vertex(&mut self, level: &Level, vertex: Vertex, sharp_edges: usize) {
+        let around = level.around(vertex);
+        if sharp_edges == 0 && !level.vertex_sharpness[vertex].is_sharp() {
+            for &h in around {
+                self.0[h] = Some(Sector::smooth(around.len() as u16));
+            }
+            return;
+        }
+
         let (from_sharp_edge, without_one) = match sharp_edges {
             _ if level.vertex_sharpness[vertex].is_sharp() => (Kind::Corner, Kind::Cone),
             0 | 1 => (Kind::Dart, Kind::Smooth),
@@ -46,7 +54,6 @@ impl Sectors {
 
         // Sectors start at sharp edges, and what is left after those are closed rings.
         let is_sharp = |h: HalfEdge| level.sharpness(h).is_sharp();
-        let around = level.around(vertex);
         for &start in around.iter().filter(|&&h| is_sharp(h)).chain(around) {
             if self.0[start].is_some() {
                 continue;

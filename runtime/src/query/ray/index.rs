@@ -128,12 +128,16 @@ impl PieceIndex {
         Some(Cage { class, base: [0.0; 3], controls: self.values.at(self.topology.controls(node, class)) })
     }
 
-    /// A piece's control points after `map`, if they are stored.
+    /// Writes a piece's control points after `map`, if they are stored.
     #[inline(always)]
-    pub(super) fn stored<P: Copy>(&self, piece: Piece, map: impl Fn([f64; 3]) -> P) -> Option<[P; 16]> {
+    pub(super) fn load_stored<P>(
+        &self,
+        piece: Piece,
+        map: impl Fn([f64; 3]) -> P,
+        controls: &mut [P; 16],
+    ) -> Option<()> {
         let patch = self.patches.get(piece.patch())?;
         let forest = self.topology.forest();
-        let mut controls = [map([0.0; 3]); 16];
         match piece.portion {
             Portion::Whole => {
                 for (control, &point) in
@@ -151,7 +155,7 @@ impl PieceIndex {
             }
             _ => return None,
         }
-        Some(controls)
+        Some(())
     }
 
     /// The pieces of a leaf that is not stored, as far down as the query may improve.
@@ -198,22 +202,22 @@ impl PieceIndex {
         map: impl Fn([f64; 3]) -> L + Copy,
         mut search: impl FnMut(&mut Q, Piece, &[L; 16]),
     ) {
-        let leaf = self.leaves[leaf];
-        let mut next = self.stored(leaf, map).map(|controls| (leaf, controls));
-        let mut computed = if next.is_none() { self.computed(leaf, query) } else { Vec::new() };
+        let mut piece = self.leaves[leaf];
+        let mut controls = [map([0.0; 3]); 16];
+        let mut is_loaded = self.load_stored(piece, map, &mut controls).is_some();
+        let mut computed = if is_loaded { Vec::new() } else { self.computed(piece, query) };
 
         // One loop for both kinds, so that `search` is inlined only once.
         loop {
-            if let Some((piece, points)) = computed.pop() {
-                let mut controls = [map(points[0]); 16];
-                for i in 1..16 {
-                    controls[i] = map(points[i]);
+            if !is_loaded {
+                let Some((next, points)) = computed.pop() else { return };
+                piece = next;
+                for (control, point) in controls.iter_mut().zip(points) {
+                    *control = map(point);
                 }
-                next = Some((piece, controls));
             }
-            let Some((piece, controls)) = &next else { return };
-            search(query, *piece, controls);
-            next = None;
+            search(query, piece, &controls);
+            is_loaded = false;
         }
     }
 

@@ -103,7 +103,8 @@ impl PieceIndex {
 
     fn add_leaves(&mut self, patch: u32, detail: Detail, boxes: &mut Vec<Corners>) -> Option<()> {
         let (portion, corners) = if self.topology.forest().class(self.patches[patch as usize].node)?.is_regular() {
-            let controls = self.stored(Piece { patch, portion: Portion::Whole }, |point| point)?;
+            let mut controls = [[0.0; 3]; 16];
+            self.load_stored(Piece { patch, portion: Portion::Whole }, |point| point, &mut controls)?;
             (Portion::Whole, tight_box(&self.topology, &self.conversions, &controls))
         } else if detail == Detail::Patches {
             (Portion::Cap { level: 0 }, self.cage(patch as usize)?.controls.iter().fold(NOWHERE, enclose))

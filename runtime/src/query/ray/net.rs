@@ -119,10 +119,13 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
                     cubic_to_bezier::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
             }
         } else {
-            for (&control, column) in controls[1..].iter().zip(columns) {
-                let offset = control - controls[0];
-                for (point, &weight) in points.as_flattened_mut().iter_mut().zip(column) {
-                    *point = offset.fma(offset.splat(weight), *point);
+            // One row at a time, so that its sums stay in registers.
+            for (j, row) in points.iter_mut().enumerate() {
+                for (&control, column) in controls[1..].iter().zip(columns) {
+                    let offset = control - controls[0];
+                    for i in 0..D {
+                        row[i] = offset.fma(offset.splat(column[D * j + i]), row[i]);
+                    }
                 }
             }
         }

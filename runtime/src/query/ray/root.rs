@@ -2,7 +2,7 @@
 
 use super::net::Net;
 use crate::math::lanes::Lanes;
-use crate::math::vector::{add_scaled, sub};
+use crate::math::vector::{add_scaled, scale, sub};
 use crate::scheme::base::domain::Domain;
 
 const NEWTON_STEPS: usize = 8;
@@ -175,7 +175,7 @@ impl Root {
     ) -> Option<(f64, [f64; 2])> {
         /// The longest move in the parameters over which the tangents are good to rounding error.
         const LINEAR_RANGE: f64 = 1e-7;
-        let [s, t] = [0, 1].map(|i| self.tangents[i].map(|x| x / net.width[i]));
+        let [s, t] = [scale(self.tangents[0], 1.0 / net.width[0]), scale(self.tangents[1], 1.0 / net.width[1])];
         let edge = sub(s, t);
         let back = add_scaled(self.value, -excess, s);
         let slide = -(back[0] * edge[0] + back[1] * edge[1]) / (edge[0] * edge[0] + edge[1] * edge[1]);

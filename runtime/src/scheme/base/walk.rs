@@ -19,13 +19,13 @@ pub trait Walk: Copy {
     fn point(self) -> Point;
 
     /// The next face counter-clockwise round the corner, unless a sharp edge is in the way.
-    #[inline]
+    #[inline(always)]
     fn left(self) -> Option<Self> {
         Some(self.previous()).filter(|edge| !edge.is_sharp())?.twin()
     }
 
     /// The next face clockwise round the corner, unless a sharp edge is in the way.
-    #[inline]
+    #[inline(always)]
     fn right(self) -> Option<Self> {
         Some(self).filter(|edge| !edge.is_sharp())?.twin().map(Self::next)
     }
