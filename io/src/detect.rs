@@ -5,8 +5,11 @@ use crate::format::Format;
 use crate::formats::{medit, off, stl};
 use crate::scanner::Scanner;
 
-/// Other formats: a name, how such files begin, and their extensions.
-const UNSUPPORTED: &[(&str, &[&[u8]], &[&str])] = &[
+/// A format's name, how its files begin, and their extensions.
+type Kind = (&'static str, &'static [&'static [u8]], &'static [&'static str]);
+
+/// The formats that are recognised only to be refused by name.
+const UNSUPPORTED: &[Kind] = &[
     ("glTF", &[b"glTF"], &["gltf", "glb"]),
     ("FBX", &[b"Kaydara FBX", b"; FBX"], &["fbx"]),
     ("USD", &[b"#usda", b"PXR-USDC"], &["usd", "usda", "usdc", "usdz"]),
