@@ -4,7 +4,7 @@ use crate::error::{Error, limits};
 use crate::eval::tree::{Forest, Node, NodeId, Quadtree, Root, TreeKind};
 use alloc::vec::Vec;
 
-/// The words of a [`Forest`].
+/// The words of a `Forest`.
 #[derive(Clone, Debug, Default)]
 pub struct Trees {
     /// The top of each face's or cell's tree.
