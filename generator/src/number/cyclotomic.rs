@@ -3,7 +3,7 @@
 //! Six such numbers generate the rest. Their fields meet only in the rationals, so reducing each by its minimal
 //! polynomial gives every element exactly one form, and equal numbers compare equal.
 
-use super::Fixed;
+use super::fixed::Fixed;
 use limitform::internal::{Number, form::Ring};
 use num_bigint::BigInt;
 use num_traits::Zero;

@@ -1,6 +1,7 @@
 //! Exact real numbers, as far as the subdivision rules need them.
 
-use super::Cyclotomic;
+use super::cyclotomic::Cyclotomic;
+use super::operators::by_value;
 use crate::error::Error;
 use limitform::internal::{Number, form::Ring};
 use num_bigint::BigInt;
@@ -135,7 +136,7 @@ impl Mul for &Exact {
         Exact::new(self.numerator.times(&other.numerator), &self.denominator * &other.denominator)
     }
 }
-super::by_value!(Exact);
+by_value!(Exact);
 
 impl std::str::FromStr for Exact {
     type Err = Error;

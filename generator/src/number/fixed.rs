@@ -1,5 +1,6 @@
 //! Real and complex numbers with 512 binary places. Being integers underneath, they give the same bits everywhere.
 
+use super::operators::by_value;
 use limitform::internal::{Number, form::Ring};
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
@@ -136,7 +137,7 @@ impl Neg for &Fixed {
         Fixed(-&self.0)
     }
 }
-super::by_value!(Fixed);
+by_value!(Fixed);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Complex {

@@ -225,7 +225,7 @@ fn a_blade_has_the_right_sign_beside_its_edges() {
 fn parts_measure_as_they_do_alone() {
     for_random_shapes(2, |shape, random| {
         let speck = Shape::creased(shape.scheme, random).placed(1e-3, [40.0, 0.0, 0.0]).with_options_of(&shape);
-        let sheet = Shape::smooth(shape.scheme, random).opened();
+        let sheet = Shape::smooth(shape.scheme, random).opened().with_options_of(&shape);
         let all = shape.clone().and(speck.clone()).and(sheet.clone());
         let parts = all.mesh().parts();
         let measures = all.topology().measure_parts(&all.points, &parts, 1e-9).unwrap();

@@ -1,6 +1,6 @@
 //! Reading PLY.
 
-use super::{NORMAL_NAMES, ORIGINAL, TEXTURE_NAMES};
+use super::names::{NORMAL_NAMES, ORIGINAL, TEXTURE_NAMES};
 use crate::attributes::COLOUR_NAMES;
 use crate::draft::{Array, Draft, Owner, vertex};
 use crate::error::{Error, quoted, refuse};

@@ -1,6 +1,6 @@
 //! Writing PLY.
 
-use super::{NORMAL_NAMES, ORIGINAL, TEXTURE_NAMES};
+use super::names::{NORMAL_NAMES, ORIGINAL, TEXTURE_NAMES};
 use crate::attributes::{COLOUR_NAMES, Field};
 use crate::formats::{colour_byte, element_numbers, one_line};
 use crate::model::Model;
