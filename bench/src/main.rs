@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: limitform and its peers on the same work in one run.
 
+mod jobs;
 mod peers;
 mod rays;
 mod scaling;
@@ -15,6 +16,8 @@ use std::time::Instant;
 #[global_allocator]
 static MEMORY: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 
+const GROUPS: [&str; 5] = ["points", "measures", "solids", "rays", "scaling"];
+
 /// Times limitform against OpenSubdiv and Embree, on one thread unless a row says otherwise.
 #[derive(Parser)]
 #[command(name = "cargo xtask bench")]
@@ -24,15 +27,32 @@ struct Arguments {
     /// A solid with hexahedra [default: examples/meshes/pillar.vtk]
     #[arg(long)]
     solid: Option<PathBuf>,
+    /// Add the jobs on large meshes: cage.obj, bevelled.obj, scan.obj and crowd.obj. Those that the folder lacks are made
+    #[arg(long, value_name = "FOLDER")]
+    jobs: Option<PathBuf>,
     /// Print one object of name and ratio
     #[arg(long)]
     json: bool,
     /// How many times to alternate between the two sides
     #[arg(long, default_value = "2")]
     rounds: u32,
-    /// Run only these groups of rows
-    #[arg(long, value_delimiter = ',', value_parser = ["points", "measures", "solids", "rays", "scaling"])]
+    /// Run only these groups of rows, or these jobs on these meshes
+    #[arg(long, value_delimiter = ',', value_parser = GROUPS.into_iter().chain(["jobs"]).chain(jobs::names()).collect::<Vec<_>>())]
     only: Vec<String>,
+}
+
+/// Each side's time in seconds, and its error.
+#[derive(Clone, Copy)]
+struct Sides {
+    ours: (f64, f64),
+    peer: (f64, f64),
+}
+
+impl Sides {
+    fn per_item(self, items: usize) -> Sides {
+        let [ours, peer] = [self.ours, self.peer].map(|(seconds, error)| (seconds / items as f64, error));
+        Sides { ours, peer }
+    }
 }
 
 /// One side of a row.
@@ -91,8 +111,8 @@ impl Report {
         keep_best(&mut self.details, name, sides);
     }
 
-    /// A row of the peer's time over ours. Each side is its time in seconds and its error.
-    fn faster(&mut self, name: &str, ours: (f64, f64), peer: (f64, f64)) {
+    /// A row of the peer's time over ours.
+    fn faster(&mut self, name: &str, Sides { ours, peer }: Sides) {
         self.row(
             name,
             [("peer", peer), ("ours", ours)]
@@ -102,7 +122,7 @@ impl Report {
 
     fn print(&self, json: bool) {
         let line = |(name, [top, bottom]): &(String, [Figure; 2])| {
-            format!("{name:<24} {:>7.2}   {top}; {bottom}\n", top.value / bottom.value)
+            format!("{name:<28} {:>7.2}   {top}; {bottom}\n", top.value / bottom.value)
         };
         let table = [&self.rows, &self.details].map(|rows| rows.iter().map(line).collect::<String>()).join("\n");
         if json {
@@ -160,6 +180,9 @@ fn main() -> Result<()> {
     let wanted = |group: &str| arguments.only.is_empty() || arguments.only.iter().any(|name| name == group);
     for round in 1..=arguments.rounds {
         eprintln!("round {round} of {}", arguments.rounds);
+        if let Some(folder) = arguments.jobs.as_ref().filter(|_| wanted("jobs") || jobs::names().any(wanted)) {
+            jobs::run(&mut report, &peers, folder, &case, &arguments.only)?;
+        }
         if wanted("points") {
             surfaces::points(&mut report, &peers, &case)?;
         }

@@ -1,7 +1,7 @@
-//! Building and running `peers/peers.cpp`.
+//! Building and running the program in `peers/`.
 
 use anyhow::{Context, Result, ensure};
-use limitform::{Boundary, Mesh, Scheme};
+use limitform::{Boundary, Mesh, Scheme, Surface, Tables, Topology};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -22,23 +22,33 @@ impl Case {
         mesh.set_boundary(self.mesh.boundary());
         Ok(mesh)
     }
+
+    /// What errors are measured against: plain local refinement, with no table.
+    pub fn table_free(&self) -> Result<Surface<f64, 3>, limitform::Error> {
+        Surface::from_topology(Topology::with_tables(&self.mesh, self.scheme, &Tables::none())?, &self.points)
+    }
+
+    /// The longest side of the control points' box.
+    pub fn size(&self) -> f64 {
+        let along = |axis: usize| self.points.iter().map(move |point| point[axis]);
+        (0..3)
+            .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
+            .fold(0.0, f64::max)
+    }
 }
 
 pub struct Peers(PathBuf);
 
 impl Peers {
     pub fn build() -> Result<Peers> {
-        let (source, program) = (
-            Path::new(env!("CARGO_MANIFEST_DIR")).join("peers/peers.cpp"),
-            std::env::current_exe()?.with_file_name("peers"),
-        );
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("peers");
+        let sources = ["main.cpp", "bfr.cpp", "far.cpp", "embree.cpp"].map(|name| folder.join(name));
+        let program = std::env::current_exe()?.with_file_name("peers");
         let modified = |path: &Path| std::fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
-        if modified(&program) <= modified(&source) {
+        if sources.iter().chain([&folder.join("peers.h")]).any(|source| modified(&program) <= modified(source)) {
             let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("c++".into()));
-            compiler
-                .args(["-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-o"])
-                .args([&program, &source])
-                .args(["-losdCPU", "-lembree3"]);
+            compiler.args(["-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-o"]).arg(&program).args(sources);
+            compiler.args(["-losdCPU", "-lembree3"]);
             let built = compiler.status().is_ok_and(|status| status.success());
             ensure!(built, "could not build the peers; on Debian run: apt-get install g++ libosd-dev libembree-dev");
         }

@@ -1,6 +1,6 @@
 //! Solids, against the baseline of "Direct Limit Volumes": local subdivision per point.
 
-use crate::{Figure, MEMORY, Report, best, error};
+use crate::{Figure, MEMORY, Report, Sides, best, error};
 use anyhow::{Result, ensure};
 use limitform::internal::{Program, SolidClass, SolidPlan, cubic_basis};
 use limitform::{Rule, Solid, SolidJet, SolidLocation, SolidMesh, Tables};
@@ -134,7 +134,8 @@ pub fn run(report: &mut Report, mesh: &SolidMesh, points: &[[f64; 3]], bfr_per_p
             [Figure::time("subdividing", subdividing / count), Figure::time("direct", ours.0)],
         );
     }
-    report.faster("solid_vs_subdivision", times[5].0, times[5].1);
+    report.faster("solid_vs_subdivision", Sides { ours: times[5].0, peer: times[5].1 });
+    report.faster("solid_shallow_vs_subdivision", Sides { ours: times[0].0, peer: times[0].1 });
     let (shallow, deep) = (times[3].0.0, times[6].0.0);
     report.row("solid_deep_over_shallow", [Figure::time("at 2^-40", deep), Figure::time("at 2^-6", shallow)]);
 

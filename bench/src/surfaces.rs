@@ -2,28 +2,55 @@
 //! refinement.
 
 use crate::peers::{Case, Peers};
-use crate::{Figure, Report, best, error};
+use crate::{Figure, Report, Sides, best, error};
 use anyhow::{Context, Result};
-use limitform::{Jet, Location, Mesh, Scheme, Surface, Tables, Topology};
+use limitform::{Jet, Location, MassProperties, Mesh, Scheme, Surface, Tables, Topology};
 
-fn random_locations(topology: &Topology<f64>) -> Vec<Location<f64>> {
+const POINTS_PER_FACE: usize = 1024;
+/// The levels that Far refines before it sums.
+const SUMMED_LEVELS: u32 = 4;
+
+/// So many on each face in turn.
+pub fn random_locations(case: &Case, per_face: usize) -> Result<Vec<Location<f64>>> {
+    let topology = Topology::<f64>::new(&case.mesh, case.scheme)?;
     let mut random = fastrand::Rng::with_seed(1);
     let mut location = |face: usize| {
         let (u, v) = (random.f64(), random.f64());
-        let (u, v) =
-            if topology.scheme().has_triangular_domains() && u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
+        let (u, v) = if case.scheme.has_triangular_domains() && u + v > 1.0 { (1.0 - u, 1.0 - v) } else { (u, v) };
         Location::in_corner(face as u32, random.u32(..topology.domain_count(face) as u32), u, v)
     };
-    (0..1024 * topology.face_count()).map(|point| location(point / 1024)).collect()
+    Ok((0..per_face * topology.face_count()).map(|point| location(point / per_face)).collect())
 }
 
-fn run_bfr(peers: &Peers, case: &Case, locations: &[Location<f64>]) -> Result<(Vec<f64>, Vec<f64>)> {
-    peers.run("bfr", case, locations.iter().flat_map(|at| [at.face.into(), at.corner.into(), at.u, at.v]).collect())
+/// Some locations, with their positions by the table-free path.
+pub struct Points {
+    pub locations: Vec<Location<f64>>,
+    expected: Vec<[f64; 3]>,
+}
+
+impl Points {
+    pub fn new(case: &Case, locations: Vec<Location<f64>>) -> Result<Points> {
+        let mut expected = vec![[0.0; 3]; locations.len()];
+        case.table_free()?.evaluate_batch(&locations, &mut expected)?;
+        Ok(Points { locations, expected })
+    }
+
+    pub fn error(&self, jets: &[Jet<f64, 3>]) -> f64 {
+        error(jets.iter().flat_map(|jet| jet.position), self.expected.as_flattened())
+    }
+
+    /// Bfr's times for some work on them, and its error.
+    pub fn by_peer(&self, peers: &Peers, work: &str, case: &Case) -> Result<(Vec<f64>, f64)> {
+        let queries = self.locations.iter().flat_map(|at| [at.face.into(), at.corner.into(), at.u, at.v]).collect();
+        let (times, results) = peers.run(work, case, queries)?;
+        let positions = results.as_chunks::<9>().0.iter().flat_map(|&[x, y, z, ..]| [x, y, z]);
+        Ok((times, error(positions, self.expected.as_flattened())))
+    }
 }
 
 pub fn bfr_time_per_point(peers: &Peers, case: &Case) -> Result<f64> {
-    let locations = random_locations(&Topology::new(&case.mesh, case.scheme)?);
-    Ok(run_bfr(peers, case, &locations)?.0[1] / locations.len() as f64)
+    let points = Points::new(case, random_locations(case, POINTS_PER_FACE)?)?;
+    Ok(points.by_peer(peers, "prepared", case)?.0[1] / points.locations.len() as f64)
 }
 
 /// Both sides' batch on one case.
@@ -31,26 +58,20 @@ struct Batch {
     surface: Surface<f64, 3>,
     locations: Vec<Location<f64>>,
     jets: Vec<Jet<f64, 3>>,
-    /// The time per point and the error in position.
-    ours: (f64, f64),
-    peer: (f64, f64),
+    /// For each point.
+    sides: Sides,
     peer_preparing: f64,
 }
 
 impl Batch {
     fn new(peers: &Peers, case: &Case) -> Result<Batch> {
         let surface = Surface::new(&case.mesh, case.scheme, &case.points)?;
-        let (locations, plain) =
-            (random_locations(surface.topology()), Topology::with_tables(&case.mesh, case.scheme, &Tables::none())?);
-        let (count, mut jets, mut expected) =
-            (locations.len() as f64, vec![Jet::default(); locations.len()], vec![[0.0; 3]; locations.len()]);
-        Surface::from_topology(plain, &case.points)?.evaluate_batch(&locations, &mut expected)?;
-        let (times, results) = run_bfr(peers, case, &locations)?;
-        let (seconds, ()) = best(|| surface.evaluate_batch(&locations, &mut jets))?;
-        let ours = (seconds / count, error(jets.iter().flat_map(|jet| jet.position), expected.as_flattened()));
-        let peer =
-            (times[1] / count, error(results.chunks(9).flat_map(|jet| jet[..3].to_vec()), expected.as_flattened()));
-        Ok(Batch { surface, locations, jets, ours, peer, peer_preparing: times[0] })
+        let points = Points::new(case, random_locations(case, POINTS_PER_FACE)?)?;
+        let mut jets = vec![Jet::default(); points.locations.len()];
+        let (times, peer_error) = points.by_peer(peers, "prepared", case)?;
+        let (seconds, ()) = best(|| surface.evaluate_batch(&points.locations, &mut jets))?;
+        let sides = Sides { ours: (seconds, points.error(&jets)), peer: (times[1], peer_error) }.per_item(jets.len());
+        Ok(Batch { surface, locations: points.locations, jets, sides, peer_preparing: times[0] })
     }
 }
 
@@ -93,19 +114,19 @@ fn time_at_depth(case: &Case, surface: &Surface<f64, 3>, depth: i32) -> Result<f
 }
 
 pub fn points(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
-    let Batch { surface, locations, mut jets, ours, peer, peer_preparing } = Batch::new(peers, case)?;
+    let Batch { surface, locations, mut jets, sides: sides @ Sides { ours, peer }, peer_preparing } =
+        Batch::new(peers, case)?;
     let (single, ()) = best(|| {
         locations.iter().zip(&mut jets).try_for_each(|(&location, jet)| surface.jet(location).map(|value| *jet = value))
     })?;
-    report.faster("point_vs_bfr", (single / locations.len() as f64, ours.1), peer);
-    report.faster("batch_vs_bfr", ours, peer);
+    report.faster("point_vs_bfr", Sides { ours: (single / locations.len() as f64, ours.1), peer });
+    report.faster("batch_vs_bfr", sides);
     let (preparing, _) = best(|| Surface::new(&case.rebuilt()?, case.scheme, &case.points))?;
-    report.faster("prepare_vs_bfr", (preparing, ours.1), (peer_preparing, peer.1));
+    report.faster("prepare_vs_bfr", Sides { ours: (preparing, ours.1), peer: (peer_preparing, peer.1) });
     let (shallow, deep) = (time_at_depth(case, &surface, 6)?, time_at_depth(case, &surface, 40)?);
     report.row("deep_over_shallow", [Figure::time("at 2^-40", deep), Figure::time("at 2^-6", shallow)]);
     for (name, variant) in [("loop_vs_bfr", triangulated(case)?), ("creased_vs_bfr", creased(case)?)] {
-        let batch = Batch::new(peers, &variant)?;
-        report.faster(name, batch.ours, batch.peer);
+        report.faster(name, Batch::new(peers, &variant)?.sides);
     }
     let many: Vec<Location<f64>> = locations.iter().cycle().take(locations.len().max(1 << 20)).copied().collect();
     jets.resize(many.len(), Jet::default());
@@ -120,20 +141,55 @@ pub fn points(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
     Ok(())
 }
 
+/// Far's sums over some levels of refinement, and what they should come to.
+pub struct Summed<'a> {
+    case: &'a Case,
+    times: Vec<f64>,
+    moments: Vec<f64>,
+    expected: MassProperties<f64>,
+}
+
+impl<'a> Summed<'a> {
+    pub fn new(peers: &Peers, case: &'a Case, levels: u32) -> Result<Self> {
+        let (times, moments) = peers.run("measures", case, vec![levels.into()])?;
+        let expected =
+            Topology::with_tables(&case.mesh, case.scheme, &Tables::none())?.mass_properties(&case.points)?;
+        Ok(Summed { case, times, moments, expected })
+    }
+
+    fn prepare(&self) -> Result<Topology<f64>, limitform::Error> {
+        Topology::new(&self.case.rebuilt()?, self.case.scheme)
+    }
+
+    fn volume_sides(&self, (seconds, volume): (f64, f64), peer_seconds: f64) -> Sides {
+        let [ours, peer] = [volume, self.moments[0]].map(|volume| error([volume], &[self.expected.volume]));
+        Sides { ours: (seconds, ours), peer: (peer_seconds, peer) }
+    }
+
+    pub fn volume(&self) -> Result<Sides> {
+        Ok(self.volume_sides(best(|| self.prepare()?.volume(&self.case.points))?, self.times[0]))
+    }
+
+    fn volume_again(&self) -> Result<Sides> {
+        let topology = self.prepare()?;
+        Ok(self.volume_sides(best(|| topology.volume(&self.case.points))?, self.times[2]))
+    }
+
+    /// Errors are on the diagonal of the inertia.
+    pub fn mass(&self) -> Result<Sides> {
+        let (seconds, found) = best(|| self.prepare()?.mass_properties(&self.case.points))?;
+        let central = |i: usize| self.moments[4 + i % 3] - self.moments[1 + i % 3].powi(2) / self.moments[0];
+        let diagonal = |body: &MassProperties<f64>| [0, 1, 2].map(|i| body.inertia[i][i]);
+        let [ours, peer] = [diagonal(&found), [0, 1, 2].map(|i| central(i + 1) + central(i + 2))]
+            .map(|found| error(found, &diagonal(&self.expected)));
+        Ok(Sides { ours: (seconds, ours), peer: (self.times[1], peer) })
+    }
+}
+
 pub fn measures(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
-    let (times, moments) = peers.run("refine", case, Vec::new())?;
-    let expected = Topology::with_tables(&case.mesh, case.scheme, &Tables::none())?.mass_properties(&case.points)?;
-    let volume_error = |volume: f64| error([volume], &[expected.volume]);
-    let (seconds, volume) = best(|| Topology::new(&case.rebuilt()?, case.scheme)?.volume(&case.points))?;
-    report.faster("volume_vs_refine", (seconds, volume_error(volume)), (times[0], volume_error(moments[0])));
-    let topology = Topology::new(&case.mesh, case.scheme)?;
-    let (seconds, volume) = best(|| topology.volume(&case.points))?;
-    report.faster("revolume_vs_refine", (seconds, volume_error(volume)), (times[2], volume_error(moments[0])));
-    let (seconds, found) = best(|| Topology::new(&case.rebuilt()?, case.scheme)?.mass_properties(&case.points))?;
-    let central = |i: usize| moments[4 + i % 3] - moments[1 + i % 3].powi(2) / moments[0];
-    let diagonal_error = |diagonal: [f64; 3]| error(diagonal, &[0, 1, 2].map(|i| expected.inertia[i][i]));
-    let errors = [[0, 1, 2].map(|i| found.inertia[i][i]), [0, 1, 2].map(|i| central(i + 1) + central(i + 2))]
-        .map(diagonal_error);
-    report.faster("mass_vs_refine", (seconds, errors[0]), (times[1], errors[1]));
+    let summed = Summed::new(peers, case, SUMMED_LEVELS)?;
+    report.faster("volume_vs_refine", summed.volume()?);
+    report.faster("revolume_vs_refine", summed.volume_again()?);
+    report.faster("mass_vs_refine", summed.mass()?);
     Ok(())
 }

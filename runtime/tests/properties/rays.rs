@@ -44,7 +44,7 @@ fn a_million_rays_from_inside_all_hit() {
             count += 1;
         }
     });
-    assert!(count >= 1_000_000);
+    assert!(count >= 1_000_000 * seeds(7) / 7);
 }
 
 #[test]
