@@ -170,6 +170,8 @@ fn error(found: impl IntoIterator<Item = f64>, expected: &[f64]) -> f64 {
 
 fn main() -> Result<()> {
     let (arguments, samples) = (Arguments::parse(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/meshes"));
+    // Rows that want more threads make pools of their own.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let surface = limitform_io::read(arguments.mesh.unwrap_or(samples.join("pollen.obj")))?;
     let solid = limitform_io::read(arguments.solid.unwrap_or(samples.join("pillar.vtk")))?;
     let (Shape::Surface(mesh), Shape::Solid(cells)) = (&surface.shape, &solid.shape) else {

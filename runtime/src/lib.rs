@@ -95,7 +95,7 @@ pub use {
     query::parts::orient::Orientation,
     query::ray::tracer::Tracer,
     query::ray::types::{Closest, Hit, Ray},
-    query::tessellate::builder::{Tessellation, Wedge},
+    query::tessellate::output::{Tessellation, Wedge},
     query::tessellate::tessellation::Density,
     solid::integrate::{Mass, Quadrature},
     solid::prepared::Solid,
@@ -103,6 +103,7 @@ pub use {
     surface::measures::Measures,
     surface::prepared::Surface,
     surface::topology::Topology,
+    surface::weight_matrix::WeightMatrix,
     surface::weights::Weight,
 };
 

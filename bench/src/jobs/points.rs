@@ -4,7 +4,7 @@ use crate::peers::{Case, Peers};
 use crate::surfaces::{Points, random_locations};
 use crate::{Sides, best};
 use anyhow::Result;
-use limitform::{Jet, Surface, Topology};
+use limitform::{Jet, Surface, Topology, WeightMatrix};
 
 const POINTS_PER_FACE: usize = 16;
 const SCATTERED_POINTS: usize = 200_000;
@@ -49,8 +49,10 @@ pub fn scattered(peers: &Peers, case: &Case) -> Result<Sides> {
 pub fn weights(peers: &Peers, case: &Case) -> Result<Sides> {
     let points = on_every_face(case)?;
     let topology = Topology::new(&case.mesh, case.scheme)?;
-    let (seconds, ()) =
-        best(|| points.locations.iter().try_for_each(|&at| topology.weights(at).map(|w| _ = std::hint::black_box(w))))?;
+    let mut matrix = WeightMatrix::new();
+    let (seconds, ()) = best(|| topology.weight_matrix(&points.locations, &mut matrix))?;
+    let mut jets = vec![Jet::default(); points.locations.len()];
+    matrix.apply(&case.points, &mut jets)?;
     let (times, error) = points.by_peer(peers, "weights", case)?;
-    Ok(Sides { ours: (seconds, 0.0), peer: (times[0], error) })
+    Ok(Sides { ours: (seconds, points.error(&jets)), peer: (times[0], error) })
 }

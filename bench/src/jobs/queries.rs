@@ -20,9 +20,7 @@ pub fn rays(peers: &Peers, case: &Case) -> Result<Sides> {
     let rays: Vec<Ray<f64>> =
         ends.as_chunks().0.iter().map(|&[a, b]| Ray::new(a, [0, 1, 2].map(|i| b[i] - a[i]))).collect();
     let mut hits = vec![None; RAYS];
-    let (seconds, ()) = best(|| {
-        rays.iter().zip(&mut hits).try_for_each(|(&ray, hit)| tracer.nearest_hit(ray).map(|found| *hit = found))
-    })?;
+    let (seconds, ()) = best(|| tracer.nearest_hit_batch(&rays, &mut hits))?;
     let hits: Vec<f64> = hits.iter().map(|hit| hit.map_or(f64::INFINITY, |hit| hit.t)).collect();
 
     let queries = rays.iter().flat_map(|ray| [ray.origin(), ray.direction()]).flatten().collect();

@@ -8,6 +8,7 @@ pub mod sample;
 pub mod skyline;
 pub mod solid;
 pub mod stencil;
+pub mod strips;
 pub mod surface;
 pub mod tree;
 pub mod zoom;

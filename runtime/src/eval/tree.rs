@@ -4,17 +4,24 @@
 //!
 //! - `[BRANCH, child, ...]`, with each child given by its offset;
 //! - `[FAN, n, child, ...]` for a face or cell with one parameter domain per corner;
+//! - `[BRANCH, STRIPS, cuts, cuts, 0]` for a quad in strips, whose patches follow it;
 //! - `[PATCH + turns · class + turn, control point, ...]`.
 //!
 //! A fan that nothing points to is a *cover*. It hides the patch behind it, in a hole, from a walk over the array.
 
 use super::stencil::Index;
+use super::strips::{Cuts, Strips};
 use crate::error::Error;
+use crate::math::lanes::prefetch;
 use core::marker::PhantomData;
 
 const BRANCH: usize = 0;
 const FAN: usize = 1;
 const PATCH: usize = 2;
+/// No child has this offset.
+const STRIPS: usize = 0;
+/// A strip is a bicubic patch.
+const WORDS_PER_STRIP: usize = 1 + 16;
 
 /// The offset of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,6 +65,7 @@ pub trait TreeKind: Copy {
     const TURNS: usize;
     /// Whether a root says, in its lowest bit, that its element winds the wrong way.
     const MARKS_REVERSAL: bool;
+    const HAS_STRIPS: bool;
 }
 
 /// A patch's turn is the corner that its class is seen from.
@@ -69,6 +77,7 @@ impl TreeKind for Quadtree {
     const CHILDREN: usize = 4;
     const TURNS: usize = 4;
     const MARKS_REVERSAL: bool = true;
+    const HAS_STRIPS: bool = true;
 }
 
 /// A child has its origin at a corner of its parent. A patch's turn is the order that its class wants the axes in.
@@ -80,29 +89,32 @@ impl TreeKind for Octree {
     const CHILDREN: usize = 8;
     const TURNS: usize = 6;
     const MARKS_REVERSAL: bool = false;
+    const HAS_STRIPS: bool = false;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
     Branch,
+    Strips(Strips),
     Fan { domains: usize },
     Patch { class: ClassId, turn: usize },
 }
 
 impl Node {
-    /// The words before its children or control points.
-    pub fn header<K: TreeKind>(self) -> impl Iterator<Item = u32> {
-        let (first, second) = match self {
-            Node::Branch => (BRANCH, None),
-            Node::Fan { domains } => (FAN, Some(domains)),
-            Node::Patch { class, turn } => (PATCH + K::TURNS * class.index() + turn, None),
-        };
-        [first].into_iter().chain(second).map(|word| word as u32)
+    /// Appends the words before its children or control points.
+    #[inline(always)]
+    pub fn write<K: TreeKind>(self, nodes: &mut impl Extend<u32>) {
+        match self {
+            Node::Branch => nodes.extend([BRANCH as u32]),
+            Node::Strips(Strips([s, t])) => nodes.extend([BRANCH as u32, STRIPS as u32, s.0.into(), t.0.into(), 0]),
+            Node::Fan { domains } => nodes.extend([FAN as u32, domains as u32]),
+            Node::Patch { class, turn } => nodes.extend([(PATCH + K::TURNS * class.index() + turn) as u32]),
+        }
     }
 
-    /// The cover of a patch with this many control points.
-    pub fn cover(size: usize) -> Node {
-        Node::Fan { domains: 1 + size }
+    /// The cover of so many words.
+    pub fn cover(words: usize) -> Node {
+        Node::Fan { domains: words }
     }
 }
 
@@ -165,6 +177,10 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     #[inline(always)]
     pub fn node(&self, node: NodeId) -> Option<Node> {
         Some(match self.word(node.offset())? {
+            BRANCH if K::HAS_STRIPS && self.word(node.offset() + 1)? == STRIPS => {
+                let cuts = |place: usize| Some(Cuts(self.word(node.offset() + place)? as u16));
+                Node::Strips(Strips([cuts(2)?, cuts(3)?]))
+            }
             BRANCH => Node::Branch,
             FAN => Node::Fan { domains: self.word(node.offset() + 1)? },
             tag => Node::Patch { class: ClassId(((tag - PATCH) / K::TURNS) as u32), turn: (tag - PATCH) % K::TURNS },
@@ -175,6 +191,12 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     #[inline(always)]
     pub fn child(&self, branch: NodeId, child: usize) -> Option<NodeId> {
         self.word(branch.offset() + 1 + child).filter(|&child| child > branch.offset()).map(NodeId::at)
+    }
+
+    /// The patch of one of a node's strips.
+    #[inline(always)]
+    pub fn strip(&self, strips: NodeId, strip: usize) -> NodeId {
+        NodeId::at(strips.offset() + 1 + K::CHILDREN + WORDS_PER_STRIP * strip)
     }
 
     #[inline(always)]
@@ -228,22 +250,52 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         Ok(Root { node: NodeId::at(self.word(offset + 2 + corner).ok_or(self.fault())?), ..root })
     }
 
-    /// Goes down to a patch, letting `enter_child` choose the way at each branch.
+    /// Goes down to a patch. `enter` chooses a child at each branch, or one of some strips if it is given those.
     #[inline(always)]
-    pub fn find_patch(&self, mut node: NodeId, mut enter_child: impl FnMut() -> usize) -> Option<Patch> {
+    pub fn find_patch(&self, mut node: NodeId, mut enter: impl FnMut(Option<Strips>) -> usize) -> Option<Patch> {
         loop {
             match self.node(node)? {
-                Node::Branch => node = self.child(node, enter_child())?,
+                Node::Branch => node = self.child(node, enter(None))?,
+                Node::Strips(strips) => {
+                    return Some(Patch {
+                        node: self.strip(node, enter(Some(strips))),
+                        class: ClassId::REGULAR,
+                        turn: 0,
+                    });
+                }
                 Node::Fan { .. } => return None,
                 Node::Patch { class, turn } => return Some(Patch { node, class, turn }),
             }
         }
     }
 
+    /// Asks for the top of a face's or cell's tree to be brought into the cache.
+    #[inline(always)]
+    pub fn prefetch_top(&self, element: usize) {
+        if let Some(word) = self.roots.get(element) {
+            self.prefetch(Root::from_word::<K>(word.index()).node);
+        }
+    }
+
+    /// The same for the children of that top, which lie together.
+    #[inline(always)]
+    pub fn prefetch_children(&self, element: usize) {
+        let top = self.roots.get(element).map(|word| Root::from_word::<K>(word.index()).node);
+        if let Some(branch) = top.filter(|&top| self.node(top) == Some(Node::Branch)) {
+            (0..K::CHILDREN).filter_map(|child| self.child(branch, child)).for_each(|child| self.prefetch(child));
+        }
+    }
+
+    /// The same for a node, with about as many words as a patch has.
+    #[inline(always)]
+    pub fn prefetch(&self, node: NodeId) {
+        prefetch(self.nodes.get(node.offset()..node.offset() + WORDS_PER_STRIP).unwrap_or(&[]));
+    }
+
     /// A point that some patch reads.
     pub fn any_control(&self) -> Option<usize> {
         let root = (0..self.roots.len()).find_map(|element| self.root(element, 0).ok())?;
-        self.first_control(self.find_patch(root.node, || 0)?.node)
+        self.first_control(self.find_patch(root.node, |_| 0)?.node)
     }
 
     /// Calls `visit` with every patch that is not in a hole. `size` gives a class's number of control points.
@@ -256,7 +308,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         let mut offset = 0;
         while offset < self.nodes.len() {
             offset += match self.node(NodeId::at(offset))? {
-                Node::Branch => 1 + K::CHILDREN,
+                Node::Branch | Node::Strips(_) => 1 + K::CHILDREN,
                 Node::Fan { domains } => 2 + domains,
                 Node::Patch { class, .. } => {
                     visit(NodeId::at(offset))?;

@@ -80,6 +80,22 @@ macro_rules! lanes {
                 self.to_array()
             }
             #[inline(always)]
+            fn least(self) -> $real {
+                self.reduce_min()
+            }
+            #[inline(always)]
+            fn greatest(self) -> $real {
+                self.reduce_max()
+            }
+            #[inline(always)]
+            fn root(self) -> Self {
+                SimdFloat::sqrt(self)
+            }
+            #[inline(always)]
+            fn over(self, divisor: Self) -> Self {
+                self / divisor
+            }
+            #[inline(always)]
             fn lesser(self, other: Self) -> Self {
                 SimdBase::min(self, other)
             }

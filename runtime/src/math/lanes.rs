@@ -1,7 +1,24 @@
 //! Vector lanes. A [`Kernel`] is written once and compiled for each instruction set and for plain arrays.
 
 use core::array::from_fn;
-use core::ops::{Add, Mul, Sub};
+use core::ops::{Add, Div, Mul, Sub};
+
+/// The functions that `num_traits::Float` has too. Being private, they do not clash with those in users' generic code.
+pub(crate) trait Elementary: Copy + PartialOrd {
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn is_finite(self) -> bool;
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+}
 
 /// One number, or several that are computed alike.
 pub trait Lane<T>: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
@@ -21,10 +38,16 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
     /// `values` in the lanes. `self` only vouches for the instruction set.
     fn load(self, values: [T; W]) -> Self;
     fn store(self) -> [T; W];
+    fn root(self) -> Self;
+    fn over(self, divisor: Self) -> Self;
     /// The smaller number in each lane, neither being NaN.
     fn lesser(self, other: Self) -> Self;
     /// The larger number in each lane, neither being NaN.
     fn greater(self, other: Self) -> Self;
+    /// The smallest of the lanes, none being NaN.
+    fn least(self) -> T;
+    /// The largest of the lanes, none being NaN.
+    fn greatest(self) -> T;
 }
 
 /// A computation on vectors of four or eight lanes.
@@ -81,7 +104,7 @@ impl<T: Lane<T>, const W: usize> Lane<T> for Plain<T, W> {
     }
 }
 
-impl<T: Lane<T> + PartialOrd, const W: usize> Lanes<T, W> for Plain<T, W> {
+impl<T: Lane<T> + Elementary + Div<Output = T>, const W: usize> Lanes<T, W> for Plain<T, W> {
     type Singles = Plain<f32, 8>;
     #[inline(always)]
     fn singles(self, values: [f32; 8]) -> Self::Singles {
@@ -98,6 +121,22 @@ impl<T: Lane<T> + PartialOrd, const W: usize> Lanes<T, W> for Plain<T, W> {
     #[inline(always)]
     fn store(self) -> [T; W] {
         self.0
+    }
+    #[inline(always)]
+    fn least(self) -> T {
+        self.0.into_iter().fold(self.0[0], T::min)
+    }
+    #[inline(always)]
+    fn greatest(self) -> T {
+        self.0.into_iter().fold(self.0[0], T::max)
+    }
+    #[inline(always)]
+    fn root(self) -> Self {
+        Plain(from_fn(|i| self.0[i].sqrt()))
+    }
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        Plain(from_fn(|i| self.0[i] / divisor.0[i]))
     }
     #[inline(always)]
     fn lesser(self, other: Self) -> Self {
@@ -133,7 +172,9 @@ pub fn prefetch<V>(values: &[V]) {
     {
         use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         const CACHE_LINE: usize = 64;
-        for offset in (0..size_of_val(values)).step_by(CACHE_LINE) {
+        // Values that are not aligned to lines may reach into one more.
+        let lines = (size_of_val(values) + CACHE_LINE.saturating_sub(align_of::<V>())).div_ceil(CACHE_LINE);
+        for offset in (0..lines).map(|line| (line * CACHE_LINE).min(size_of_val(values).saturating_sub(1))) {
             // SAFETY: the target has SSE, and a prefetch neither faults nor changes anything that a program can see.
             #[allow(unsafe_code)]
             unsafe {

@@ -1,6 +1,6 @@
 //! The two floating-point types behind one trait.
 
-use super::lanes::{Kernel, Lane};
+use super::lanes::{Elementary, Kernel, Lane};
 use super::{dispatch, gauss};
 use core::fmt::Debug;
 use core::ops::{AddAssign, Div, MulAssign, Neg, SubAssign};
@@ -13,23 +13,6 @@ impl Real for f64 {}
 
 /// The most points of a rule in [`Float::GAUSS`].
 const MOST_GAUSS_POINTS: usize = 10;
-
-/// The functions that `num_traits::Float` has too. Being private, they do not clash with those in users' generic code.
-pub(crate) trait Elementary: Copy + PartialOrd {
-    fn abs(self) -> Self;
-    fn sqrt(self) -> Self;
-    fn is_finite(self) -> bool;
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        if self > other { self } else { other }
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        if self < other { self } else { other }
-    }
-}
 
 /// What the kernels need of a number. Nothing here takes an `f32` through `f64` arithmetic at run time, as long as
 /// [`Float::of`] is given constants.
@@ -51,6 +34,7 @@ pub trait Float:
     const ZERO: Self;
     const HALF: Self;
     const ONE: Self;
+    const MINUS_ONE: Self;
     const TWO: Self;
     const EPSILON: Self;
     const MAX: Self;
@@ -108,6 +92,7 @@ macro_rules! float {
             const ZERO: Self = 0.0;
             const HALF: Self = 0.5;
             const ONE: Self = 1.0;
+            const MINUS_ONE: Self = -1.0;
             const TWO: Self = 2.0;
             const EPSILON: Self = $real::EPSILON;
             const MAX: Self = $real::MAX;

@@ -17,6 +17,13 @@ impl<T: Real> Sum<T> {
         self.total = total;
     }
 
+    /// Both sums together.
+    pub fn plus(mut self, other: Self) -> Self {
+        self.add(other.total);
+        self.lost += other.lost;
+        self
+    }
+
     pub fn value(self) -> T {
         self.total + self.lost
     }

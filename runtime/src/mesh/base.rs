@@ -5,6 +5,7 @@ use super::level::{Level, Vertex};
 use super::options::Creasing;
 use super::polygons::Mesh;
 use super::sharpness::Sharpness;
+use super::sides::Sides;
 use crate::error::{Error, limits};
 use crate::math::id::Id;
 use crate::scheme::Scheme;
@@ -38,7 +39,7 @@ impl Base {
 /// A vertex at a sharp feature other than a boundary.
 fn sharp_vertex(mesh: &Mesh, level: &Level) -> Option<u32> {
     let mut tagged = mesh.creases().map(|([vertex, _], _)| vertex).chain(mesh.corners().map(|(vertex, _)| vertex));
-    let shared = level.half_edges().find(|&h| mesh.options.linear || level.edge[h] != h && level.twin[h].is_none());
+    let shared = level.half_edges().find(|&h| mesh.options.linear || level.edge(h) != h && level.twin(h).is_none());
     tagged.next().or(shared.map(|h| level.origin[h].raw()))
 }
 
@@ -46,7 +47,7 @@ impl Mesh {
     /// The half-edge form, wound consistently and with every sharp feature marked, and an edge that leaves it open.
     pub(super) fn level(&self) -> Result<(Level, Option<[usize; 2]>), Error> {
         let origins = self.outward_indices().into_iter().map(Vertex::from_raw).collect();
-        let mut level = Level::unlinked(self.vertices, self.starts.clone(), origins);
+        let mut level = Level::unlinked(self.vertices, Sides::of(&self.starts), origins);
         if let Some(vertex) = level.vertices().find(|&vertex| level.around(vertex).len() > limits::VALENCE) {
             let valence = level.around(vertex).len();
             return Err(Error::ValenceTooHigh {
@@ -70,7 +71,7 @@ impl Mesh {
         for (&ends, &sharpness) in &self.creases {
             let [a, b] = ends.map(Vertex::from_raw);
             let edge = level.between(a, b).ok_or(Error::NoSuchEdge { vertices: [a.index(), b.index()] })?;
-            level.sharpen_edge(edge, sharpness);
+            level.links.sharpen(edge, sharpness);
         }
         for (&vertex, &sharpness) in &self.corners {
             level.vertex_sharpness[Vertex::from_raw(vertex)] = sharpness;
@@ -78,7 +79,9 @@ impl Mesh {
         level.pin_vertices(self.options.boundary);
 
         if self.options.linear {
-            level.edge_sharpness.fill(Sharpness::INFINITE);
+            for h in level.half_edges() {
+                level.links.sharpen(h, Sharpness::INFINITE);
+            }
             level.vertex_sharpness.fill(Sharpness::INFINITE);
         }
         if self.options.creasing == Creasing::Chaikin {

@@ -1,11 +1,12 @@
 //! The meshes of channels with seams, such as texture coordinates.
 
 use super::edges::Edges;
-use super::level::{HalfEdge, Level, Spoke, Vertex};
+use super::level::{Level, Spoke, Vertex};
 use super::lists::{in_order, place_in};
 use super::options::{Boundary, ChannelRule, Creasing};
 use super::polygons::Mesh;
 use super::sharpness::{Sharpness, Tally};
+use super::sides::HalfEdge;
 use crate::error::Error;
 use crate::math::id::Id;
 use alloc::{vec, vec::Vec};
@@ -27,9 +28,9 @@ impl Span {
     /// The two levels number their half-edges alike. `spokes` are the vertex's sharp edges in the mesh's own.
     fn new(level: &Level, spokes: &[Spoke], channel: &Level, value: Vertex) -> Span {
         let around = channel.around(value);
-        let inner = || around.iter().copied().filter(|&h| channel.twin[h].is_some());
+        let inner = || around.iter().copied().filter(|&h| channel.twin(h).is_some());
         let creases = |inside: bool| {
-            let is_inside = |edge: HalfEdge| inner().any(|h| level.edge[h] == edge);
+            let is_inside = |edge: HalfEdge| inner().any(|h| level.edge(h) == edge);
             let edges = spokes.iter().map(|spoke| spoke.edge).filter(|&edge| level.sharpness(edge).is_semi_sharp());
             edges.filter(|&edge| is_inside(edge) == inside).map(|edge| level.sharpness(edge)).collect()
         };

@@ -3,9 +3,10 @@
 //! The vertices of Doo-Sabin's `k`-th mesh correspond to the faces of Catmull-Clark's, so both schemes share one
 //! topology and one parametrisation. A dual scheme keeps its points on the faces.
 
-use super::level::{Face, HalfEdge, Level, Selection, Vertex};
+use super::level::{Level, Selection, Vertex};
 use super::lists::IdVec;
 use super::program::Program;
+use super::sides::{Face, HalfEdge, Sides};
 use super::split::Refined;
 use crate::math::id::Id;
 use crate::math::number::Number;
@@ -15,7 +16,7 @@ use alloc::{vec, vec::Vec};
 
 /// Gives each fan of faces a vertex of its own, and lines each boundary edge with a ghost quad.
 pub fn pad(level: Level) -> Level {
-    let open: Vec<HalfEdge> = level.half_edges().filter(|&h| level.twin[h].is_none()).collect();
+    let open: Vec<HalfEdge> = level.half_edges().filter(|&h| level.twin(h).is_none()).collect();
     let mut fan_of: IdVec<HalfEdge, Option<Vertex>> = IdVec::filled(None, level.origin.len());
     let mut points = Vec::new();
     for first in open.iter().copied().chain(level.half_edges()) {
@@ -29,14 +30,15 @@ pub fn pad(level: Level) -> Level {
 
     // The open fans were numbered first, so their ghost vertices follow all the fans in the same order.
     let mut origins: Vec<Vertex> = fan_of.iter().flatten().copied().collect();
-    let mut starts = level.starts.clone();
+    let mut starts: Vec<u32> =
+        level.faces().map(|face| level.first_side(face).raw()).chain([origins.len() as u32]).collect();
     for &h in &open {
         let [a, b] = [h, level.next(h)].map(|h| origins[h.index()]);
         origins.extend([b, a, a.plus(points.len()), b.plus(points.len())]);
         starts.push(origins.len() as u32);
     }
 
-    let mut padded = Level::unlinked(points.len() + open.len(), starts, origins.into());
+    let mut padded = Level::unlinked(points.len() + open.len(), Sides::of(&starts), origins.into());
     padded.link();
     padded.points = points;
     padded.real_faces = level.face_count();
@@ -61,7 +63,7 @@ pub fn place<R: DualRules, W: Number>(
             ring.clear();
             ring.extend(parent.fan(parent.around(vertex)[0]));
             corners.clear();
-            corners.extend(ring.iter().map(|&h| parent.points[parent.face[h].index()]));
+            corners.extend(ring.iter().map(|&h| parent.points[parent.face(h).index()]));
             place_ring::<R, W>(&ring, &corners, refined, program);
         }
         return;
@@ -88,7 +90,7 @@ fn place_ring<R: DualRules, W: Number>(
 ) {
     let Some(first) = R::face(program, corners) else { return };
     for (place, &h) in ring.iter().enumerate() {
-        if let Some(child) = refined.corner_child[h] {
+        if let Some(child) = refined.children.corner_child[h] {
             refined.level.points[child.index()] = first.plus(place);
         }
     }
@@ -96,10 +98,10 @@ fn place_ring<R: DualRules, W: Number>(
 
 /// The two children of a ghost quad that lie along its boundary edge `h`.
 fn place_ghosts<R: DualRules, W: Number>(parent: &Level, h: HalfEdge, refined: &mut Refined, program: &mut Program<W>) {
-    let Some(inner) = parent.twin[h] else { return };
+    let Some(inner) = parent.twin(h) else { return };
     let [b, a] = parent.ends(h).map(|end| parent.vertex_point(end));
     for (own, mirror, near, far) in [(h, parent.next(inner), b, a), (parent.next(h), inner, a, b)] {
-        if let (Some(own), Some(mirror)) = (refined.corner_child[own], refined.corner_child[mirror]) {
+        if let (Some(own), Some(mirror)) = (refined.children.corner_child[own], refined.children.corner_child[mirror]) {
             refined.level.points[own.index()] = R::ghost(program, near, far, refined.level.points[mirror.index()]);
         }
     }

@@ -1,8 +1,10 @@
 //! One level of refinement as half-edges. Below the base it covers only what still needs refining.
 
-use super::lists::{Groups, IdVec, in_order, owners};
+use super::links::{Links, SharpEdge};
+use super::lists::{Groups, IdVec, in_order};
 use super::options::Boundary;
 use super::sharpness::{Sharpness, Tally};
+use super::sides::{Face, HalfEdge, Sides};
 use crate::math::id::{Id, ids};
 use crate::scheme::base::walk::{Point, Walk};
 use alloc::vec::Vec;
@@ -10,10 +12,6 @@ use alloc::vec::Vec;
 ids! {
     /// A vertex of one level.
     Vertex;
-    /// A face of one level.
-    Face;
-    /// A side of a face. They are numbered face by face, counter-clockwise seen from outside.
-    HalfEdge;
 }
 
 /// What linking found wrong with a mesh's edges.
@@ -34,16 +32,9 @@ pub struct Spoke {
 
 #[derive(Clone, Debug)]
 pub struct Level {
-    /// Each face's first half-edge, and the end of the last.
-    pub starts: Vec<u32>,
-    pub face: IdVec<HalfEdge, Face>,
+    sides: Sides,
     pub origin: IdVec<HalfEdge, Vertex>,
-    /// Boundaries and non-manifold edges have none.
-    pub twin: IdVec<HalfEdge, Option<HalfEdge>>,
-    /// The one half-edge that stands for the whole edge.
-    pub edge: IdVec<HalfEdge, HalfEdge>,
-    /// Indexed by [`Level::edge`].
-    pub edge_sharpness: IdVec<HalfEdge, Sharpness>,
+    pub links: Links,
     pub vertex_sharpness: IdVec<Vertex, Sharpness>,
     /// Under Chaikin creasing, the semi-sharp edges at each vertex, also those that the level leaves out.
     pub tallies: Option<IdVec<Vertex, Tally>>,
@@ -60,63 +51,60 @@ pub struct Level {
 
 impl Level {
     /// Faces with no edge joined to another yet.
-    pub fn unlinked(vertices: usize, starts: Vec<u32>, origin: IdVec<HalfEdge, Vertex>) -> Level {
+    pub fn unlinked(vertices: usize, sides: Sides, origin: IdVec<HalfEdge, Vertex>) -> Level {
         Level {
-            face: owners(&starts),
-            twin: IdVec::filled(None, origin.len()),
-            edge: origin.ids().collect(),
-            edge_sharpness: IdVec::filled(Sharpness::SMOOTH, origin.len()),
+            links: Links::apart(origin.len()),
             vertex_sharpness: IdVec::filled(Sharpness::SMOOTH, vertices),
             tallies: None,
             outer_creases: Vec::new(),
             smooth_triangles: false,
             points: Point::range(0..vertices).collect(),
             is_dual: false,
-            real_faces: starts.len() - 1,
+            real_faces: sides.face_count(origin.len()),
             around: Groups::new(vertices, origin.iter().copied()),
-            starts,
+            sides,
             origin,
         }
     }
 
     /// Joins the half-edges that share their ends, and sharpens every edge that is not between two matching faces.
     pub fn link(&mut self) -> Flaws {
-        let ends: IdVec<HalfEdge, [Vertex; 2]> = self.half_edges().map(|h| in_order(self.ends(h))).collect();
-        let mut by_lower_end = Groups::new(self.vertex_count(), ends.iter().map(|ends| ends[0]));
-        by_lower_end.sort_by_key(|h: HalfEdge| (ends[h][1], h));
-
         let mut flaws = Flaws::default();
-        for sides in by_lower_end.iter().flat_map(|group| group.chunk_by(|&g, &h| ends[g] == ends[h])) {
-            self.link_edge(sides, &mut flaws);
+        // The sides of the edges whose lower end is one vertex, each with its higher end.
+        let mut sides: Vec<(Vertex, HalfEdge)> = Vec::new();
+        for vertex in self.vertices() {
+            sides.clear();
+            for &h in self.around(vertex) {
+                let back = self.previous(h);
+                sides.extend(
+                    [(self.target(h), h), (self.origin[back], back)].into_iter().filter(|side| side.0 > vertex),
+                );
+            }
+            sides.sort_unstable_by_key(|&(far, h)| u64::from(far.raw()) << 32 | u64::from(h.raw()));
+            for edge in sides.chunk_by(|a, b| a.0 == b.0) {
+                match *edge {
+                    [(_, g), (_, h)] if self.origin[g] != self.origin[h] => self.links.join(g, h),
+                    _ => self.link_unmatched(edge.iter().map(|side| side.1), &mut flaws),
+                }
+            }
         }
         flaws
     }
 
-    #[inline]
-    fn link_edge(&mut self, sides: &[HalfEdge], flaws: &mut Flaws) {
-        let first = sides[0];
-        for &h in sides {
-            self.edge[h] = first;
-        }
-        let forward = sides.iter().filter(|&&h| self.origin[h] == self.origin[first]).count();
-        if let (&[g, h], 1) = (sides, forward) {
-            self.twin[g] = Some(h);
-            self.twin[h] = Some(g);
-            return;
+    /// Makes an infinitely sharp edge of any sides but two that run against each other.
+    fn link_unmatched(&mut self, sides: impl ExactSizeIterator<Item = HalfEdge> + Clone, flaws: &mut Flaws) {
+        let (Some(first), Some(last)) = (sides.clone().next(), sides.clone().last()) else { return };
+        let edge = self.links.add_sharp(SharpEdge { first, second: None, sharpness: Sharpness::INFINITE });
+        for h in sides.clone() {
+            self.links.attach(h, edge);
         }
 
-        self.edge_sharpness[first] = Sharpness::INFINITE;
-        if 2 * forward != sides.len() {
+        if 2 * sides.clone().filter(|&h| self.origin[h] == self.origin[first]).count() != sides.len() {
             flaws.open.get_or_insert(self.ends(first).map(Id::index));
         }
-        if let &[g, h] = sides {
-            flaws.inconsistent.get_or_insert([g, h].map(|h| self.face[h].index()));
+        if sides.len() == 2 {
+            flaws.inconsistent.get_or_insert([first, last].map(|h| self.face(h).index()));
         }
-    }
-
-    pub fn sharpen_edge(&mut self, h: HalfEdge, sharpness: Sharpness) {
-        let edge = self.edge[h];
-        self.edge_sharpness[edge] = sharpness.max(self.edge_sharpness[edge]);
     }
 
     /// Pins one-face corners if asked, and non-manifold vertices unless they lie inside a non-manifold crease.
@@ -131,9 +119,9 @@ impl Level {
     fn is_pinned_by_shape(&self, vertex: Vertex, boundary: Boundary) -> bool {
         let around = self.around(vertex);
         // Each open fan as its number of faces and the two edges that bound it.
-        let mut open_fans = around.iter().filter(|&&h| self.twin[h].is_none()).map(|&first| {
+        let mut open_fans = around.iter().filter(|&&h| self.twin(h).is_none()).map(|&first| {
             let (before, last) = self.fan(first).enumerate().last().unwrap_or((0, first));
-            (before + 1, in_order([self.edge[first], self.edge[self.previous(last)]]))
+            (before + 1, in_order([self.edge(first), self.edge(self.previous(last))]))
         });
         match open_fans.next() {
             None => around.first().is_none_or(|&h| self.fan(h).count() != around.len()),
@@ -174,7 +162,7 @@ impl Level {
     }
 
     pub fn face_count(&self) -> usize {
-        self.starts.len() - 1
+        self.sides.face_count(self.origin.len())
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = Vertex> + Clone + use<> {
@@ -191,23 +179,45 @@ impl Level {
 
     /// The half-edge that stands for each edge.
     pub fn edges(&self) -> impl Iterator<Item = HalfEdge> {
-        self.half_edges().filter(|&h| self.edge[h] == h)
+        self.half_edges().filter(|&h| self.edge(h) == h)
     }
 
-    #[inline]
+    /// Whether every face has so many sides.
+    pub fn is_even(&self, sides: usize) -> bool {
+        matches!((&self.sides, sides), (Sides::Quads, 4) | (Sides::Triangles, 3))
+    }
+
+    #[inline(always)]
     pub fn first_side(&self, face: Face) -> HalfEdge {
-        HalfEdge::from_raw(self.starts[face.index()])
+        HalfEdge::new(self.sides.range(face).start)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sides(&self, face: Face) -> impl ExactSizeIterator<Item = HalfEdge> + Clone + use<> {
-        HalfEdge::range(self.starts[face.index()] as usize..self.starts[face.index() + 1] as usize)
+        HalfEdge::range(self.sides.range(face))
+    }
+
+    #[inline(always)]
+    pub fn face(&self, h: HalfEdge) -> Face {
+        self.sides.face(h)
+    }
+
+    /// Boundaries and non-manifold edges have none.
+    #[inline(always)]
+    pub fn twin(&self, h: HalfEdge) -> Option<HalfEdge> {
+        self.links.twin(h)
+    }
+
+    /// The one half-edge that stands for the whole edge.
+    #[inline(always)]
+    pub fn edge(&self, h: HalfEdge) -> HalfEdge {
+        self.links.edge(h)
     }
 
     /// A half-edge's place in its face.
     #[inline]
     pub fn place(&self, h: HalfEdge) -> usize {
-        h.index() - self.first_side(self.face[h]).index()
+        h.index() - self.first_side(self.face(h)).index()
     }
 
     /// The half-edges that leave a vertex, in no particular order.
@@ -219,7 +229,7 @@ impl Level {
     /// The half-edges that leave the origin of `start`, counter-clockwise from it up to a boundary.
     #[inline]
     pub fn fan(&self, start: HalfEdge) -> impl Iterator<Item = HalfEdge> {
-        core::iter::successors(Some(start), move |&h| self.twin[self.previous(h)].filter(|&next| next != start))
+        core::iter::successors(Some(start), move |&h| self.twin(self.previous(h)).filter(|&next| next != start))
     }
 
     #[inline]
@@ -232,16 +242,14 @@ impl Level {
         [self.origin[h], self.target(h)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, h: HalfEdge) -> HalfEdge {
-        let face = self.face[h];
-        if h.raw() + 1 == self.starts[face.index() + 1] { self.first_side(face) } else { h.plus(1) }
+        self.sides.next(h)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn previous(&self, h: HalfEdge) -> HalfEdge {
-        let face = self.face[h].index();
-        HalfEdge::from_raw(if h.raw() == self.starts[face] { self.starts[face + 1] } else { h.raw() } - 1)
+        self.sides.previous(h)
     }
 
     /// A half-edge between two vertices, in either direction.
@@ -257,11 +265,11 @@ impl Level {
 
     #[inline]
     pub fn sharpness(&self, h: HalfEdge) -> Sharpness {
-        self.edge_sharpness[self.edge[h]]
+        self.links.sharpness(h)
     }
 
     /// The sharpness, one level down, of the half of an edge that is at one of its ends.
-    #[inline]
+    #[inline(always)]
     pub fn half_sharpness(&self, h: HalfEdge, end: Vertex) -> Sharpness {
         match &self.tallies {
             None => self.sharpness(h).decayed(),
@@ -269,16 +277,24 @@ impl Level {
         }
     }
 
+    /// Whether a vertex and all its edges are smooth.
+    #[inline(always)]
+    pub fn is_smooth(&self, vertex: Vertex) -> bool {
+        // An edge that only arrives at the vertex leaves a fan open, and then some edge that leaves it is sharp too.
+        !self.vertex_sharpness[vertex].is_sharp()
+            && self.around(vertex).iter().all(|&h| self.links.smooth_twin(h).is_some())
+    }
+
     /// Replaces `spokes` with each sharp edge at a vertex, once.
     pub fn sharp_spokes(&self, vertex: Vertex, spokes: &mut Vec<Spoke>) {
         spokes.clear();
         for &h in self.around(vertex) {
             if self.sharpness(h).is_sharp() {
-                spokes.push(Spoke { edge: self.edge[h], far: self.target(h) });
+                spokes.push(Spoke { edge: self.edge(h), far: self.target(h) });
             }
             let back = self.previous(h);
-            if self.twin[back].is_none() {
-                spokes.push(Spoke { edge: self.edge[back], far: self.origin[back] });
+            if self.twin(back).is_none() {
+                spokes.push(Spoke { edge: self.edge(back), far: self.origin[back] });
             }
         }
         spokes.sort_unstable();
@@ -294,7 +310,11 @@ impl Level {
         selected
     }
 
-    #[inline]
+    pub fn select_all(&self) -> Selection {
+        Selection::filled(true, self.vertex_count())
+    }
+
+    #[inline(always)]
     pub fn walk(&self, h: HalfEdge) -> Walker<'_> {
         Walker { level: self, h }
     }
@@ -310,25 +330,21 @@ pub struct Walker<'a> {
 }
 
 impl Walk for Walker<'_> {
-    #[inline]
+    #[inline(always)]
     fn next(self) -> Self {
         self.level.walk(self.level.next(self.h))
     }
-    #[inline]
+    #[inline(always)]
     fn previous(self) -> Self {
         self.level.walk(self.level.previous(self.h))
     }
-    #[inline]
-    fn twin(self) -> Option<Self> {
-        self.level.twin[self.h].map(|twin| self.level.walk(twin))
+    #[inline(always)]
+    fn across(self) -> Option<Self> {
+        self.level.links.smooth_twin(self.h).map(|twin| self.level.walk(twin))
     }
-    #[inline]
-    fn is_sharp(self) -> bool {
-        self.level.sharpness(self.h).is_sharp()
-    }
-    #[inline]
+    #[inline(always)]
     fn point(self) -> Point {
         let Walker { level, h } = self;
-        level.points[if level.is_dual { level.face[h].index() } else { level.origin[h].index() }]
+        level.points[if level.is_dual { level.face(h).index() } else { level.origin[h].index() }]
     }
 }

@@ -1,5 +1,6 @@
 //! Lists that typed indices address.
 
+use super::large;
 use crate::math::id::Id;
 use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
@@ -14,7 +15,7 @@ impl<I: Id, V> IdVec<I, V> {
     where
         V: Clone,
     {
-        vec![value; count].into()
+        large::filled(value, count).into()
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = I> + DoubleEndedIterator + Clone + use<I, V> {
@@ -108,7 +109,7 @@ impl<Item: Id> Groups<Item> {
             starts[group] += starts[group - 1];
         }
 
-        let mut items = vec![Item::new(0); starts[count + 1] as usize];
+        let mut items = large::filled(Item::new(0), starts[count + 1] as usize);
         for (item, key) in keys.enumerate() {
             let next = &mut starts[key.index() + 1];
             items[*next as usize] = Item::new(item);
@@ -151,7 +152,9 @@ pub fn owners<Item: Id, Run: Id>(starts: &[u32]) -> IdVec<Item, Run> {
 
 /// The starts of `count` runs of one length.
 pub fn even_starts(count: usize, length: usize) -> Vec<u32> {
-    (0..=count).map(|run| (run * length) as u32).collect()
+    let mut starts = large::with_capacity(count + 1);
+    starts.extend((0..=count).map(|run| (run * length) as u32));
+    starts
 }
 
 /// The place of `item` in a short list, which gains it if it is new.

@@ -80,8 +80,13 @@ impl Mesh {
         if indices.is_empty() {
             return Err(if starts.len() > 1 { Error::DegenerateFace { face: 0 } } else { Error::Empty });
         }
+        Ok(Mesh::smooth(vertices, starts, indices))
+    }
+
+    /// From faces that are known to be sound.
+    pub(super) fn smooth(vertices: usize, starts: Vec<u32>, indices: Vec<u32>) -> Mesh {
         let (creases, corners, outer_creases, holes, options, reversed) = Default::default();
-        Ok(Mesh { vertices, starts, indices, creases, corners, outer_creases, holes, options, reversed })
+        Mesh { vertices, starts, indices, creases, corners, outer_creases, holes, options, reversed }
     }
 
     /// The same mesh with its faces numbered without the gaps.

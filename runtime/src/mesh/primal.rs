@@ -1,39 +1,50 @@
 //! The face points, edge points and vertex points of a primal scheme, with its sharp features.
 
-use super::level::{Face, HalfEdge, Level, Spoke, Vertex};
+use super::level::{Level, Spoke, Vertex};
 use super::lists::IdVec;
-use super::program::Program;
 use super::sharpness::{Sharpness, Tally, VertexRule};
-use super::split::Refined;
+use super::sides::{Face, HalfEdge};
+use super::split::Children;
 use crate::math::id::Id;
 use crate::math::number::Number;
-use crate::scheme::base::rules::{EdgeRing, PrimalRules, Rows, VertexRing};
+use crate::scheme::base::rules::{EdgeRing, PrimalRules, Terms, VertexRing};
 use crate::scheme::base::walk::Point;
 use alloc::vec::Vec;
 
-/// Gives each new vertex its point.
-pub fn place<R: PrimalRules, W: Number>(parent: &Level, refined: &mut Refined, program: &mut Program<W>) {
-    let points = &mut refined.level.points;
+/// What a step's new points become: rows of a program, or values at once.
+pub trait NewPoints<W: Number> {
+    type Sum<'a>: Terms<W>;
 
+    /// Makes the point of a new vertex as the sum that `rule` gives.
+    fn define(&mut self, vertex: Vertex, rule: impl FnOnce(&mut Self::Sum<'_>)) -> Point;
+}
+
+/// Gives each new vertex its point. An edge's or a vertex's is made with the last of its faces, so that one sweep over
+/// the faces finds all that it reads in the cache.
+pub fn place<R: PrimalRules, W: Number>(parent: &Level, children: &Children, points: &mut impl NewPoints<W>) {
     // Only the faces that get a point are asked for it.
-    let mut face_points = IdVec::filled(Point::new(0), parent.face_count());
-    for (face, child) in refined.face_child.present() {
-        program.mean(parent.sides(face).map(|h| parent.vertex_point(parent.origin[h])), W::ratio(1, 1));
-        face_points[face] = program.finish();
-        points[child.index()] = face_points[face];
-    }
-
-    let old = Old { level: parent, face_points };
-    for (edge, child) in refined.edge_child.present() {
-        old.edge_point::<R, W>(edge, program);
-        points[child.index()] = program.finish();
-    }
-
+    let mut old = Old { level: parent, face_points: IdVec::filled(Point::new(0), children.face_child.len()) };
     let mut spokes = Vec::new();
-    for (vertex, child) in refined.vertex_child.present() {
-        parent.sharp_spokes(vertex, &mut spokes);
-        old.vertex_point::<R, W>(vertex, &spokes, program);
-        points[child.index()] = program.finish();
+    for face in parent.faces() {
+        if let Some(&Some(child)) = children.face_child.get(face.index()) {
+            let corners = parent.sides(face).map(|h| old.point_at(h));
+            old.face_points[face] = points.define(child, |sum| sum.mean(corners, W::ratio(1, 1)));
+        }
+        for h in parent.sides(face) {
+            let edge = parent.edge(h);
+            if let Some(child) = children.edge_child[edge].filter(|_| parent.twin(h).map_or(edge == h, |twin| twin < h))
+            {
+                old.define_on_edge::<R, W>(edge, child, points);
+            }
+            let vertex = parent.origin[h];
+            if let Some(child) = children.vertex_child[vertex].filter(|_| parent.around(vertex).last() == Some(&h)) {
+                old.define_on_vertex::<R, W>(vertex, child, &mut spokes, points);
+            }
+        }
+    }
+
+    for (vertex, child) in children.vertex_child.present().filter(|&(vertex, _)| parent.around(vertex).is_empty()) {
+        points.define(child, |sum| sum.term(parent.vertex_point(vertex), W::ratio(1, 1)));
     }
 }
 
@@ -44,11 +55,36 @@ struct Old<'a> {
 }
 
 impl Old<'_> {
+    #[inline(always)]
+    fn define_on_edge<R: PrimalRules, W: Number>(&self, edge: HalfEdge, child: Vertex, points: &mut impl NewPoints<W>) {
+        match self.level.links.smooth_twin(edge) {
+            Some(twin) => points
+                .define(child, |sum| R::smooth_edge(sum, W::ratio(1, 1), &AtEdge { old: self, sides: [edge, twin] })),
+            None => points.define(child, |sum| self.edge_point::<R, W>(edge, sum)),
+        };
+    }
+
+    /// `spokes` is working memory.
+    #[inline(always)]
+    fn define_on_vertex<R: PrimalRules, W: Number>(
+        &self,
+        vertex: Vertex,
+        child: Vertex,
+        spokes: &mut Vec<Spoke>,
+        points: &mut impl NewPoints<W>,
+    ) {
+        if self.level.is_smooth(vertex) {
+            points.define(child, |sum| R::smooth_vertex(sum, W::ratio(1, 1), &AtVertex { old: self, vertex }));
+        } else {
+            self.level.sharp_spokes(vertex, spokes);
+            points.define(child, |sum| self.vertex_point::<R, W>(vertex, spokes, sum));
+        }
+    }
+
     /// A sharp edge that does not stay sharp on both halves blends the two rules by its sharpness.
-    #[inline]
-    fn edge_point<R: PrimalRules, W: Number>(&self, edge: HalfEdge, rows: &mut Program<W>) {
+    fn edge_point<R: PrimalRules, W: Number>(&self, edge: HalfEdge, rows: &mut impl Terms<W>) {
         let level = self.level;
-        let ring = AtEdge { old: self, sides: [edge, level.twin[edge].unwrap_or(edge)] };
+        let ring = AtEdge { old: self, sides: [edge, level.twin(edge).unwrap_or(edge)] };
         let sharpness = level.sharpness(edge);
         let stays_sharp = || level.ends(edge).iter().all(|&end| level.half_sharpness(edge, end).is_sharp());
         if !sharpness.is_sharp() {
@@ -62,8 +98,7 @@ impl Old<'_> {
     }
 
     /// A vertex whose rule is about to change blends the two by the mean of the features that turn smooth.
-    #[inline]
-    fn vertex_point<R: PrimalRules, W: Number>(&self, vertex: Vertex, spokes: &[Spoke], rows: &mut Program<W>) {
+    fn vertex_point<R: PrimalRules, W: Number>(&self, vertex: Vertex, spokes: &[Spoke], rows: &mut impl Terms<W>) {
         let level = self.level;
         let own = level.vertex_sharpness[vertex];
         let far = |spoke: &Spoke| level.vertex_point(spoke.far);
@@ -84,14 +119,14 @@ impl Old<'_> {
         ring.apply::<R, W>(after, W::ratio(1, 1) - ending.share(), rows);
     }
 
-    #[inline]
+    #[inline(always)]
     fn point_at(&self, h: HalfEdge) -> Point {
         self.level.vertex_point(self.level.origin[h])
     }
 
-    #[inline]
+    #[inline(always)]
     fn face_point_at(&self, h: HalfEdge) -> Point {
-        self.face_points[self.level.face[h]]
+        self.face_points[self.level.face(h)]
     }
 }
 
@@ -101,25 +136,26 @@ struct AtEdge<'a> {
 }
 
 impl EdgeRing for AtEdge<'_> {
-    #[inline]
+    #[inline(always)]
     fn ends(&self) -> [Point; 2] {
-        self.old.level.ends(self.sides[0]).map(|end| self.old.level.vertex_point(end))
+        [self.old.point_at(self.sides[0]), self.old.point_at(self.old.level.next(self.sides[0]))]
     }
 
-    #[inline]
+    #[inline(always)]
     fn face_points(&self) -> [Point; 2] {
-        self.sides.map(|h| self.old.face_point_at(h))
+        [self.old.face_point_at(self.sides[0]), self.old.face_point_at(self.sides[1])]
     }
 
-    #[inline]
+    #[inline(always)]
     fn opposite(&self) -> [Point; 2] {
-        self.sides.map(|h| self.old.point_at(self.old.level.previous(h)))
+        let far = |h: HalfEdge| self.old.point_at(self.old.level.previous(h));
+        [far(self.sides[0]), far(self.sides[1])]
     }
 
-    #[inline]
+    #[inline(always)]
     fn smooth_triangles(&self) -> usize {
         let level = self.old.level;
-        self.sides.iter().filter(|&&h| level.smooth_triangles && level.sides(level.face[h]).len() == 3).count()
+        self.sides.iter().filter(|&&h| level.smooth_triangles && level.sides(level.face(h)).len() == 3).count()
     }
 }
 
@@ -129,8 +165,7 @@ struct AtVertex<'a> {
 }
 
 impl AtVertex<'_> {
-    #[inline]
-    fn apply<R: PrimalRules, W: Number>(&self, rule: VertexRule, share: W, rows: &mut Program<W>) {
+    fn apply<R: PrimalRules, W: Number>(&self, rule: VertexRule, share: W, rows: &mut impl Terms<W>) {
         match rule {
             VertexRule::Smooth => R::smooth_vertex(rows, share, self),
             VertexRule::Crease(ends) => R::crease_vertex(rows, share, self.vertex(), ends),
@@ -140,17 +175,17 @@ impl AtVertex<'_> {
 }
 
 impl VertexRing for AtVertex<'_> {
-    #[inline]
+    #[inline(always)]
     fn vertex(&self) -> Point {
         self.old.level.vertex_point(self.vertex)
     }
 
-    #[inline]
+    #[inline(always)]
     fn neighbours(&self) -> impl ExactSizeIterator<Item = Point> {
         self.old.level.around(self.vertex).iter().map(|&h| self.old.point_at(self.old.level.next(h)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn face_points(&self) -> impl ExactSizeIterator<Item = Point> {
         self.old.level.around(self.vertex).iter().map(|&h| self.old.face_point_at(h))
     }

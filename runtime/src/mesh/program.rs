@@ -6,7 +6,7 @@ use crate::eval::stencil::Stencils;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::math::real::Real;
-use crate::scheme::base::rules::Rows;
+use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::{Point, Slots};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
@@ -42,19 +42,29 @@ impl<W> Program<W> {
         self.points[range.clone()].iter().map(|&point| point as usize).zip(&self.weights[range])
     }
 
+    /// Makes room for about so many more rows of refinement.
+    pub(crate) fn reserve(&mut self, rows: usize) {
+        const TERMS_PER_ROW: usize = 6;
+        self.ends.reserve(rows);
+        self.points.reserve(TERMS_PER_ROW * rows);
+        self.weights.reserve(TERMS_PER_ROW * rows);
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.ends[..]) + size_of_val(&self.points[..]) + size_of_val(&self.weights[..])
     }
 }
 
-impl<W: Number> Rows<W> for Program<W> {
-    #[inline]
+impl<W: Number> Terms<W> for Program<W> {
+    #[inline(always)]
     fn term(&mut self, point: Point, weight: W) {
         self.points.push(point.raw());
         self.weights.push(weight);
     }
+}
 
-    #[inline]
+impl<W: Number> Rows<W> for Program<W> {
+    #[inline(always)]
     fn finish(&mut self) -> Point {
         self.ends.push(self.points.len() as u32);
         Point::new(self.point_count() - 1)
@@ -155,7 +165,7 @@ pub struct Gatherer<'a, W> {
 }
 
 impl<W: Number> Slots for Gatherer<'_, W> {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, point: Point) {
         self.slots.push(point.raw());
     }

@@ -1,12 +1,15 @@
 //! One step of local refinement.
 
-use super::level::{Level, Selection};
+use super::dual;
+use super::level::{Level, Selection, Vertex};
+use super::primal::{self, NewPoints};
 use super::program::Program;
 use super::split::Refined;
-use super::{dual, primal};
+use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::scheme::Scheme;
-use crate::scheme::base::rules::{DualRules, PrimalRules, RuleUser};
+use crate::scheme::base::rules::{DualRules, PrimalRules, Rows, RuleUser};
+use crate::scheme::base::walk::Point;
 
 /// Makes the children that touch the selected vertices, and appends their points to `program`.
 pub fn refine<W: Number>(parent: &Level, scheme: Scheme, selected: &Selection, program: &mut Program<W>) -> Refined {
@@ -26,10 +29,29 @@ impl<W: Number> RuleUser for Placement<'_, W> {
     type Output = ();
 
     fn primal<R: PrimalRules>(self) {
-        primal::place::<R, W>(self.parent, self.refined, self.program);
+        let Refined { level, children } = self.refined;
+        self.program.reserve(children.vertex_count);
+        primal::place::<R, W>(self.parent, children, &mut NewRows { program: self.program, points: &mut level.points });
     }
 
     fn dual<R: DualRules>(self) {
         dual::place::<R, W>(self.parent, self.refined, self.selected, self.program);
+    }
+}
+
+/// A row of a program for each new vertex.
+struct NewRows<'a, W> {
+    program: &'a mut Program<W>,
+    points: &'a mut [Point],
+}
+
+impl<W: Number> NewPoints<W> for NewRows<'_, W> {
+    type Sum<'a> = Program<W>;
+
+    #[inline(always)]
+    fn define(&mut self, vertex: Vertex, rule: impl FnOnce(&mut Program<W>)) -> Point {
+        rule(self.program);
+        self.points[vertex.index()] = self.program.finish();
+        self.points[vertex.index()]
     }
 }

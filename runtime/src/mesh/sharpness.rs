@@ -35,6 +35,11 @@ impl Sharpness {
         self.is_sharp() && self < Self::INFINITE
     }
 
+    /// Whether it is semi-sharp, and not a whole number.
+    pub fn is_fractional(self) -> bool {
+        self.0 % Self::UNIT != 0
+    }
+
     /// The number of refinements until it is smooth, or 0 if it never changes.
     pub fn lifetime(self) -> u32 {
         if self.is_semi_sharp() { (self.0 as u64).div_ceil(Self::UNIT as u64) as u32 } else { 0 }

@@ -1,15 +1,18 @@
 //! The topology of one step of local refinement: the children that touch the selected vertices.
 
-use super::level::{Face, HalfEdge, Level, Selection, Vertex};
-use super::lists::{IdVec, even_starts};
+use super::large;
+use super::level::{Level, Selection, Vertex};
+use super::links::{SharpEdge, SharpId};
+use super::lists::IdVec;
 use super::sharpness::{Sharpness, Tally};
+use super::sides::{Face, HalfEdge, Sides};
 use crate::math::id::Id;
 use crate::scheme::base::domain::Domain;
 use alloc::vec::Vec;
 
-/// A refined level, and where those of the parent's parts went that were not left out.
-pub struct Refined {
-    pub level: Level,
+/// Where those of the parent's parts go that a step does not leave out. Old vertices come first and keep their order.
+pub struct Children {
+    pub vertex_count: usize,
     /// The child face at the origin of each half-edge. It starts at that vertex and runs along that half-edge.
     pub corner_child: IdVec<HalfEdge, Option<Face>>,
     /// The middle child of a triangle. It starts at the midpoint opposite the face's first vertex.
@@ -20,50 +23,27 @@ pub struct Refined {
     pub face_child: IdVec<Face, Option<Vertex>>,
 }
 
-impl Refined {
-    /// The children, with their sharp features but no points yet. Old vertices come first and keep their order.
-    pub fn new(parent: &Level, domain: Domain, selected: &Selection) -> Refined {
-        let mut refined = Refined::split(parent, domain, selected);
-        refined.link_halves(parent, domain);
-        refined.link_inner_edges(parent, domain);
-        for (vertex, child) in refined.vertex_child.present() {
-            refined.level.vertex_sharpness[child] = parent.vertex_sharpness[vertex].decayed();
-        }
-        if let Some(tallies) = &parent.tallies {
-            let decayed = |&(vertex, crease): &(Vertex, Sharpness)| {
-                Some((refined.vertex_child[vertex]?, crease.decayed_among(tallies[vertex])))
-            };
-            refined.level.outer_creases = parent.outer_creases.iter().filter_map(decayed).collect();
-            refined.tally_creases(parent);
-        }
-        refined
-    }
-
-    /// The children of a face whose vertices were all selected, starting with the one at the origin of `first`. A middle
-    /// child comes last. Each is given by its first half-edge.
-    pub fn children<'a>(&'a self, parent: &'a Level, first: HalfEdge) -> impl Iterator<Item = HalfEdge> + 'a {
-        let face = parent.face[first];
-        let sides = core::iter::successors(Some(first), |&h| Some(parent.next(h))).take(parent.sides(face).len());
-        let middle = self.middle_child[face].map(|middle| self.level.first_side(middle).plus(parent.place(first)));
-        sides.filter_map(|h| self.corner_child[h]).map(|child| self.level.first_side(child)).chain(middle)
-    }
-
-    fn split(parent: &Level, domain: Domain, selected: &Selection) -> Refined {
-        let mut vertices = 0;
+impl Children {
+    /// Numbers the children, and returns the vertices of each new face in turn.
+    pub fn new(parent: &Level, domain: Domain, selected: &Selection) -> (Children, Vec<Vertex>) {
+        let mut vertex_count = 0;
         let mut vertex_in = |slot: &mut Option<Vertex>| {
             *slot.get_or_insert_with(|| {
-                vertices += 1;
-                Vertex::new(vertices - 1)
+                vertex_count += 1;
+                Vertex::new(vertex_count - 1)
             })
         };
         let vertex_child: IdVec<Vertex, _> =
             selected.iter().map(|wanted| wanted.then(|| vertex_in(&mut None))).collect();
+        let faces_if = |wanted: Domain| if domain == wanted { parent.face_count() } else { 0 };
         let mut edge_child = IdVec::filled(None, parent.origin.len());
-        let mut face_child = IdVec::filled(None, parent.face_count());
         let mut corner_child = IdVec::filled(None, parent.origin.len());
-        let mut middle_child = IdVec::filled(None, parent.face_count());
+        let mut face_child = IdVec::filled(None, faces_if(Domain::Quad));
+        let mut middle_child = IdVec::filled(None, faces_if(Domain::Triangle));
 
-        let mut origins: Vec<Vertex> = Vec::new();
+        // Either way a corner's child and its share of a middle one have four vertices.
+        let corners: usize = vertex_child.present().map(|(vertex, _)| parent.around(vertex).len()).sum();
+        let mut origins: Vec<Vertex> = large::with_capacity(4 * corners + faces_if(Domain::Triangle).min(corners));
         let mut faces = 0;
         for face in parent.faces() {
             let faces_before = faces;
@@ -71,73 +51,122 @@ impl Refined {
                 let Some(corner) = vertex_child[parent.origin[h]] else { continue };
                 corner_child[h] = Some(Face::new(faces));
                 faces += 1;
-                origins.extend([corner, vertex_in(&mut edge_child[parent.edge[h]])]);
+                origins.extend([corner, vertex_in(&mut edge_child[parent.edge(h)])]);
                 if domain == Domain::Quad {
                     origins.push(vertex_in(&mut face_child[face]));
                 }
-                origins.push(vertex_in(&mut edge_child[parent.edge[parent.previous(h)]]));
+                origins.push(vertex_in(&mut edge_child[parent.edge(parent.previous(h))]));
             }
 
             // Two corners' children have made all three midpoints.
             if domain == Domain::Triangle && faces - faces_before >= 2 {
                 middle_child[face] = Some(Face::new(faces));
                 faces += 1;
-                origins.extend(
-                    [1, 2, 0].map(|i| vertex_in(&mut edge_child[parent.edge[parent.first_side(face).plus(i)]])),
-                );
+                for side in [1, 2, 0] {
+                    origins.push(vertex_in(&mut edge_child[parent.edge(parent.first_side(face).plus(side))]));
+                }
             }
         }
+        (Children { vertex_count, corner_child, middle_child, vertex_child, edge_child, face_child }, origins)
+    }
 
-        let level = Level::unlinked(vertices, even_starts(faces, domain.corners()), origins.into());
-        Refined { level, corner_child, middle_child, vertex_child, edge_child, face_child }
+    /// The parent's outer creases, one level down.
+    pub fn outer_creases(&self, parent: &Level) -> Vec<(Vertex, Sharpness)> {
+        let decayed = |&(vertex, crease): &(Vertex, Sharpness)| {
+            Some((self.vertex_child[vertex]?, crease.decayed_among(parent.tallies.as_ref()?[vertex])))
+        };
+        parent.outer_creases.iter().filter_map(decayed).collect()
+    }
+}
+
+/// A refined level, and how it lies in its parent.
+pub struct Refined {
+    pub level: Level,
+    pub children: Children,
+}
+
+impl Refined {
+    /// The children, with their sharp features but no points yet.
+    pub fn new(parent: &Level, domain: Domain, selected: &Selection) -> Refined {
+        let (children, origins) = Children::new(parent, domain, selected);
+        let level = Level::unlinked(children.vertex_count, Sides::even(domain.corners()), origins.into());
+        let mut refined = Refined { level, children };
+        refined.link_halves(parent, domain);
+        refined.link_inner_edges(parent, domain);
+        for (vertex, child) in refined.children.vertex_child.present() {
+            refined.level.vertex_sharpness[child] = parent.vertex_sharpness[vertex].decayed();
+        }
+        if parent.tallies.is_some() {
+            refined.level.outer_creases = refined.children.outer_creases(parent);
+            refined.tally_creases(parent);
+        }
+        refined
+    }
+
+    /// The children of a face whose vertices were all selected, starting with the one at the origin of `first`. A middle
+    /// child comes last. Each is given by its first half-edge.
+    #[inline]
+    pub fn children_of<'a>(&'a self, parent: &'a Level, first: HalfEdge) -> impl Iterator<Item = HalfEdge> + 'a {
+        let Children { corner_child, middle_child, .. } = &self.children;
+        let face = parent.face(first);
+        let sides = HalfEdge::range(first.index()..first.index() + parent.sides(face).len() - parent.place(first));
+        let corners = sides.chain(parent.sides(face).take(parent.place(first))).filter_map(|h| corner_child[h]);
+        let middle = middle_child.get(face.index()).copied().flatten();
+        let middle = middle.map(|middle| self.level.first_side(middle).plus(parent.place(first)));
+        corners.map(|child| self.level.first_side(child)).chain(middle)
     }
 
     /// Links the halves of old edges from the parent's links, not by their vertices: two edges may share both ends.
     fn link_halves(&mut self, parent: &Level, domain: Domain) {
-        let Refined { level, corner_child, .. } = self;
+        let (links, corner_child) = (&mut self.level.links, &self.children.corner_child);
         let last = domain.corners() - 1;
         let side = |child: Face, side: usize| HalfEdge::new(child.index() * domain.corners() + side);
-        let side_at = |h: Option<HalfEdge>, index: usize| Some(side(corner_child[h?]?, index));
 
-        // What stands for the half of each old edge at its higher end, and at its lower.
-        let mut halves: IdVec<HalfEdge, [Option<HalfEdge>; 2]> = IdVec::filled([None; 2], parent.origin.len());
+        // The half of each old sharp edge at its higher end, and at its lower.
+        let mut halves: IdVec<SharpId, [Option<SharpId>; 2]> = IdVec::filled([None; 2], parent.links.sharp_edges.len());
         for (h, child) in corner_child.present() {
             let corner = parent.origin[h];
-            let mut link = |own: HalfEdge, along: HalfEdge, far: Vertex, twin: Option<HalfEdge>| {
-                let half = *halves[parent.edge[along]][usize::from(corner < far)].get_or_insert(own);
-                level.twin[own] = twin;
-                level.edge[own] = half;
-                level.edge_sharpness[half] = parent.half_sharpness(along, corner);
-            };
+            let right = parent.twin(h).and_then(|twin| corner_child[parent.next(twin)]).map(|right| side(right, last));
+            if let Some(twin) = right.filter(|_| !parent.half_sharpness(h, corner).is_sharp()) {
+                links.join(side(child, 0), twin);
+            }
+
             let back = parent.previous(h);
-            link(side(child, 0), h, parent.target(h), side_at(parent.twin[h].map(|twin| parent.next(twin)), last));
-            link(side(child, last), back, parent.origin[back], side_at(parent.twin[back], 0));
+            for (own, along, twin) in [(side(child, 0), h, right), (side(child, last), back, None)] {
+                let Some(old) = parent.links.sharp_id(along) else { continue };
+                let sharpness = parent.half_sharpness(along, corner);
+                // An edge with two sides is made from the one that leaves the corner.
+                if sharpness.is_sharp() && (along == h || parent.twin(back).is_none()) {
+                    let half = &mut halves[old][usize::from(parent.ends(along).iter().all(|&end| corner <= end))];
+                    let new = SharpEdge { first: own, second: twin, sharpness };
+                    let id = *half.get_or_insert_with(|| links.add_sharp(new));
+                    links.attach(own, id);
+                }
+            }
         }
     }
 
     /// Links the second side of each corner's child to its sibling.
     fn link_inner_edges(&mut self, parent: &Level, domain: Domain) {
-        for (h, child) in self.corner_child.present() {
+        let Refined { level, children } = self;
+        for (h, child) in children.corner_child.present() {
             let (sibling, side) = match domain {
-                Domain::Quad => (self.corner_child[parent.next(h)], 2),
+                Domain::Quad => (children.corner_child[parent.next(h)], 2),
                 // A triangle's side is its place in the middle child too, turned by one.
-                Domain::Triangle => (self.middle_child[parent.face[h]], (parent.place(h) + 1) % 3),
+                Domain::Triangle => (children.middle_child[parent.face(h)], (parent.place(h) + 1) % 3),
             };
-            let Some(sibling) = sibling else { continue };
-            let own = self.level.first_side(child).plus(1);
-            let other = self.level.first_side(sibling).plus(side);
-            self.level.twin[own] = Some(other);
-            self.level.twin[other] = Some(own);
-            self.level.edge[other] = own;
+            if let Some(sibling) = sibling {
+                level.links.join(level.first_side(child).plus(1), level.first_side(sibling).plus(side));
+            }
         }
     }
 
     /// An edge's new vertex counts both halves, also where the level leaves one out.
     fn tally_creases(&mut self, parent: &Level) {
         let mut tallies: IdVec<Vertex, Tally> = IdVec::filled(Tally::default(), self.level.vertex_count());
-        for (edge, middle) in self.edge_child.present() {
+        for (edge, middle) in self.children.edge_child.present() {
             for end in parent.ends(edge) {
-                for vertex in self.vertex_child[end].into_iter().chain([middle]) {
+                for vertex in self.children.vertex_child[end].into_iter().chain([middle]) {
                     tallies[vertex].add(parent.half_sharpness(edge, end));
                 }
             }

@@ -3,20 +3,25 @@
 use super::base::Base;
 use super::edges::{Edges, Side};
 use super::holes::Holes;
-use super::level::{Face, Level, Selection};
-use super::lists::{IdVec, in_order, slices};
+use super::large;
+use super::level::{Level, Vertex};
+use super::lists::{IdVec, even_starts};
 use super::options::Boundary;
 use super::polygons::Mesh;
 use super::program::Program;
 use super::refine::refine;
+use super::refined_values::refine_values;
 use super::sharpness::Sharpness;
+use super::sides::{Face, HalfEdge};
+use super::split::{Children, Refined};
 use crate::error::{Error, limits};
+use crate::eval::stencil::check_range;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::math::real::Real;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{CHILDREN, Domain};
-use crate::scheme::base::rules::Rows;
+use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::Point;
 use alloc::{vec, vec::Vec};
 
@@ -31,10 +36,12 @@ pub struct Refinement<W> {
     pub points: Vec<Point>,
 }
 
-fn check_refined_size(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<(), Error> {
+/// The number of faces after some steps, unless that is past the limit.
+fn check_refined_size(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<usize, Error> {
     let children: usize = mesh.faces().map(|face| scheme.domain().children_of(face.len())).sum();
     let faces = (children as u64).saturating_mul((CHILDREN as u64).saturating_pow(levels)) / CHILDREN as u64;
-    Error::check_limit("refined faces", faces, limits::ELEMENTS as u64)
+    Error::check_limit("refined faces", faces, limits::ELEMENTS as u64)?;
+    Ok(faces as usize)
 }
 
 /// For each face of the primal topology after at least one step, the face that it lies in.
@@ -50,53 +57,84 @@ fn primal_parents(mesh: &Mesh, domain: Domain, levels: u32) -> impl Iterator<Ite
 pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<Refinement<W>, Error> {
     check_refined_size(mesh, scheme, levels)?;
     let Base { mut level, scheme, .. } = Base::new(mesh, scheme)?;
-    let is_dual = scheme.traits().is_dual;
     let mut program = Program::new(mesh.vertex_count());
-    for _ in 0..levels {
-        let real_faces = Face::range(0..level.real_faces);
-        let all = if is_dual { level.select(real_faces) } else { Selection::filled(true, level.vertex_count()) };
-        // Children keep their parents' order, so those of ghost faces stay at the end.
-        let real_children = level.starts[level.real_faces] as usize;
-        level = refine(&level, scheme, &all, &mut program).level;
-        if is_dual {
-            level.real_faces = real_children;
+    if !scheme.traits().is_dual {
+        for _ in 1..levels {
+            level = refine(&level, scheme, &level.select_all(), &mut program).level;
         }
+        let Refined { level: last, children } = refine(&level, scheme, &level.select_all(), &mut program);
+        let refined = primal_mesh(mesh, &level, &children, last.origin.to_vec(), scheme.domain());
+        return Ok(Refinement { mesh: refined.inheriting(mesh, scheme, levels), program, points: last.points });
     }
 
-    let holes = mesh.holes_under(scheme);
-    let (mut refined, points) =
-        if is_dual { dual_mesh(&level, &mut program)? } else { (primal_mesh(&level, mesh)?, level.points) };
-    refined.options = mesh.options;
-    if !holes.is_empty() {
-        refined.inherit_holes(&holes, &primal_parents(mesh, scheme.domain(), levels).collect::<Vec<u32>>(), is_dual);
+    for _ in 0..levels {
+        // Children keep their parents' order, so those of ghost faces stay at the end.
+        let real_faces = Face::range(0..level.real_faces);
+        let real_children = real_faces.clone().map(|face| level.sides(face).len()).sum();
+        level = refine(&level, scheme, &level.select(real_faces), &mut program).level;
+        level.real_faces = real_children;
     }
-    if mesh.boundary() == Boundary::HideFaces && scheme.traits().has_neighbourhood {
-        refined.keep_visible(is_dual);
-    }
-    Ok(Refinement { mesh: refined, program, points })
+    let (refined, points) = dual_mesh(&level, &mut program)?;
+    Ok(Refinement { mesh: refined.inheriting(mesh, scheme, levels), program, points })
 }
 
-fn primal_mesh(level: &Level, coarse: &Mesh) -> Result<Mesh, Error> {
-    let origins: Vec<u32> = level.origin.iter().map(|vertex| vertex.raw()).collect();
-    let mut mesh = Mesh::new(level.vertex_count(), slices(&level.starts, &origins))?;
-    mesh.reversed = vec![false; level.face_count()];
+/// [`refinement`] of a primal scheme, straight on values. The last level's faces are never linked.
+fn refine_primal<T: Real, const N: usize>(
+    mesh: &Mesh,
+    scheme: Scheme,
+    levels: u32,
+    controls: &[[T; N]],
+) -> Result<(Mesh, Vec<[T; N]>), Error> {
+    let faces = check_refined_size(mesh, scheme, levels)?;
+    let Base { mut level, scheme, .. } = Base::new(mesh, scheme)?;
+    Error::check_length("control values", mesh.vertex_count(), controls.len())?;
+    check_range(controls)?;
+
+    // By Euler's formula, with something for boundaries. The list grows if that is too little.
+    let vertices = faces * (scheme.domain().corners() - 2) / 2;
+    let mut values = large::with_capacity(controls.len() + vertices + (level.links.sharp_edges.len() << levels));
+    values.extend_from_slice(controls);
+    for _ in 1..levels {
+        let refined = Refined::new(&level, scheme.domain(), &level.select_all());
+        refine_values(scheme, &level, &refined.children, &mut values);
+        level = refined.level;
+    }
+
+    let (children, origins) = Children::new(&level, scheme.domain(), &level.select_all());
+    Error::check_limit("vertices", children.vertex_count as u64, limits::ELEMENTS as u64)?;
+    refine_values(scheme, &level, &children, &mut values);
+    Ok((primal_mesh(mesh, &level, &children, origins, scheme.domain()).inheriting(mesh, scheme, levels), values))
+}
+
+/// The mesh of all the children of a level, whose faces have the vertices `origins`.
+fn primal_mesh(coarse: &Mesh, parent: &Level, children: &Children, origins: Vec<Vertex>, domain: Domain) -> Mesh {
+    let faces = origins.len() / domain.corners();
+    let indices = origins.into_iter().map(Id::raw).collect();
+    let mut mesh = Mesh::smooth(children.vertex_count, even_starts(faces, domain.corners()), indices);
+    mesh.reversed = vec![false; faces];
     if coarse.options.linear {
-        return Ok(mesh);
+        return mesh;
     }
 
-    mesh.outer_creases = level.outer_creases.iter().map(|&(vertex, crease)| (vertex.raw(), crease)).collect();
+    mesh.outer_creases =
+        children.outer_creases(parent).into_iter().map(|(vertex, crease)| (vertex.raw(), crease)).collect();
 
-    // What the boundary implies needs no tag.
-    for edge in level.edges().filter(|&h| level.twin[h].is_some() && level.sharpness(h).is_sharp()) {
-        mesh.creases.insert(in_order(level.ends(edge).map(Id::raw)), level.sharpness(edge));
-    }
+    // What the boundary implies needs no tag. Old vertices have kept their numbers.
+    let creases = parent.links.sharp_edges.iter().filter(|edge| edge.second.is_some());
+    let halves = creases.flat_map(|edge| parent.ends(edge.first).map(|end| (edge.first, end)));
+    let tag = |(edge, end): (HalfEdge, Vertex)| {
+        let ends = [end.raw(), children.edge_child[edge]?.raw()];
+        Some((ends, parent.half_sharpness(edge, end))).filter(|(_, sharpness)| sharpness.is_sharp())
+    };
+    mesh.creases = halves.filter_map(tag).collect();
+
     let most_implied_faces = usize::from(coarse.boundary() == Boundary::PinCorners);
-    for (vertex, &sharpness) in level.vertex_sharpness.pairs() {
-        if sharpness.is_sharp() && level.around(vertex).len() > most_implied_faces {
-            mesh.corners.insert(vertex.raw(), sharpness);
+    for (vertex, sharpness) in parent.vertex_sharpness.pairs() {
+        if sharpness.decayed().is_sharp() && parent.around(vertex).len() > most_implied_faces {
+            mesh.corners.insert(vertex.raw(), sharpness.decayed());
         }
     }
-    Ok(mesh)
+    mesh
 }
 
 /// A face around each vertex. Its first vertices stand for the level's real faces. A ghost point gives way to the
@@ -106,16 +144,16 @@ fn dual_mesh<W: Number>(level: &Level, program: &mut Program<W>) -> Result<(Mesh
     let mut points = level.points[..level.real_faces].to_vec();
     let mut vertex_of: IdVec<Face, u32> = level.faces().map(Id::raw).collect();
     for h in real_faces().flat_map(|face| level.sides(face)) {
-        let beyond = level.twin[h].map(|twin| level.face[twin]);
+        let beyond = level.twin(h).map(|twin| level.face(twin));
         if let Some(ghost) = beyond.filter(|face| face.index() >= level.real_faces) {
-            program.mean([ghost, level.face[h]].map(|face| level.points[face.index()]), W::ratio(1, 1));
+            program.mean([ghost, level.face(h)].map(|face| level.points[face.index()]), W::ratio(1, 1));
             vertex_of[ghost] = points.len() as u32;
             points.push(program.finish());
         }
     }
 
     let inside = level.select(real_faces());
-    let ring = |vertex| level.fan(level.around(vertex)[0]).map(|h| vertex_of[level.face[h]]).collect::<Vec<u32>>();
+    let ring = |vertex| level.fan(level.around(vertex)[0]).map(|h| vertex_of[level.face(h)]).collect::<Vec<u32>>();
     let rings = level.vertices().filter(|&vertex| inside[vertex]).map(ring);
     // A vertex of valence 2 leaves a face of two sides, which is just an edge.
     Ok((Mesh::new(points.len(), rings.filter(|ring| ring.len() > 2))?, points))
@@ -127,6 +165,20 @@ fn straddled<'a>(face: &'a [u32], parents: &'a [u32]) -> impl Iterator<Item = u3
 }
 
 impl Mesh {
+    /// A refined mesh with the options and holes of the one that it came from.
+    fn inheriting(mut self, coarse: &Mesh, scheme: Scheme, levels: u32) -> Mesh {
+        let is_dual = scheme.traits().is_dual;
+        let holes = coarse.holes_under(scheme);
+        self.options = coarse.options;
+        if !holes.is_empty() {
+            self.inherit_holes(&holes, &primal_parents(coarse, scheme.domain(), levels).collect::<Vec<u32>>(), is_dual);
+        }
+        if coarse.boundary() == Boundary::HideFaces && scheme.traits().has_neighbourhood {
+            self.keep_visible(is_dual);
+        }
+        self
+    }
+
     fn inherit_holes(&mut self, holes: &Holes, parents: &[u32], is_dual: bool) {
         let is_hole = |&face: &u32| match is_dual {
             true => straddled(self.face(face), parents).all(|parent| holes.contains(parent as usize)),
@@ -228,6 +280,9 @@ impl Mesh {
             let reversed = vec![false; self.reversed.len()];
             let outward = Mesh { indices: self.outward_indices(), reversed, ..self.clone() };
             return Ok((outward, Program::new(self.vertices).apply(values, [T::ZERO; N])?));
+        }
+        if !scheme.traits().is_dual {
+            return refine_primal(self, scheme, levels, values);
         }
         let Refinement { mesh, program, points } = refinement::<f64>(self, scheme, levels)?;
         Ok((mesh, program.rounded().values_at(&points, values)?))

@@ -20,6 +20,7 @@ impl Trees {
     }
 
     /// The control points of a patch that has `size` of them.
+    #[inline]
     pub fn controls(&self, patch: NodeId, size: usize) -> &[u32] {
         // Patches are laid out alike in both kinds of tree.
         self.forest::<Quadtree>(&Error::Internal).controls(patch, size).unwrap_or_default()
@@ -46,6 +47,8 @@ pub trait Planner {
 
     /// Gets ready to judge these elements of a new level.
     fn begin_level(&mut self, elements: impl Iterator<Item = Self::Element>);
+    /// About how many words of the trees an element takes.
+    fn words_per_element(&self) -> usize;
     fn judge(&mut self, element: Self::Element, nodes: &mut Vec<u32>) -> Verdict;
     /// Moves to the next level, and returns the children of each element in turn.
     fn refine(&mut self, elements: &[Self::Element]) -> Result<Vec<Self::Element>, Error>;
@@ -66,6 +69,7 @@ pub fn grow<P: Planner>(planner: &mut P, roots: impl Iterator<Item = (P::Element
     let mut trees = Trees { roots: Vec::with_capacity(pending.len()), nodes: Vec::new() };
     loop {
         planner.begin_level(pending.iter().map(|&(element, _)| element));
+        trees.nodes.reserve(pending.len() * planner.words_per_element());
         let mut to_split = Vec::new();
         let mut child_slots = Vec::new();
         for (element, slot) in pending {
@@ -85,6 +89,7 @@ pub fn grow<P: Planner>(planner: &mut P, roots: impl Iterator<Item = (P::Element
         }
 
         if to_split.is_empty() {
+            trees.nodes.shrink_to_fit();
             return Ok(trees);
         }
         pending = planner.refine(&to_split)?.into_iter().zip(child_slots).collect();
@@ -94,7 +99,7 @@ pub fn grow<P: Planner>(planner: &mut P, roots: impl Iterator<Item = (P::Element
 /// Appends a branch or fan whose children are still to come.
 fn append_split<K: TreeKind>(children: usize, nodes: &mut Vec<u32>, slots: &mut Vec<Slot>) -> NodeId {
     let node = next_node(nodes);
-    nodes.extend(if children == K::CHILDREN { Node::Branch } else { Node::Fan { domains: children } }.header::<K>());
+    if children == K::CHILDREN { Node::Branch } else { Node::Fan { domains: children } }.write::<K>(nodes);
     for _ in 0..children {
         slots.push(Slot::Child { word: nodes.len() as u32 });
         nodes.push(0);

@@ -1,8 +1,10 @@
 //! A model's values, measured from its middle.
 
 use crate::error::Error;
+use crate::math::lanes::{Lanes, four};
 use crate::math::real::Real;
 use crate::math::vector::enclose;
+use crate::mesh::large;
 use crate::mesh::program::Program;
 use alloc::vec::Vec;
 
@@ -20,11 +22,48 @@ pub fn centre<T: Real, const N: usize>(values: &[[T; N]], is_used: impl Fn(usize
     core::array::from_fn(|i| low[i] * T::HALF + high[i] * T::HALF)
 }
 
+/// The first four of some numbers, or all of them and zeros.
+#[inline(always)]
+pub fn padded<T: Real>(numbers: &[T]) -> [T; 4] {
+    four(|i| numbers.get(i).copied().unwrap_or(T::ZERO))
+}
+
+/// Out of line, so that the usual case is one plain load.
+#[cold]
+#[inline(never)]
+fn padded_at_end<T: Real>(numbers: &[T]) -> [T; 4] {
+    padded(numbers)
+}
+
 impl<T: Real, const N: usize> Values<T, N> {
     pub fn new(program: &Program<T>, controls: &[[T; N]], is_used: impl Fn(usize) -> bool) -> Result<Self, Error> {
+        let mut values = Values { origin: [T::ZERO; N], offsets: large::filled([T::ZERO; N], program.point_count()) };
+        values.replace(program, controls, is_used)?;
+        Ok(values)
+    }
+
+    /// Takes new control values for the same program. If they are refused nothing changes.
+    pub fn replace(
+        &mut self,
+        program: &Program<T>,
+        controls: &[[T; N]],
+        is_used: impl Fn(usize) -> bool,
+    ) -> Result<(), Error> {
         Error::check_length("control values", program.inputs, controls.len())?;
         let origin = centre(controls, is_used);
-        Ok(Values { origin, offsets: program.apply(controls, origin)? })
+        program.stencils().refine(controls, origin, &mut self.offsets, Error::Internal)?;
+        self.origin = origin;
+        Ok(())
+    }
+
+    /// Four channels of an offset, from channel `first` on. Those past the last hold some other finite numbers.
+    #[inline(always)]
+    pub fn channels<L: Lanes<T, 4>>(&self, zero: L, point: u32, first: usize) -> L {
+        let rest = &self.offsets.as_flattened()[point as usize * N + first..];
+        match rest.first_chunk() {
+            Some(&lanes) => zero.load(lanes),
+            None => zero.load(padded_at_end(rest)),
+        }
     }
 
     pub fn at(&self, points: &[u32]) -> Vec<[T; N]> {

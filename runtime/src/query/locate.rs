@@ -1,6 +1,7 @@
 //! The inverse query: from a point in space to its place in the solid.
 
-use super::bvh::{Bounds, Bvh};
+use super::bvh::bounds::Bounds;
+use super::bvh::tree::{Bvh, Leaf};
 use crate::error::Error;
 use crate::eval::solid::place::BoxChart;
 use crate::eval::solid::sample::SolidLocation;
@@ -181,12 +182,12 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     /// The patches whose boxes hold a point, with the nearest middle first.
     fn candidates(&self, target: [T; 3]) -> impl Iterator<Item = &Entry<T>> {
         let mut found = Vec::new();
-        let mut note = |leaf: usize| {
-            let entry = &self.entries[leaf];
+        let note = |leaf: Leaf, _| {
+            let entry = &self.entries[leaf.number as usize];
             found.push((length(scale(sub(entry.middle, target), self.unit)).wide(), entry));
             f64::MIN_POSITIVE
         };
-        self.bvh.nearest(scale(target, self.unit).map(T::wide), &mut note, f64::MIN_POSITIVE);
+        self.bvh.nearest(Plain([0.0; 8]), scale(target, self.unit).map(T::wide), f64::MIN_POSITIVE, note);
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         found.into_iter().map(|(_, entry)| entry)
     }

@@ -3,7 +3,7 @@
 
 use super::base::definition::{Definition, NeverIrregular, Traits};
 use super::base::domain::Domain;
-use super::base::rules::{EdgeRing, PrimalRules, Rows, RuleUser, VertexRing};
+use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::Sector;
 use super::base::spline::tensor_product;
 use super::base::walk::{Point, Slots, Walk};
@@ -14,15 +14,15 @@ use crate::math::real::Real;
 pub struct Bilinear;
 
 impl PrimalRules for Bilinear {
-    fn smooth_edge<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl EdgeRing) {
+    fn smooth_edge<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl EdgeRing) {
         rows.mean(ring.ends(), share);
     }
 
-    fn smooth_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl VertexRing) {
+    fn smooth_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl VertexRing) {
         rows.term(ring.vertex(), share);
     }
 
-    fn crease_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, vertex: Point, _: [Point; 2]) {
+    fn crease_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, _: [Point; 2]) {
         rows.term(vertex, share);
     }
 }

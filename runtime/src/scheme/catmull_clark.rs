@@ -3,7 +3,7 @@
 use super::base::definition::{Definition, Extraordinary, SparseMask, Traits};
 use super::base::domain::Domain;
 use super::base::lattice::{Quadrant, extend_line, lattice};
-use super::base::rules::{EdgeRing, PrimalRules, Rows, RuleUser, VertexRing};
+use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::{Kind, Sector};
 use super::base::spline::{cubic_vertex_rule, tensor_product};
 use super::base::walk::{Point, Slots, Walk};
@@ -19,8 +19,8 @@ const TRIANGLE_WEIGHT: i64 = 47;
 pub struct CatmullClark;
 
 impl PrimalRules for CatmullClark {
-    #[inline]
-    fn smooth_edge<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl EdgeRing) {
+    #[inline(always)]
+    fn smooth_edge<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl EdgeRing) {
         match ring.smooth_triangles() as i64 {
             0 => Self::edge_between_quads(rows, share, ring.ends(), ring.face_points()),
             triangles => {
@@ -32,42 +32,52 @@ impl PrimalRules for CatmullClark {
     }
 
     /// `(Q + 2R + (n - 3) P) / n`, with the edge midpoints `R` written out in the old neighbours.
-    #[inline]
-    fn smooth_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl VertexRing) {
+    #[inline(always)]
+    fn smooth_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl VertexRing) {
         let n = ring.neighbours().len() as i64;
         rows.term(ring.vertex(), share.clone() * W::ratio(n - 2, n));
         rows.mean(ring.neighbours(), share.clone() * W::ratio(1, n));
         rows.mean(ring.face_points(), share * W::ratio(1, n));
     }
 
-    fn crease_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
+    fn crease_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
         cubic_vertex_rule(rows, share, vertex, neighbours);
     }
 }
 
-#[inline]
+#[inline(always)]
 fn quadrant(corner: impl Walk) -> Quadrant {
-    let left = corner.left();
-    let diagonal = left.and_then(Walk::left).map(|face| face.next().next());
-    [left.map(Walk::previous), diagonal, corner.right().map(Walk::next)].map(|point| point.map(Walk::point))
+    let mut points = [None; 3];
+    if let Some(left) = corner.left() {
+        points[0] = Some(left.previous().point());
+        if let Some(opposite) = left.left() {
+            points[1] = Some(opposite.next().next().point());
+        }
+    }
+    if let Some(right) = corner.right() {
+        points[2] = Some(right.next().point());
+    }
+    points
 }
 
 impl CatmullClark {
     /// The mean of an edge's ends and its two new face points.
-    #[inline]
-    pub fn edge_between_quads<W: Number>(rows: &mut impl Rows<W>, share: W, [a, b]: [Point; 2], [c, d]: [Point; 2]) {
+    #[inline(always)]
+    pub fn edge_between_quads<W: Number>(rows: &mut impl Terms<W>, share: W, [a, b]: [Point; 2], [c, d]: [Point; 2]) {
         rows.mean([a, b, c, d], share);
     }
 
     /// Lists a vertex, then the neighbour and the far corner of each face of its sector.
     pub fn list_ring(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
         slots.push(corner.point());
-        let mut last = corner;
-        for face in corner.fan(sector) {
-            slots.push(face.next().point());
-            slots.push(face.next().next().point());
-            last = face;
-        }
+        let last = corner.for_each_in_fan(
+            sector,
+            #[inline(always)]
+            |face| {
+                slots.push(face.next().point());
+                slots.push(face.next().next().point());
+            },
+        );
         if sector.is_open() {
             slots.push(last.previous().point());
         }
@@ -100,9 +110,14 @@ impl Definition for CatmullClark {
 
     #[inline]
     fn regular_controls(corner: impl Walk, slots: &mut impl Slots) {
-        let mut points = lattice(corner, 4, quadrant);
+        let mut points = lattice(
+            corner,
+            4,
+            #[inline(always)]
+            |corner| quadrant(corner),
+        );
         if points.contains(&None) {
-            // Rows that lie wholly beyond a crease are left to the columns.
+            // Terms that lie wholly beyond a crease are left to the columns.
             for row in 0..4 {
                 extend_line(&mut points, 4 * row, 1, slots);
             }

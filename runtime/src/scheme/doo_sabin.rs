@@ -125,9 +125,7 @@ impl Definition for DooSabin {
 
 impl Extraordinary for DooSabin {
     fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
-        for face in corner.fan(sector) {
-            slots.push(face.point());
-        }
+        corner.for_each_in_fan(sector, |face| slots.push(face.point()));
         // Neighbouring quadrants share a face.
         slots.push_present(&quadrant(corner.next())[1..]);
         slots.push_present(&quadrant(corner.next().next())[1..]);

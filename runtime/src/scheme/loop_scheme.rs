@@ -2,14 +2,13 @@
 
 use super::base::definition::{Definition, Extraordinary, SparseMask, Traits, step_to};
 use super::base::domain::Domain;
-use super::base::rules::{EdgeRing, PrimalRules, Rows, RuleUser, VertexRing};
+use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::{Kind, Sector};
 use super::base::spline::cubic_vertex_rule;
 use super::base::walk::{Point, Slots, Walk};
 use crate::math::lanes::{Lane, sixteen};
 use crate::math::number::Number;
 use crate::math::real::Real;
-use core::iter::successors;
 
 const PATCH_SIZE: usize = 12;
 const DEGREE: usize = 4;
@@ -17,15 +16,15 @@ const DEGREE: usize = 4;
 pub struct Loop;
 
 impl PrimalRules for Loop {
-    #[inline]
-    fn smooth_edge<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl EdgeRing) {
+    #[inline(always)]
+    fn smooth_edge<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl EdgeRing) {
         rows.mean(ring.ends(), share.clone() * W::ratio(3, 4));
         rows.mean(ring.opposite(), share * W::ratio(1, 4));
     }
 
     /// Loop's original weight, `5/8 - (3/8 + cos(2π/n)/4)²`, shared among the neighbours.
-    #[inline]
-    fn smooth_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl VertexRing) {
+    #[inline(always)]
+    fn smooth_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl VertexRing) {
         let n = ring.neighbours().len();
         let cosine = if n == 6 { W::ratio(1, 2) } else { W::cos_turn(1, n) };
         let lambda = W::ratio(3, 8) + cosine * W::ratio(1, 4);
@@ -34,21 +33,26 @@ impl PrimalRules for Loop {
         rows.mean(ring.neighbours(), share * weight);
     }
 
-    fn crease_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
+    fn crease_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
         cubic_vertex_rule(rows, share, vertex, neighbours);
     }
 }
 
 /// The six neighbours of a regular corner, counter-clockwise. Those beyond a crease are missing.
-#[inline]
+#[inline(always)]
 fn hexagon(corner: impl Walk) -> [Option<Point>; 6] {
-    let mut ring = [None; 6];
-    for (i, face) in successors(Some(corner), |face| face.left()).take(3).enumerate() {
-        ring[i] = Some(face.next().point());
-        ring[i + 1] = Some(face.previous().point());
+    let mut ring = [Some(corner.next().point()), Some(corner.previous().point()), None, None, None, None];
+    if let Some(left) = corner.left() {
+        ring[2] = Some(left.previous().point());
+        if let Some(farther) = left.left() {
+            ring[3] = Some(farther.previous().point());
+        }
     }
-    for (i, face) in successors(corner.right(), |face| face.right()).take(2).enumerate() {
-        ring[5 - i] = Some(face.next().point());
+    if let Some(right) = corner.right() {
+        ring[5] = Some(right.next().point());
+        if let Some(farther) = right.right() {
+            ring[4] = Some(farther.next().point());
+        }
     }
     ring
 }
@@ -172,11 +176,11 @@ impl Definition for Loop {
 impl Extraordinary for Loop {
     fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
         slots.push(corner.point());
-        let mut last = corner;
-        for face in corner.fan(sector) {
-            slots.push(face.next().point());
-            last = face;
-        }
+        let last = corner.for_each_in_fan(
+            sector,
+            #[inline(always)]
+            |face| slots.push(face.next().point()),
+        );
         if sector.is_open() {
             slots.push(last.previous().point());
         }

@@ -118,8 +118,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// If the values are too few or too many, not finite, or so large that work on them would overflow. They then change
     /// nothing.
     pub fn set_values(&mut self, values: &[[T; N]]) -> Result<(), Error> {
-        self.values = Values::new(&self.program, values, |vertex| self.used[vertex])?;
-        Ok(())
+        self.values.replace(&self.program, values, |vertex| self.used[vertex])
     }
 
     /// The number of cells.
@@ -202,7 +201,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
         locations: &[SolidLocation<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::prepare::batches::in_chunks(locations, samples, |locations, samples| {
+        crate::prepare::threads::in_chunks(locations, samples, |locations, samples| {
             self.evaluate_batch(locations, samples)
         })
     }

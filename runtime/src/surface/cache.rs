@@ -1,28 +1,30 @@
-//! Ready-made polynomials for the regular patches and the outer rings of the irregular ones.
+//! Ready-made polynomials for all the pieces of a surface, once enough points have been asked for to pay for them.
 //!
-//! A grid over each parameter domain names the *piece* under each cell, so a point costs two look-ups and Horner's
+//! A grid over each parameter domain names the piece under each cell, so a point costs two look-ups and Horner's
 //! scheme, with no branch that depends on it. Cells that no piece covers fall back on the quadtree.
 
-use super::topology::{Leaf, Topology};
+use super::bases::RING_PIECES;
+use super::footprint::Footprint;
+use super::piece::{BLOCK, Block, Cell, FixedPoint, Piece};
+use super::topology::Topology;
 use crate::eval::surface::sample::Location;
-use crate::eval::tree::{ClassId, NodeId};
-use crate::math::lanes::{Lanes, prefetch};
+use crate::math::lanes::{Kernel, Lanes, prefetch};
 use crate::math::real::Real;
+use crate::mesh::large;
+use crate::prepare::surface::plan::Group;
+use crate::prepare::values::Values;
 use crate::scheme::base::chart::Chart;
-use crate::scheme::base::domain::{CHILDREN, Domain};
-use crate::scheme::base::polynomial::{Line, Polynomial};
-use alloc::{vec, vec::Vec};
+use crate::scheme::base::domain::Domain;
+use alloc::vec::Vec;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The finest grid has 2 to this power cells a side. It leaves 1 point in 256 of a typical irregular patch uncovered.
 const FINEST: u32 = 5;
-/// Larger models get coarser grids, and in the end none.
+/// Larger models have no cache. Fetching a polynomial from memory takes as long as computing it.
 const BUDGET_BYTES: usize = 48 << 20;
+/// About so many points save the time that it takes to keep one piece.
+const POINTS_PER_PIECE: usize = 16;
 const UNCOVERED: u16 = u16::MAX;
-
-/// The channels in one vector.
-pub const BLOCK: usize = 4;
-/// The pieces in one ring.
-pub const RING_PIECES: usize = CHILDREN - 1;
 
 #[derive(Clone, Copy, Debug)]
 struct Face {
@@ -32,20 +34,40 @@ struct Face {
     first_piece: u32,
 }
 
-/// Four channels of one piece's polynomial. On a quad it is in the location's own parameters, less the chart's origin;
-/// a triangle's chart shears, so there it is in the chart's.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-struct Block<T>(Polynomial<T, BLOCK>);
+/// The number of pieces, at most.
+fn piece_count<T: Real>(topology: &Topology<T>) -> usize {
+    let pieces = |group: &Group| {
+        group.patches.len() * if group.class.is_regular() { 1 } else { RING_PIECES * (FINEST - 1) as usize }
+    };
+    topology.plan.groups.iter().map(pieces).sum()
+}
 
-/// A patch with pieces: one if it is regular, otherwise three for each of some rings. Their order puts together those
-/// that can share vector lanes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Source {
-    pub class: ClassId,
-    pub rings: u32,
-    pub patch: NodeId,
-    pub first_piece: u32,
+/// Counts down the points that are asked for while there is no cache, unless the model is too large for one.
+#[derive(Debug)]
+pub struct Demand(Option<AtomicUsize>);
+
+impl Demand {
+    pub fn new<T: Real>(topology: &Topology<T>, channels: usize) -> Demand {
+        let pieces = piece_count(topology);
+        let fits = pieces * channels.div_ceil(BLOCK).max(1) <= BUDGET_BYTES / size_of::<Block<T>>();
+        Demand(fits.then(|| (POINTS_PER_PIECE * pieces).into()))
+    }
+
+    /// Counts some more, and says whether it is time. Threads may miss each other's counts, which only puts that off.
+    #[inline]
+    pub fn add(&self, points: usize) -> bool {
+        self.0.as_ref().is_some_and(|to_go| {
+            let left = to_go.load(Relaxed).saturating_sub(points);
+            to_go.store(left, Relaxed);
+            left == 0
+        })
+    }
+}
+
+impl Clone for Demand {
+    fn clone(&self) -> Demand {
+        Demand(self.0.as_ref().map(|to_go| to_go.load(Relaxed).into()))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -57,8 +79,6 @@ pub struct Cache<T> {
     /// One per piece.
     charts: Vec<Chart<T>>,
     blocks: Vec<Block<T>>,
-    /// Sorted.
-    pub sources: Vec<Source>,
 }
 
 /// The cells of one face's domains, one domain after another. For triangles each cell has two halves.
@@ -74,45 +94,58 @@ impl Grid<'_> {
     /// The piece at a location in this face, or `None` if it is uncovered or not plainly valid.
     #[inline(always)]
     pub fn find<T: Real>(&self, Location { corner, u, v, .. }: Location<T>) -> Option<u32> {
-        const FRACTION_BITS: u32 = 52;
-        const BELOW_ONE: u64 = (1 << FRACTION_BITS) - 1;
-        let [x, y] = [u.fixed_point()?.min(BELOW_ONE), v.fixed_point()?.min(BELOW_ONE)];
-        let within_cell = FRACTION_BITS - self.shift;
-        let [column, row] = [x >> within_cell, y >> within_cell];
-
+        let Cell { column, row, half } = FixedPoint::new([u, v])?.cell(self.shift);
         let square = (((u64::from(corner) << self.shift) + row) << self.shift) + column;
         let cell = match self.domain {
             Domain::Quad => square,
-            // The sum carries in the upper half. Cells beyond the long edge are all uncovered.
-            Domain::Triangle => 2 * square + ((x + y) >> within_cell) - column - row,
+            // Cells beyond the long edge are all uncovered.
+            Domain::Triangle => 2 * square + half,
         };
         let number = *self.cells.get(usize::try_from(cell).ok()?).filter(|&&number| number != UNCOVERED)?;
         Some(self.first_piece + u32::from(number))
     }
 }
 
-/// The finest grid that keeps a model within the budget, and the number of pieces that it has at most.
-fn affordable_grid<T: Real>(topology: &Topology<T>, blocks: usize) -> Option<(u32, usize)> {
-    let (regular, rest) = topology.plan.groups.split_first()?;
-    let irregular: usize = rest.iter().map(|group| group.patches.len()).sum();
-    let pieces = |finest: u32| regular.patches.len() + RING_PIECES * (finest - 1) as usize * irregular;
-    let fits = |&finest: &u32| pieces(finest) * blocks.max(1) * size_of::<Block<T>>() <= BUDGET_BYTES;
-    (1..=FINEST).rev().find(fits).map(|finest| (finest, pieces(finest)))
+/// Computes the polynomials of some pieces, and appends them.
+struct Fill<'a, T: Real, const N: usize> {
+    topology: &'a Topology<T>,
+    values: &'a Values<T, N>,
+    pieces: &'a [(usize, Piece<'a, T>)],
+    blocks: &'a mut Vec<Block<T>>,
+}
+
+impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
+        let mut polynomial = Block::ZERO;
+        for (_, piece) in self.pieces {
+            for block in 0..N.div_ceil(BLOCK) {
+                piece.compute(zero, self.topology, self.values, block, &mut polynomial);
+                self.blocks.push(polynomial);
+            }
+        }
+    }
 }
 
 impl<T: Real> Cache<T> {
-    /// Lays out the grids and charts, for values with `channels` channels. The coefficients are still to be filled in.
-    pub fn new(topology: &Topology<T>, channels: usize) -> Self {
-        let blocks = channels.div_ceil(BLOCK);
-        let Some((finest, pieces)) = affordable_grid(topology, blocks) else { return Cache::default() };
-        let mut cache =
-            Cache { domain: topology.scheme().domain(), charts: Vec::with_capacity(pieces), ..Cache::default() };
+    #[inline(never)]
+    pub fn new<const N: usize>(topology: &Topology<T>, values: &Values<T, N>) -> Self {
+        let most = piece_count(topology);
+        let mut cache = Cache {
+            domain: topology.scheme().domain(),
+            charts: Vec::with_capacity(most),
+            blocks: large::with_capacity(most * N.div_ceil(BLOCK)),
+            ..Cache::default()
+        };
+        let mut pieces = Vec::new();
         for face in 0..topology.face_count() {
-            cache.add_face(topology, face, finest);
+            pieces.clear();
+            cache.add_face(topology, face, &mut pieces);
+            T::vectorised(Fill { topology, values, pieces: &pieces, blocks: &mut cache.blocks });
         }
         cache.faces.push(cache.next_face(0));
-        cache.sources.sort_unstable();
-        cache.blocks = vec![Block([[T::ZERO; BLOCK]; 16]); cache.charts.len() * blocks];
         cache
     }
 
@@ -120,71 +153,49 @@ impl<T: Real> Cache<T> {
         Face { shift, first_cell: self.cells.len() as u32, first_piece: self.charts.len() as u32 }
     }
 
-    /// Holes are seldom evaluated, and get no grid.
-    fn add_face(&mut self, topology: &Topology<T>, face: usize, finest: u32) {
+    /// Lays out a face's grid, and lists its pieces with their corners. Holes are seldom evaluated, and get none.
+    fn add_face<'a>(&mut self, topology: &'a Topology<T>, face: usize, pieces: &mut Vec<(usize, Piece<'a, T>)>) {
         let domains = if topology.is_hole(face) { 0 } else { topology.domain_count(face) };
         // A corner's domain is one level down already.
-        let finest = finest - u32::from(domains > 1);
-        let mut leaves = Vec::new();
+        let finest = FINEST - u32::from(domains > 1);
         for corner in 0..domains {
             topology.for_each_leaf(face, corner, &mut |leaf| {
-                let rings =
-                    if leaf.class.is_regular() { 0 } else { finest.saturating_sub(leaf.chart.depth()).min(FINEST - 1) };
-                if rings > 0 || leaf.class.is_regular() && leaf.chart.depth() <= finest {
-                    leaves.push((corner, leaf, rings));
-                }
+                let rings = finest.saturating_sub(leaf.chart.depth()).min(FINEST - 1);
+                let fitting = Piece::all_of(topology, leaf, rings).filter(|piece| piece.chart.depth() <= finest);
+                pieces.extend(fitting.map(|piece| (corner, piece)));
             });
         }
 
-        let grid = self.next_face(leaves.iter().map(|(_, leaf, rings)| leaf.chart.depth() + rings).max().unwrap_or(0));
+        let grid = self.next_face(pieces.iter().map(|(_, piece)| piece.chart.depth()).max().unwrap_or(0));
         let halves = if self.domain == Domain::Triangle { 2 } else { 1 };
         let cells_per_domain = halves << (2 * grid.shift);
         self.cells.resize(self.cells.len() + domains * cells_per_domain, UNCOVERED);
         self.faces.push(grid);
-        for (corner, leaf, rings) in leaves {
-            self.add_leaf(
-                Face { first_cell: grid.first_cell + (corner * cells_per_domain) as u32, ..grid },
-                leaf,
-                rings,
+        for (corner, piece) in pieces {
+            self.add_piece(
+                Face { first_cell: grid.first_cell + (*corner * cells_per_domain) as u32, ..grid },
+                piece.chart,
             );
         }
     }
 
-    fn add_leaf(&mut self, grid: Face, leaf: Leaf<T>, rings: u32) {
-        self.sources.push(Source { class: leaf.class, rings, patch: leaf.node, first_piece: self.charts.len() as u32 });
-        if rings == 0 {
-            self.add_piece(grid, leaf.chart);
-        }
-        for ring in 0..rings {
-            let inner = leaf.chart.magnified(T::exp2i(ring as i32));
-            for child in 1..CHILDREN {
-                self.add_piece(grid, inner.then(&self.domain.child(child)));
-            }
-        }
-    }
-
-    /// Writes a new piece's number into the cells that it covers.
+    /// Writes a new piece's number into the cells that lie wholly within it.
     #[inline]
     fn add_piece(&mut self, grid: Face, chart: Chart<T>) {
         let number = u16::try_from(self.charts.len() - grid.first_piece as usize).unwrap_or(UNCOVERED);
         self.charts.push(chart);
 
-        let resolution = T::exp2i(grid.shift as i32);
-        let on_grid = |corner: [T; 2]| chart.unapply(corner).map(|x| (x * resolution).truncate() as usize);
-        let corners @ [a, b, c] = [on_grid([T::ZERO; 2]), on_grid([T::ONE, T::ZERO]), on_grid([T::ZERO, T::ONE])];
-        let lowest @ [left, bottom] = [a[0].min(b[0]).min(c[0]), a[1].min(b[1]).min(c[1])];
-        let is_upright = corners.contains(&lowest);
-
+        let footprint = Footprint::new(self.domain, &chart, 1 << grid.shift);
         let cells = &mut self.cells[grid.first_cell as usize..];
-        let width = 1 << (grid.shift - chart.depth());
-        for row in 0..width {
-            let start = ((bottom + row) << grid.shift) + left;
-            let diagonal = 2 * (start + width - row) - 1;
-            match self.domain {
-                Domain::Quad => cells[start..start + width].fill(number),
-                Domain::Triangle if is_upright => cells[2 * start..diagonal].fill(number),
-                Domain::Triangle => cells[diagonal..2 * (start + width)].fill(number),
-            }
+        for row in footprint.rows().skip(1) {
+            let [below, above] = [row - 1, row].map(|row| footprint.columns(row));
+            let start = (row - 1) << grid.shift;
+            let covered = match self.domain {
+                Domain::Quad => start + below.start..start + (below.end - 1).max(below.start),
+                // A half counts if its three corners are in the piece.
+                Domain::Triangle => 2 * start + below.start + above.start..2 * start + below.end + above.end - 2,
+            };
+            cells[covered].fill(number);
         }
     }
 
@@ -226,49 +237,7 @@ impl<T: Real> Cache<T> {
         block: usize,
         location: &Location<T>,
     ) -> [L; 6] {
-        let Chart { origin, matrix } = &self.charts[piece as usize];
-        let x = zero.splat(location.u) - zero.splat(origin[0]);
-        let y = zero.splat(location.v) - zero.splat(origin[1]);
-        let Block(coefficients) = &self.blocks[piece as usize * N.div_ceil(BLOCK) + block];
-        let coefficient = {
-            #[inline(always)]
-            |k: usize| zero.load(coefficients[k])
-        };
-        match self.domain {
-            Domain::Quad => Line::<L, { Domain::Quad.order() }>::new::<T>(y, coefficient).at::<T>(x),
-            Domain::Triangle => {
-                let [[a, b], [c, d]] = *matrix;
-                let [a, b, c, d] = [zero.splat(a), zero.splat(b), zero.splat(c), zero.splat(d)];
-                let line = Line::<L, { Domain::Triangle.order() }>::new::<T>(c.fma(x, d * y), coefficient);
-                let [p, s, t, ss, st, tt] = line.at::<T>(a.fma(x, b * y));
-
-                // The chain rule, once for each order.
-                let [su, sv, tu, tv] = [a.fma(ss, c * st), b.fma(ss, d * st), a.fma(st, c * tt), b.fma(st, d * tt)];
-                [p, a.fma(s, c * t), b.fma(s, d * t), a.fma(su, c * tu), b.fma(su, d * tu), b.fma(sv, d * tv)]
-            }
-        }
-    }
-
-    /// Stores one block of a piece, from a polynomial in its chart's parameters.
-    #[inline(always)]
-    pub fn store<L: Lanes<T, BLOCK>, const N: usize>(&mut self, piece: usize, block: usize, patch: [L; 16]) {
-        // A quad's chart scales each parameter, and may exchange them.
-        let [[a, b], [c, d]] = self.charts[piece].matrix;
-        let ([rate_s, rate_t], [stride_s, stride_t]) = match self.domain {
-            Domain::Quad => ([a + b, c + d], if a == T::ZERO { [4, 1] } else { [1, 4] }),
-            Domain::Triangle => ([T::ONE; 2], [1, 4]),
-        };
-
-        let Block(coefficients) = &mut self.blocks[piece * N.div_ceil(BLOCK) + block];
-        let [rate_s, rate_t] = [patch[0].splat(rate_s), patch[0].splat(rate_t)];
-        let mut row_factor = rate_s.splat(T::ONE);
-        for j in 0..4 {
-            let mut factor = row_factor;
-            for i in 0..4 {
-                coefficients[(i * stride_s + j * stride_t) % 16] = (patch[4 * j + i] * factor).store();
-                factor = factor * rate_s;
-            }
-            row_factor = row_factor * rate_t;
-        }
+        let polynomial = &self.blocks[piece as usize * N.div_ceil(BLOCK) + block];
+        polynomial.evaluate(zero, self.domain, &self.charts[piece as usize], [location.u, location.v])
     }
 }

@@ -1,6 +1,7 @@
 //! Evaluating points from the cache, on vector instructions.
 
-use super::cache::{BLOCK, Cache};
+use super::cache::Cache;
+use super::piece::{BLOCK, write_block};
 use crate::error::Error;
 use crate::eval::sample::Limit;
 use crate::eval::surface::sample::{Location, Sample};
@@ -89,10 +90,7 @@ impl<T: Real, const N: usize, U: Limit<T, N, Location = Location<T>>, S: Sample<
                     continue;
                 };
                 for block in 0..N.div_ceil(BLOCK) {
-                    let count = (N - BLOCK * block).min(BLOCK);
-                    for (entry, lanes) in sample.entries().zip(cache.evaluate::<X4, N>(zero, piece, block, location)) {
-                        entry[BLOCK * block..][..count].copy_from_slice(&lanes.store()[..count]);
-                    }
+                    write_block(sample.entries(), block, cache.evaluate::<X4, N>(zero, piece, block, location));
                 }
             }
         }
@@ -102,7 +100,7 @@ impl<T: Real, const N: usize, U: Limit<T, N, Location = Location<T>>, S: Sample<
 
 /// Out of line, to keep the loop small.
 #[inline(never)]
-fn take_into<T: Real, const N: usize, U: Limit<T, N>, S: Sample<T, N>>(
+pub fn take_into<T: Real, const N: usize, U: Limit<T, N>, S: Sample<T, N>>(
     limit: &U,
     location: U::Location,
     sample: &mut S,

@@ -10,6 +10,7 @@ use crate::math::real::Real;
 use crate::math::sum::Sum;
 use crate::math::vector::{add, sub};
 use crate::mesh::parts::Part;
+use crate::prepare::threads;
 use crate::prepare::values::Values;
 use alloc::vec::Vec;
 
@@ -26,12 +27,11 @@ pub struct Measures<T> {
     pub body: Option<MassProperties<T>>,
 }
 
-/// Some patches, class by class.
+/// Some patches, class by class and in the order of their nodes.
 pub type Patches<'a> = [&'a [NodeId]];
 
-fn batches<'a>(patches: &Patches<'a>) -> impl Iterator<Item = &'a [NodeId]> {
-    patches.iter().flat_map(|alike| alike.chunks(PATCH_LANES))
-}
+/// A job has patches of one class, with about this many control points in all.
+const CONTROLS_PER_JOB: usize = 4096;
 
 impl<T: Real> Topology<T> {
     /// The enclosed volume with these control points.
@@ -95,11 +95,35 @@ impl<T: Real> Topology<T> {
         self.plan.groups.iter().map(|group| &group.patches[..]).collect()
     }
 
+    /// Has `add` take each few patches of one class into a copy of `zero`, and returns a total for each job. Jobs that
+    /// lie near each other in the model come together, so that they find its values in the cache.
+    pub(super) fn totals<R: Clone + Send + Sync>(
+        &self,
+        patches: &Patches<'_>,
+        zero: &R,
+        add: impl Fn(&[NodeId], &mut R) -> Option<()> + Sync,
+    ) -> Result<Vec<R>, Error> {
+        let forest = self.forest();
+        let size = |alike: &[NodeId]| Some(self.plan.groups[forest.class(*alike.first()?)?.index()].size);
+        let per_job =
+            |alike: &[NodeId]| CONTROLS_PER_JOB.div_ceil(size(alike).unwrap_or(1)).next_multiple_of(PATCH_LANES);
+        let mut jobs: Vec<&[NodeId]> = patches.iter().flat_map(|alike| alike.chunks(per_job(alike))).collect();
+        jobs.sort_unstable_by_key(|job| job[0]);
+
+        threads::map(&jobs, |job| {
+            let mut total = zero.clone();
+            for (number, batch) in job.chunks(PATCH_LANES).enumerate() {
+                job.iter().skip((number + 1) * PATCH_LANES).take(PATCH_LANES).for_each(|&next| forest.prefetch(next));
+                add(batch, &mut total).ok_or(self.fault())?;
+            }
+            Ok(total)
+        })
+    }
+
     pub(super) fn volume_of(&self, values: &Values<T, 3>, patches: &Patches<'_>) -> Result<T, Error> {
         let view = self.view(values);
-        let mut volume = Sum::default();
-        batches(patches).try_for_each(|batch| view.add_volumes::<WIDE>(batch, &mut volume)).ok_or(self.fault())?;
-        finite(volume.value())
+        let volumes = self.totals(patches, &Sum::default(), |batch, volume| view.add_volumes::<WIDE>(batch, volume))?;
+        finite(volumes.into_iter().fold(Sum::default(), Sum::plus).value())
     }
 
     pub(super) fn mass_properties_of(
@@ -109,9 +133,9 @@ impl<T: Real> Topology<T> {
     ) -> Result<MassProperties<T>, Error> {
         let view = self.view(values);
         let reaches = patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch));
-        let mut moments = Moments::new(reaches.fold(T::ZERO, T::max));
-        batches(patches).try_for_each(|batch| view.add_moments::<WIDE>(batch, &mut moments)).ok_or(self.fault())?;
-        moments.finish(values.origin)
+        let zero = Moments::new(reaches.fold(T::ZERO, T::max));
+        let moments = self.totals(patches, &zero, |batch, moments| view.add_moments::<WIDE>(batch, moments))?;
+        moments.into_iter().fold(zero, Moments::plus).finish(values.origin)
     }
 
     fn measures_of(
@@ -142,7 +166,7 @@ impl<T: Real> Topology<T> {
                 self.for_each_leaf(face, corner, &mut |leaf| patches.push((leaf.class, leaf.node)));
             }
         }
-        patches.sort_by_key(|&(class, _)| class);
+        patches.sort_unstable();
         Ok(patches)
     }
 

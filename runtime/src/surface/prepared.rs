@@ -1,8 +1,9 @@
 //! A surface with its values, ready to evaluate.
 
-use super::cache::{BLOCK, Cache};
-use super::fill::fill;
+use super::cache::{Cache, Demand};
+use super::direct::{Direct, Lone, LoneNormal};
 use super::kernels::{Batch, Single};
+use super::piece::{BLOCK, Piece};
 use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::sample::{FromJet, Limit};
@@ -15,6 +16,7 @@ use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
 use crate::mesh::polygons::Mesh;
+use crate::prepare::lazy::Lazy;
 use crate::prepare::values::Values;
 use crate::scheme::Scheme;
 
@@ -23,11 +25,15 @@ use crate::scheme::Scheme;
 /// Evaluation takes constant time wherever a table serves, however close to an extraordinary vertex. At such a vertex
 /// itself the parametric derivatives vanish or diverge, so `du` and `dv` are instead the directions in which the
 /// face's two parameter lines leave it. They span the tangent plane, and the second derivatives are zero.
+///
+/// Once it has been asked for many more points than it has patches, it keeps their polynomials if they fit in 48 MB. That
+/// changes its speed and none of its results.
 #[derive(Clone, Debug)]
 pub struct Surface<T: Real, const N: usize> {
     topology: Topology<T>,
     pub(crate) values: Values<T, N>,
-    cache: Cache<T>,
+    cache: Lazy<Cache<T>>,
+    demand: Demand,
 }
 
 impl<T: Real, const N: usize> Surface<T, N> {
@@ -45,9 +51,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// If the values are too few or too many, not finite, or so large that work on them would overflow.
     pub fn from_topology(topology: Topology<T>, values: &[[T; N]]) -> Result<Self, Error> {
         let values = topology.refine(values)?;
-        let mut cache = Cache::new(&topology, N);
-        fill(&mut cache, &topology, &values)?;
-        Ok(Surface { topology, values, cache })
+        Ok(Surface { demand: Demand::new(&topology, N), topology, values, cache: Lazy::default() })
     }
 
     /// Replaces the control values without redoing the topology.
@@ -55,8 +59,10 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// # Errors
     /// As for [`Surface::from_topology`]. Values that are refused change nothing.
     pub fn set_values(&mut self, values: &[[T; N]]) -> Result<(), Error> {
-        self.values = self.topology.refine(values)?;
-        fill(&mut self.cache, &self.topology, &self.values)
+        self.values.replace(&self.topology.plan.program, values, |vertex| self.topology.is_used(vertex))?;
+        self.cache = Lazy::default();
+        self.demand = Demand::new(&self.topology, N);
+        Ok(())
     }
 
     /// The prepared mesh, which has the basis weights, the volume's gradient and more.
@@ -97,7 +103,10 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
     pub fn evaluate_batch<S: Sample<T, N>>(&self, locations: &[Location<T>], samples: &mut [S]) -> Result<(), Error> {
         Error::check_length("samples", locations.len(), samples.len())?;
-        T::vectorised(Batch { cache: &self.cache, uncached: &self.topology.view(&self.values), locations, samples })
+        match self.cache_for(locations.len()) {
+            Some(cache) => T::vectorised(Batch { cache, uncached: &Uncached(self), locations, samples }),
+            None => T::vectorised(Direct { topology: &self.topology, values: &self.values, locations, samples }),
+        }
     }
 
     /// [`Surface::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
@@ -110,14 +119,37 @@ impl<T: Real, const N: usize> Surface<T, N> {
         locations: &[Location<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::prepare::batches::in_chunks(locations, samples, |locations, samples| {
+        crate::prepare::threads::in_chunks(locations, samples, |locations, samples| {
             self.evaluate_batch(locations, samples)
         })
     }
 
+    /// [`Surface::position`], which does not count towards a cache.
+    pub(super) fn position_once(&self, location: Location<T>) -> Result<[T; N], Error> {
+        FromJet::take(&Uncached(self), location)
+    }
+
+    /// The cache, if these points and those before them are enough to pay for it.
+    #[inline(always)]
+    fn cache_for(&self, points: usize) -> Option<&Cache<T>> {
+        let make = || Cache::new(&self.topology, &self.values);
+        self.cache.get().or_else(|| if self.demand.add(points) { self.cache.get_or_make(make) } else { None })
+    }
+}
+
+/// A surface as a point sees it that the cache does not cover.
+struct Uncached<'a, T: Real, const N: usize>(&'a Surface<T, N>);
+
+impl<T: Real, const N: usize> Limit<T, N> for Uncached<'_, T, N> {
+    type Location = Location<T>;
+
     #[inline(never)]
-    fn uncached<const D: usize>(&self, location: &Location<T>) -> Result<[[T; N]; D], Error> {
-        self.topology.view(&self.values).evaluate(*location)
+    fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
+        let Surface { topology, values, .. } = self.0;
+        match Piece::at(topology, location) {
+            Some(piece) => Ok(T::vectorised(Lone { topology, values, piece: &piece, location })),
+            None => topology.view(values).evaluate(location),
+        }
     }
 }
 
@@ -130,9 +162,9 @@ impl<T: Real, const N: usize> Limit<T, N> for Cached<'_, T, N> {
     /// The results are added to zeros because copies would go through memory, and sums stay in registers.
     #[inline(always)]
     fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
-        let cache = &self.0.cache;
         let mut jet = [[T::ZERO; N]; D];
-        if let Some(piece) = cache.grid(location.face).find(location) {
+        let cache = self.0.cache_for(1);
+        if let Some((cache, piece)) = cache.and_then(|cache| Some((cache, cache.grid(location.face).find(location)?))) {
             let Aligned(lanes) = &mut Aligned([[T::ZERO; BLOCK]; D]);
             for block in 0..N.div_ceil(BLOCK) {
                 T::vectorised(Single::<T, N, D> { cache, piece, block, location: &location, lanes });
@@ -143,7 +175,7 @@ impl<T: Real, const N: usize> Limit<T, N> for Cached<'_, T, N> {
                 }
             }
         } else {
-            let found = self.0.uncached::<D>(&location)?;
+            let found = Uncached(self.0).evaluate::<D>(location)?;
             for (sum, &number) in jet.as_flattened_mut().iter_mut().zip(found.as_flattened()) {
                 *sum += number;
             }
@@ -159,7 +191,10 @@ impl<T: Real> Surface<T, 3> {
     /// # Errors
     /// If the surface has no such location.
     pub fn normal(&self, location: Location<T>) -> Result<[T; 3], Error> {
-        self.topology.view(&self.values).normal(location)
+        let Surface { topology, values, .. } = self;
+        let plain = Piece::at(topology, location)
+            .and_then(|piece| T::vectorised(LoneNormal(Lone { topology, values, piece: &piece, location })));
+        plain.map_or_else(|| topology.view(values).normal(location), Ok)
     }
 
     /// The curvatures and their directions.

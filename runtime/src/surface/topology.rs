@@ -1,12 +1,15 @@
 //! A prepared mesh without values: what fitting, simulation and repeated measuring need.
 
+use super::bases::{RINGS, RingBases};
 use crate::error::Error;
 use crate::eval::surface::place::locate;
 use crate::eval::surface::sample::Location;
 use crate::eval::surface::view::View;
 use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree};
 use crate::math::real::Real;
+use crate::math::vector::extent;
 use crate::mesh::polygons::Mesh;
+use crate::prepare::lazy::Lazy;
 use crate::prepare::surface::plan::{Group, Plan};
 use crate::prepare::tables::{ClassUse, Path, Table, Tables, fault_with};
 use crate::prepare::values::Values;
@@ -31,6 +34,8 @@ pub struct Topology<T: Real> {
     pub(crate) plan: Plan<T>,
     /// One per group of the plan.
     pub(crate) tables: Vec<Table<T>>,
+    /// One per group too.
+    bases: Vec<Lazy<Option<RingBases<T>>>>,
     /// The first face at each vertex.
     incidence: Vec<Incidence>,
     fault: &'static Error,
@@ -67,6 +72,8 @@ pub struct Leaf<T> {
     pub class: ClassId,
     /// From the domain's parameters to the patch's.
     pub chart: Chart<T>,
+    /// The same for the whole quad that a strip lies in.
+    pub cell: Chart<T>,
 }
 
 impl<T: Real> Topology<T> {
@@ -94,7 +101,8 @@ impl<T: Real> Topology<T> {
         }
 
         let plan = Plan { scheme, program: program.rounded(), trees, groups, open, holes };
-        Ok(Topology { plan, tables, incidence: first_incidences(mesh), fault, fingerprint: mesh.fingerprint() })
+        let bases = tables.iter().map(|_| Lazy::default()).collect();
+        Ok(Topology { plan, tables, bases, incidence: first_incidences(mesh), fault, fingerprint: mesh.fingerprint() })
     }
 
     /// The scheme that it was prepared for. A channel under [`ChannelRule::All`](crate::ChannelRule::All) is bilinear
@@ -203,6 +211,14 @@ impl<T: Real> Topology<T> {
         self.plan.trees.controls(patch, self.plan.groups[class.index()].size)
     }
 
+    /// The basis functions on an irregular class's outer rings, if it keeps them.
+    #[inline(always)]
+    pub(super) fn ring_bases(&self, class: ClassId) -> Option<&RingBases<T>> {
+        self.bases[class.index()]
+            .get_or_make(|| RingBases::new(self.scheme(), self.tables[class.index()].record(), RINGS))?
+            .as_ref()
+    }
+
     /// Calls `visit` with each patch of one domain, even in a hole.
     pub(crate) fn for_each_leaf(&self, face: usize, corner: usize, visit: &mut dyn FnMut(Leaf<T>)) {
         if let Ok(root) = self.forest().root(face, corner) {
@@ -212,24 +228,39 @@ impl<T: Real> Topology<T> {
 
     fn walk(&self, node: NodeId, chart: Chart<T>, visit: &mut dyn FnMut(Leaf<T>)) {
         let domain = self.scheme().domain();
-        if let Some(Node::Patch { class, turn }) = self.forest().node(node) {
-            return visit(Leaf { node, class, chart: chart.then(&domain.corner(turn)) });
-        }
-        for place in 0..CHILDREN {
-            if let Some(child) = self.forest().child(node, place) {
-                self.walk(child, chart.then(&domain.child(place)), visit);
+        let forest = self.forest();
+        match forest.node(node) {
+            Some(Node::Patch { class, turn }) => {
+                let chart = chart.then(&domain.corner(turn));
+                visit(Leaf { node, class, chart, cell: chart });
+            }
+            Some(Node::Strips(strips)) => {
+                for (strip, own) in strips.charts().enumerate() {
+                    visit(Leaf {
+                        node: forest.strip(node, strip),
+                        class: ClassId::REGULAR,
+                        chart: chart.then(&own),
+                        cell: chart,
+                    });
+                }
+            }
+            _ => {
+                for (place, child) in (0..CHILDREN).filter_map(|place| Some((place, forest.child(node, place)?))) {
+                    self.walk(child, chart.then(&domain.child(place)), visit);
+                }
             }
         }
     }
 
-    /// Every `(face, corner)` that names a parameter domain of the faces that `wanted` accepts.
-    pub(crate) fn domains_where(&self, wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = (usize, usize)> {
-        let faces = (0..self.face_count()).filter(move |&face| wanted(face));
-        faces.flat_map(|face| (0..self.domain_count(face)).map(move |corner| (face, corner)))
+    /// The faces that `wanted` accepts, but for gaps.
+    pub(crate) fn faces_where(&self, wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = usize> {
+        (0..self.face_count()).filter(move |&face| wanted(face) && self.domain_count(face) > 0)
     }
 
-    /// Those outside holes.
-    pub(crate) fn domains(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.domains_where(|face| !self.is_hole(face))
+    /// The power of two that brings the offsets of the vertices that are used to between ½ and 1.
+    pub(crate) fn unit_of(&self, values: &Values<T, 3>) -> T {
+        let used = (0..self.vertex_count()).filter(|&vertex| self.is_used(vertex));
+        let size = used.fold(T::ZERO, |size, vertex| size.max(extent(&[values.offsets[vertex]])));
+        if size > T::ZERO { T::exp2i(-size.exponent() - 1) } else { T::ONE }
     }
 }

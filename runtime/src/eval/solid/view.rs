@@ -52,7 +52,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         let at = clamp(location.at).ok_or(Error::OutsideDomain { element: "cell", index: cell })?;
         let mut place = BoxPlace { at, chart: BoxChart::IDENTITY };
 
-        let patch = self.forest.find_patch(root.node, || place.enter_child()).ok_or(self.forest.fault())?;
+        let patch = self.forest.find_patch(root.node, |_| place.enter_child()).ok_or(self.forest.fault())?;
         place.permute(AXES[patch.turn % AXES.len()]);
         Ok((patch, place))
     }

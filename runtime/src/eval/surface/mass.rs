@@ -210,6 +210,7 @@ impl<T: Real> Batch<T> {
 }
 
 /// The fluxes so far, in lengths multiplied by `unit`: fifth powers leave the range early.
+#[derive(Clone)]
 pub struct Moments<T> {
     unit: T,
     sums: Flux<Sum<T>>,
@@ -219,6 +220,11 @@ impl<T: Real> Moments<T> {
     /// No flux yet, for patches that lie within about `size` of the origin.
     pub fn new(size: T) -> Self {
         Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
+    }
+
+    /// Those of two sets of patches, in the same unit.
+    pub fn plus(self, other: Self) -> Self {
+        Moments { sums: from_fn(|i| self.sums[i].plus(other.sums[i])), ..self }
     }
 
     /// The mass properties, given the point that the values were measured from.

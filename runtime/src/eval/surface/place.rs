@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::eval::classes::Paths;
 use crate::eval::descent::Descent;
 use crate::eval::stencil::Index;
+use crate::eval::strips::Strips;
 use crate::eval::tree::{Forest, Patch, Quadtree};
 use crate::eval::zoom::{Zoom, depth};
 use crate::math::real::Real;
@@ -42,6 +43,15 @@ impl<T: Real> Place<T> {
         child
     }
 
+    /// Moves to the strip that holds the point if there are any, or else to the child, and returns it.
+    #[inline(always)]
+    fn enter_part(&mut self, domain: Domain, strips: Option<Strips>) -> usize {
+        let Some(strips) = strips else { return self.enter_child(domain) };
+        let (strip, chart) = strips.find(self.at);
+        self.enter(chart);
+        strip
+    }
+
     /// Moves to the regular child that holds the point. Returns how many levels lie between, and the child.
     #[inline(always)]
     pub fn enter_ring(&mut self, domain: Domain) -> (u32, usize) {
@@ -68,7 +78,7 @@ pub fn locate<T: Real, I: Index>(
     let [u, v] = domain.admit([location.u, location.v]).ok_or(Error::OutsideDomain { element: "face", index: face })?;
     let mut place = if root.reversed { Place { at: [v, u], matrix: Chart::MIRROR.matrix } } else { Place::new([u, v]) };
 
-    let patch = forest.find_patch(root.node, || place.enter_child(domain)).ok_or(forest.fault())?;
+    let patch = forest.find_patch(root.node, |strips| place.enter_part(domain, strips)).ok_or(forest.fault())?;
     if patch.turn != 0 {
         place.enter(domain.corner(patch.turn));
     }

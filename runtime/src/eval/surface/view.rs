@@ -9,7 +9,7 @@ use crate::eval::stencil::Index;
 use crate::eval::tree::{Forest, NodeId, Patch, Quadtree};
 use crate::eval::zoom::{Zoom, gather};
 use crate::math::real::Real;
-use crate::math::vector::{add_scaled, cross, extent, length, sub, unit, xyz};
+use crate::math::vector::{add_scaled, cross, extent, length, scale, sub, unit, xyz};
 use crate::scheme::Scheme;
 use crate::scheme::base::polynomial::Polynomial;
 use limitform_tables::Record;
@@ -110,6 +110,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
 
         let (patch, start) = self.locate(location)?;
         let inwards = sub(self.scheme.domain().middle(), start.at);
+        // A narrow strip's short tangent is no sign of trouble.
+        let rates = start.matrix.map(|row| extent(&[row]));
+        let stretch = rates.map(|rate| rate / rates[0].min(rates[1]));
         let mut best = [T::ZERO, T::ZERO, T::ONE];
         let mut best_quality = T::ZERO;
         let mut nudge = T::ZERO;
@@ -120,7 +123,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
                 self.local(patch, place, &mut controls).ok_or(self.forest.fault())?;
 
             // Against the patch's size, so that a tangent made of rounding error does not count.
-            let tangents = [xyz(by_s), xyz(by_t)];
+            let tangents = [scale(xyz(by_s), stretch[0]), scale(xyz(by_t), stretch[1])];
             let size = extent(&controls.map(xyz)).max(extent(&tangents));
             let product = cross(tangents[0].map(|x| x / size), tangents[1].map(|x| x / size));
             if length(product) > best_quality {

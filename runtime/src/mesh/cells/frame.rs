@@ -153,12 +153,8 @@ impl Walk for Frame<'_> {
         self.slide(1).permuted(SWAP)
     }
     #[inline]
-    fn twin(self) -> Option<Self> {
+    fn across(self) -> Option<Self> {
         self.slide(0).cross(1)
-    }
-    #[inline]
-    fn is_sharp(self) -> bool {
-        self.level.beyond(self.wall(1)).is_none()
     }
     #[inline]
     fn point(self) -> Point {

@@ -14,7 +14,7 @@ use crate::mesh::level::{Selection, Vertex};
 use crate::mesh::lists::IdVec;
 use crate::mesh::program::Program;
 use crate::mesh::sharpness::VertexRule;
-use crate::scheme::base::rules::{PrimalRules, Rows, VertexRing};
+use crate::scheme::base::rules::{PrimalRules, Rows, Terms, VertexRing};
 use crate::scheme::base::walk::Point;
 use crate::scheme::catmull_clark::CatmullClark;
 use alloc::vec::Vec;

@@ -145,6 +145,10 @@ impl Planner for SolidPlanner {
         self.phantoms.clear();
     }
 
+    fn words_per_element(&self) -> usize {
+        REGULAR_SIZE + 1
+    }
+
     fn judge(&mut self, pending: Pending, nodes: &mut Vec<u32>) -> Verdict {
         let Some((class, turn)) = self.classify(pending) else {
             return Verdict::Split(self.level.corners(pending.cell).len());
@@ -158,9 +162,10 @@ impl Planner for SolidPlanner {
         class.gather(frame, &mut Gatherer { slots: nodes, program, phantoms });
         let class = register.number(class, frame, nodes.len() - start, *rule);
         register.classes[class.index()].1 += 1;
-        for word in (Node::Patch { class, turn }).header::<Octree>() {
-            nodes.insert(start, word);
-        }
+        let end = nodes.len();
+        Node::Patch { class, turn }.write::<Octree>(nodes);
+        let header = nodes.len() - end;
+        nodes[start..].rotate_right(header);
         Verdict::Patch(node)
     }
 

@@ -3,11 +3,11 @@
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::mesh::dual;
-use crate::mesh::level::{HalfEdge, Level, Vertex};
-use crate::mesh::lists::even_starts;
+use crate::mesh::level::{Level, Vertex};
 use crate::mesh::program::{Gatherer, Phantoms, Program, Step, listed};
 use crate::mesh::refine::refine;
 use crate::mesh::sharpness::Sharpness;
+use crate::mesh::sides::{HalfEdge, Sides};
 use crate::mesh::split::Refined;
 use crate::scheme::Scheme;
 use crate::scheme::base::sector::{Kind, Sector};
@@ -67,7 +67,7 @@ impl Class {
         let phantoms = &mut Phantoms::default();
         let classes = core::iter::once(self).chain(core::iter::repeat(Class::regular(self.scheme)));
         let mut children = Vec::new();
-        for (child, class) in refined.children(&level, corner).zip(classes) {
+        for (child, class) in refined.children_of(&level, corner).zip(classes) {
             let mut slots = Vec::new();
             class.gather(
                 refined.level.walk(child),
@@ -92,7 +92,7 @@ impl Class {
     }
 
     fn refine_patch<W: Number>(self, level: &Level, corner: HalfEdge, program: &mut Program<W>) -> Refined {
-        refine(level, self.scheme, &level.select([level.face[corner]]), program)
+        refine(level, self.scheme, &level.select([level.face(corner)]), program)
     }
 
     /// A level with each point numbered, and the irregular corner of a patch of this class in it.
@@ -101,7 +101,8 @@ impl Class {
         // Two refinements leave the patch with regular neighbours and distinct control points.
         for _ in 0..2 {
             let refined = self.refine_patch(&level, corner, &mut Program::<f64>::new(0));
-            corner = refined.children(&level, corner).next().expect("a face whose vertices are selected has children");
+            corner =
+                refined.children_of(&level, corner).next().expect("a face whose vertices are selected has children");
             level = refined.level;
         }
         level.renumber_points();
@@ -116,11 +117,11 @@ impl Class {
         let rim = faces * (sides - 2) + usize::from(self.sector.is_open());
         let face = |face: usize| [0].into_iter().chain((0..sides - 1).map(move |i| 1 + (face * (sides - 2) + i) % rim));
         let origins = (0..faces).flat_map(face).map(Vertex::new).collect();
-        let mut level = Level::unlinked(1 + rim, even_starts(faces, sides), origins);
+        let mut level = Level::unlinked(1 + rim, Sides::even(sides), origins);
         level.link();
 
         match self.sector.kind {
-            Kind::Dart => level.sharpen_edge(HalfEdge::new(0), Sharpness::INFINITE),
+            Kind::Dart => level.links.sharpen(HalfEdge::new(0), Sharpness::INFINITE),
             Kind::Corner | Kind::Cone => level.vertex_sharpness[Vertex::new(0)] = Sharpness::INFINITE,
             Kind::Smooth | Kind::Crease => {}
         }

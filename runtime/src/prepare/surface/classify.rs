@@ -1,104 +1,158 @@
 //! Which class a face has, if it has one yet.
 
 use super::class::Class;
-use crate::mesh::level::{Face, HalfEdge, Level, Selection, Spoke, Vertex};
+use super::strips::is_straight_crossing;
+use crate::mesh::level::{Level, Selection, Spoke, Vertex};
 use crate::mesh::lists::IdVec;
+use crate::mesh::sides::{Face, HalfEdge};
 use crate::scheme::Scheme;
 use crate::scheme::base::sector::{Kind, Sector};
 use alloc::vec::Vec;
 
-/// The sector at the origin of each half-edge that leaves a selected vertex, unless refinement will still change it.
-#[derive(Default)]
-pub struct Sectors(IdVec<HalfEdge, Option<Sector>>);
+/// What the faces round a vertex need to know of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// Refinement will still change it, or it is not selected.
+    Unsettled,
+    /// Smooth, with the regular valence. Most are.
+    Regular,
+    /// Smooth, with another.
+    Smooth { faces: u16 },
+    /// Its sharp features are infinite, and each face has its own sector.
+    Sharp,
+    /// Semi-sharp creases run straight through it.
+    Crossing,
+}
 
-/// Refinement changes semi-sharp features, and faces that are not of the kind that it makes.
-fn is_settled(level: &Level, scheme: Scheme, vertex: Vertex, spokes: &[Spoke]) -> bool {
-    !level.vertex_sharpness[vertex].is_semi_sharp()
-        && !spokes.iter().any(|spoke| level.sharpness(spoke.edge).is_semi_sharp())
-        && level.around(vertex).iter().all(|&h| level.sides(level.face[h]).len() == scheme.domain().corners())
+pub enum Finding {
+    /// With the corner that the class is seen from.
+    Patch(Class, HalfEdge),
+    Strips,
+    Split,
+}
+
+/// The sectors round the selected vertices of a level.
+#[derive(Default)]
+pub struct Sectors {
+    states: IdVec<Vertex, State>,
+    /// At the half-edges that leave sharp vertices. It is empty if there are none.
+    sharp: IdVec<HalfEdge, Option<Sector>>,
+}
+
+/// Refinement changes faces that are not of the kind that it makes.
+fn has_settled_faces(level: &Level, scheme: Scheme, vertex: Vertex) -> bool {
+    let sides = scheme.domain().corners();
+    level.is_even(sides) || level.around(vertex).iter().all(|&h| level.sides(level.face(h)).len() == sides)
 }
 
 impl Sectors {
     pub fn new(level: &Level, scheme: Scheme, selected: &Selection) -> Sectors {
-        let mut sectors = Sectors(IdVec::filled(None, level.origin.len()));
+        let mut sectors =
+            Sectors { states: IdVec::filled(State::Unsettled, level.vertex_count()), sharp: IdVec::default() };
         // A dual scheme's points reach the faces only with its first step.
         if scheme.traits().is_dual != level.is_dual || !scheme.traits().has_neighbourhood {
             return sectors;
         }
         let mut spokes = Vec::new();
-        for vertex in level.vertices().filter(|&vertex| selected[vertex]) {
-            level.sharp_spokes(vertex, &mut spokes);
-            if is_settled(level, scheme, vertex, &spokes) {
-                sectors.add_vertex(level, vertex, spokes.len());
-            }
+        for vertex in level.vertices().filter(|&vertex| selected[vertex] && has_settled_faces(level, scheme, vertex)) {
+            sectors.states[vertex] = match level.around(vertex).len() as u16 {
+                _ if !level.is_smooth(vertex) => sectors.add_sharp_vertex(level, scheme, vertex, &mut spokes),
+                faces if faces == scheme.domain().regular_valence() => State::Regular,
+                faces => State::Smooth { faces },
+            };
         }
         sectors
     }
 
-    #[inline]
-    fn add_vertex(&mut self, level: &Level, vertex: Vertex, sharp_edges: usize) {
-        let around = level.around(vertex);
-        if sharp_edges == 0 && !level.vertex_sharpness[vertex].is_sharp() {
-            for &h in around {
-                self.0[h] = Some(Sector::smooth(around.len() as u16));
-            }
-            return;
+    fn add_sharp_vertex(&mut self, level: &Level, scheme: Scheme, vertex: Vertex, spokes: &mut Vec<Spoke>) -> State {
+        level.sharp_spokes(vertex, spokes);
+        let own = level.vertex_sharpness[vertex];
+        if own.is_semi_sharp() || spokes.iter().any(|spoke| level.sharpness(spoke.edge).is_semi_sharp()) {
+            let is_crossing = scheme.traits().is_cubic_b_spline && is_straight_crossing(level, vertex);
+            return if is_crossing { State::Crossing } else { State::Unsettled };
+        }
+        if self.sharp.is_empty() {
+            self.sharp = IdVec::filled(None, level.origin.len());
         }
 
-        let (from_sharp_edge, without_one) = match sharp_edges {
-            _ if level.vertex_sharpness[vertex].is_sharp() => (Kind::Corner, Kind::Cone),
+        let (from_sharp_edge, without_one) = match spokes.len() {
+            _ if own.is_sharp() => (Kind::Corner, Kind::Cone),
             0 | 1 => (Kind::Dart, Kind::Smooth),
             2 => (Kind::Crease, Kind::Smooth),
             _ => (Kind::Corner, Kind::Cone),
         };
 
         // Sectors start at sharp edges, and what is left after those are closed rings.
+        let around = level.around(vertex);
         let is_sharp = |h: HalfEdge| level.sharpness(h).is_sharp();
         for &start in around.iter().filter(|&&h| is_sharp(h)).chain(around) {
-            if self.0[start].is_some() {
+            if self.sharp[start].is_some() {
                 continue;
             }
             let fan = || level.fan(start).take_while(|&h| h == start || !is_sharp(h));
             let faces = fan().count() as u16;
             for (position, h) in (0..).zip(fan()) {
-                self.0[h] = Some(match is_sharp(start) {
+                self.sharp[h] = Some(match is_sharp(start) {
                     true => Sector { kind: from_sharp_edge, faces, position },
                     false => Sector { kind: without_one, faces, position: 0 },
                 });
             }
         }
+        State::Sharp
     }
 
-    /// The class of a face and the corner that it is seen from, or `None` if the face must be refined first.
-    #[inline]
-    pub fn classify(&self, level: &Level, scheme: Scheme, face: Face) -> Option<(Class, HalfEdge)> {
-        let regular = (Class::regular(scheme), level.sides(face).next()?);
+    #[inline(always)]
+    pub fn classify(&self, level: &Level, scheme: Scheme, face: Face) -> Finding {
+        if level.sides(face).len() != scheme.domain().corners() {
+            return Finding::Split;
+        }
+        let regular = Finding::Patch(Class::regular(scheme), level.first_side(face));
         if !scheme.traits().has_neighbourhood {
-            return (level.sides(face).len() == scheme.domain().corners()).then_some(regular);
+            return regular;
         }
 
         let mut irregular = None;
+        let (mut has_crossing, mut has_sharp_corner) = (false, false);
         for h in level.sides(face) {
-            let class = Class { scheme, sector: self.0[h]? };
-            if !class.is_regular() && irregular.replace((class, h)).is_some() {
-                return None;
+            let sector = match self.states[level.origin[h]] {
+                State::Regular => continue,
+                State::Unsettled => return Finding::Split,
+                State::Smooth { faces } => Some(Sector::smooth(faces)),
+                State::Sharp => {
+                    has_sharp_corner = true;
+                    self.sharp[h].filter(|&sector| !scheme.is_regular(sector))
+                }
+                State::Crossing => {
+                    has_crossing = true;
+                    None
+                }
+            };
+            if sector.is_some_and(|sector| irregular.replace((Class { scheme, sector }, h)).is_some()) {
+                return Finding::Split;
             }
         }
         match irregular {
-            None => Some(regular),
-            Some((_, corner)) => irregular.filter(|_| self.has_no_other_crease(level, corner)),
+            None if has_crossing => Finding::Strips,
+            None => regular,
+            Some((_, corner)) if has_crossing || has_sharp_corner && self.has_other_crease(level, corner) => {
+                Finding::Split
+            }
+            Some((class, corner)) => Finding::Patch(class, corner),
         }
     }
 
     /// The only creases that a class knows are those that leave its irregular corner.
-    fn has_no_other_crease(&self, level: &Level, corner: HalfEdge) -> bool {
+    fn has_other_crease(&self, level: &Level, corner: HalfEdge) -> bool {
         let is_along_crease = |h: HalfEdge| {
             h == level.next(corner) && level.sharpness(corner).is_sharp()
                 || h == level.previous(corner) && level.sharpness(h).is_sharp()
         };
-        level.sides(level.face[corner]).filter(|&h| h != corner).all(|h| match self.0[h].map(|sector| sector.kind) {
-            Some(Kind::Crease) => is_along_crease(h),
-            kind => kind == Some(Kind::Smooth),
+        level.sides(level.face(corner)).filter(|&h| h != corner).any(|h| {
+            match self.sharp[h].map(|sector| sector.kind) {
+                None | Some(Kind::Smooth) => false,
+                Some(Kind::Crease) => !is_along_crease(h),
+                Some(_) => true,
+            }
         })
     }
 }

@@ -6,3 +6,4 @@ pub mod form;
 mod masks;
 pub mod plan;
 pub mod record;
+mod strips;

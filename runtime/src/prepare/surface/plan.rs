@@ -1,7 +1,8 @@
 //! Refining a mesh locally until each patch has at most one irregular corner.
 
 use super::class::Class;
-use super::classify::Sectors;
+use super::classify::{Finding, Sectors};
+use super::strips::{Curve, OverCreases, strip_controls, strips_of};
 use crate::error::{Error, limits};
 use crate::eval::tree::{ClassId, Node, NodeId, Quadtree};
 use crate::math::id::Id;
@@ -9,12 +10,15 @@ use crate::math::number::Number;
 use crate::mesh::base::Base;
 use crate::mesh::edges::Edges;
 use crate::mesh::holes::Holes;
-use crate::mesh::level::{Face, Level};
+use crate::mesh::level::Level;
 use crate::mesh::polygons::Mesh;
 use crate::mesh::program::{Gatherer, Phantoms, Program};
 use crate::mesh::refine::refine;
+use crate::mesh::sides::{Face, HalfEdge};
 use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
 use crate::scheme::Scheme;
+use crate::scheme::base::domain::CHILDREN;
+use crate::scheme::base::walk::Point;
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -46,12 +50,16 @@ pub struct Plan<W> {
 }
 
 /// Refuses at once a mesh whose long-lived creases or huge valences would fill the memory.
-fn check_estimate(level: &Level) -> Result<(), Error> {
+fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
     /// What the patches beside one piece of a crease take, and what each patch at a vertex takes for each of its faces.
     const BYTES_PER_PIECE: u64 = 800;
     const BYTES_PER_FACE: u64 = 8;
+    /// Where there are strips, a crease has this many pieces for each level that it lasts. Otherwise they double.
+    const PIECES_PER_LEVEL: u64 = 4;
 
-    let pieces: u64 = level.edge_sharpness.iter().map(|sharpness| (1 << sharpness.lifetime()) - 1).sum();
+    let has_strips = scheme.traits().is_cubic_b_spline && level.tallies.is_none();
+    let pieces = |levels: u32| if has_strips { PIECES_PER_LEVEL * u64::from(levels) } else { (1 << levels) - 1 };
+    let pieces: u64 = level.links.sharp_edges.iter().map(|edge| pieces(edge.sharpness.lifetime())).sum();
     let valences = level.vertices().map(|vertex| level.around(vertex).len());
     let valences = valences.chain(level.faces().map(|face| level.sides(face).len()));
     let bytes =
@@ -67,7 +75,7 @@ impl<W: Number> Plan<W> {
     pub fn new(mesh: &Mesh, scheme: Scheme) -> Result<Plan<W>, Error> {
         let Base { level, scheme, mut open } = Base::new(mesh, scheme)?;
         if scheme.traits().has_neighbourhood {
-            check_estimate(&level)?;
+            check_estimate(&level, scheme)?;
         }
         let holes = mesh.holes_under(scheme);
         if !holes.is_empty() {
@@ -89,7 +97,7 @@ impl<W: Number> Plan<W> {
             phantoms: Phantoms::default(),
             program: Program::new(mesh.vertex_count()),
             groups: vec![Group { class: regular, size: scheme.patch_size(), patches: Vec::new() }],
-            numbers: HashMap::from([(regular, ClassId::REGULAR)]),
+            numbers: HashMap::new(),
         };
         let trees = grow(&mut planner, roots)?;
         Ok(Plan { scheme, program: planner.program, trees, groups: planner.groups, open, holes })
@@ -109,7 +117,53 @@ struct SurfacePlanner<W> {
     phantoms: Phantoms,
     program: Program<W>,
     groups: Vec<Group>,
+    /// Those of the irregular classes.
     numbers: HashMap<Class, ClassId>,
+}
+
+impl<W: Number> SurfacePlanner<W> {
+    #[inline(always)]
+    fn add_patch(&mut self, class: Class, corner: HalfEdge, nodes: &mut Vec<u32>) -> ClassId {
+        let SurfacePlanner { level, phantoms, program, groups, numbers, .. } = self;
+        let number = match class == groups[0].class {
+            true => ClassId::REGULAR,
+            false => *numbers.entry(class).or_insert(ClassId(groups.len() as u32)),
+        };
+        Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
+        let first_control = nodes.len();
+        class.gather(level.walk(corner), &mut Gatherer { slots: nodes, program, phantoms });
+        if number.index() == groups.len() {
+            groups.push(Group { class, size: nodes.len() - first_control, patches: Vec::new() });
+        }
+        number
+    }
+
+    /// Appends a node of strips, and their patches straight after it.
+    fn add_strips(&mut self, Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) {
+        let SurfacePlanner { level, phantoms, program, groups, .. } = self;
+        let start = nodes.len();
+        let corner = OverCreases { level, h: level.first_side(face) };
+        groups[0].class.gather(corner, &mut Gatherer { slots: nodes, program, phantoms });
+        let lattice = core::array::from_fn(|j| core::array::from_fn(|i| Point::from_raw(nodes[start + 4 * j + i])));
+        nodes.truncate(start);
+
+        let curves = Curve::of(level, face);
+        Node::Strips(strips_of(curves)).write::<Quadtree>(nodes);
+        for controls in strip_controls(curves, lattice, program).as_chunks::<4>().0 {
+            groups[0].patches.extend((!in_hole).then_some(next_node(nodes)));
+            Node::Patch { class: ClassId::REGULAR, turn: 0 }.write::<Quadtree>(nodes);
+            nodes.extend(controls.as_flattened().iter().map(|point| point.raw()));
+        }
+    }
+}
+
+/// Hides all from a node on, and returns where that node went.
+fn cover(node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
+    let hidden = nodes.split_off(node.0 as usize);
+    Node::cover(hidden.len()).write::<Quadtree>(nodes);
+    let node = next_node(nodes);
+    nodes.extend(hidden);
+    node
 }
 
 impl<W: Number> Planner for SurfacePlanner<W> {
@@ -121,46 +175,34 @@ impl<W: Number> Planner for SurfacePlanner<W> {
         self.phantoms.clear();
     }
 
-    #[inline]
-    fn judge(&mut self, Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) -> Verdict {
-        let SurfacePlanner { scheme, level, sectors, phantoms, program, groups, numbers } = self;
-        let Some((class, corner)) = sectors.classify(level, *scheme, face) else {
-            return Verdict::Split(scheme.domain().children_of(level.sides(face).len()));
-        };
-        let number = *numbers.entry(class).or_insert(ClassId(groups.len() as u32));
+    fn words_per_element(&self) -> usize {
+        self.scheme.patch_size() + 2
+    }
 
-        let start = nodes.len();
+    #[inline(always)]
+    fn judge(&mut self, pending @ Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) -> Verdict {
         let node = next_node(nodes);
-        nodes.extend(Node::Patch { class: number, turn: level.place(corner) }.header::<Quadtree>());
-        let first_control = nodes.len();
-        class.gather(level.walk(corner), &mut Gatherer { slots: nodes, program, phantoms });
-        let size = nodes.len() - first_control;
-
-        if number.index() == groups.len() {
-            groups.push(Group { class, size, patches: Vec::new() });
+        match self.sectors.classify(&self.level, self.scheme, face) {
+            Finding::Split => return Verdict::Split(self.scheme.domain().children_of(self.level.sides(face).len())),
+            Finding::Strips => self.add_strips(pending, nodes),
+            Finding::Patch(class, corner) => {
+                let number = self.add_patch(class, corner, nodes);
+                if !in_hole {
+                    self.groups[number.index()].patches.push(node);
+                }
+            }
         }
-        if !in_hole {
-            groups[number.index()].patches.push(node);
-            return Verdict::Patch(node);
-        }
-        let patch = nodes.split_off(start);
-        nodes.extend(Node::cover(size).header::<Quadtree>());
-        let node = next_node(nodes);
-        nodes.extend(patch);
-        Verdict::Patch(node)
+        Verdict::Patch(if in_hole { cover(node, nodes) } else { node })
     }
 
     fn refine(&mut self, elements: &[Pending]) -> Result<Vec<Pending>, Error> {
         let level = &self.level;
         let refined =
             refine(level, self.scheme, &level.select(elements.iter().map(|pending| pending.face)), &mut self.program);
-        let mut children = Vec::new();
+        let mut children = Vec::with_capacity(CHILDREN * elements.len());
         for &Pending { face, in_hole } in elements {
-            children.extend(
-                refined
-                    .children(level, level.first_side(face))
-                    .map(|h| Pending { face: refined.level.face[h], in_hole }),
-            );
+            let firsts = refined.children_of(level, level.first_side(face));
+            firsts.for_each(|h| children.push(Pending { face: refined.level.face(h), in_hole }));
         }
         self.level = refined.level;
         Ok(children)

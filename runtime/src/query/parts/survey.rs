@@ -10,7 +10,8 @@ use crate::math::vector::{NOWHERE, add_scaled, enclose, extent, sub};
 use crate::mesh::lists::Groups;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
-use crate::query::bvh::{Bounds, Bvh};
+use crate::query::bvh::bounds::Bounds;
+use crate::query::bvh::tree::Bvh;
 use crate::query::ray::index::{Detail, PieceIndex};
 use crate::scheme::Scheme;
 use crate::surface::topology::Topology;
@@ -124,7 +125,7 @@ impl Survey {
 
         let topology = Topology::new(mesh, scheme)?;
         let (index, boxes) = PieceIndex::new(topology, points, Detail::Patches, |_, face| part_of[face].is_some())?;
-        let owners: Vec<u32> = index.leaves.iter().filter_map(|&leaf| part_of[index.face(leaf)]).collect();
+        let owners: Vec<u32> = (0..boxes.len()).filter_map(|patch| part_of[index.face(patch)]).collect();
         let leaves = Groups::new(parts.len(), owners.iter().copied());
         let mut part_boxes = vec![Bounds::EMPTY; parts.len()];
         for (&owner, &bounds) in owners.iter().zip(&boxes) {
@@ -202,8 +203,7 @@ impl Survey {
     }
 
     fn spend(&mut self, part: usize, work: usize) -> Result<(), Error> {
-        let leaf = self.regions.index.leaves[self.leaves.get(part as u32)[0] as usize];
-        let exhausted = self.regions.index.unresolved(leaf);
+        let exhausted = self.regions.index.unresolved(self.leaves.get(part as u32)[0] as usize);
         self.work_left = self.work_left.saturating_sub(work);
         if self.work_left == 0 { Err(exhausted) } else { Ok(()) }
     }

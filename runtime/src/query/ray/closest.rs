@@ -1,16 +1,27 @@
 //! The closest point of a surface, by branch and bound.
 //!
-//! Newton's method finds a net's nearest point. The net is dropped when its hull lies beyond the plane through the
-//! best point so far, normal to that direction, and halved otherwise.
+//! Each leaf's distance is bounded by the heights of its hull along the direction to its middle, and those that may win
+//! are searched from the nearest on. In them the squared distance is nearly always convex, at least after a few
+//! halvings, and then Newton's method settles it.
+//!
+//! Otherwise, as near a centre of curvature, Newton's method only finds some local minimum of each net. The net is
+//! dropped when its hull lies beyond the plane through the best point so far, normal to that direction, or else halved.
 
-use super::index::{Piece, PieceIndex, Query};
+use super::class_nets::heights;
+use super::convex::{self, Minimum, Outcome, Shape};
+use super::frame::{Projection, frame_along};
+use super::index::{Piece, PieceIndex, Query, Reached};
 use super::net::{Embedding, Net};
 use super::tolerances::{ACCURACY, BUDGET, TINY};
-use crate::math::lanes::{Lanes, Plain};
-use crate::math::vector::{dot, length, sub, unit, xyz};
+use crate::math::lanes::{Kernel, Lanes, Plain};
+use crate::math::vector::{cross, dot, length, scale, sub, unit, xyz};
+use crate::query::bvh::bounds::Bounds;
+use crate::query::bvh::tree::Leaf;
 use crate::scheme::base::domain::with_order;
-use alloc::vec;
+use alloc::{vec, vec::Vec};
 
+/// A net that is not convex after this many halvings leaves its piece to the careful search.
+const CONVEX_DEPTH: i32 = 10;
 const NEWTON_STEPS: usize = 10;
 /// Newton's method has converged when it moves less than this.
 const CONVERGED: f64 = 1e-14;
@@ -25,23 +36,24 @@ const PATIENCE: usize = BUDGET / 100;
 
 type PlainNet<const D: usize> = Net<Plain<f64, 4>, D>;
 
-pub struct Nearest {
-    point: [f64; 3],
+/// A point of the surface.
+#[derive(Clone, Copy)]
+pub struct Best {
     pub distance: f64,
     pub piece: Piece,
     pub at: [f64; 2],
+}
+
+pub struct Nearest<'a> {
+    index: &'a PieceIndex,
+    point: [f64; 3],
+    best: Option<Best>,
+    /// That of the best point, or before there is one the radius.
+    distance: f64,
     /// The gain in distance that is too small to look for, beside a distance of 0.
     slack: f64,
     /// A piece that the budget did not suffice for.
-    pub abandoned: Option<Piece>,
-}
-
-/// A local minimum of the distance from zero within a net.
-struct Minimum {
-    at: [f64; 2],
-    offset: [f64; 3],
-    /// Rather than just on an edge.
-    is_stationary: bool,
+    abandoned: Option<Piece>,
 }
 
 /// The entries of the Hessian of half the squared distance, or where that is not convex one that still leads downhill.
@@ -80,33 +92,198 @@ fn minimise<const D: usize>(net: &PlainNet<D>) -> Minimum {
     }
 }
 
-impl Nearest {
-    /// Searches from a point that is given at unit size.
-    pub fn new(index: &PieceIndex, point: [f64; 3]) -> Nearest {
-        let mut nearest = Nearest {
+impl Kernel<f64> for Nearest<'_> {
+    /// The error is a piece that could not be searched to the end.
+    type Output = Result<Option<Best>, Piece>;
+
+    #[inline(always)]
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(mut self, x4: X4, x8: X8) -> Self::Output {
+        with_order!(self.index.topology.scheme().domain(), ORDER => self.search_leaves::<X4, X8, ORDER>(x4, x8));
+        self.abandoned.map_or(Ok(self.best), Err)
+    }
+}
+
+/// The same net in a frame that follows its own tangents and normal, where boxes round its differences are tight.
+#[inline(always)]
+fn aligned<L: Lanes<f64, 4>, const D: usize>(mut net: Net<L, D>) -> Net<L, D> {
+    let q = &net.points;
+    let [along_s, along_t] = [xyz((q[1][D - 1] - q[1][0]).store()), xyz((q[D - 1][1] - q[0][1]).store())];
+    let normal = cross(along_s, along_t);
+    let [first, normal] = [scale(along_s, 1.0 / length(along_s)), scale(normal, 1.0 / length(normal))];
+    // Tangents that are nearly parallel give no frame that keeps lengths.
+    if dot(first, normal).abs() < 2.0 * f64::EPSILON && dot(normal, normal) > 0.5 && dot(first, first) > 0.5 {
+        let projection = Projection::new(q[0][0], [0.0; 3], [first, cross(normal, first), normal]);
+        for point in net.points.as_flattened_mut() {
+            *point = projection.apply(xyz(point.store()));
+        }
+    }
+    net
+}
+
+impl<'a> Nearest<'a> {
+    /// A search within a radius of a point, both at unit size.
+    pub fn new(index: &'a PieceIndex, point: [f64; 3], radius: f64) -> Self {
+        Nearest {
+            index,
             point,
-            distance: f64::INFINITY,
-            piece: Piece::default(),
-            at: [0.0; 2],
+            best: None,
+            distance: radius + 2.0 * TINY + RELATIVE_GAIN * radius,
             slack: TINY,
             abandoned: None,
+        }
+    }
+
+    #[inline(always)]
+    fn search_leaves<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(&mut self, x4: X4, x8: X8) {
+        let offsets = Projection::new(x4, self.point, frame_along([0.0, 0.0, 1.0]));
+        let mut waiting: Vec<Net<X4, D>> = Vec::new();
+        for (least, leaf) in self.candidates(x4.singles([0.0; 8]), x8) {
+            if least > self.to_beat() || self.abandoned.is_some() || self.best.is_some() && self.distance <= TINY {
+                return;
+            }
+            self.index.for_each_net(
+                leaf,
+                self,
+                &offsets,
+                #[inline(always)]
+                |nearest, piece, net| {
+                    if !nearest.settle(piece, aligned(net), &mut waiting) {
+                        nearest.search_carefully::<D>(piece);
+                    }
+                },
+            );
+        }
+    }
+
+    /// The leaves that may hold the closest point, in the order of the least distance that each may have.
+    #[inline(always)]
+    fn candidates<L: Lanes<f32, 8>, X8: Lanes<f64, 8>>(&self, zero: L, x8: X8) -> Vec<(f64, Leaf)> {
+        const USUALLY_ENOUGH: usize = 64;
+        let mut candidates = Vec::with_capacity(USUALLY_ENOUGH);
+        let mut ceiling = self.distance;
+        self.index.bvh.nearest(
+            zero,
+            self.point,
+            ceiling,
+            #[inline(always)]
+            |leaf, bounds| {
+                let [least, most] = self.distance_range(x8, leaf, bounds);
+                ceiling = ceiling.min(most + TINY + RELATIVE_GAIN * most);
+                if least <= ceiling {
+                    candidates.push((least, leaf));
+                }
+                ceiling
+            },
+        );
+        candidates.retain(|candidate| candidate.0 <= ceiling);
+        candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        candidates
+    }
+
+    /// What a point's distance must be below, to be worth looking for.
+    #[inline(always)]
+    fn to_beat(&self) -> f64 {
+        self.distance - (self.slack + RELATIVE_GAIN * self.distance.min(f64::MAX))
+    }
+
+    /// Bounds on the distance to a leaf.
+    #[inline(always)]
+    fn distance_range<L: Lanes<f64, 8>>(&self, zero: L, leaf: Leaf, bounds: Bounds) -> [f64; 2] {
+        let (middle, radius) = bounds.ball();
+        let to_middle = length(sub(middle, self.point));
+        let Some(Reached { controls, nets: Some((nets, place)), .. }) =
+            self.index.reach(leaf).filter(|_| to_middle > TINY)
+        else {
+            return [to_middle - radius, to_middle + radius];
         };
-        let offset = |[x, y, z]: [f64; 3]| Plain([x - point[0], y - point[1], z - point[2], 0.0]);
-        let conversion = &index.conversions[Embedding::Collapsed as usize];
-        let domain = index.topology.scheme().domain();
-        let mut visit = |leaf: usize| {
-            index.for_each_piece(leaf, &mut nearest, offset, |nearest, piece, controls| {
-                with_order!(domain, ORDER => nearest.search(piece, PlainNet::<ORDER>::new(controls, conversion)));
-            });
-            if nearest.abandoned.is_some() { -1.0 } else { nearest.distance }
-        };
-        index.bvh.nearest(point, &mut visit, f64::INFINITY);
-        nearest
+
+        let control = |i: usize| self.index.values.offsets[controls[i] as usize];
+        let direction = scale(sub(middle, self.point), 1.0 / to_middle);
+        let (mut least, mut on_surface) = (f64::MAX, None);
+        for hull in nets.hulls(place) {
+            let [own, first] = heights(zero, hull, control, direction);
+            least = least.min(own);
+            on_surface.get_or_insert(first);
+        }
+        let base = dot(direction, sub(control(0), self.point));
+        [base + least, length([base + on_surface.unwrap_or(f64::MAX), radius, 0.0])]
+    }
+
+    /// Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.
+    #[inline(always)]
+    fn offer(&mut self, piece: Piece, at: [f64; 2], minimum: &Minimum) {
+        let distance = length(minimum.offset);
+        if distance + if minimum.is_stationary { -ROUNDING } else { ROUNDING } * (1.0 + distance) < self.distance {
+            self.distance = distance;
+            self.best = Some(Best { distance, piece, at });
+        }
+    }
+
+    /// Halves a net until each part is beyond the best point or convex, and says whether that came about. `waiting` is
+    /// working memory.
+    #[inline(always)]
+    fn settle<L: Lanes<f64, 4>, const D: usize>(
+        &mut self,
+        piece: Piece,
+        mut net: Net<L, D>,
+        waiting: &mut Vec<Net<L, D>>,
+    ) -> bool {
+        waiting.clear();
+        loop {
+            let reach = self.distance + ROUNDING * (1.0 + self.distance);
+            let outcome = match convex::shape(&net, reach * reach) {
+                Shape::Beyond => Outcome::Beyond,
+                Shape::Convex => convex::minimise(&net, reach * reach),
+                Shape::Unknown if self.is_net_beyond(&net) => Outcome::Beyond,
+                Shape::Unknown => Outcome::Unknown,
+            };
+            match outcome {
+                Outcome::Beyond => {}
+                Outcome::Found(minimum) => self.offer(piece, net.parameters(minimum.at), &minimum),
+                Outcome::Unknown if net.depth() >= CONVEX_DEPTH => return false,
+                Outcome::Unknown => {
+                    let halves = net.halves(net.longer_parameter());
+                    let middles =
+                        [xyz(halves[0].points[D / 2][D / 2].store()), xyz(halves[1].points[D / 2][D / 2].store())];
+                    let far = usize::from(dot(middles[1], middles[1]) > dot(middles[0], middles[0]));
+                    for half in [&halves[far], &halves[1 - far]] {
+                        if Net::<L, D>::DOMAIN.reach(half.low) < 1.0 {
+                            waiting.push(*half);
+                        }
+                    }
+                }
+            }
+            let Some(next) = waiting.pop() else { return true };
+            net = next;
+        }
+    }
+
+    /// [`Nearest::is_beyond`] towards the middle of a net.
+    #[inline(always)]
+    fn is_net_beyond<L: Lanes<f64, 4>, const D: usize>(&self, net: &Net<L, D>) -> bool {
+        let middle = net.points[1][1] + net.points[D - 2][D - 2];
+        let needed = self.to_beat() * length(xyz(middle.store()));
+        let mut is_beyond = true;
+        for &point in net.points.as_flattened() {
+            let [x, y, z, _] = (point * middle).store();
+            is_beyond &= x + y + z > needed;
+        }
+        is_beyond
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search_carefully<const D: usize>(&mut self, piece: Piece) {
+        let index = self.index;
+        for (piece, controls) in index.computed(piece, self) {
+            let offsets = controls.map(|control| sub(control, self.point)).map(|[x, y, z]| Plain([x, y, z, 0.0]));
+            self.search(piece, PlainNet::<D>::new(&index.conversions[Embedding::Collapsed as usize], |i| offsets[i]));
+        }
     }
 
     /// Whether a plane across `direction` shows that none of some points is nearer than the best so far.
     fn is_beyond(&self, direction: [f64; 3], mut offsets: impl Iterator<Item = [f64; 3]>) -> bool {
-        let to_beat = self.distance - (self.slack + RELATIVE_GAIN * self.distance.min(f64::MAX));
+        let to_beat = self.to_beat();
         self.distance <= TINY
             || unit(direction).is_none_or(|direction| offsets.all(|offset| dot(offset, direction) >= to_beat))
     }
@@ -124,15 +301,9 @@ impl Nearest {
                 continue;
             }
 
-            // Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.
-            let Minimum { at, offset, is_stationary } = minimise(&net);
-            let distance = length(offset);
+            let minimum @ Minimum { at, offset, .. } = minimise(&net);
             let [s, t] = net.parameters(at);
-            if distance + if is_stationary { -ROUNDING } else { ROUNDING } * (1.0 + distance) < self.distance {
-                self.distance = distance;
-                self.piece = piece;
-                self.at = [s * PlainNet::<D>::DOMAIN.width_at(t), t];
-            }
+            self.offer(piece, [s * PlainNet::<D>::DOMAIN.width_at(t), t], &minimum);
 
             if !self.is_beyond(offset, offsets) {
                 let [first, second] = net.halves(net.longer_parameter());
@@ -144,7 +315,7 @@ impl Nearest {
     }
 }
 
-impl Query for Nearest {
+impl Query for Nearest<'_> {
     fn may_improve(&self, hull: &[[f64; 3]]) -> bool {
         let offsets = hull.iter().map(|&corner| sub(corner, self.point));
         hull.first().is_some_and(|&vertex| vertex == self.point || !self.is_beyond(sub(vertex, self.point), offsets))
@@ -153,7 +324,8 @@ impl Query for Nearest {
     fn offer_vertex(&mut self, point: [f64; 3], piece: Piece) {
         let distance = length(sub(point, self.point));
         if distance < self.distance {
-            (self.distance, self.piece, self.at) = (distance, piece, [0.0; 2]);
+            self.distance = distance;
+            self.best = Some(Best { distance, piece, at: [0.0; 2] });
         }
     }
 }

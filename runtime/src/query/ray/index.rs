@@ -1,45 +1,45 @@
 //! The hierarchy of a surface's regular pieces, at unit size.
 //!
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
-//! rings. Only the outermost rings keep their control points; the rest are computed when a query reaches them.
+//! rings. It stores only its box: its net is computed from the control points when a query reaches it.
 
-use super::net::Conversion;
+use super::class_nets::{ClassNets, INDEXED_PIECES};
+use super::frame::Projection;
+use super::net::{Conversion, Embedding, Net};
 use super::tolerances::TINY;
 use crate::error::Error;
 use crate::eval::descent::{Descent, SELF_SIMILAR};
 use crate::eval::surface::rings::MOST_RINGS;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::NodeId;
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, scale};
 use crate::prepare::values::Values;
-use crate::query::bvh::Bvh;
-use crate::scheme::base::chart::Chart;
+use crate::query::bvh::tree::{Bvh, Leaf};
 use crate::scheme::base::domain::CHILDREN;
 use crate::scheme::base::polynomial::Polynomial;
+use crate::surface::bases::RING_PIECES;
 use crate::surface::splitter::Cage;
 use crate::surface::topology::Topology;
 use alloc::{vec, vec::Vec};
 
-/// How many rings keep their control points.
-pub const STORED_RINGS: u8 = 3;
+/// A leaf's number is its patch's times this, plus its place among the patch's leaves.
+pub const LEAVES_PER_PATCH: usize = (INDEXED_PIECES + 1).next_power_of_two();
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
     pub face: u32,
     pub corner: u32,
     pub node: NodeId,
-    /// Where its stored rings begin.
-    pub first_point: u32,
-    /// Dyadic with few digits, so `f32` holds it exactly.
-    pub chart: Chart<f32>,
+    /// See [`Chart::corners`](crate::scheme::base::chart::Chart::corners).
+    pub corners: [[f32; 2]; 3],
 }
 
 /// How much of each irregular patch has leaves of its own.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
-    /// One leaf a patch, which is quick to build, for a few queries.
+    /// One leaf a patch, with the patch's number. It is quick to build, for a few queries.
     Patches,
     /// A leaf for each child of the outer rings.
     Rings,
@@ -70,11 +70,13 @@ impl Piece {
     }
 }
 
-/// The three children of a class's ring, as indices into the distinct points of the ring.
-#[derive(Clone, Debug)]
-pub(super) struct RingLayout {
-    pub points: usize,
-    pub children: [[u8; 16]; CHILDREN - 1],
+/// A leaf that a query has reached.
+#[derive(Clone, Copy)]
+pub(super) struct Reached<'a> {
+    pub piece: Piece,
+    pub controls: &'a [u32],
+    /// Its class's nets, and its place among them.
+    pub nets: Option<(&'a ClassNets, usize)>,
 }
 
 /// A search through the pieces of a leaf.
@@ -94,26 +96,25 @@ pub struct PieceIndex {
     pub origin: [f64; 3],
     pub unit: f64,
     pub bvh: Bvh,
-    pub leaves: Vec<Piece>,
     /// The model's bounds at unit size.
     pub bounds: [[f64; 3]; 2],
-    /// By [`Embedding`](super::net::Embedding).
+    pub(super) detail: Detail,
+    /// Those of a regular patch, by [`Embedding`].
     pub(super) conversions: [Conversion; 2],
     pub(super) patches: Vec<Patch>,
     /// By class.
-    pub(super) layouts: Vec<RingLayout>,
-    pub(super) ring_points: Vec<[f64; 3]>,
+    pub(super) nets: Vec<Option<ClassNets>>,
 }
 
 impl PieceIndex {
-    /// The face that a piece lies in.
-    pub fn face(&self, piece: Piece) -> usize {
-        self.patches[piece.patch()].face as usize
+    /// The face that a patch lies in.
+    pub fn face(&self, patch: usize) -> usize {
+        self.patches[patch].face as usize
     }
 
-    /// The error for a search that gave up in a piece.
-    pub fn unresolved(&self, piece: Piece) -> Error {
-        Error::Unresolved { face: self.face(piece) }
+    /// The error for a search that gave up in a patch.
+    pub fn unresolved(&self, patch: usize) -> Error {
+        Error::Unresolved { face: self.face(patch) }
     }
 
     /// A point in the model's own coordinates, from one at unit size.
@@ -128,55 +129,61 @@ impl PieceIndex {
         Some(Cage { class, base: [0.0; 3], controls: self.values.at(self.topology.controls(node, class)) })
     }
 
-    /// Writes a piece's control points after `map`, if they are stored.
-    #[inline(always)]
-    pub(super) fn load_stored<P>(
-        &self,
-        piece: Piece,
-        map: impl Fn([f64; 3]) -> P,
-        controls: &mut [P; 16],
-    ) -> Option<()> {
-        let patch = self.patches.get(piece.patch())?;
-        let forest = self.topology.forest();
-        match piece.portion {
-            Portion::Whole => {
-                for (control, &point) in
-                    controls.iter_mut().zip(forest.controls(patch.node, self.topology.scheme().patch_size())?)
-                {
-                    *control = map(*self.values.offsets.get(point as usize)?);
-                }
-            }
-            Portion::Ring { level: level @ ..STORED_RINGS, child } => {
-                let layout = self.layouts.get(forest.class(patch.node)?.index())?;
-                let ring = self.ring_points.get(patch.first_point as usize + usize::from(level) * layout.points..)?;
-                for (control, &slot) in controls.iter_mut().zip(layout.children.get(usize::from(child) - 1)?) {
-                    *control = map(*ring.get(usize::from(slot))?);
-                }
-            }
-            _ => return None,
-        }
-        Some(())
+    /// The leaf at some place among a patch's.
+    pub(super) fn leaf(&self, patch: usize, place: usize) -> Leaf {
+        let number = if self.detail == Detail::Rings { patch * LEAVES_PER_PATCH + place } else { patch };
+        Leaf { number: number as u32, note: self.patches[patch].node.0 }
     }
 
-    /// The pieces of a leaf that is not stored, as far down as the query may improve.
+    /// The inverse of [`PieceIndex::leaf`].
+    #[inline(always)]
+    pub(super) fn patch_and_place(&self, leaf: Leaf) -> (usize, usize) {
+        let number = leaf.number as usize;
+        if self.detail == Detail::Rings { (number / LEAVES_PER_PATCH, number % LEAVES_PER_PATCH) } else { (number, 0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn reach(&self, leaf: Leaf) -> Option<Reached<'_>> {
+        let (patch, place) = self.patch_and_place(leaf);
+        prefetch(self.patches.get(patch..=patch)?);
+        let class = self.topology.forest().class(NodeId(leaf.note))?;
+        let level = (place / RING_PIECES) as u8;
+        let portion = match place {
+            _ if class.is_regular() => Portion::Whole,
+            ..INDEXED_PIECES if self.detail == Detail::Rings => {
+                Portion::Ring { level, child: (1 + place % RING_PIECES) as u8 }
+            }
+            _ => Portion::Cap { level },
+        };
+        Some(Reached {
+            piece: Piece { patch: patch as u32, portion },
+            controls: self.topology.controls(NodeId(leaf.note), class),
+            nets: self.nets[class.index()].as_ref().map(|nets| (nets, place)),
+        })
+    }
+
+    /// The pieces of a leaf with their own control points, as far down as the query may improve.
     #[inline(never)]
-    fn computed(&self, leaf: Piece, query: &mut dyn Query) -> Vec<(Piece, Polynomial<f64, 3>)> {
+    pub(super) fn computed(&self, leaf: Piece, query: &mut dyn Query) -> Vec<(Piece, Polynomial<f64, 3>)> {
         let mut pieces = Vec::new();
         self.topology.view(&self.values).with_controls(self.patches[leaf.patch()].node, |record, zoom, scratch| {
+            let first_level = match leaf.portion {
+                Portion::Whole => {
+                    pieces.push((leaf, core::array::from_fn(|i| zoom.value(scratch[i]))));
+                    return Some(());
+                }
+                Portion::Ring { level, .. } | Portion::Cap { level } => level,
+            };
             let mut descent = Descent::new(record, zoom, scratch)?;
             let mut add = |descent: &Descent<'_, f64, 3>, level: u8, child: u8| {
                 pieces.push((Piece { portion: Portion::Ring { level, child }, ..leaf }, child_points(descent, child)?));
                 Some(())
             };
-            let first_level = match leaf.portion {
-                Portion::Whole => return None,
-                Portion::Ring { level, child } => {
-                    return descent.advance(level.into()).and_then(|()| add(&descent, level, child));
-                }
-                Portion::Cap { level } => level,
-            };
-
             descent.advance(first_level.into())?;
+            if let Portion::Ring { level, child } = leaf.portion {
+                return add(&descent, level, child);
+            }
+
             for level in first_level..=MOST_RINGS as u8 {
                 (1..CHILDREN as u8).try_for_each(|child| add(&descent, level, child))?;
                 if !query.may_improve(&cap_hull(&descent)?) {
@@ -193,46 +200,60 @@ impl PieceIndex {
         pieces
     }
 
-    /// Calls `search` with each piece of a leaf that may matter, and with its control points after `map`.
+    /// Calls `search` with each piece of a leaf that may matter, and with its extended net in a frame.
     #[inline(always)]
-    pub fn for_each_piece<Q: Query, L: Lanes<f64, 4>>(
+    pub fn for_each_net<Q: Query, L: Lanes<f64, 4>, const D: usize>(
         &self,
-        leaf: usize,
+        leaf: Leaf,
         query: &mut Q,
-        map: impl Fn([f64; 3]) -> L + Copy,
-        mut search: impl FnMut(&mut Q, Piece, &[L; 16]),
+        projection: &Projection<L>,
+        mut search: impl FnMut(&mut Q, Piece, Net<L, D>),
     ) {
-        let mut piece = self.leaves[leaf];
-        let mut controls = [map([0.0; 3]); 16];
-        let mut is_loaded = self.load_stored(piece, map, &mut controls).is_some();
-        let mut computed = if is_loaded { Vec::new() } else { self.computed(piece, query) };
+        let Some(Reached { mut piece, controls, nets }) = self.reach(leaf) else { return };
+        let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place));
+        let mut computed = if direct.is_some() { Vec::new() } else { self.computed(piece, query) };
 
-        // One loop for both kinds, so that `search` is inlined only once.
+        // One loop for both kinds, so that the net and the search are inlined only once.
         loop {
-            if !is_loaded {
-                let Some((next, points)) = computed.pop() else { return };
-                piece = next;
-                for (control, point) in controls.iter_mut().zip(points) {
-                    *control = map(point);
+            let own;
+            let (conversion, controls, points) = match direct.take() {
+                Some(conversion) => (conversion, controls, &self.values.offsets[..]),
+                None => {
+                    let Some(next) = computed.pop() else { return };
+                    (piece, own) = next;
+                    (&self.conversions[Embedding::Extended as usize], &IN_ORDER[..], &own[..])
                 }
-            }
-            search(query, piece, &controls);
-            is_loaded = false;
+            };
+            search(
+                query,
+                piece,
+                Net::new(
+                    conversion,
+                    #[inline(always)]
+                    |i| projection.apply(points[controls[i] as usize]),
+                ),
+            );
         }
     }
 
     /// The location of a point of a piece.
     #[inline(always)]
     pub fn location(&self, piece: Piece, mut at: [f64; 2]) -> Location<f64> {
-        let Patch { face, corner, chart, .. } = self.patches[piece.patch()];
+        let Patch { face, corner, corners: [origin, along_s, along_t], .. } = self.patches[piece.patch()];
         let domain = self.topology.scheme().domain();
         if let Portion::Ring { level, child } = piece.portion {
             at = scale(domain.child(child.into()).unapply(at), f64::exp2i(-i32::from(level)));
         }
-        let [u, v] = chart.cast::<f64>().unapply(at).map(|x| x.clamp(0.0, 1.0));
+        let [u, v] = [0, 1].map(|i| {
+            let [by_s, by_t] = [along_s[i] - origin[i], along_t[i] - origin[i]].map(f64::from);
+            (f64::from(origin[i]) + (by_s * at[0] + by_t * at[1])).clamp(0.0, 1.0)
+        });
         Location::in_corner(face, corner, u, v.min(domain.width_at(u)))
     }
 }
+
+/// The places of a regular patch's control points among themselves.
+const IN_ORDER: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 pub(super) fn child_points(descent: &Descent<'_, f64, 3>, child: u8) -> Option<Polynomial<f64, 3>> {
     let mut controls = [descent.zoom.base; 16];

@@ -4,8 +4,9 @@
 //! zero, solved by Newton's method when its differences prove that it has at most one zero, and halved otherwise.
 //! Every test is padded by [`SLACK`], so no ray slips between neighbours.
 
+use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query};
-use super::net::{Embedding, Net};
+use super::net::Net;
 use super::root::{self, Outcome, Root};
 use super::slabs::Slabs;
 use super::tolerances::{BUDGET, TINY};
@@ -40,7 +41,7 @@ pub struct Found {
     pub at: [f64; 2],
     /// The cross product of the tangents, unless they are too short to trust.
     pub normal: Option<[f64; 3]>,
-    /// Among all hits: 1 where the ray leaves by the outer side, -1 where it enters, and 0 where it grazes the surface
+    /// Among crossings: 1 where the ray leaves by the outer side, -1 where it enters, and 0 where it grazes the surface
     /// or another net may report the same hit.
     pub sign: i32,
 }
@@ -49,6 +50,9 @@ pub struct Found {
 pub enum Wanted<'a> {
     Nearest,
     Any,
+    /// Every crossing, as long as none is in doubt.
+    Crossings(&'a mut Vec<Found>),
+    /// Every hit, some of them more than once.
     All(&'a mut Vec<Found>),
 }
 
@@ -65,41 +69,6 @@ pub struct Search<'a> {
     budget: usize,
     /// The piece in which that ran out.
     abandoned: Option<Piece>,
-}
-
-/// Duff and others, "Building an Orthonormal Basis, Revisited".
-#[inline(always)]
-fn frame_along(direction @ [x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
-    let sign = 1.0f64.copysign(z);
-    let a = -1.0 / (sign + z);
-    [[1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y], direction]
-}
-
-/// The map into a ray's frame.
-#[derive(Clone, Copy)]
-struct Projection<L> {
-    columns: [L; 3],
-    shift: L,
-}
-
-impl<L: Lanes<f64, 4>> Projection<L> {
-    #[inline(always)]
-    fn new(zero: L, origin: [f64; 3], [x, y, z]: [[f64; 3]; 3]) -> Self {
-        Projection {
-            columns: [
-                zero.load([x[0], y[0], z[0], 0.0]),
-                zero.load([x[1], y[1], z[1], 0.0]),
-                zero.load([x[2], y[2], z[2], 0.0]),
-            ],
-            shift: zero.load([-dot(x, origin), -dot(y, origin), -dot(z, origin), 0.0]),
-        }
-    }
-
-    #[inline(always)]
-    fn apply(&self, [x, y, z]: [f64; 3]) -> L {
-        let Projection { columns: [by_x, by_y, by_z], shift } = *self;
-        by_x.fma(shift.splat(x), by_y.fma(shift.splat(y), by_z.fma(shift.splat(z), shift)))
-    }
 }
 
 impl<'a> Search<'a> {
@@ -125,7 +94,8 @@ impl<'a> Search<'a> {
             // Later hits must be nearer by more than the size at which halving stops, or ties would be searched in full.
             Wanted::Nearest => self.range[1] = found.distance - 4.0 * TINY,
             Wanted::Any => self.stop(),
-            Wanted::All(all) => {
+            Wanted::All(all) => all.push(found),
+            Wanted::Crossings(all) => {
                 all.push(found);
                 // One doubtful hit spoils the count.
                 if found.sign == 0 {
@@ -156,7 +126,7 @@ impl<'a> Search<'a> {
         let local = cross(s, t);
         let is_trusted = dot(local, local) > TRUSTED_NORMAL * (dot(s, s) + dot(t, t));
         let normal = is_trusted.then(|| (0..3).fold([0.0; 3], |sum, i| add_scaled(sum, local[i], self.frame[i])));
-        let sign = if matches!(self.wanted, Wanted::All(_)) { root.sign(net, slack) } else { 0 };
+        let sign = if matches!(self.wanted, Wanted::Crossings(_)) { root.sign(net, slack) } else { 0 };
         self.accept(Found { distance: root.value[2], piece, at, normal, sign });
     }
 
@@ -193,6 +163,9 @@ impl<'a> Search<'a> {
     #[cold]
     #[inline(never)]
     fn graze<const D: usize>(&mut self, piece: Piece, net: Net<Plain<f64, 4>, D>) {
+        if matches!(self.wanted, Wanted::All(_)) {
+            self.found = None;
+        }
         let mut waiting = vec![(Slabs::around(&net), net)];
         while let Some((slabs, net)) = waiting.pop() {
             if self.budget == 0 {
@@ -201,7 +174,16 @@ impl<'a> Search<'a> {
             }
             self.budget -= 1;
             let slack = grazing_slack(net.depth());
-            if slabs.entry(self.range, slack).is_none() || self.settle(piece, &net, slack) {
+            if slabs.entry(self.range, slack).is_none() {
+                continue;
+            }
+            if self.settle(piece, &net, slack) {
+                // Where the ray runs within the surface there is no end to its hits, so one stands for this net's.
+                if matches!(self.wanted, Wanted::All(_))
+                    && self.found.take().is_some_and(|found| found.normal.is_none())
+                {
+                    return;
+                }
                 continue;
             }
             let parameter = slabs.most_bent(&net, slack).unwrap_or_else(|| net.longer_parameter());
@@ -236,25 +218,6 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn search_leaf<L: Lanes<f64, 4>, const D: usize>(
-        &mut self,
-        leaf: usize,
-        projection: &Projection<L>,
-        waiting: &mut Vec<Net<L, D>>,
-    ) {
-        let index = self.index;
-        let conversion = &index.conversions[Embedding::Extended as usize];
-        index.for_each_piece(
-            leaf,
-            self,
-            #[inline(always)]
-            |point| projection.apply(point),
-            #[inline(always)]
-            |search, piece, controls| search.search_net(piece, Net::new(controls, conversion), waiting),
-        );
-    }
-
-    #[inline(always)]
     fn trace<L: Lanes<f64, 4>, const D: usize>(mut self, zero: L) -> Result<Option<Found>, Piece> {
         let Search { index, origin, frame, range: [_, far], .. } = self;
         let projection = Projection::new(zero, origin, frame);
@@ -266,7 +229,13 @@ impl<'a> Search<'a> {
             far,
             #[inline(always)]
             |leaf| {
-                self.search_leaf(leaf, &projection, &mut waiting);
+                index.for_each_net(
+                    leaf,
+                    &mut self,
+                    &projection,
+                    #[inline(always)]
+                    |search, piece, net| search.search_net(piece, net, &mut waiting),
+                );
                 self.range[1]
             },
         );

@@ -1,155 +1,224 @@
 //! Building the index: its patches, their leaves, and a box round each.
 
-use super::index::{Detail, Patch, Piece, PieceIndex, Portion, RingLayout, STORED_RINGS, cap_hull, child_points};
+use super::class_nets::{CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, add_height};
+use super::index::{Detail, LEAVES_PER_PATCH, Patch, PieceIndex, cap_hull, child_points};
 use super::net::{Conversion, Embedding, Net};
 use crate::error::Error;
-use crate::eval::classes::picks;
 use crate::eval::descent::Descent;
-use crate::math::lanes::Plain;
+use crate::math::lanes::{Kernel, Lanes, Plain};
 use crate::math::real::Float;
-use crate::math::vector::{NOWHERE, enclose, extent, scale, xyz};
-use crate::mesh::lists::place_in;
+use crate::math::vector::{NOWHERE, add, enclose, scale, sub, xyz};
+use crate::prepare::surface::plan::Group;
 use crate::prepare::tables::Table;
+use crate::prepare::threads;
 use crate::prepare::values::Values;
-use crate::query::bvh::{Bounds, Bvh};
+use crate::query::bvh::bounds::Bounds;
+use crate::query::bvh::tree::Bvh;
 use crate::scheme::base::domain::{CHILDREN, with_order};
-use crate::scheme::base::polynomial::Polynomial;
+use crate::surface::bases::RING_PIECES;
 use crate::surface::topology::Topology;
 use alloc::vec::Vec;
-use core::array::from_fn;
 
-/// How many rings have leaves, and how many more make the cap's box tight before the loose hull of the rest closes it.
-const INDEXED_RINGS: u8 = 5;
-const CAP_RINGS: u8 = 3;
+const PATCHES_PER_JOB: usize = 256;
 
 /// The lowest and highest corner.
 type Corners = [[f64; 3]; 2];
 
-fn ring_layout(table: &Table<f64>) -> RingLayout {
-    let mut distinct = Vec::new();
-    let children = from_fn(|child| {
-        let picks = picks(&table.record(), child + 1).unwrap_or(&[]);
-        from_fn(|slot| picks.get(slot).map_or(0, |&pick| place_in(&mut distinct, pick) as u8))
-    });
-    RingLayout { points: distinct.len(), children }
-}
-
 fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<Patch> {
     let mut patches = Vec::new();
-    for (face, corner) in topology.domains_where(wanted) {
-        topology.for_each_leaf(face, corner, &mut |leaf| {
-            patches.push(Patch {
-                face: face as u32,
-                corner: corner as u32,
-                node: leaf.node,
-                first_point: 0,
-                chart: leaf.chart.cast(),
+    for face in topology.faces_where(wanted) {
+        for corner in 0..topology.domain_count(face) {
+            topology.for_each_leaf(face, corner, &mut |leaf| {
+                patches.push(Patch {
+                    face: face as u32,
+                    corner: corner as u32,
+                    node: leaf.node,
+                    corners: leaf.chart.corners(),
+                });
             });
-        });
+        }
     }
     patches.shrink_to_fit();
     patches
 }
 
-/// The box of a regular patch's net.
-fn tight_box(topology: &Topology<f64>, conversions: &[Conversion; 2], controls: &Polynomial<f64, 3>) -> Corners {
-    let controls = controls.map(|[x, y, z]| Plain([x, y, z, 0.0]));
-    let conversion = &conversions[Embedding::Collapsed as usize];
-    with_order!(topology.scheme().domain(), ORDER => Net::<_, ORDER>::new(&controls, conversion).bounds()).map(xyz)
+/// The boxes of some patches' leaves.
+#[derive(Default)]
+struct Boxes {
+    leaves: Vec<Bounds>,
+    /// Where each patch's end.
+    ends: Vec<u32>,
+    /// All of them together, in full precision.
+    whole: Option<Corners>,
+}
+
+impl Boxes {
+    fn push(&mut self, corners: Corners) {
+        self.leaves.push(Bounds::around(corners));
+        self.whole = Some(corners.iter().fold(self.whole.unwrap_or(NOWHERE), enclose));
+    }
+}
+
+/// Those of all patches, job by job.
+struct AllBoxes(Vec<Boxes>);
+
+impl AllBoxes {
+    fn of_patch(&self, patch: usize) -> &[Bounds] {
+        let (Boxes { leaves, ends, .. }, place) = (&self.0[patch / PATCHES_PER_JOB], patch % PATCHES_PER_JOB);
+        &leaves[place.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[place] as usize]
+    }
+}
+
+/// The boxes of a patch whose class has nets.
+struct FromNets<'a> {
+    nets: &'a ClassNets,
+    controls: &'a [[f64; 3]],
+    boxes: &'a mut Boxes,
+}
+
+impl Kernel<f64> for FromNets<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) {
+        let FromNets { nets, controls, boxes } = self;
+        for leaf in 0..if nets.nets.len() == 1 { 1 } else { INDEXED_PIECES + 1 } {
+            let [mut low, mut high] = [[zero.splat(f64::MAX); 3], [zero.splat(f64::MIN); 3]];
+            for hull in nets.hulls(leaf) {
+                let mut points = [[zero; 2]; 3];
+                for (column, &control) in hull.iter().zip(controls) {
+                    let [x, y, z] = sub(control, controls[0]);
+                    points = [
+                        add_height(points[0], column, x),
+                        add_height(points[1], column, y),
+                        add_height(points[2], column, z),
+                    ];
+                }
+                for axis in 0..3 {
+                    low[axis] = low[axis].lesser(points[axis][0].lesser(points[axis][1]));
+                    high[axis] = high[axis].greater(points[axis][0].greater(points[axis][1]));
+                }
+            }
+            let low = [low[0].least(), low[1].least(), low[2].least()];
+            let high = [high[0].greatest(), high[1].greatest(), high[2].greatest()];
+            boxes.push([add(controls[0], low), add(controls[0], high)]);
+        }
+    }
 }
 
 impl PieceIndex {
-    /// Indexes the faces that `wanted` accepts, and returns the box of each leaf too.
+    /// Indexes the faces that `wanted` accepts, and returns the box of each patch too.
     pub fn new(
         topology: Topology<f64>,
         points: &[[f64; 3]],
         detail: Detail,
         wanted: impl Fn(&Topology<f64>, usize) -> bool,
     ) -> Result<(PieceIndex, Vec<Bounds>), Error> {
-        let Values { origin, mut offsets } = topology.refine(points)?;
-        let used = (0..points.len()).filter(|&vertex| topology.is_used(vertex));
-        let size = used.fold(0.0, |size: f64, vertex| size.max(extent(&[offsets[vertex]])));
-        let unit = if size > 0.0 { f64::exp2i(-size.exponent() - 1) } else { 1.0 };
-        for point in &mut offsets {
-            *point = scale(*point, unit);
-        }
-
+        let scheme = topology.scheme();
+        let patches = patches_of(&topology, |face| wanted(&topology, face));
+        Error::check_limit("patches", patches.len() as u64, i32::MAX as u64 / LEAVES_PER_PATCH as u64)?;
+        let nets = |(group, table): (&Group, &Table<f64>)| match detail {
+            _ if group.class.is_regular() => Some(ClassNets::regular(scheme)),
+            Detail::Patches => None,
+            Detail::Rings => ClassNets::irregular(scheme, table.record()),
+        };
         let mut index = PieceIndex {
             conversions: [Embedding::Extended, Embedding::Collapsed]
-                .map(|embedding| Conversion::new(topology.scheme(), embedding)),
-            layouts: topology.tables.iter().map(ring_layout).collect(),
-            patches: patches_of(&topology, |face| wanted(&topology, face)),
-            values: Values { origin: [0.0; 3], offsets },
+                .map(|embedding| Conversion::new(scheme, embedding)),
+            nets: topology.plan.groups.iter().zip(&topology.tables).map(nets).collect(),
+            values: Values { origin: [0.0; 3], offsets: Vec::new() },
             bvh: Bvh::default(),
             bounds: NOWHERE,
-            leaves: Vec::new(),
-            ring_points: Vec::new(),
+            origin: [0.0; 3],
+            unit: 1.0,
+            patches,
             topology,
-            origin,
-            unit,
+            detail,
         };
-        let mut boxes = Vec::new();
-        for patch in 0..index.patches.len() as u32 {
-            index.add_leaves(patch, detail, &mut boxes).ok_or(index.topology.fault())?;
+
+        let boxes = index.take_points(points)?;
+        let whole = |patch: usize| boxes.of_patch(patch).iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        let wholes: Vec<Bounds> = (0..index.patches.len()).map(whole).collect();
+        // A node holds about five leaves.
+        let nodes = boxes.0.iter().map(|job| job.leaves.len()).sum::<usize>() / 5;
+        index.bvh = Bvh::with_grafts(&wholes, nodes, |patch, graft| {
+            graft.extend(
+                boxes.of_patch(patch).iter().enumerate().map(|(place, &bounds)| (index.leaf(patch, place), bounds)),
+            );
+        });
+        Ok((index, wholes))
+    }
+
+    /// Moves the control points, and keeps the hierarchy. If they are refused nothing changes.
+    pub fn refit(&mut self, points: &[[f64; 3]]) -> Result<(), Error> {
+        let boxes = self.take_points(points)?;
+        let mut bvh = core::mem::take(&mut self.bvh);
+        bvh.refit(|leaf| {
+            let (patch, place) = self.patch_and_place(leaf);
+            boxes.of_patch(patch)[place]
+        });
+        self.bvh = bvh;
+        Ok(())
+    }
+
+    /// Brings some control points to unit size, and bounds every leaf.
+    fn take_points(&mut self, points: &[[f64; 3]]) -> Result<AllBoxes, Error> {
+        let mut values = self.topology.refine(points)?;
+        self.unit = self.topology.unit_of(&values);
+        self.origin = core::mem::take(&mut values.origin);
+        for point in &mut values.offsets {
+            *point = scale(*point, self.unit);
         }
-        index.leaves.shrink_to_fit();
-        index.ring_points.shrink_to_fit();
+        self.values = values;
 
-        index.bounds = boxes.as_flattened().iter().fold(NOWHERE, enclose);
-        let boxes: Vec<Bounds> = boxes.into_iter().map(Bounds::around).collect();
-        index.bvh = Bvh::new(&boxes);
-        Ok((index, boxes))
+        let jobs: Vec<&[Patch]> = self.patches.chunks(PATCHES_PER_JOB).collect();
+        let boxes = threads::map(&jobs, |patches| self.boxes_of(patches).ok_or(self.topology.fault()))?;
+        self.bounds = boxes.iter().filter_map(|job| job.whole.as_ref()).flatten().fold(NOWHERE, enclose);
+        Ok(AllBoxes(boxes))
     }
 
-    fn add_leaves(&mut self, patch: u32, detail: Detail, boxes: &mut Vec<Corners>) -> Option<()> {
-        let (portion, corners) = if self.topology.forest().class(self.patches[patch as usize].node)?.is_regular() {
-            let mut controls = [[0.0; 3]; 16];
-            self.load_stored(Piece { patch, portion: Portion::Whole }, |point| point, &mut controls)?;
-            (Portion::Whole, tight_box(&self.topology, &self.conversions, &controls))
-        } else if detail == Detail::Patches {
-            (Portion::Cap { level: 0 }, self.cage(patch as usize)?.controls.iter().fold(NOWHERE, enclose))
-        } else {
-            (Portion::Cap { level: INDEXED_RINGS }, self.add_rings(patch, boxes)?)
-        };
-        self.leaves.push(Piece { patch, portion });
-        boxes.push(corners);
-        Some(())
+    fn boxes_of(&self, patches: &[Patch]) -> Option<Boxes> {
+        let mut boxes = Boxes::default();
+        let mut controls = Vec::new();
+        for patch in patches {
+            let class = self.topology.forest().class(patch.node)?;
+            controls.clear();
+            controls.extend(
+                self.topology.controls(patch.node, class).iter().map(|&point| self.values.offsets[point as usize]),
+            );
+            match &self.nets[class.index()] {
+                Some(nets) => f64::vectorised(FromNets { nets, controls: &controls, boxes: &mut boxes }),
+                None if self.detail == Detail::Patches => boxes.push(controls.iter().fold(NOWHERE, enclose)),
+                None => self.add_by_descent(patch, &mut boxes)?,
+            }
+            boxes.ends.push(boxes.leaves.len() as u32);
+        }
+        Some(boxes)
     }
 
-    /// Adds the leaves of an irregular patch's outer rings, stores the outermost, and returns the box of the cap.
-    fn add_rings(&mut self, patch: u32, boxes: &mut Vec<Corners>) -> Option<Corners> {
-        let PieceIndex { topology, values, conversions, patches, layouts, ring_points, leaves, .. } = self;
-        let node = patches[patch as usize].node;
-        let layout = &layouts[topology.forest().class(node)?.index()];
-        let first_point = ring_points.len();
-        patches[patch as usize].first_point = u32::try_from(first_point).ok()?;
-        ring_points.resize(first_point + usize::from(STORED_RINGS) * layout.points, [0.0; 3]);
-        let mut stored_rings = ring_points[first_point..].chunks_mut(layout.points.max(1));
-
-        topology.view(values).with_controls(node, |record, zoom, scratch| {
+    /// The boxes of a patch whose class has no nets.
+    fn add_by_descent(&self, patch: &Patch, boxes: &mut Boxes) -> Option<()> {
+        let conversion = &self.conversions[Embedding::Collapsed as usize];
+        self.topology.view(&self.values).with_controls(patch.node, |record, zoom, scratch| {
             let mut descent = Descent::new(record, zoom, scratch)?;
             let mut cap = NOWHERE;
             for level in 0..INDEXED_RINGS + CAP_RINGS {
                 descent.advance(u32::from(level > 0))?;
-                let mut stored = stored_rings.next();
-                for (child, slots) in (1..CHILDREN as u8).zip(&layout.children) {
-                    let controls = child_points(&descent, child)?;
-                    if let Some(stored) = &mut stored {
-                        for (&slot, &point) in slots.iter().zip(&controls).take(topology.scheme().patch_size()) {
-                            *stored.get_mut(usize::from(slot))? = point;
-                        }
-                    }
-
-                    let corners = tight_box(topology, conversions, &controls);
+                for child in CHILDREN - RING_PIECES..CHILDREN {
+                    let controls = child_points(&descent, child as u8)?.map(|[x, y, z]| Plain([x, y, z, 0.0]));
+                    let domain = self.topology.scheme().domain();
+                    let corners =
+                        with_order!(domain, ORDER => Net::<_, ORDER>::new(conversion, |i| controls[i]).bounds())
+                            .map(xyz);
                     if level < INDEXED_RINGS {
-                        leaves.push(Piece { patch, portion: Portion::Ring { level, child } });
                         boxes.push(corners);
                     } else {
                         cap = corners.iter().fold(cap, enclose);
                     }
                 }
             }
-            Some(cap_hull(&descent)?.iter().fold(cap, enclose))
+            boxes.push(cap_hull(&descent)?.iter().fold(cap, enclose));
+            Some(())
         })
     }
 }

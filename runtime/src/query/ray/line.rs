@@ -3,13 +3,15 @@
 use super::index::PieceIndex;
 use super::types::Ray;
 use crate::error::Error;
-use crate::math::real::{Elementary, Float};
+use crate::math::lanes::Elementary;
+use crate::math::real::Float;
 use crate::math::vector::{extent, length, scale, sub};
 
 /// How far outside the model's box a ray starts.
 const MARGIN: f64 = 1e-6;
 
 /// A ray's `t` becomes the distance `t · speed` along the unit vector `heading`.
+#[derive(Clone, Copy)]
 pub struct Line {
     pub start: [f64; 3],
     pub heading: [f64; 3],
@@ -19,13 +21,8 @@ pub struct Line {
 impl PieceIndex {
     #[inline(always)]
     pub(super) fn line(&self, ray: Ray<f64>) -> Result<Line, Error> {
+        ray.check()?;
         let direction = ray.direction();
-        let is_finite =
-            ray.origin().iter().chain(&direction).all(|x| x.is_finite()) && !ray.range().iter().any(|t| t.is_nan());
-        Error::require(
-            is_finite && direction != [0.0; 3],
-            "a ray needs a finite origin, and a finite direction that is not zero",
-        )?;
 
         // A power of two first, so that the square of any direction is in range.
         let exponent = extent(&[direction]).exponent().clamp(f64::MIN_EXP - 1, 1 - f64::MIN_EXP);

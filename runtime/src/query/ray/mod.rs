@@ -1,6 +1,11 @@
 //! Ray hits, closest points and signed distance, on the limit itself.
 
+mod answers;
+mod batches;
+mod class_nets;
 mod closest;
+mod convex;
+mod frame;
 pub mod index;
 mod intersect;
 mod leaves;

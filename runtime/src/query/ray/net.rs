@@ -1,16 +1,13 @@
 //! Bézier nets with one point per vector. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a
 //! triangle biquartic.
 
-use crate::math::lanes::{Lanes, Plain};
+use crate::math::lanes::{Lanes, Plain, four};
 use crate::math::real::Float;
-use crate::math::vector::add_scaled;
+use crate::math::vector::combine;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::spline::cubic_to_bezier;
 use alloc::vec::Vec;
-
-/// The most points of a net.
-const MOST_POINTS: usize = Domain::Triangle.order().pow(2);
 
 /// How a triangle lies in its net's square.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,37 +22,55 @@ fn binomial(n: usize, k: usize) -> f64 {
     if k > n { 0.0 } else { (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) }
 }
 
-/// For each point of a regular patch's net, the weights of the control points.
-pub fn bezier_rows(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
-    let domain = scheme.domain();
+/// For each point of a net, the weight of each power coefficient.
+pub fn from_powers(domain: Domain, embedding: Embedding) -> Vec<[f64; 16]> {
     let order = domain.order();
     // The Bernstein coefficient `index` of x^power (1 - x)^rest.
     let bernstein = |index: usize, power: usize, rest: usize| {
         index.checked_sub(power).map_or(0.0, |k| binomial(order - 1 - power - rest, k) / binomial(order - 1, index))
     };
     let is_collapsed = domain == Domain::Triangle && embedding == Embedding::Collapsed;
-    let coefficients = scheme.power_matrix(1.0);
     let row = |point: usize| {
-        domain.powers().zip(coefficients).fold([0.0; 16], |row, ([a, b], coefficient)| {
-            let weight = bernstein(point % order, a, 0) * bernstein(point / order, b, if is_collapsed { a } else { 0 });
-            add_scaled(row, weight, coefficient)
-        })
+        let mut row = [0.0; 16];
+        for (weight, [a, b]) in row.iter_mut().zip(domain.powers()) {
+            *weight = bernstein(point % order, a, 0) * bernstein(point / order, b, if is_collapsed { a } else { 0 });
+        }
+        row
     };
     (0..order * order).map(row).collect()
 }
 
-/// For each control point after the first, its weight in each point of the net. A cubic B-spline needs none.
-#[derive(Clone, Debug)]
-pub struct Conversion(Vec<[f64; MOST_POINTS]>);
+/// The same for the fewest Bézier points that hold a patch: a triangle has 15 of its own, and then its last again.
+pub fn hull_from_powers(domain: Domain) -> Vec<[f64; 16]> {
+    if domain == Domain::Quad {
+        return from_powers(domain, Embedding::Extended);
+    }
+    let degree = domain.order() - 1;
+    let row = |[i, j]: [usize; 2]| {
+        let mut row = [0.0; 16];
+        for (weight, [a, b]) in row.iter_mut().zip(domain.powers()) {
+            *weight = binomial(i, a) * binomial(j, b) / (binomial(degree, a) * binomial(degree - a, b));
+        }
+        row
+    };
+    domain.powers().chain([[0, degree]]).map(row).collect()
+}
+
+/// For each point of a regular patch's net, the weights of the control points.
+pub fn bezier_rows(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
+    let coefficients = scheme.power_matrix(1.0);
+    from_powers(scheme.domain(), embedding).iter().map(|row| combine(row, &coefficients)).collect()
+}
+
+/// For each control point after the first, its weight in each point of a net.
+#[derive(Clone, Debug, Default)]
+pub struct Conversion(pub Vec<f64>);
 
 impl Conversion {
+    /// That of a regular patch. A cubic B-spline needs none.
     pub fn new(scheme: Scheme, embedding: Embedding) -> Conversion {
-        if scheme.traits().is_cubic_b_spline {
-            return Conversion(Vec::new());
-        }
-        let rows = bezier_rows(scheme, embedding);
-        let column = |control: usize| core::array::from_fn(|point| rows.get(point).map_or(0.0, |row| row[control]));
-        Conversion((1..scheme.patch_size()).map(column).collect())
+        let rows = if scheme.traits().is_cubic_b_spline { Vec::new() } else { bezier_rows(scheme, embedding) };
+        Conversion((1..scheme.patch_size()).flat_map(|control| rows.iter().map(move |row| row[control])).collect())
     }
 }
 
@@ -105,26 +120,31 @@ impl<L, const D: usize> Net<L, D> {
 }
 
 impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
-    /// The net of a regular patch.
+    /// The net of a piece, where `control` gives its patch's control points.
     #[inline(always)]
-    pub fn new(controls: &[L; 16], Conversion(columns): &Conversion) -> Self {
-        let mut points = [[controls[0]; D]; D];
-        if Self::DOMAIN == Domain::Quad && columns.is_empty() {
-            let mut rows = [[controls[0]; 4]; 4];
-            for (row, &line) in rows.iter_mut().zip(controls.as_chunks().0) {
-                *row = cubic_to_bezier::<f64, L>(line);
-            }
+    pub fn new(Conversion(weights): &Conversion, control: impl Fn(usize) -> L) -> Self {
+        let first = control(0);
+        let mut points = [[first; D]; D];
+        if Self::DOMAIN == Domain::Quad && weights.is_empty() {
+            let rows = four(
+                #[inline(always)]
+                |j| {
+                    cubic_to_bezier::<f64, L>(four(
+                        #[inline(always)]
+                        |i| control(4 * j + i),
+                    ))
+                },
+            );
             for i in 0..4 {
                 [points[0][i], points[1][i], points[2][i], points[3][i]] =
                     cubic_to_bezier::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
             }
         } else {
-            // One row at a time, so that its sums stay in registers.
-            for (j, row) in points.iter_mut().enumerate() {
-                for (&control, column) in controls[1..].iter().zip(columns) {
-                    let offset = control - controls[0];
+            for (place, column) in weights.as_chunks::<D>().0.as_chunks::<D>().0.iter().enumerate() {
+                let offset = control(1 + place) - first;
+                for j in 0..D {
                     for i in 0..D {
-                        row[i] = offset.fma(offset.splat(column[D * j + i]), row[i]);
+                        points[j][i] = offset.fma(offset.splat(column[j][i]), points[j][i]);
                     }
                 }
             }

@@ -1,24 +1,17 @@
 //! The public face of the index.
 
-use super::closest::Nearest;
+use super::answers::{check_finite, check_radius};
 use super::index::{Detail, PieceIndex};
-use super::intersect::{Search, Wanted};
-use super::line::Line;
+use super::intersect::Wanted;
 use super::types::{Closest, Hit, Ray};
 use super::winding::inside_spans;
 use crate::error::Error;
-use crate::eval::sample::Limit;
-use crate::eval::surface::sample::Location;
-use crate::math::real::{Float, Real};
-use crate::math::vector::{add_scaled, extent, length, scale, sub};
+use crate::math::real::Real;
 use crate::mesh::polygons::Mesh;
 use crate::prepare::tables::Tables;
 use crate::scheme::Scheme;
 use crate::surface::topology::Topology;
 use alloc::vec::Vec;
-
-/// From beyond this many sizes away rounding hides the model's shape, so a closest-point query comes that near first.
-const FARTHEST: f64 = 1e15;
 
 /// An index for rays and closest points on a surface. It holds no tessellation, and works in `f64` whatever `T` is.
 ///
@@ -39,12 +32,8 @@ pub struct Tracer<T> {
     precision: core::marker::PhantomData<T>,
 }
 
-fn narrow<T: Real>(Location { face, corner, u, v }: Location<f64>) -> Location<T> {
-    Location { face, corner, u: T::of(u), v: T::of(v) }
-}
-
-fn check_finite(point: [f64; 3]) -> Result<(), Error> {
-    Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")
+fn widened<T: Real>(points: &[[T; 3]]) -> Vec<[f64; 3]> {
+    points.iter().map(|point| point.map(T::wide)).collect()
 }
 
 impl<T: Real> Tracer<T> {
@@ -64,14 +53,23 @@ impl<T: Real> Tracer<T> {
         Self::from_topology(Topology::with_tables(mesh, scheme, tables)?, points)
     }
 
-    /// Indexes a prepared mesh with these control points. For the frames of an animation, give each a clone.
+    /// Indexes a prepared mesh with these control points.
     ///
     /// # Errors
     /// As for [`Surface::from_topology`](crate::Surface::from_topology).
     pub fn from_topology(topology: Topology<f64>, points: &[[T; 3]]) -> Result<Self, Error> {
-        let points: Vec<[f64; 3]> = points.iter().map(|point| point.map(T::wide)).collect();
-        let (index, _) = PieceIndex::new(topology, &points, Detail::Rings, |topology, face| !topology.is_hole(face))?;
+        let is_visible = |topology: &Topology<f64>, face: usize| !topology.is_hole(face);
+        let (index, _) = PieceIndex::new(topology, &widened(points), Detail::Rings, is_visible)?;
         Ok(Tracer { index, precision: core::marker::PhantomData })
+    }
+
+    /// Moves the control points, in a fraction of the time that a new index takes. Results are as accurate as a new
+    /// one's, but queries slow down if parts that were near each other move far apart.
+    ///
+    /// # Errors
+    /// As for [`Surface::set_values`](crate::Surface::set_values). Points that are refused change nothing.
+    pub fn refit(&mut self, points: &[[T; 3]]) -> Result<(), Error> {
+        self.index.refit(&widened(points))
     }
 
     /// The lowest and highest corner of a box that holds the surface closely.
@@ -97,12 +95,27 @@ impl<T: Real> Tracer<T> {
 
     #[inline]
     fn hit(&self, ray: Ray<T>, wanted: Wanted<'_>) -> Result<Option<Hit<T>>, Error> {
-        Ok(self.index.hit(ray.wide(), wanted)?.map(|Hit { t, location, position, normal }| Hit {
-            t: T::of(t),
-            location: narrow(location),
-            position: position.map(T::of),
-            normal: normal.map(T::of),
-        }))
+        Ok(self.index.hit(ray.wide(), wanted)?.map(Hit::narrow))
+    }
+
+    /// Every hit within the ray's range, in order. Hits that coincide count once for each way that the ray passes, in or
+    /// out. Where it runs within the surface, a few points stand for the rest.
+    ///
+    /// # Errors
+    /// As for [`Tracer::nearest_hit`].
+    pub fn all_hits(&self, ray: Ray<T>) -> Result<Vec<Hit<T>>, Error> {
+        Ok(self.index.all_hits(ray.wide())?.into_iter().map(Hit::narrow).collect())
+    }
+
+    /// [`Tracer::nearest_hit`] for many rays, with the same results. It takes them in an order that suits the cache, and
+    /// under the `parallel` feature on rayon's threads.
+    ///
+    /// # Errors
+    /// If the lengths differ or a ray is bad, and then nothing is written, or as for [`Tracer::nearest_hit`].
+    pub fn nearest_hit_batch(&self, rays: &[Ray<T>], hits: &mut [Option<Hit<T>>]) -> Result<(), Error> {
+        Error::check_length("hits", rays.len(), hits.len())?;
+        rays.iter().try_for_each(|ray| ray.wide().check())?;
+        self.index.answer_all(rays, hits, |ray| ray.wide().origin(), |&ray| self.nearest_hit(ray))
     }
 
     /// The closest point of the surface.
@@ -110,15 +123,26 @@ impl<T: Real> Tracer<T> {
     /// # Errors
     /// If the point is not finite, or with [`Error::Unresolved`] on a degenerate surface.
     pub fn closest(&self, point: [T; 3]) -> Result<Closest<T>, Error> {
-        let Closest { distance, signed_distance, location, position, normal } =
-            self.index.closest(point.map(T::wide))?;
-        Ok(Closest {
-            distance: T::of(distance),
-            signed_distance: signed_distance.map(T::of),
-            location: narrow(location),
-            position: position.map(T::of),
-            normal: normal.map(T::of),
-        })
+        self.index.closest(point.map(T::wide), f64::INFINITY)?.map(Closest::narrow).ok_or(Error::Overflow)
+    }
+
+    /// The closest point of the surface, unless it is farther than `radius`. A small radius saves most of the search.
+    ///
+    /// # Errors
+    /// As for [`Tracer::closest`], or if the radius is negative or not a number. It may be infinite.
+    pub fn closest_within(&self, point: [T; 3], radius: T) -> Result<Option<Closest<T>>, Error> {
+        Ok(self.index.closest(point.map(T::wide), radius.wide())?.map(Closest::narrow))
+    }
+
+    /// [`Tracer::closest_within`] for many points, in the way of [`Tracer::nearest_hit_batch`].
+    ///
+    /// # Errors
+    /// If the lengths differ or an argument is bad, and then nothing is written, or as for [`Tracer::closest`].
+    pub fn closest_batch(&self, points: &[[T; 3]], radius: T, found: &mut [Option<Closest<T>>]) -> Result<(), Error> {
+        Error::check_length("results", points.len(), found.len())?;
+        check_radius(radius.wide())?;
+        points.iter().try_for_each(|point| check_finite(point.map(T::wide)))?;
+        self.index.answer_all(points, found, |point| point.map(T::wide), |&point| self.closest_within(point, radius))
     }
 
     /// How many times a closed surface wraps round a point: 1 in a body, 0 outside it or in a cavity, and 2 where two
@@ -152,57 +176,5 @@ impl<T: Real> Tracer<T> {
     pub fn signed_distance(&self, point: [T; 3]) -> Result<T, Error> {
         self.index.topology.check_closed()?;
         self.closest(point).map(|closest| closest.signed_distance.unwrap_or(closest.distance))
-    }
-}
-
-impl PieceIndex {
-    fn hit(&self, ray: Ray<f64>, wanted: Wanted<'_>) -> Result<Option<Hit<f64>>, Error> {
-        let Line { start, heading, speed } = self.line(ray)?;
-        let Some([enter, leave]) = self.clip(start, heading, ray.range().map(|t| t * speed)) else { return Ok(None) };
-        let start = add_scaled(start, enter, heading);
-        let search = Search::new(self, start, heading, leave - enter, wanted);
-        let Some(found) = f64::vectorised(search).map_err(|piece| self.unresolved(piece))? else { return Ok(None) };
-
-        let location = self.location(found.piece, found.at);
-        let normal = match found.normal {
-            Some(normal) => scale(normal, 1.0 / length(normal)),
-            None => self.topology.view(&self.values).normal(location)?,
-        };
-        let position = self.restore(add_scaled(start, found.distance, heading));
-        let t = (enter + found.distance) / speed;
-        if t.is_finite() { Ok(Some(Hit { t, location, position, normal })) } else { Err(Error::Overflow) }
-    }
-
-    fn closest(&self, point: [f64; 3]) -> Result<Closest<f64>, Error> {
-        check_finite(point)?;
-        let offset = sub(point, self.origin);
-        let pull = (FARTHEST / extent(&[offset])).min(self.unit);
-        let nearest = Nearest::new(self, scale(offset, pull));
-        if let Some(piece) = nearest.abandoned {
-            return Err(self.unresolved(piece));
-        }
-
-        let view = self.topology.view(&self.values);
-        let location = self.location(nearest.piece, nearest.at);
-        let [position] = view.evaluate(location)?;
-        let distance = nearest.distance / pull;
-        let winding = self.topology.is_closed().then(|| self.winding_number(point)).transpose()?;
-        let signed_distance = winding.map(|winding| if winding > 0 { -distance } else { distance });
-        Ok(Closest {
-            distance,
-            signed_distance,
-            location,
-            position: self.restore(position),
-            normal: view.normal(location)?,
-        })
-    }
-
-    fn winding_number(&self, point: [f64; 3]) -> Result<i32, Error> {
-        check_finite(point)?;
-        let point = scale(sub(point, self.origin), self.unit);
-        if (0..3).any(|axis| point[axis] < self.bounds[0][axis] || point[axis] > self.bounds[1][axis]) {
-            return Ok(0);
-        }
-        Ok(self.crossings_from(point)?.iter().map(|crossing| crossing.sign).sum())
     }
 }

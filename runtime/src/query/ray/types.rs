@@ -1,5 +1,6 @@
 //! What goes into a ray or closest-point query, and what comes out.
 
+use crate::error::Error;
 use crate::eval::surface::sample::Location;
 use crate::math::real::Real;
 use crate::math::vector::add_scaled;
@@ -44,6 +45,15 @@ impl<T: Real> Ray<T> {
         add_scaled(self.origin, t, self.direction)
     }
 
+    #[inline(always)]
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let is_finite = self.origin.iter().chain(&self.direction).all(|x| x.is_finite());
+        Error::require(
+            is_finite && self.direction != [T::ZERO; 3] && !self.range.iter().any(|t| t.wide().is_nan()),
+            "a ray needs a finite origin, and a finite direction that is not zero",
+        )
+    }
+
     pub(super) fn wide(self) -> Ray<f64> {
         let Ray { origin, direction, range } = self;
         Ray { origin: origin.map(T::wide), direction: direction.map(T::wide), range: range.map(T::wide) }
@@ -80,4 +90,28 @@ pub struct Closest<T> {
     pub position: [T; 3],
     /// The outward unit normal.
     pub normal: [T; 3],
+}
+
+fn narrow<T: Real>(Location { face, corner, u, v }: Location<f64>) -> Location<T> {
+    Location { face, corner, u: T::of(u), v: T::of(v) }
+}
+
+impl Hit<f64> {
+    #[inline]
+    pub(super) fn narrow<T: Real>(self) -> Hit<T> {
+        let Hit { t, location, position, normal } = self;
+        Hit { t: T::of(t), location: narrow(location), position: position.map(T::of), normal: normal.map(T::of) }
+    }
+}
+
+impl Closest<f64> {
+    pub(super) fn narrow<T: Real>(self) -> Closest<T> {
+        Closest {
+            distance: T::of(self.distance),
+            signed_distance: self.signed_distance.map(T::of),
+            location: narrow(self.location),
+            position: self.position.map(T::of),
+            normal: self.normal.map(T::of),
+        }
+    }
 }

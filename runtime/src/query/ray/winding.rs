@@ -8,7 +8,8 @@ use super::index::{Piece, PieceIndex};
 use super::intersect::{Found, Search, Wanted};
 use super::tolerances::ACCURACY;
 use crate::error::Error;
-use crate::math::real::{Elementary, Float};
+use crate::math::lanes::Elementary;
+use crate::math::real::Float;
 use crate::math::vector::{add_scaled, cross, unit};
 use alloc::vec::Vec;
 
@@ -41,7 +42,7 @@ impl PieceIndex {
         let Some([enter, leave]) = self.clip(start, heading, [near, f64::INFINITY]) else { return Ok(Vec::new()) };
         let mut found: Vec<Found> = Vec::new();
         let search =
-            Search::new(self, add_scaled(start, enter, heading), heading, leave - enter, Wanted::All(&mut found));
+            Search::new(self, add_scaled(start, enter, heading), heading, leave - enter, Wanted::Crossings(&mut found));
         f64::vectorised(search)?;
 
         let crossing = |Found { distance, piece, sign, .. }: Found| match sign {
@@ -53,7 +54,7 @@ impl PieceIndex {
 
     fn first_sure(&self, attempt: impl Fn(u32) -> Result<Vec<Crossing>, Piece>) -> Result<Vec<Crossing>, Error> {
         let outcome = (1..ATTEMPTS).fold(attempt(0), |outcome, number| outcome.or_else(|_| attempt(number)));
-        outcome.map_err(|piece| self.unresolved(piece))
+        outcome.map_err(|piece| self.unresolved(piece.patch()))
     }
 
     /// The crossings of some ray from a point at unit size. On the surface they are those of either side.

@@ -1,126 +1,227 @@
 //! Splitting patches until flat triangles stay within a tolerance of them.
 
 use super::builder::Builder;
-use super::names::{GridPoint, Site};
+use super::names::{GridPoint, Names, Site};
+use super::outline::{Outline, Tile};
+use super::output::Tessellation;
 use crate::error::{Error, limits};
-use crate::math::real::Real;
-use crate::math::vector::{extent, length, sub};
-use crate::scheme::Scheme;
+use crate::eval::descent::{Descent, SELF_SIMILAR};
+use crate::eval::surface::view::View;
+use crate::math::real::{Float, Real};
+use crate::math::vector::{add, length, scale, sub};
+use crate::prepare::threads;
 use crate::scheme::base::chart::Chart;
-use crate::surface::splitter::{Cage, Splitter};
-use alloc::vec::Vec;
+use crate::scheme::base::domain::CHILDREN;
+use crate::surface::prepared::Surface;
+use crate::surface::topology::Leaf;
+use alloc::{vec, vec::Vec};
+use core::slice::from_ref;
 
 /// The steps along an edge. At that size parameters are still exact.
 pub const FINEST_RATE: u64 = 1 << 52;
-/// A cell keeps at least this many steps a side, so that it has room for the hub of a fan.
-const FEWEST_STEPS: f64 = 4.0;
-/// The rings of an irregular patch that an estimate looks at.
-const ESTIMATED_RINGS: u32 = 2;
+/// A cell is at most this deep. It then has a few steps a side, and room for the hub of a fan.
+const DEEPEST: u32 = 49;
+/// The rings of an irregular patch are followed until what is left is within this share of the tolerance of its vertex.
+const CAP_SHARE: f64 = 1.0 / 16.0;
+/// The rings inside a cell that make its hull tight, before the loose hull of the rest closes it.
+const HULL_RINGS: usize = 8;
+const DOMAINS_PER_JOB: usize = 16;
 
-/// Bounds the distance between a patch and any triangles that have their corners on it and cover its domain.
-fn deviation(scheme: Scheme, cage: &Cage) -> f64 {
-    if !cage.class.is_regular() {
-        // Both lie in the convex hull of the control points.
-        return 2.0
-            * cage.controls.iter().fold(0.0, |most: f64, &point| most.max(length(sub(point, cage.controls[0]))));
-    }
-    // Linear interpolation within the unit square errs by at most (|p_ss| + 2 |p_st| + |p_tt|) / 8.
-    let terms = scheme.domain().powers().zip(scheme.polynomial(1.0, &cage.padded()));
-    terms.map(|([i, j], coefficient)| ((i + j) * (i + j).saturating_sub(1)) as f64 * length(coefficient)).sum::<f64>()
-        / 8.0
+/// One level of an irregular patch.
+struct Ring {
+    tiles: [Tile; CHILDREN - 1],
+    /// The control points of what lies inside.
+    rest: Vec<[f64; 3]>,
 }
 
-/// A patch or one of its descendants.
-struct Part {
-    cage: Cage,
-    chart: Chart<f64>,
-    /// Below its patch.
-    depth: u32,
+/// Decides whether a cell, given its deviation, is to be split.
+type Judge<'a> = dyn FnMut(&Chart<f64>, f64) -> bool + 'a;
+
+struct Cutter<'a> {
+    surface: &'a Surface<f64, 3>,
+    /// The power of two that brings the surface to unit size, and the tolerance at that size.
+    unit: f64,
+    tolerance: f64,
 }
 
-impl<T: Real> Builder<'_, T> {
-    pub fn add_adaptive(&mut self, sites: &[Site], tolerance: f64) -> Result<(), Error> {
-        let splitter = Splitter::new(self.surface.topology());
-        let check_cells = |cells: f64| Error::check_limit("triangles", (2.0 * cells) as u64, limits::ELEMENTS as u64);
-        check_cells(self.estimate_cells(&splitter, sites, tolerance)?)?;
+impl Cutter<'_> {
+    /// Offers each patch of a domain to `judge`, and the children of each cell that it splits.
+    fn cut(&self, site: Site, judge: &mut Judge<'_>) -> Result<(), Error> {
+        let topology = self.surface.topology();
+        let mut outline = Outline::new(topology.scheme().domain());
+        let mut leaves = Vec::new();
+        topology.for_each_leaf(site.face as usize, site.corner as usize, &mut |leaf| leaves.push(leaf));
 
-        let mut cells: Vec<(Site, Vec<GridPoint>)> = Vec::new();
-        for &site in sites {
-            let steps = self.names.steps(site) as f64;
-            self.split_until(&splitter, site, &mut |part, deviation| {
-                let is_finest = FEWEST_STEPS * extent(&part.chart.matrix) >= steps;
-                let is_done = deviation <= tolerance || is_finest || cells.len() > limits::ELEMENTS;
-                if is_done {
-                    cells.push((site, self.corners_of(&part.chart, steps)));
-                }
-                is_done
-            })?;
-            check_cells(cells.len() as f64)?;
+        // The strips of a quad share its cell.
+        for leaves in leaves.chunk_by(|a, b| a.cell == b.cell) {
+            let cut = if leaves[0].class.is_regular() {
+                self.tiles(leaves).map(|tiles| self.cut_tiles(&tiles, leaves[0].cell, &mut outline, judge))
+            } else {
+                self.cut_irregular(leaves[0], &mut outline, judge)
+            };
+            cut.ok_or(topology.fault())?;
         }
+        Ok(())
+    }
 
-        // Every corner must exist before any cell looks for those of its finer neighbours.
-        for (site, corners) in &cells {
-            for &corner in corners {
-                self.wedge(*site, corner)?;
+    fn tiles(&self, leaves: &[Leaf<f64>]) -> Option<Vec<Tile>> {
+        let topology = self.surface.topology();
+        let tile = |leaf: &Leaf<f64>| {
+            let mut controls = [[0.0; 3]; 16];
+            for (control, &point) in controls.iter_mut().zip(topology.controls(leaf.node, leaf.class)) {
+                *control = *self.surface.values.offsets.get(point as usize)?;
+            }
+            Some(Tile { polynomial: topology.scheme().polynomial(self.unit, &controls), chart: leaf.chart })
+        };
+        leaves.iter().map(tile).collect()
+    }
+
+    fn cut_tiles(&self, tiles: &[Tile], cell: Chart<f64>, outline: &mut Outline, judge: &mut Judge<'_>) {
+        for tile in tiles {
+            outline.add_tile(tile, &cell);
+        }
+        if judge(&cell, outline.take_deviation()) {
+            for child in 0..CHILDREN {
+                self.cut_tiles(
+                    tiles,
+                    cell.then(&self.surface.topology().scheme().domain().child(child)),
+                    outline,
+                    judge,
+                );
             }
         }
-        cells.iter().try_for_each(|(site, corners)| self.add_cell(*site, corners))
     }
 
-    /// About how many cells the tolerance asks for, without making them.
-    fn estimate_cells(&self, splitter: &Splitter, sites: &[Site], tolerance: f64) -> Result<f64, Error> {
+    /// The rings of an irregular patch as far in as matters, and the limit at its vertex.
+    fn rings(&self, leaf: Leaf<f64>) -> Option<(Vec<Ring>, [f64; 3])> {
+        let topology = self.surface.topology();
+        let scheme = topology.scheme();
+        let view = View { origin: [0.0; 3], ..topology.view(&self.surface.values) };
+        let limit =
+            view.with_controls(leaf.node, |record, zoom, scratch| Descent::<f64, 3>::limit(record, zoom, scratch))?;
+        let limit = scale(limit, self.unit);
+        view.with_controls(leaf.node, |record, zoom, scratch| {
+            let mut rings: Vec<Ring> = Vec::new();
+            let mut descent = Descent::new(record, zoom, scratch)?;
+            for level in 0..DEEPEST.saturating_sub(leaf.chart.depth()) {
+                let tile = |child: usize| {
+                    let mut controls = [[0.0; 3]; 16];
+                    descent.child(child, &mut controls)?;
+                    let mut polynomial = scheme.polynomial(self.unit * descent.zoom.scale, &controls);
+                    polynomial[0] = add(polynomial[0], scale(descent.zoom.base, self.unit));
+                    let chart = leaf.chart.magnified(f64::exp2i(level as i32)).then(&scheme.domain().child(child));
+                    Some(Tile { polynomial, chart })
+                };
+                let mut rest = vec![[0.0; 3]; record.size()];
+                descent.placed_child(SELF_SIMILAR, &mut rest)?;
+                let rest: Vec<[f64; 3]> = rest.into_iter().map(|point| scale(point, self.unit)).collect();
+                let is_last = rest.iter().all(|&point| length(sub(point, limit)) < CAP_SHARE * self.tolerance);
+                rings.push(Ring { tiles: [tile(1)?, tile(2)?, tile(3)?], rest });
+                if is_last {
+                    break;
+                }
+                descent.advance(1)?;
+            }
+            Some((rings, limit))
+        })
+    }
+
+    fn cut_irregular(&self, leaf: Leaf<f64>, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
+        let (rings, limit) = self.rings(leaf)?;
+        let mut cell = leaf.chart;
+        for (level, ring) in rings.iter().enumerate() {
+            let inside = &rings[level..rings.len().min(level + HULL_RINGS)];
+            for tile in inside.iter().flat_map(|ring| &ring.tiles) {
+                outline.add_tile(tile, &cell);
+            }
+            outline.add_cap(&inside.last()?.rest, limit);
+            if !judge(&cell, outline.take_deviation()) {
+                return Some(());
+            }
+            for tile in &ring.tiles {
+                self.cut_tiles(from_ref(tile), tile.chart, outline, judge);
+            }
+            cell = cell.magnified(2.0);
+        }
+        judge(&cell, 2.0 * CAP_SHARE * self.tolerance);
+        Some(())
+    }
+
+    /// About how many cells some domains need, without making them. A deviation falls with its cell's area.
+    fn estimate_cells(&self, sites: &[Site], most_depth: u32) -> Result<f64, Error> {
         let mut cells = 0.0;
         for &site in sites {
-            self.split_until(splitter, site, &mut |part, deviation| {
-                let is_regular = part.cage.class.is_regular();
-                cells += if is_regular { deviation / tolerance } else { 0.0 };
-                is_regular || part.depth == ESTIMATED_RINGS
+            self.cut(site, &mut |cell, deviation| {
+                let is_split = deviation > self.tolerance && cell.depth() < most_depth;
+                cells += if is_split { 0.0 } else { deviation / self.tolerance };
+                is_split
             })?;
         }
         Ok(cells)
     }
 
-    /// Counter-clockwise.
-    fn corners_of(&self, chart: &Chart<f64>, steps: f64) -> Vec<GridPoint> {
-        let domain = self.names.domain;
-        let on_grid = |corner: usize| chart.unapply(domain.corner(corner).origin).map(|x| (x * steps) as u64);
-        let mut corners: Vec<GridPoint> = (0..domain.corners()).map(on_grid).collect();
-        if chart.determinant() < 0.0 {
-            corners.reverse();
+    /// Each cell of some domains, with its corners counter-clockwise.
+    fn cells(&self, names: &Names<'_>, sites: &[Site]) -> Result<Vec<(Site, [GridPoint; 4])>, Error> {
+        let mut cells = Vec::new();
+        for &site in sites {
+            let steps = names.grid(site.face).steps() as f64;
+            self.cut(site, &mut |cell, deviation| {
+                let is_split = deviation > self.tolerance && cell.depth() < DEEPEST && cells.len() <= limits::ELEMENTS;
+                if !is_split {
+                    let mut corners = [0, 1, 2, 3]
+                        .map(|corner| cell.unapply(names.domain.corner(corner).origin).map(|x| (x * steps) as u64));
+                    if cell.determinant() < 0.0 {
+                        corners[..names.domain.corners()].reverse();
+                    }
+                    cells.push((site, corners));
+                }
+                is_split
+            })?;
         }
-        corners
+        Ok(cells)
     }
+}
 
-    /// Splits the patches of one domain until `is_done` accepts each part, given its [`deviation`].
-    fn split_until(
-        &self,
-        splitter: &Splitter,
-        site: Site,
-        is_done: &mut dyn FnMut(&Part, f64) -> bool,
-    ) -> Result<(), Error> {
-        let topology = self.surface.topology();
-        let mut pending = Vec::new();
-        topology.for_each_leaf(site.face as usize, site.corner as usize, &mut |leaf| {
-            let controls = self.surface.values.at(topology.controls(leaf.node, leaf.class));
-            pending.push(Part {
-                cage: Cage { class: leaf.class, base: [0.0; 3], controls },
-                chart: leaf.chart,
-                depth: 0,
-            });
-        });
+fn check_cells(cells: f64) -> Result<(), Error> {
+    Error::check_limit("triangles", (2.0 * cells) as u64, limits::ELEMENTS as u64)
+}
 
-        while let Some(part) = pending.pop() {
-            if is_done(&part, deviation(topology.scheme(), &part.cage)) {
-                continue;
-            }
-            for (child, cage) in splitter.split(topology, &part.cage).ok_or(topology.fault())?.into_iter().enumerate() {
-                pending.push(Part {
-                    cage,
-                    chart: part.chart.then(&self.names.domain.child(child)),
-                    depth: part.depth + 1,
-                });
-            }
+pub fn tessellate<T: Real>(
+    surface: &Surface<f64, 3>,
+    names: Names<'_>,
+    faces: &[u32],
+    tolerance: f64,
+) -> Result<Tessellation<T>, Error> {
+    /// A first estimate that is too high is checked on cells of this depth, where it is surer.
+    const CAREFUL_DEPTH: u32 = 2;
+
+    let domains = |&face: &u32| (0..names.grid(face).domains()).map(move |corner| Site { face, corner });
+    let sites: Vec<Site> = faces.iter().flat_map(domains).collect();
+    let jobs: Vec<&[Site]> = sites.chunks(DOMAINS_PER_JOB).collect();
+    let unit = surface.topology().unit_of(&surface.values);
+    let cutter = Cutter { surface, unit, tolerance: tolerance * unit };
+    let check_estimate =
+        |depth: u32| check_cells(threads::map(&jobs, |sites| cutter.estimate_cells(sites, depth))?.iter().sum());
+    check_estimate(0).or_else(|_| check_estimate(CAREFUL_DEPTH))?;
+
+    let mut cells = Vec::new();
+    threads::in_order(
+        &jobs,
+        |sites| cutter.cells(&names, sites),
+        |more| {
+            cells.extend(more);
+            check_cells(cells.len() as f64)
+        },
+    )?;
+
+    // Every corner must exist before any cell looks for those of its finer neighbours.
+    let count = names.domain.corners();
+    let mut builder = Builder::new(surface, names);
+    for (site, corners) in &cells {
+        for &corner in &corners[..count] {
+            builder.wedge(*site, corner)?;
         }
-        Ok(())
     }
+    cells.iter().try_for_each(|(site, corners)| builder.add_cell(*site, &corners[..count]))?;
+    Ok(builder.output)
 }

@@ -1,6 +1,7 @@
-//! Turning cells into triangles that share their vertices.
+//! Turning cells of any sizes into triangles that share their vertices.
 
 use super::names::{GridPoint, Name, Names, Site};
+use super::output::{Tessellation, Wedge};
 use crate::error::Error;
 use crate::eval::surface::sample::Location;
 use crate::math::real::Real;
@@ -8,44 +9,9 @@ use crate::surface::prepared::Surface;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
-/// A vertex as one face of the control mesh sees it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Wedge<T> {
-    /// Its index in [`Tessellation::positions`].
-    pub position: u32,
-    /// The exact outward normal on this side of any crease.
-    pub normal: [T; 3],
-    /// Where to evaluate other channels, such as texture coordinates.
-    pub location: Location<T>,
-}
-
-/// Triangles on the limit surface. A closed surface gives a watertight mesh.
-///
-/// ```
-/// use limitform::{Density, Mesh, Scheme, Tessellation};
-/// let mesh = Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
-/// let points = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-/// let tessellation = Tessellation::new(&mesh, Scheme::Loop, &points, Density::Rate(3))?;
-/// assert_eq!((tessellation.positions.len(), tessellation.triangles.len()), (20, 36));
-/// # Ok::<(), limitform::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Tessellation<T> {
-    /// The vertices, each once.
-    pub positions: Vec<[T; 3]>,
-    /// The triangles' corners.
-    pub wedges: Vec<Wedge<T>>,
-    /// Three wedges each, counter-clockwise seen from outside.
-    pub triangles: Vec<[u32; 3]>,
-}
-
 pub(super) struct Builder<'a, T> {
-    pub surface: &'a Surface<f64, 3>,
-    pub names: Names<'a>,
+    surface: &'a Surface<f64, 3>,
+    names: Names<'a>,
     positions: HashMap<Name, u32>,
     /// By position and face.
     wedges: HashMap<[u32; 2], u32>,
@@ -61,7 +27,7 @@ impl<'a, T: Real> Builder<'a, T> {
     /// The wedge at a point, which is made if it is new.
     pub fn wedge(&mut self, site: Site, point: GridPoint) -> Result<u32, Error> {
         let Tessellation { positions, wedges, .. } = &mut self.output;
-        let [u, v] = point.map(|x| x as f64 / self.names.steps(site) as f64);
+        let [u, v] = point.map(|x| x as f64 / self.names.grid(site.face).steps() as f64);
         let location = Location::in_corner(site.face, site.corner, u, v);
 
         let position = *self.positions.entry(self.names.of(site, point)).or_insert(positions.len() as u32);

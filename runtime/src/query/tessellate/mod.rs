@@ -4,7 +4,11 @@
 //! from every side, so neighbours share it, and a cell whose neighbour is finer takes the extra points into a fan.
 
 mod adaptive;
-pub mod builder;
+mod builder;
+mod deviation;
 mod names;
+mod outline;
+pub mod output;
+mod pattern;
 pub mod tessellation;
 mod uniform;

@@ -1,8 +1,9 @@
 //! One name for each point of a surface's grid, whichever domain it is seen from.
 
 use crate::math::id::Id;
-use crate::mesh::level::{Face, HalfEdge, Level, Vertex};
+use crate::mesh::level::{Level, Vertex};
 use crate::mesh::polygons::Mesh;
+use crate::mesh::sides::{Face, HalfEdge};
 use crate::scheme::base::domain::Domain;
 
 /// Whole-number parameters within one domain.
@@ -13,20 +14,86 @@ pub type GridPoint = [u64; 2];
 pub struct Site {
     pub face: u32,
     pub corner: u32,
-    /// Whether it is one of several in its face. It then spans half an edge.
-    pub is_in_fan: bool,
+}
+
+/// A point's name within one face.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Spot {
+    /// Some steps along the side that starts at a corner of the face as it was given, short of its end.
+    Side {
+        side: u32,
+        steps: u64,
+    },
+    Inner {
+        corner: u32,
+        at: GridPoint,
+    },
+}
+
+/// The grid on a face with some number of sides.
+#[derive(Clone, Copy)]
+pub struct FaceGrid {
+    pub domain: Domain,
+    pub sides: u32,
+    /// The steps along a side.
+    pub rate: u64,
+}
+
+impl FaceGrid {
+    /// Whether each corner has a domain. That then spans half a side.
+    pub fn is_fan(self) -> bool {
+        self.sides as usize != self.domain.corners()
+    }
+
+    pub fn domains(self) -> u32 {
+        if self.is_fan() { self.sides } else { 1 }
+    }
+
+    /// The steps along a side of a domain.
+    pub fn steps(self) -> u64 {
+        if self.is_fan() { self.rate / 2 } else { self.rate }
+    }
+
+    pub fn spot(self, corner: u32, at @ [i, j]: GridPoint) -> Spot {
+        let FaceGrid { domain, sides, rate } = self;
+        let on_side =
+            |side: u32, steps: u64| Spot::Side { side: (side + (steps / rate) as u32) % sides, steps: steps % rate };
+        let (is_fan, last) = (self.is_fan(), self.steps());
+        let far_side = if domain == Domain::Triangle { i + j } else { i };
+        match (i, j) {
+            (_, 0) => on_side(corner, i),
+            (0, _) => on_side(corner + sides - 1, rate - j),
+            // The domains of a fan share the face's middle, and each shares a side with the next.
+            _ if is_fan && at == [last; 2] => Spot::Inner { corner: 0, at },
+            _ if is_fan && i == last => Spot::Inner { corner: (corner + 1) % sides, at: [j, i] },
+            _ if !is_fan && far_side == last => on_side(1, j),
+            _ if !is_fan && j == last => on_side(2, last - i),
+            _ => Spot::Inner { corner, at },
+        }
+    }
+}
+
+/// A point that faces share.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Shared {
+    Vertex(Vertex),
+    /// An edge, and the distance from its lower-numbered end.
+    Edge(HalfEdge, u64),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Name {
-    Vertex(Vertex),
-    /// An edge, and the distance from its lower-numbered end.
-    Edge(HalfEdge, u64),
-    Inner {
-        face: u32,
-        corner: u32,
-        at: GridPoint,
-    },
+    Shared(Shared),
+    Inner { face: u32, corner: u32, at: GridPoint },
+}
+
+/// A side of a face as it was given.
+#[derive(Clone, Copy)]
+pub struct Side {
+    start: Vertex,
+    edge: HalfEdge,
+    /// Whether it starts at the edge's lower-numbered end.
+    rises: bool,
 }
 
 pub struct Names<'a> {
@@ -38,44 +105,36 @@ pub struct Names<'a> {
 }
 
 impl Names<'_> {
-    /// The steps along a side of a domain.
-    pub fn steps(&self, site: Site) -> u64 {
-        if site.is_in_fan { self.rate / 2 } else { self.rate }
+    pub fn grid(&self, face: u32) -> FaceGrid {
+        FaceGrid { domain: self.domain, sides: self.mesh.face(face).len() as u32, rate: self.rate }
     }
 
-    pub fn of(&self, site @ Site { face, corner, is_in_fan }: Site, at @ [i, j]: GridPoint) -> Name {
-        let sides = self.mesh.face(face).len() as u32;
-        let last = self.steps(site);
-        let far_side = if self.domain == Domain::Triangle { i + j } else { i };
-        match (i, j) {
-            (_, 0) => self.on_side(face, corner, i),
-            (0, _) => self.on_side(face, corner + sides - 1, self.rate - j),
-            // The domains of a fan share the face's middle, and each shares a side with the next.
-            _ if is_in_fan && at == [last; 2] => Name::Inner { face, corner: 0, at },
-            _ if is_in_fan && i == last => Name::Inner { face, corner: (corner + 1) % sides, at: [j, i] },
-            _ if !is_in_fan && far_side == last => self.on_side(face, 1, j),
-            _ if !is_in_fan && j == last => self.on_side(face, 2, last - i),
-            _ => Name::Inner { face, corner, at },
+    pub fn of(&self, Site { face, corner }: Site, at: GridPoint) -> Name {
+        match self.grid(face).spot(corner, at) {
+            Spot::Side { side, steps } => Name::Shared(self.along(self.side(face, side), steps)),
+            Spot::Inner { corner, at } => Name::Inner { face, corner, at },
         }
     }
 
-    /// The point some steps along the side that starts at a corner of the face as it was given.
-    fn on_side(&self, face: u32, side: u32, steps: u64) -> Name {
-        let sides = self.mesh.face(face).len();
-        let is_reversed = self.mesh.is_reversed(face as usize);
-        let leaving = |corner: usize| {
-            let place = if is_reversed { sides - corner % sides } else { corner };
-            self.level.first_side(Face::from_raw(face)).plus(place % sides)
+    #[inline]
+    pub fn side(&self, face: u32, side: u32) -> Side {
+        let level = &self.level;
+        let first = level.first_side(Face::from_raw(face));
+        let (h, start, end) = if self.mesh.is_reversed(face as usize) {
+            let h = first.plus(self.mesh.face(face).len() - 1 - side as usize);
+            (h, level.target(h), level.origin[h])
+        } else {
+            let h = first.plus(side as usize);
+            (h, level.origin[h], level.target(h))
         };
-        let [start, end] = [leaving(side as usize), leaving(side as usize + 1)];
-        let [a, b] = [start, end].map(|h| self.level.origin[h]);
+        Side { start, edge: level.edge(h), rises: start < end }
+    }
+
+    #[inline]
+    pub fn along(&self, side: Side, steps: u64) -> Shared {
         match steps {
-            0 => Name::Vertex(a),
-            _ if steps == self.rate => Name::Vertex(b),
-            _ => Name::Edge(
-                self.level.edge[if is_reversed { end } else { start }],
-                if a < b { steps } else { self.rate - steps },
-            ),
+            0 => Shared::Vertex(side.start),
+            _ => Shared::Edge(side.edge, if side.rises { steps } else { self.rate - steps }),
         }
     }
 }

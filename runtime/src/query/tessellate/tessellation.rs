@@ -1,8 +1,9 @@
 //! The ways to ask for a tessellation.
 
-use super::adaptive::FINEST_RATE;
-use super::builder::{Builder, Tessellation};
-use super::names::{Names, Site};
+use super::adaptive::{self, FINEST_RATE};
+use super::names::Names;
+use super::output::Tessellation;
+use super::uniform;
 use crate::error::Error;
 use crate::math::real::Real;
 use crate::mesh::base::Base;
@@ -59,29 +60,22 @@ impl<T: Real> Tessellation<T> {
     ) -> Result<Self, Error> {
         Error::require(topology.fingerprint == mesh.fingerprint(), "the topology was prepared from another mesh")?;
         let scheme = topology.scheme();
-        let site = |(face, corner): (usize, usize)| Site {
-            face: face as u32,
-            corner: corner as u32,
-            is_in_fan: topology.domain_count(face) > 1,
-        };
-        let sites: Vec<Site> = topology.domains().map(site).collect();
+        let faces: Vec<u32> = topology.faces_where(|face| !topology.is_hole(face)).map(|face| face as u32).collect();
         let points: Vec<[f64; 3]> = points.iter().map(|point| point.map(T::wide)).collect();
         let surface = Surface::from_topology(topology, &points)?;
 
         let names = Names { mesh, level: Base::new(mesh, scheme)?.level, domain: scheme.domain(), rate: FINEST_RATE };
-        let mut builder = Builder::new(&surface, names);
         match density {
             Density::Rate(rate) => {
                 Error::require(rate > 0, "the rate must be at least 1")?;
-                let has_fans = sites.iter().any(|site| site.is_in_fan);
-                builder.names.rate = u64::from(rate).next_multiple_of(if has_fans { 2 } else { 1 });
-                builder.add_uniform(&sites)?;
+                let has_fans = faces.iter().any(|&face| names.grid(face).is_fan());
+                let rate = u64::from(rate).next_multiple_of(if has_fans { 2 } else { 1 });
+                uniform::tessellate(&surface, &Names { rate, ..names }, &faces)
             }
             Density::Tolerance(tolerance) => {
                 Error::require(tolerance > 0.0, "the tolerance must be a positive number")?;
-                builder.add_adaptive(&sites, tolerance)?;
+                adaptive::tessellate(&surface, names, &faces, tolerance)
             }
         }
-        Ok(builder.output)
     }
 }

@@ -1,32 +1,171 @@
 //! Cutting every domain into equal cells.
+//!
+//! One pass over the faces numbers the points that they share. After that each block of faces is on its own.
 
-use super::builder::Builder;
-use super::names::Site;
+use super::names::{Names, Shared, Side};
+use super::output::{Tessellation, Wedge};
+use super::pattern::Pattern;
 use crate::error::{Error, limits};
+use crate::eval::surface::sample::Location;
+use crate::math::id::Id;
 use crate::math::real::Real;
-use crate::scheme::base::domain::Domain;
+use crate::mesh::large;
+use crate::prepare::threads;
+use crate::surface::grid::{GridSample, GridSampler};
+use crate::surface::prepared::Surface;
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::ops::Range;
 
-impl<T: Real> Builder<'_, T> {
-    pub fn add_uniform(&mut self, sites: &[Site]) -> Result<(), Error> {
-        let cells = sites.iter().map(|&site| self.names.steps(site).saturating_pow(2)).fold(0, u64::saturating_add);
-        let triangles = cells.saturating_mul(self.names.domain.corners() as u64 - 2);
-        Error::check_limit("triangles", triangles, limits::ELEMENTS as u64)?;
-        sites.iter().try_for_each(|&site| self.add_grid(site))
+/// A block's output stays in the second-level cache.
+const WEDGES_PER_BLOCK: usize = 4096;
+/// A shared point that no face has reached yet.
+const UNNUMBERED: u32 = u32::MAX;
+
+/// How many of each part of the output there are.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    positions: usize,
+    wedges: usize,
+    triangles: usize,
+}
+
+/// Some of the visible faces, with the output before them and up to their end.
+struct Block {
+    faces: Range<usize>,
+    before: Counts,
+    after: Counts,
+}
+
+struct Layout<'a> {
+    names: &'a Names<'a>,
+    faces: &'a [u32],
+    /// By the number of sides.
+    patterns: BTreeMap<u32, Pattern>,
+    /// The position of each vertex, and then of each point along each edge.
+    shared: Vec<u32>,
+}
+
+impl Layout<'_> {
+    /// A face's pattern. Replaces `sides` with its sides.
+    #[inline]
+    fn enter(&self, face: u32, sides: &mut Vec<Side>) -> &Pattern {
+        let pattern = &self.patterns[&self.names.grid(face).sides];
+        sides.clear();
+        sides.extend((0..pattern.grid.sides).map(|side| self.names.side(face, side)));
+        pattern
     }
 
-    fn add_grid(&mut self, site: Site) -> Result<(), Error> {
-        let steps = self.names.steps(site);
-        for (i, j) in (0..steps).flat_map(|j| (0..steps).map(move |i| (i, j))) {
-            let square @ [a, b, c, d] = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]];
-            match self.names.domain {
-                Domain::Quad => self.add_cell(site, &square)?,
-                Domain::Triangle => {
-                    for half in [[a, b, d], [b, c, d]].iter().filter(|half| half.iter().all(|[i, j]| i + j <= steps)) {
-                        self.add_cell(site, half)?;
-                    }
-                }
+    /// The place in `shared` of a point on one of a face's sides.
+    #[inline]
+    fn slot(&self, sides: &[Side], [side, steps]: [u32; 2]) -> usize {
+        let Names { level, rate, .. } = self.names;
+        match self.names.along(sides[side as usize], steps.into()) {
+            Shared::Vertex(vertex) => vertex.index(),
+            Shared::Edge(edge, steps) => {
+                level.vertex_count() + edge.index() * (*rate as usize - 1) + steps as usize - 1
             }
         }
-        Ok(())
     }
+
+    /// Numbers the shared points in the order that they are first used, and cuts the faces into blocks.
+    fn number(&mut self) -> Vec<Block> {
+        let Names { level, rate, .. } = self.names;
+        let mut shared = large::filled(UNNUMBERED, level.vertex_count() + level.origin.len() * (*rate as usize - 1));
+        let mut blocks: Vec<Block> = Vec::new();
+        let mut counts = Counts::default();
+        let mut sides = Vec::new();
+        for (place, &face) in self.faces.iter().enumerate() {
+            let before = counts;
+            let pattern = self.enter(face, &mut sides);
+            for point in &pattern.points {
+                let Some(on_side) = point.on_side else {
+                    counts.positions += 1;
+                    continue;
+                };
+                let position = &mut shared[self.slot(&sides, on_side)];
+                *position = (*position).min(counts.positions as u32);
+                counts.positions += usize::from(*position == counts.positions as u32);
+            }
+            counts.wedges += pattern.points.len();
+            counts.triangles += pattern.triangles.len();
+
+            match blocks.last_mut().filter(|block| block.after.wedges - block.before.wedges < WEDGES_PER_BLOCK) {
+                Some(block) => (block.faces.end, block.after) = (place + 1, counts),
+                None => blocks.push(Block { faces: place..place + 1, before, after: counts }),
+            }
+        }
+        self.shared = shared;
+        blocks
+    }
+
+    /// One block's part of the output.
+    fn make<T: Real>(&self, block: &Block, mut sampler: GridSampler<'_>) -> Result<Tessellation<T>, Error> {
+        let mut output = with_room(block.before, block.after);
+        let (mut sides, mut samples) = (Vec::new(), Vec::new());
+        for &face in &self.faces[block.faces.clone()] {
+            let pattern = self.enter(face, &mut sides);
+            samples.resize(pattern.sample_count(), GridSample::default());
+            for (corner, samples) in (0..).zip(samples.chunks_mut(pattern.samples_per_domain())) {
+                sampler.sample(face, corner, pattern.grid.steps() as usize, samples)?;
+            }
+
+            let first = (block.before.wedges + output.wedges.len()) as u32;
+            let triangles = pattern.triangles.iter().map(|triangle| triangle.map(|wedge| first + wedge));
+            match self.names.mesh.is_reversed(face as usize) {
+                true => output.triangles.extend(triangles.map(|[a, b, c]| [a, c, b])),
+                false => output.triangles.extend(triangles),
+            }
+
+            output.wedges.extend(pattern.points.iter().map(|point| {
+                let sample = &samples[point.sample as usize];
+                let next = (block.before.positions + output.positions.len()) as u32;
+                let position = point.on_side.map_or(next, |on_side| self.shared[self.slot(&sides, on_side)]);
+                if position == next {
+                    output.positions.push(sample.position.map(T::of));
+                }
+                let location = Location::in_corner(face, point.corner, T::of(point.at[0]), T::of(point.at[1]));
+                Wedge { position, normal: sample.normal.map(T::of), location }
+            }));
+        }
+        Ok(output)
+    }
+}
+
+fn with_room<T>(before: Counts, after: Counts) -> Tessellation<T> {
+    Tessellation {
+        positions: large::with_capacity(after.positions - before.positions),
+        wedges: large::with_capacity(after.wedges - before.wedges),
+        triangles: large::with_capacity(after.triangles - before.triangles),
+    }
+}
+
+pub fn tessellate<T: Real>(
+    surface: &Surface<f64, 3>,
+    names: &Names<'_>,
+    faces: &[u32],
+) -> Result<Tessellation<T>, Error> {
+    let grids = faces.iter().map(|&face| names.grid(face));
+    let cells = grids.clone().map(|grid| grid.steps().saturating_pow(2).saturating_mul(grid.domains().into()));
+    let triangles = cells.fold(0, u64::saturating_add).saturating_mul(names.domain.corners() as u64 - 2);
+    Error::check_limit("triangles", triangles, limits::ELEMENTS as u64)?;
+
+    let mut layout = Layout { names, faces, patterns: BTreeMap::new(), shared: Vec::new() };
+    for grid in grids {
+        layout.patterns.entry(grid.sides).or_insert_with(|| Pattern::new(grid));
+    }
+    let blocks = layout.number();
+
+    let mut output = with_room(Counts::default(), blocks.last().map_or(Counts::default(), |block| block.after));
+    threads::in_order(
+        &blocks,
+        |block| layout.make::<T>(block, GridSampler::new(surface)),
+        |Tessellation { positions, wedges, triangles }| {
+            output.positions.extend(positions);
+            output.wedges.extend(wedges);
+            output.triangles.extend(triangles);
+            Ok(())
+        },
+    )?;
+    Ok(output)
 }

@@ -1,12 +1,15 @@
-//! Affine maps from a face's parameters to those of a part of it. Every entry is dyadic, so they are exact.
+//! Affine maps from a face's parameters to those of a part of it. They are exact, but for the matrix of a strip.
 
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, extent, scale};
 
+/// Adding and subtracting this rounds to a multiple of 2^-20, which no chart's corners are finer than.
+const ROUNDER: f64 = (3u64 << 31) as f64;
+
 pub type Matrix<T> = [[T; 2]; 2];
 
 /// The map `p ↦ matrix · (p - origin)`. Subtracting first keeps the digits of a point near any corner.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Chart<T> {
     pub origin: [T; 2],
     pub matrix: Matrix<T>,
@@ -28,11 +31,16 @@ impl<T: Real> Chart<T> {
         extent(&self.matrix).exponent() as u32
     }
 
-    /// The same chart in another precision.
+    /// The part's corners at (0, 0), (1, 0) and (0, 1). They are dyadic with few digits, so `f32` holds them exactly, and
+    /// rounding undoes the error of a strip's matrix.
     #[inline(always)]
-    pub fn cast<U: Real>(self) -> Chart<U> {
-        let cast = |[a, b]: [T; 2]| [U::of(a.wide()), U::of(b.wide())];
-        Chart { origin: cast(self.origin), matrix: [cast(self.matrix[0]), cast(self.matrix[1])] }
+    pub fn corners(&self) -> [[f32; 2]; 3] {
+        let [[a, b], [c, d]] = self.matrix;
+        let inverse = 1.0 / self.determinant().wide();
+        let on_grid = |x: f64| (x + ROUNDER - ROUNDER) as f32;
+        let [u, v] = [self.origin[0].wide(), self.origin[1].wide()];
+        let along = |du: T, dv: T| [on_grid(u + du.wide() * inverse), on_grid(v + dv.wide() * inverse)];
+        [[u as f32, v as f32], along(d, -c), along(-b, a)]
     }
 
     #[inline(always)]
@@ -50,10 +58,7 @@ impl<T: Real> Chart<T> {
     #[inline(always)]
     pub fn unapply(&self, [s, t]: [T; 2]) -> [T; 2] {
         let [[a, b], [c, d]] = self.matrix;
-        // The determinant is a power of two, so its inverse needs no division.
-        let determinant = self.determinant();
-        let inverse = T::exp2i(-determinant.exponent());
-        add_scaled(self.origin, if determinant < T::ZERO { -inverse } else { inverse }, [d * s - b * t, a * t - c * s])
+        add_scaled(self.origin, T::ONE / self.determinant(), [d * s - b * t, a * t - c * s])
     }
 
     /// This map followed by `inner`.

@@ -149,21 +149,14 @@ impl Domain {
         }
     }
 
-    /// The same domain, seen from one of its corners.
+    /// The same domain, seen from one of its corners. A triangle's fourth is for its middle child, which is upside down.
     #[inline(always)]
     pub fn corner<T: Real>(self, corner: usize) -> Chart<T> {
-        let (o, l) = (T::ZERO, T::ONE);
-        let (origin, matrix) = match (self, corner) {
-            (_, 0) => return Chart::IDENTITY,
-            (Domain::Quad, 1) => ([l, o], [[o, l], [-l, o]]),
-            (Domain::Quad, 2) => ([l, l], [[-l, o], [o, -l]]),
-            (Domain::Quad, _) => ([o, l], [[o, -l], [l, o]]),
-            (Domain::Triangle, 1) => ([l, o], [[o, l], [-l, -l]]),
-            (Domain::Triangle, 2) => ([o, l], [[-l, -l], [l, o]]),
-            // Only as a child: the middle triangle, which is upside down.
-            (Domain::Triangle, _) => ([T::HALF; 2], [[-l, o], [o, -l]]),
+        let charts = match self {
+            Domain::Quad => &Corners::<T>::OF_QUAD,
+            Domain::Triangle => &Corners::<T>::OF_TRIANGLE,
         };
-        Chart { origin, matrix }
+        charts[corner % CHILDREN]
     }
 
     /// The quarter at a corner, or the middle of a triangle.
@@ -172,15 +165,37 @@ impl Domain {
         self.corner(child).magnified(T::TWO)
     }
 
-    /// The child that holds a point.
+    /// The child that holds a point. It takes no branch, since no processor could foresee it.
     #[inline(always)]
     pub fn child_at<T: Real>(self, [s, t]: [T; 2]) -> usize {
-        match (self, s >= T::HALF, t >= T::HALF) {
-            (Domain::Quad, false, false) => 0,
-            (Domain::Quad, true, false) | (Domain::Triangle, true, _) => 1,
-            (Domain::Quad, true, true) | (Domain::Triangle, false, true) => 2,
-            (Domain::Quad, false, true) => 3,
-            (Domain::Triangle, false, false) => 3 * usize::from(s + t >= T::HALF),
+        let [right, upper] = [usize::from(s >= T::HALF), usize::from(t >= T::HALF)];
+        match self {
+            Domain::Quad => right ^ (3 * upper),
+            Domain::Triangle => [0, 1, 2, 1, 3, 1, 2, 1][right + 2 * upper + 4 * usize::from(s + t >= T::HALF)],
         }
     }
+}
+
+struct Corners<T>(core::marker::PhantomData<T>);
+
+impl<T: Real> Corners<T> {
+    const OF_QUAD: [Chart<T>; CHILDREN] = {
+        let [o, l, m] = [T::ZERO, T::ONE, T::MINUS_ONE];
+        [
+            Chart::IDENTITY,
+            Chart { origin: [l, o], matrix: [[o, l], [m, o]] },
+            Chart { origin: [l, l], matrix: [[m, o], [o, m]] },
+            Chart { origin: [o, l], matrix: [[o, m], [l, o]] },
+        ]
+    };
+
+    const OF_TRIANGLE: [Chart<T>; CHILDREN] = {
+        let [o, l, m] = [T::ZERO, T::ONE, T::MINUS_ONE];
+        [
+            Chart::IDENTITY,
+            Chart { origin: [l, o], matrix: [[o, l], [m, m]] },
+            Chart { origin: [o, l], matrix: [[m, m], [l, o]] },
+            Chart { origin: [T::HALF; 2], matrix: [[m, o], [o, m]] },
+        ]
+    };
 }

@@ -6,17 +6,24 @@ use super::walk::{Point, Slots, Walk};
 pub type Quadrant = [Option<Point>; 3];
 
 /// The lattice with `width` points a side round a patch, row by row.
-#[inline]
-pub fn lattice<W: Walk>(mut corner: W, width: usize, quadrant: impl Fn(W) -> Quadrant) -> [Option<Point>; 16] {
+#[inline(always)]
+pub fn lattice<W: Walk>(first: W, width: usize, quadrant: impl Fn(W) -> Quadrant) -> [Option<Point>; 16] {
     let mut points = [None; 16];
-    for turns in 0..4 {
-        let [left, diagonal, right] = quadrant(corner);
-        for (point, at) in [(Some(corner.point()), (1, 1)), (left, (0, 1)), (diagonal, (0, 0)), (right, (1, 0))] {
-            let (i, j) = (0..turns).fold(at, |(i, j), _| (width - 1 - j, i));
-            points[j * width + i] = point;
+    let mut place = {
+        #[inline(always)]
+        |corner: W, turns: usize| {
+            let [left, diagonal, right] = quadrant(corner);
+            for (point, at) in [(Some(corner.point()), (1, 1)), (left, (0, 1)), (diagonal, (0, 0)), (right, (1, 0))] {
+                let (i, j) = (0..turns).fold(at, |(i, j), _| (width - 1 - j, i));
+                points[j * width + i] = point;
+            }
         }
-        corner = corner.next();
-    }
+    };
+    // Without a loop every place is a constant.
+    place(first, 0);
+    place(first.next(), 1);
+    place(first.next().next(), 2);
+    place(first.previous(), 3);
     points
 }
 

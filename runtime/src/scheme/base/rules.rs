@@ -5,16 +5,13 @@
 use super::walk::Point;
 use crate::math::number::Number;
 
-/// Makes new points as weighted sums of earlier ones.
-pub trait Rows<W: Number> {
+/// A weighted sum of points in the making.
+pub trait Terms<W: Number> {
     /// Adds a term to the current row.
     fn term(&mut self, point: Point, weight: W);
 
-    /// Ends the current row and returns its point.
-    fn finish(&mut self) -> Point;
-
     /// Adds `share` times the mean of some points to the current row.
-    #[inline]
+    #[inline(always)]
     fn mean(&mut self, points: impl IntoIterator<Item = Point, IntoIter: ExactSizeIterator>, share: W) {
         let points = points.into_iter();
         let weight = share * W::ratio(1, points.len() as i64);
@@ -22,6 +19,12 @@ pub trait Rows<W: Number> {
             self.term(point, weight.clone());
         }
     }
+}
+
+/// Makes new points as weighted sums of earlier ones.
+pub trait Rows<W: Number>: Terms<W> {
+    /// Ends the current row and returns its point.
+    fn finish(&mut self) -> Point;
 }
 
 /// The points round an edge between two faces.
@@ -46,10 +49,10 @@ pub trait VertexRing {
 /// The rules of a scheme with a new point for each old vertex and edge. Where a step makes quads, each face gets its
 /// centroid too. A sharp edge gets its midpoint, and a corner stays.
 pub trait PrimalRules {
-    fn smooth_edge<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl EdgeRing);
-    fn smooth_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, ring: &impl VertexRing);
+    fn smooth_edge<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl EdgeRing);
+    fn smooth_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, ring: &impl VertexRing);
     /// `neighbours` are the far ends of its two sharp edges.
-    fn crease_vertex<W: Number>(rows: &mut impl Rows<W>, share: W, vertex: Point, neighbours: [Point; 2]);
+    fn crease_vertex<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, neighbours: [Point; 2]);
 }
 
 /// The rules of a scheme with a new point for each corner of each old face.

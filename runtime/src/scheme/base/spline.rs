@@ -1,7 +1,7 @@
 //! Uniform B-splines: curves, and their tensor products.
 
 use super::polynomial::{ORDERS, Polynomial};
-use super::rules::Rows;
+use super::rules::Terms;
 use super::walk::Point;
 use crate::math::lanes::{Lane, four, sixteen};
 use crate::math::number::Number;
@@ -9,7 +9,7 @@ use crate::math::real::Real;
 use crate::math::vector::{add_scaled, scale};
 
 /// The cubic B-spline's rule for an old point of its polygon.
-pub fn cubic_vertex_rule<W: Number>(rows: &mut impl Rows<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
+pub fn cubic_vertex_rule<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
     rows.term(vertex, share.clone() * W::ratio(3, 4));
     rows.mean(neighbours, share * W::ratio(1, 4));
 }

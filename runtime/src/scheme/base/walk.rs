@@ -12,29 +12,34 @@ ids! {
 pub trait Walk: Copy {
     fn next(self) -> Self;
     fn previous(self) -> Self;
-    /// The same edge in the neighbouring face, so it starts at the other end.
-    fn twin(self) -> Option<Self>;
-    fn is_sharp(self) -> bool;
+    /// The same edge in the neighbouring face, so it starts at the other end, unless the edge is sharp.
+    fn across(self) -> Option<Self>;
     /// The point at the corner or, in a dual scheme, on the face.
     fn point(self) -> Point;
 
     /// The next face counter-clockwise round the corner, unless a sharp edge is in the way.
     #[inline(always)]
     fn left(self) -> Option<Self> {
-        Some(self.previous()).filter(|edge| !edge.is_sharp())?.twin()
+        self.previous().across()
     }
 
     /// The next face clockwise round the corner, unless a sharp edge is in the way.
     #[inline(always)]
     fn right(self) -> Option<Self> {
-        Some(self).filter(|edge| !edge.is_sharp())?.twin().map(Self::next)
+        Some(self.across()?.next())
     }
 
-    /// The same corner of each face of its sector, counter-clockwise from the sharp edge.
-    #[inline]
-    fn fan(self, sector: Sector) -> impl Iterator<Item = Self> {
-        let first = (0..sector.position).fold(self, |face, _| face.right().unwrap_or(face));
-        core::iter::successors(Some(first), |face| face.left()).take(sector.faces.into())
+    /// Calls `visit` with the same corner of each face of its sector, counter-clockwise from the sharp edge, and returns
+    /// the last.
+    #[inline(always)]
+    fn for_each_in_fan(self, sector: Sector, mut visit: impl FnMut(Self)) -> Self {
+        let mut face = (0..sector.position).fold(self, |face, _| face.right().unwrap_or(face));
+        visit(face);
+        for _ in 1..sector.faces {
+            face = face.left().unwrap_or(face);
+            visit(face);
+        }
+        face
     }
 }
 
@@ -49,11 +54,8 @@ impl<W: Walk> Walk for Mirrored<W> {
     fn previous(self) -> Self {
         Mirrored(self.0.next())
     }
-    fn twin(self) -> Option<Self> {
-        self.0.previous().twin().map(|edge| Mirrored(edge.next()))
-    }
-    fn is_sharp(self) -> bool {
-        self.0.previous().is_sharp()
+    fn across(self) -> Option<Self> {
+        self.0.previous().across().map(|edge| Mirrored(edge.next()))
     }
     fn point(self) -> Point {
         self.0.point()
@@ -68,7 +70,7 @@ pub trait Slots {
     fn phantom(&mut self, a: Point, b: Point, c: Point) -> Point;
 
     /// Pushes those of some points that exist.
-    #[inline]
+    #[inline(always)]
     fn push_present(&mut self, points: &[Option<Point>]) {
         for &point in points.iter().flatten() {
             self.push(point);

@@ -1,0 +1,32 @@
+//! Large arrays that are written once from end to end, for which the operating system's page faults can cost more than
+//! the work that fills them.
+
+use alloc::vec::Vec;
+
+/// `Vec::with_capacity`. Linux is advised to back a large one with huge pages, as NumPy does for its arrays.
+pub fn with_capacity<V>(capacity: usize) -> Vec<V> {
+    #[allow(unused_mut, reason = "only Linux takes advice")]
+    let mut values: Vec<V> = Vec::with_capacity(capacity);
+    #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let memory = values.spare_capacity_mut().as_mut_ptr_range();
+        let start = memory.start.cast::<libc::c_void>().map_addr(|start| start.next_multiple_of(HUGE_PAGE));
+        let length = memory.end.addr().saturating_sub(start.addr()) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            // SAFETY: the range lies within the vector's own memory, and this advice changes none of its contents.
+            #[allow(unsafe_code)]
+            unsafe {
+                libc::madvise(start, length, libc::MADV_HUGEPAGE);
+            }
+        }
+    }
+    values
+}
+
+/// `vec![value; count]`, from [`with_capacity`].
+pub fn filled<V: Clone>(value: V, count: usize) -> Vec<V> {
+    let mut values = with_capacity(count);
+    values.resize(count, value);
+    values
+}

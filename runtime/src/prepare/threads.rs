@@ -1,0 +1,51 @@
+//! Sharing work among rayon's threads under the `parallel` feature. Callers cut their work up in the same way however
+//! many threads there are, and take the results in order, so nothing depends on that number.
+
+use crate::error::Error;
+use alloc::vec::Vec;
+#[cfg(feature = "parallel")]
+use rayon::prelude::*;
+
+/// Calls `make` with each job, and `take` with each result in order, until either fails.
+pub fn in_order<J: Sync, R: Send>(
+    jobs: &[J],
+    make: impl Fn(&J) -> Result<R, Error> + Sync,
+    mut take: impl FnMut(R) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
+    #[cfg(feature = "parallel")]
+    if jobs.len() > 1 && rayon::current_num_threads() > 1 {
+        // Only two waves of results exist at once: one is taken while the next is made.
+        const JOBS_PER_THREAD: usize = 8;
+        let mut take_all = |results: Vec<Result<R, Error>>| results.into_iter().try_for_each(|result| take(result?));
+        let mut made = Vec::new();
+        for wave in jobs.chunks(JOBS_PER_THREAD * rayon::current_num_threads()) {
+            let taken;
+            (taken, made) = rayon::join(|| take_all(made), || wave.par_iter().with_max_len(1).map(&make).collect());
+            taken?;
+        }
+        return take_all(made);
+    }
+    jobs.iter().try_for_each(|job| take(make(job)?))
+}
+
+/// The result of each job, or the first error.
+pub fn map<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> Result<R, Error> + Sync) -> Result<Vec<R>, Error> {
+    #[cfg(feature = "parallel")]
+    if jobs.len() > 1 && rayon::current_num_threads() > 1 {
+        return jobs.par_iter().map(&make).collect::<Vec<_>>().into_iter().collect();
+    }
+    jobs.iter().map(make).collect()
+}
+
+/// Runs `batch` on matching chunks of its input and output, and returns the error of the first chunk that has one.
+#[cfg(feature = "parallel")]
+pub fn in_chunks<I: Sync, O: Send>(
+    input: &[I],
+    output: &mut [O],
+    batch: impl Fn(&[I], &mut [O]) -> Result<(), Error> + Sync,
+) -> Result<(), Error> {
+    const CHUNK: usize = 4096;
+    Error::check_length("samples", input.len(), output.len())?;
+    let chunks = input.par_chunks(CHUNK).zip(output.par_chunks_mut(CHUNK));
+    chunks.find_map_first(|(input, output)| batch(input, output).err()).map_or(Ok(()), Err)
+}

@@ -1,0 +1,50 @@
+//! Boxes in single precision, for a model of about unit size.
+
+use crate::math::lanes::Elementary;
+use crate::math::real::Real;
+use crate::math::vector::{add, length, scale, sub};
+use core::array::from_fn;
+
+/// Covers the rounding of a box, and of a ray that starts near the model, to `f32`.
+const PADDING: f32 = 8e-6;
+/// Beyond anything at unit size.
+pub const FAR: f32 = 1e9;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    pub(super) low: [f32; 3],
+    pub(super) high: [f32; 3],
+}
+
+impl Bounds {
+    pub const EMPTY: Bounds = Bounds { low: [FAR; 3], high: [-FAR; 3] };
+
+    pub fn around<T: Real>([low, high]: [[T; 3]; 2]) -> Bounds {
+        Bounds { low: low.map(|x| x.wide() as f32 - PADDING), high: high.map(|x| x.wide() as f32 + PADDING) }
+    }
+
+    #[inline]
+    pub fn union(self, other: Bounds) -> Bounds {
+        Bounds {
+            low: from_fn(|i| Elementary::min(self.low[i], other.low[i])),
+            high: from_fn(|i| Elementary::max(self.high[i], other.high[i])),
+        }
+    }
+
+    /// The middle and the radius of a ball that holds it.
+    #[inline(always)]
+    pub fn ball(self) -> ([f64; 3], f64) {
+        let [low, high] = [self.low, self.high].map(|[x, y, z]| [f64::from(x), f64::from(y), f64::from(z)]);
+        (scale(add(low, high), 0.5), 0.5 * length(sub(high, low)))
+    }
+
+    /// Twice the middle.
+    pub(super) fn middle(self, axis: usize) -> f32 {
+        self.low[axis] + self.high[axis]
+    }
+
+    pub(super) fn area(self) -> f32 {
+        let [x, y, z] = from_fn(|i| (self.high[i] - self.low[i]).max(0.0));
+        x * y + y * z + z * x
+    }
+}

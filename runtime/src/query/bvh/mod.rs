@@ -1,0 +1,6 @@
+//! A bounding volume hierarchy with eight children a node, for a model of about unit size.
+
+pub mod bounds;
+mod deal;
+pub mod tree;
+mod walks;

@@ -1,0 +1,121 @@
+//! From a query in the model's own coordinates to its answer, in `f64`.
+
+use super::closest::Nearest;
+use super::index::PieceIndex;
+use super::intersect::{Found, Search, Wanted};
+use super::line::Line;
+use super::tolerances::ACCURACY;
+use super::types::{Closest, Hit, Ray};
+use crate::error::Error;
+use crate::eval::sample::Limit;
+use crate::math::real::Float;
+use crate::math::vector::{add_scaled, dot, extent, length, scale, sub};
+use alloc::vec::Vec;
+
+/// From beyond this many sizes away rounding hides the model's shape, so a closest-point query comes that near first.
+const FARTHEST: f64 = 1e15;
+
+pub fn check_finite(point: [f64; 3]) -> Result<(), Error> {
+    Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")
+}
+
+pub fn check_radius(radius: f64) -> Result<(), Error> {
+    Error::require(radius >= 0.0, "the radius must be a number that is not negative")
+}
+
+/// The part of a ray that lies in the model's box.
+struct Passage {
+    /// It starts where the ray enters.
+    line: Line,
+    /// The distances along the ray at which it enters and leaves.
+    range: [f64; 2],
+}
+
+impl PieceIndex {
+    #[inline(always)]
+    fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
+        let line @ Line { start, heading, speed } = self.line(ray)?;
+        let range = self.clip(start, heading, ray.range().map(|t| t * speed));
+        Ok(range.map(|range| Passage { line: Line { start: add_scaled(start, range[0], heading), ..line }, range }))
+    }
+
+    #[inline(always)]
+    fn search(
+        &self,
+        Passage { line, range: [enter, leave] }: &Passage,
+        wanted: Wanted<'_>,
+    ) -> Result<Option<Found>, Error> {
+        f64::vectorised(Search::new(self, line.start, line.heading, leave - enter, wanted))
+            .map_err(|piece| self.unresolved(piece.patch()))
+    }
+
+    #[inline(always)]
+    fn describe(&self, Passage { line, range: [enter, _] }: &Passage, found: Found) -> Result<Hit<f64>, Error> {
+        let location = self.location(found.piece, found.at);
+        let normal = match found.normal {
+            Some(normal) => scale(normal, 1.0 / length(normal)),
+            None => self.topology.view(&self.values).normal(location)?,
+        };
+        let position = self.restore(add_scaled(line.start, found.distance, line.heading));
+        let t = (enter + found.distance) / line.speed;
+        if t.is_finite() { Ok(Hit { t, location, position, normal }) } else { Err(Error::Overflow) }
+    }
+
+    pub(super) fn hit(&self, ray: Ray<f64>, wanted: Wanted<'_>) -> Result<Option<Hit<f64>>, Error> {
+        let Some(passage) = self.passage(ray)? else { return Ok(None) };
+        self.search(&passage, wanted)?.map(|found| self.describe(&passage, found)).transpose()
+    }
+
+    pub(super) fn all_hits(&self, ray: Ray<f64>) -> Result<Vec<Hit<f64>>, Error> {
+        let Some(passage) = self.passage(ray)? else { return Ok(Vec::new()) };
+        let mut found = Vec::new();
+        self.search(&passage, Wanted::All(&mut found))?;
+        found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+
+        // Every piece at a seam reports the same hit. One way in and one way out are kept of those that coincide.
+        let leaves = |hit: &Hit<f64>| dot(hit.normal, passage.line.heading) > 0.0;
+        let mut hits: Vec<Hit<f64>> = Vec::new();
+        for coincident in found.chunk_by(|a, b| b.distance - a.distance <= ACCURACY) {
+            let first = hits.len();
+            for &found in coincident {
+                let hit = self.describe(&passage, found)?;
+                if hits[first..].iter().all(|kept| leaves(kept) != leaves(&hit)) {
+                    hits.push(hit);
+                }
+            }
+        }
+        Ok(hits)
+    }
+
+    pub(super) fn closest(&self, point: [f64; 3], radius: f64) -> Result<Option<Closest<f64>>, Error> {
+        check_finite(point)?;
+        check_radius(radius)?;
+        let offset = sub(point, self.origin);
+        let pull = (FARTHEST / extent(&[offset])).min(self.unit);
+        let nearest = f64::vectorised(Nearest::new(self, scale(offset, pull), radius * pull));
+        let Some(best) = nearest.map_err(|piece| self.unresolved(piece.patch()))? else { return Ok(None) };
+
+        let view = self.topology.view(&self.values);
+        let location = self.location(best.piece, best.at);
+        let [position] = view.evaluate(location)?;
+        let distance = best.distance / pull;
+        let winding = self.topology.is_closed().then(|| self.winding_number(point)).transpose()?;
+        let signed_distance = winding.map(|winding| if winding > 0 { -distance } else { distance });
+        Ok(Some(Closest {
+            distance,
+            signed_distance,
+            location,
+            position: self.restore(position),
+            normal: view.normal(location)?,
+        }))
+    }
+
+    pub(super) fn winding_number(&self, point: [f64; 3]) -> Result<i32, Error> {
+        check_finite(point)?;
+        let point = scale(sub(point, self.origin), self.unit);
+        if (0..3).any(|axis| point[axis] < self.bounds[0][axis] || point[axis] > self.bounds[1][axis]) {
+            return Ok(0);
+        }
+        Ok(self.crossings_from(point)?.iter().map(|crossing| crossing.sign).sum())
+    }
+}

@@ -1,0 +1,121 @@
+//! What takes a class's control points straight to the Bézier points of its pieces, so that no patch stores any.
+
+use super::net::{Conversion, Embedding, from_powers, hull_from_powers};
+use crate::eval::descent::SELF_SIMILAR;
+use crate::math::across::WIDE;
+use crate::math::lanes::Lanes;
+use crate::math::vector::{combine, dot, sub};
+use crate::scheme::Scheme;
+use crate::surface::bases::{FUNCTIONS, RING_PIECES, RingBases, for_each_unit_descent};
+use alloc::{vec, vec::Vec};
+use core::array::from_fn;
+use limitform_tables::Record;
+
+/// How many rings have leaves, and how many more make the cap's box tight before the loose hull of the rest closes it.
+pub const INDEXED_RINGS: u8 = 4;
+pub const CAP_RINGS: u8 = 4;
+pub const INDEXED_PIECES: usize = INDEXED_RINGS as usize * RING_PIECES;
+
+/// A control point's weight in each of 16 points, whose convex hull holds some of the surface.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub struct HullColumn([[f64; 8]; 2]);
+
+impl HullColumn {
+    fn new(weight: impl Fn(usize) -> f64) -> HullColumn {
+        HullColumn(from_fn(|half| from_fn(|lane| weight(8 * half + lane))))
+    }
+}
+
+/// Adds the share of one control point, at some height, to the heights of a hull's points.
+#[inline(always)]
+pub fn add_height<L: Lanes<f64, 8>>([low, high]: [L; 2], HullColumn(weights): &HullColumn, height: f64) -> [L; 2] {
+    [low.load(weights[0]).fma(low.splat(height), low), low.load(weights[1]).fma(low.splat(height), high)]
+}
+
+/// Along a direction and above the first control point: the least height of a hull's points, and the height of the
+/// first. In a piece's hull that one lies on the surface.
+#[inline(always)]
+pub fn heights<L: Lanes<f64, 8>>(
+    zero: L,
+    hull: &[HullColumn],
+    control: impl Fn(usize) -> [f64; 3],
+    direction: [f64; 3],
+) -> [f64; 2] {
+    let first = control(0);
+    let mut heights = [zero; 2];
+    for (place, column) in hull.iter().enumerate().skip(1) {
+        heights = add_height(heights, column, dot(direction, sub(control(place), first)));
+    }
+    [heights[0].lesser(heights[1]).least(), heights[0].store()[0]]
+}
+
+#[derive(Clone, Debug)]
+pub struct ClassNets {
+    size: usize,
+    /// For each indexed piece. A regular class has one.
+    pub nets: Vec<Conversion>,
+    /// For those pieces, and then for parts of the cap: a column for each control point.
+    hulls: Vec<HullColumn>,
+}
+
+impl ClassNets {
+    pub fn regular(scheme: Scheme) -> ClassNets {
+        let coefficients = scheme.power_matrix(1.0);
+        let points: Vec<[f64; 16]> =
+            hull_from_powers(scheme.domain()).iter().map(|row| combine(row, &coefficients)).collect();
+        let hulls = (0..scheme.patch_size()).map(|control| HullColumn::new(|point| points[point][control])).collect();
+        ClassNets { size: scheme.patch_size(), nets: vec![Conversion::new(scheme, Embedding::Extended)], hulls }
+    }
+
+    /// A class that is too large has none, and its pieces come from a descent each time.
+    pub fn irregular(scheme: Scheme, record: Record<'_, f64>) -> Option<ClassNets> {
+        let size = record.size();
+        let bases = RingBases::new(scheme, record, (INDEXED_RINGS + CAP_RINGS).into())?;
+        let [to_net, to_hull] = [from_powers(scheme.domain(), Embedding::Extended), hull_from_powers(scheme.domain())];
+
+        let mut class = ClassNets { size, nets: Vec::new(), hulls: Vec::new() };
+        for (piece, functions) in bases.pieces().enumerate() {
+            let points = |rows: &[[f64; 16]]| -> Vec<Vec<[f64; FUNCTIONS]>> {
+                functions.iter().map(|functions| rows.iter().map(|row| combine(row, &functions.0)).collect()).collect()
+            };
+            let hull = points(&to_hull);
+            class.hulls.extend(
+                (0..size).map(|control| HullColumn::new(|point| hull[control / FUNCTIONS][point][control % FUNCTIONS])),
+            );
+            if piece < INDEXED_PIECES {
+                let net = points(&to_net);
+                let column =
+                    |control: usize| net[control / FUNCTIONS].iter().map(move |point| point[control % FUNCTIONS]);
+                class.nets.push(Conversion((1..size).flat_map(column).collect()));
+            }
+        }
+        class.add_rest(record)?;
+        Some(class)
+    }
+
+    /// Adds the control points of what lies inside the last ring, 16 at a time.
+    fn add_rest(&mut self, record: Record<'_, f64>) -> Option<()> {
+        let size = self.size;
+        let start = self.hulls.len();
+        self.hulls.resize(start + size.div_ceil(16) * size, HullColumn([[0.0; 8]; 2]));
+        for_each_unit_descent(record, |first, mut descent| {
+            let mut points = vec![[0.0; WIDE]; size];
+            descent.advance((INDEXED_RINGS + CAP_RINGS - 1).into())?;
+            descent.placed_child(SELF_SIMILAR, &mut points)?;
+            for (hull, points) in self.hulls[start..].chunks_mut(size).zip(points.chunks(16)) {
+                for (channel, column) in hull[first..].iter_mut().enumerate().take(WIDE) {
+                    *column = HullColumn::new(|point| points[point % points.len()][channel]);
+                }
+            }
+            Some(())
+        })
+    }
+
+    /// The hulls that hold a patch's leaf, by its place among the patch's. The cap comes last, and has several.
+    #[inline(always)]
+    pub fn hulls(&self, leaf: usize) -> core::slice::ChunksExact<'_, HullColumn> {
+        let end = if leaf == INDEXED_PIECES { self.hulls.len() } else { (leaf + 1) * self.size };
+        self.hulls[leaf * self.size..end].chunks_exact(self.size)
+    }
+}

@@ -1,0 +1,40 @@
+//! The frames that nets are searched in.
+
+use crate::math::lanes::Lanes;
+use crate::math::vector::dot;
+
+/// A right-handed frame whose last vector is a unit direction (Duff and others, "Building an Orthonormal Basis,
+/// Revisited").
+#[inline(always)]
+pub fn frame_along(direction @ [x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
+    let sign = 1.0f64.copysign(z);
+    let a = -1.0 / (sign + z);
+    [[1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y], direction]
+}
+
+/// The map into a frame. The fourth lane is zero.
+#[derive(Clone, Copy)]
+pub struct Projection<L> {
+    columns: [L; 3],
+    shift: L,
+}
+
+impl<L: Lanes<f64, 4>> Projection<L> {
+    #[inline(always)]
+    pub fn new(zero: L, origin: [f64; 3], [x, y, z]: [[f64; 3]; 3]) -> Self {
+        Projection {
+            columns: [
+                zero.load([x[0], y[0], z[0], 0.0]),
+                zero.load([x[1], y[1], z[1], 0.0]),
+                zero.load([x[2], y[2], z[2], 0.0]),
+            ],
+            shift: zero.load([-dot(x, origin), -dot(y, origin), -dot(z, origin), 0.0]),
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, [x, y, z]: [f64; 3]) -> L {
+        let Projection { columns: [by_x, by_y, by_z], shift } = *self;
+        by_x.fma(shift.splat(x), by_y.fma(shift.splat(y), by_z.fma(shift.splat(z), shift)))
+    }
+}

@@ -1,0 +1,39 @@
+//! What a tessellation gives.
+
+use crate::eval::surface::sample::Location;
+use alloc::vec::Vec;
+
+/// A vertex as one face of the control mesh sees it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Wedge<T> {
+    /// Its index in [`Tessellation::positions`].
+    pub position: u32,
+    /// The exact outward normal on this side of any crease.
+    pub normal: [T; 3],
+    /// Where to evaluate other channels, such as texture coordinates.
+    pub location: Location<T>,
+}
+
+/// Triangles on the limit surface. A closed surface gives a watertight mesh.
+///
+/// ```
+/// use limitform::{Density, Mesh, Scheme, Tessellation};
+/// let mesh = Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
+/// let points = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+/// let tessellation = Tessellation::new(&mesh, Scheme::Loop, &points, Density::Rate(3))?;
+/// assert_eq!((tessellation.positions.len(), tessellation.triangles.len()), (20, 36));
+/// # Ok::<(), limitform::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Tessellation<T> {
+    /// The vertices, each once.
+    pub positions: Vec<[T; 3]>,
+    /// The triangles' corners.
+    pub wedges: Vec<Wedge<T>>,
+    /// Three wedges each, counter-clockwise seen from outside.
+    pub triangles: Vec<[u32; 3]>,
+}
