@@ -1,136 +1,219 @@
 //! Surface area. Its integrand is a square root, so it is the one measure that needs a tolerance.
+//!
+//! Eight patches of one class go side by side. A piece takes Gauss rules with more and more points until two agree. The
+//! rings of an irregular patch soon shrink by a steady ratio, so a geometric series stands for those that are left, and
+//! rings are added until that estimate settles.
 
+use super::measures::Patches;
+use super::rough_area::rough_area;
+use super::side_by_side::{Coefficients, coefficients};
 use super::topology::Topology;
 use crate::error::Error;
-use crate::eval::descent::Descent;
-use crate::eval::surface::rings::for_each_ring;
+use crate::eval::classes::IN_ORDER;
+use crate::eval::descent::{Descent, RING};
+use crate::eval::surface::rings::MOST_RINGS;
 use crate::eval::surface::volume::finite;
-use crate::eval::tree::NodeId;
 use crate::eval::zoom::Zoom;
+use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
+use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
-use crate::math::vector::{dot, extent};
+use crate::math::vector::dot;
 use crate::prepare::values::Values;
 use crate::scheme::Scheme;
-use crate::scheme::base::domain::{Domain, with_order};
-use crate::scheme::base::polynomial::{Polynomial, SpaceLine};
+use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
+use crate::scheme::base::polynomial::SpaceLine;
 use core::array::from_fn;
+use limitform_tables::Record;
 
-/// The Gauss points a side, which fill the lanes.
-const POINTS: usize = 8;
-/// The most times that a patch is quartered.
-const MOST_SPLITS: u32 = 14;
 /// The least tolerance, in units of the type's epsilon.
 const LEAST_TOLERANCE: f64 = 256.0;
-/// The shares of the tolerance that go to each ring, and to what is left inside the last.
-const RING_SHARE: f64 = 0.125;
-const REST_SHARE: f64 = 0.01;
-/// One Gauss rule is always within this relative error on a ring that is this far in, where the shape has settled.
-const UNCHECKED_ERROR: f64 = 1e-4;
-const UNCHECKED_RADIUS: f64 = 1e-3;
+/// The shares of the tolerance that go to each piece of the outermost ring, and to the series.
+const PIECE_SHARE: f64 = 0.125;
+const SERIES_SHARE: f64 = 0.25;
+/// The most and the fewest Gauss points a side. A rule with fewer could agree with the next by chance.
+const MOST_POINTS: usize = 10;
+const FEWEST_POINTS: usize = 3;
+/// The first rule that a patch tries.
+const FIRST_POINTS: usize = 5;
+/// Where two rules agree this much better than they need, the next piece tries a shorter one.
+const AMPLE: f64 = 1.0 / 32.0;
+/// No ring has more than this share of the area of the one round it.
+const SLOWEST_RATIO: f64 = 0.6;
+/// The series has not settled by chance if its last change but one was within this factor too.
+const SETTLING: f64 = 8.0;
 
-/// A square within the unit square, which a triangle collapses.
-#[derive(Clone, Copy)]
-struct Square<'a, T> {
-    patch: &'a Polynomial<T, 3>,
-    domain: Domain,
-    low: [T; 2],
-    width: T,
+#[inline(always)]
+fn total<T: Real, L: Lanes<T, PATCH_LANES>>(lanes: L) -> T {
+    lanes.store().into_iter().fold(T::ZERO, |sum, lane| sum + lane)
 }
 
-impl<T: Real> Square<'_, T> {
-    /// The Gauss rule, with a line of constant `t` in each lane.
-    #[inline(always)]
-    fn rule<L: Lanes<T, POINTS>, const ORDER: usize>(self, zero: L) -> T {
-        let [nodes, weights] = [0, 1].map(|part| from_fn::<T, POINTS, _>(|i| T::GAUSS[POINTS][i][part]));
-        let t: [T; POINTS] = from_fn(|i| self.low[1] + self.width * nodes[i]);
-        let spans = t.map(|t| Domain::of_order(ORDER).width_at(t));
-        let lines = SpaceLine::<L, ORDER>::new::<T>(
-            zero.load(t),
-            #[inline(always)]
-            |i, axis| zero.splat(self.patch[i][axis]),
-        );
+#[inline(always)]
+fn gap<T: Real, L: Lanes<T, PATCH_LANES>>(a: L, b: L) -> L {
+    (a - b).greater(b - a)
+}
 
-        let mut sums = [T::ZERO; POINTS];
-        for i in 0..POINTS {
-            let [_, normal] = lines.at::<T>(zero.load(spans) * zero.splat(self.low[0] + self.width * nodes[i]));
-            let squares = dot(normal, normal).store();
-            for lane in 0..POINTS {
-                sums[lane] += weights[i] * squares[lane].sqrt();
+/// A triangle is collapsed from the square.
+#[inline(always)]
+fn by_rule<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(patch: &Coefficients<L>, points: usize) -> L {
+    let rule = &T::GAUSS[points][..points];
+    let zero = patch[0][0].splat(T::ZERO);
+    let mut area = zero;
+    for &[t, weight_t] in rule {
+        let width = Domain::of_order(ORDER).width_at(t);
+        let line = SpaceLine::<L, ORDER>::new::<T>(
+            zero.splat(t),
+            #[inline(always)]
+            |i, axis| patch[axis][i],
+        );
+        for &[s, weight_s] in rule {
+            let [_, normal] = line.at::<T>(zero.splat(s * width));
+            area = dot(normal, normal).root().fma(zero.splat(weight_s * weight_t * width), area);
+        }
+    }
+    area
+}
+
+/// The areas of some pieces of about unit size, to a relative tolerance on their sum. `points` is the rule to start from,
+/// and becomes that for the next pieces.
+#[inline(always)]
+fn of_pieces<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(
+    patch: &Coefficients<L>,
+    tolerance: T,
+    points: &mut usize,
+) -> L {
+    let mut coarse: Option<L> = None;
+    let mut count = *points;
+    loop {
+        let fine = by_rule::<T, L, ORDER>(patch, count);
+        let allowed = tolerance * total(fine) + T::EPSILON * T::EPSILON;
+        if let Some(errors) = coarse.replace(fine).map(
+            #[inline(always)]
+            |coarse| gap(coarse, fine),
+        ) {
+            if total(errors) <= allowed {
+                *points = (count - 1 - usize::from(total(errors) < T::of(AMPLE) * allowed)).max(FEWEST_POINTS);
+                return fine;
+            }
+            if count == MOST_POINTS {
+                *points = MOST_POINTS - 1;
+                let mut lanes = [[[T::ZERO; PATCH_LANES]; 16]; 3];
+                for (lanes, coefficient) in lanes.as_flattened_mut().iter_mut().zip(patch.as_flattened()) {
+                    *lanes = coefficient.store();
+                }
+                return fine.load(one_by_one(Domain::of_order(ORDER), &lanes, fine.store(), errors.store(), allowed));
             }
         }
-        (0..POINTS).fold(T::ZERO, |sum, lane| sum + sums[lane] * spans[lane] * weights[lane]) * self.width * self.width
-    }
-
-    /// Splits the square until its quarters agree with `whole` to within `allowed`.
-    fn refine(self, whole: T, allowed: T, splits_left: u32) -> T {
-        let width = self.width * T::HALF;
-        let quarters = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|at: [i32; 2]| {
-            let quarter = Square { low: [0, 1].map(|i| self.low[i] + width * T::integer(at[i])), width, ..self };
-            (quarter, T::vectorised(quarter))
-        });
-        let sum = quarters.iter().fold(T::ZERO, |sum, &(_, area)| sum + area);
-        if (sum - whole).abs() <= allowed || splits_left == 0 || !sum.is_finite() {
-            return sum;
-        }
-        // The integrand is rough only at points and along curves, which about two quarters share.
-        quarters
-            .into_iter()
-            .fold(T::ZERO, |sum, (quarter, area)| sum + quarter.refine(area, allowed * T::HALF, splits_left - 1))
+        count += 1;
     }
 }
 
-impl<T: Real> Kernel<T> for Square<'_, T> {
-    type Output = T;
+/// Replaces the areas whose errors are too large by those of [`rough_area`].
+#[cold]
+#[inline(never)]
+fn one_by_one<T: Real>(
+    domain: Domain,
+    patch: &Coefficients<[T; PATCH_LANES]>,
+    areas: [T; PATCH_LANES],
+    errors: [T; PATCH_LANES],
+    allowed: T,
+) -> [T; PATCH_LANES] {
+    let allowed = allowed / T::integer(PATCH_LANES as i32);
+    from_fn(|lane| match errors[lane] <= allowed {
+        true => areas[lane],
+        false => rough_area(domain, &from_fn(|term| from_fn(|axis| patch[axis][term][lane])), allowed + T::EPSILON),
+    })
+}
+
+/// Eight patches of one class, whose control points are at the front of `scratch`. It gives each one's area.
+struct EightPatches<'a, T> {
+    scheme: Scheme,
+    record: Record<'a, T>,
+    is_regular: bool,
+    scratch: &'a mut [[T; WIDE]],
+    tolerance: T,
+}
+
+impl<T: Real> Kernel<T> for EightPatches<'_, T> {
+    type Output = Option<[T; PATCH_LANES]>;
 
     #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> T {
-        with_order!(self.domain, ORDER => self.rule::<X8, ORDER>(zero))
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Self::Output {
+        with_order!(self.scheme.domain(), ORDER => self.areas::<X8, ORDER>(zero))
     }
 }
 
-/// The area of a regular patch in a ring of some relative radius.
-fn regular_area<T: Real>(scheme: Scheme, scale: T, controls: &Polynomial<T, 3>, radius: T, tolerance: T) -> T {
-    // At unit size, since the integrand's square has the fourth power of a length.
-    let mut patch = scheme.polynomial(scale, controls);
-    patch[0] = [T::ZERO; 3];
-    let size = T::exp2i(extent(&patch).exponent());
-    for x in patch.as_flattened_mut() {
-        *x = *x / size;
-    }
+impl<T: Real> EightPatches<'_, T> {
+    #[inline(always)]
+    fn areas<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<[T; PATCH_LANES]> {
+        let EightPatches { scheme, record, is_regular, scratch, tolerance } = self;
+        // At unit size, since the integrand's square has the fourth power of a length.
+        let local = Zoom::at([T::ZERO; WIDE]);
+        let mut whole = local;
+        whole.recentre(scratch.get_mut(..record.size())?);
+        whole.normalise(scratch.get_mut(..record.size())?);
 
-    // A ring's share of the area falls as its radius squared, so inner ones can be rough and the innermost unchecked.
-    let square = Square { patch: &patch, domain: scheme.domain(), low: [T::ZERO; 2], width: T::ONE };
-    let whole = T::vectorised(square);
-    let allowed = tolerance * T::of(RING_SHARE) / radius;
-    let is_unchecked = allowed > T::of(UNCHECKED_ERROR) && radius < T::of(UNCHECKED_RADIUS);
-    let area = if is_unchecked { whole } else { square.refine(whole, allowed * whole + T::EPSILON, MOST_SPLITS) };
-    area * size * size
+        let mut points = FIRST_POINTS;
+        let areas = if is_regular {
+            let patch = coefficients(zero, scheme, &local, scratch, &IN_ORDER[..scheme.patch_size()])?;
+            of_pieces::<T, L, ORDER>(&patch, tolerance * T::of(SERIES_SHARE), &mut points)
+        } else {
+            of_rings::<T, L, ORDER>(zero, scheme, Descent::new(record, local, scratch)?, tolerance)?
+        };
+        Some((areas * zero.splat(whole.scale) * zero.splat(whole.scale)).store())
+    }
+}
+
+#[inline(always)]
+fn of_rings<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(
+    zero: L,
+    scheme: Scheme,
+    mut descent: Descent<'_, T, WIDE>,
+    tolerance: T,
+) -> Option<L> {
+    let Aligned(buffer) = &mut Aligned([[T::ZERO; WIDE]; RING]);
+    let [mut sum, mut outer, mut estimate] = [zero; 3];
+    let mut last_change = T::MAX;
+    let mut points = FIRST_POINTS;
+    for _ in 0..MOST_RINGS {
+        // A ring's share of the area falls as its radius squared, so the inner ones can be rougher.
+        let radius = descent.zoom.scale;
+        let controls = descent.ring(buffer)?;
+        let mut ring = zero;
+        for child in 1..CHILDREN {
+            let patch = coefficients(zero, scheme, &Zoom::at([T::ZERO; WIDE]), controls, descent.picks(child)?)?;
+            ring = ring + of_pieces::<T, L, ORDER>(&patch, tolerance * T::of(PIECE_SHARE) / radius, &mut points);
+        }
+        ring = ring * zero.splat(radius * radius);
+
+        let ratio = ring.over(outer + zero.splat(T::ONE / T::MAX)).lesser(zero.splat(T::of(SLOWEST_RATIO)));
+        let next = sum + ring.over(zero.splat(T::ONE) - ratio);
+        let change = total(gap(next, estimate));
+        (sum, outer, estimate) = (sum + ring, ring, next);
+        if change.max(last_change / T::of(SETTLING)) <= tolerance * T::of(SERIES_SHARE) * total(estimate) {
+            break;
+        }
+        last_change = change;
+        descent.advance(1)?;
+    }
+    Some(estimate)
 }
 
 impl<T: Real> Topology<T> {
-    pub(super) fn area_of(&self, values: &Values<T, 3>, patches: &[&[NodeId]], tolerance: T) -> Result<T, Error> {
+    pub(super) fn area_of(&self, values: &Values<T, 3>, patches: &Patches<'_>, tolerance: T) -> Result<T, Error> {
         let is_sensible = tolerance >= T::of(LEAST_TOLERANCE) * T::EPSILON && tolerance < T::ONE;
         Error::require(is_sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
 
         let view = self.view(values);
-        let mut area = Sum::default();
-        let mut add = |zoom: &Zoom<T, 3>, controls: &mut Polynomial<T, 3>, radius: T| {
-            area.add(regular_area(self.scheme(), zoom.scale, controls, radius, tolerance));
+        let areas = self.totals(patches, &Sum::default(), |batch, area| {
+            let is_regular = view.forest.class(batch[0])?.is_regular();
+            let lanes = view.with_points(batch, |record, scratch| {
+                T::vectorised(EightPatches { scheme: self.scheme(), record, is_regular, scratch, tolerance })
+            })?;
+            lanes[..batch.len()].iter().for_each(|&lane| area.add(lane));
             Some(())
-        };
-        let add_patch = |&patch: &NodeId| {
-            if view.forest.class(patch)?.is_regular() {
-                let mut controls = [[T::ZERO; 3]; 16];
-                return add(&view.regular(patch, &mut controls)?, &mut controls, T::ONE);
-            }
-            view.with_points(&[patch], |record, scratch| {
-                let is_negligible = |radius: T| radius * radius < tolerance * T::of(REST_SHARE);
-                for_each_ring(&mut Descent::new(record, Zoom::at([T::ZERO; 3]), scratch)?, is_negligible, &mut add)
-            })
-        };
-        patches.iter().copied().flatten().try_for_each(add_patch).ok_or(self.fault())?;
-        finite(area.value())
+        })?;
+        finite(areas.into_iter().fold(Sum::default(), Sum::plus).value())
     }
 }

@@ -1,5 +1,6 @@
 //! Volume and mass properties on vector instructions, with eight patches of one class in the lanes.
 
+use super::moments::EightPatches;
 use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::surface::mass::{MassProperties, Moments};
@@ -134,7 +135,14 @@ impl<T: Real> Topology<T> {
         let view = self.view(values);
         let reaches = patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch));
         let zero = Moments::new(reaches.fold(T::ZERO, T::max));
-        let moments = self.totals(patches, &zero, |batch, moments| view.add_moments::<WIDE>(batch, moments))?;
+        let moments = self.totals(patches, &zero, |batch, moments| {
+            let is_regular = view.forest.class(batch[0])?.is_regular();
+            view.with_points(batch, |record, scratch| {
+                moments.rescale(scratch.get_mut(..record.size())?);
+                let record = (!is_regular).then_some(record);
+                T::vectorised(EightPatches { scheme: self.scheme(), record, scratch, count: batch.len(), moments })
+            })
+        })?;
         moments.into_iter().fold(zero, Moments::plus).finish(values.origin)
     }
 

@@ -15,8 +15,8 @@ use crate::eval::descent::Descent;
 use crate::eval::stencil::Index;
 use crate::eval::tree::NodeId;
 use crate::eval::zoom::Zoom;
-use crate::math::across::{Across, NARROW, PATCH_LANES, across};
-use crate::math::lanes::{Lane, Lanes};
+use crate::math::across::NARROW;
+use crate::math::lanes::Lane;
 use crate::math::principal::principal;
 use crate::math::real::Real;
 use crate::math::sum::Sum;
@@ -72,7 +72,7 @@ impl<T: Real> MassProperties<T> {
 }
 
 /// `∫ f (p · n)` for `f` = 1, x, y, z, xx, yy, zz, xy, yz, zx.
-type Flux<T> = [T; 10];
+pub type Flux<T> = [T; 10];
 /// Where those of x, of xx and of xy are.
 const FIRST: usize = 1;
 const SQUARES: usize = 4;
@@ -80,7 +80,7 @@ const PRODUCTS: usize = 7;
 
 /// The flux through some patches by a Gauss rule. A triangle is collapsed from the square.
 #[inline(always)]
-fn quadrature<T: Real, L: Lane<T>, const ORDER: usize>(patch: &[[L; 16]; 3], rule: &[[T; 2]]) -> Flux<L> {
+pub fn quadrature<T: Real, L: Lane<T>, const ORDER: usize>(patch: &[[L; 16]; 3], rule: &[[T; 2]]) -> Flux<L> {
     let zero = patch[0][0].splat(T::ZERO);
     let mut sums = [zero; 10];
     for &[t, weight_t] in rule {
@@ -106,107 +106,68 @@ fn quadrature<T: Real, L: Lane<T>, const ORDER: usize>(patch: &[[L; 16]; 3], rul
     sums
 }
 
-/// Adds the flux through some regular patches to each one's `totals`.
-struct RegularFlux<'a, T, const M: usize> {
+/// Adds what the rings have left of a patch's volume, as if it all lay at the apex.
+#[inline(always)]
+pub fn add_tail<T: Real>(flux: &mut Flux<T>, volume: T, [x, y, z]: [T; 3]) {
+    let monomials = [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x];
+    *flux = add_scaled(*flux, T::of(3.0) * volume - flux[0], monomials);
+}
+
+/// The flux through one regular patch, by the rule with so many points a side.
+#[inline(never)]
+fn regular_flux<T: Real>(
     scheme: Scheme,
-    zoom: &'a Zoom<T, M>,
-    controls: &'a Polynomial<T, M>,
-    rule: &'a [[T; 2]],
-    totals: &'a mut Flux<[T; PATCH_LANES]>,
+    zoom: &Zoom<T, 3>,
+    controls: &Polynomial<T, 3>,
+    points: usize,
+) -> Option<Flux<T>> {
+    let rule = T::GAUSS.get(points)?.get(..points)?;
+    let mut patch = [[T::ZERO; 16]; 3];
+    for axis in 0..3 {
+        patch[axis] = scheme.power_coefficients(zoom.base[axis], zoom.scale, |i| controls[i][axis]);
+    }
+    Some(with_order!(scheme.domain(), ORDER => quadrature::<T, T, ORDER>(&patch, rule)))
 }
 
-impl<T: Real, const M: usize> Across<T> for RegularFlux<'_, T, M> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) {
-        let RegularFlux { scheme, zoom, controls, rule, totals } = self;
-        let mut patch = [[zero; 16]; 3];
-        for axis in 0..3 {
-            patch[axis] = scheme.power_coefficients(
-                zero.load(zoom.base.as_chunks().0[axis]),
-                zoom.scale,
-                #[inline(always)]
-                |i| zero.load(controls[i].as_chunks().0[axis]),
-            );
-        }
-
-        let sums = with_order!(scheme.domain(), ORDER => quadrature::<T, L, ORDER>(&patch, rule));
-        for (total, sum) in totals.iter_mut().zip(sums) {
-            total.as_chunks_mut().0[0] = (zero.load(total.as_chunks().0[0]) + sum).store();
-        }
+/// The fewest Gauss points that will do for a ring, given its radius relative to its patch's and to the model's.
+#[inline(always)]
+fn points_for_ring<T: Real>(scheme: Scheme, relative: T, radius: T) -> usize {
+    let allowed = T::of(RING_ERROR) * T::EPSILON;
+    let fourth_order = relative * relative * radius * radius;
+    let [short, medium, exact] = scheme.traits().gauss_points;
+    if fourth_order * T::of(SHORT_RULE_ERRORS[0]) < allowed {
+        short
+    } else if fourth_order * radius * T::of(SHORT_RULE_ERRORS[1]) < allowed {
+        medium
+    } else {
+        exact
     }
 }
 
-/// The flux through each of a few patches of one class, side by side.
-struct Batch<T> {
-    scheme: Scheme,
-    totals: Flux<[T; PATCH_LANES]>,
-}
+/// The flux through an irregular patch, whose control points are at the front of `scratch`.
+#[inline(always)]
+fn irregular_flux<T: Real>(scheme: Scheme, record: Record<'_, T>, scratch: &mut [[T; 3]]) -> Option<Flux<T>> {
+    let zoom = Zoom::at([T::ZERO; 3]);
+    let (points, spare) = scratch.split_at_mut_checked(record.size())?;
+    let volume = Form::of(&record).and_then(|form| form.apply(&zoom, points, spare)).map(|[volume, ..]| volume);
 
-impl<T: Real> Batch<T> {
-    #[inline(always)]
-    fn add_regular<const M: usize>(
-        &mut self,
-        zoom: &Zoom<T, M>,
-        controls: &Polynomial<T, M>,
-        points: usize,
-    ) -> Option<()> {
-        let rule = T::GAUSS.get(points)?.get(..points)?;
-        across::<T, _, M>(RegularFlux { scheme: self.scheme, zoom, controls, rule, totals: &mut self.totals });
-        Some(())
+    let mut flux = [T::ZERO; 10];
+    let mut descent = Descent::new(record, zoom, scratch)?;
+    let whole = descent.radius();
+    let is_tail = |r: T| volume.is_some() && r * r * r * whole < T::of(RING_ERROR) * T::EPSILON;
+    for_each_ring(
+        &mut descent,
+        |r| is_negligible(r) || is_tail(r),
+        |zoom, controls, r| {
+            regular_flux(scheme, zoom, controls, points_for_ring(scheme, r, r * whole))
+                .map(|ring| flux = add(flux, ring))
+        },
+    )?;
+
+    if let Some(volume) = volume {
+        add_tail(&mut flux, volume, descent.zoom.base);
     }
-
-    /// The fewest Gauss points that will do for a ring, given its radius relative to its patch's and to the model's.
-    #[inline(always)]
-    fn points_for_ring(&self, relative: T, radius: T) -> usize {
-        let allowed = T::of(RING_ERROR) * T::EPSILON;
-        let fourth_order = relative * relative * radius * radius;
-        let [short, medium, exact] = self.scheme.traits().gauss_points;
-        if fourth_order * T::of(SHORT_RULE_ERRORS[0]) < allowed {
-            short
-        } else if fourth_order * radius * T::of(SHORT_RULE_ERRORS[1]) < allowed {
-            medium
-        } else {
-            exact
-        }
-    }
-
-    /// Adds what the rings have left of each patch's volume, as if it all lay at the `apex`.
-    #[inline(always)]
-    fn add_tails<const M: usize>(&mut self, volumes: [T; PATCH_LANES], apex: &[T; M]) {
-        for lane in 0..M / 3 {
-            let [x, y, z] = [0, 1, 2].map(|axis| apex[axis * M / 3 + lane]);
-            let monomials = [T::ONE, x, y, z, x * x, y * y, z * z, x * y, y * z, z * x];
-            let rest = T::of(3.0) * volumes[lane] - self.totals[0][lane];
-            let flux = add_scaled(from_fn(|i| self.totals[i][lane]), rest, monomials);
-            for (total, flux) in self.totals.iter_mut().zip(flux) {
-                total[lane] = flux;
-            }
-        }
-    }
-
-    /// Adds irregular patches, whose control points are at the front of `scratch`.
-    #[inline(always)]
-    fn add_irregular<const M: usize>(&mut self, record: Record<'_, T>, scratch: &mut [[T; M]]) -> Option<()> {
-        let zoom = Zoom::at([T::ZERO; M]);
-        let (points, spare) = scratch.split_at_mut_checked(record.size())?;
-        let volumes = Form::of(&record).and_then(|form| form.apply(&zoom, points, spare));
-
-        let mut descent = Descent::new(record, zoom, scratch)?;
-        let whole = descent.radius();
-        let is_tail = |r: T| volumes.is_some() && r * r * r * whole < T::of(RING_ERROR) * T::EPSILON;
-        for_each_ring(
-            &mut descent,
-            |r| is_negligible(r) || is_tail(r),
-            |zoom, controls, r| self.add_regular(zoom, controls, self.points_for_ring(r, r * whole)),
-        )?;
-
-        if let Some(volumes) = volumes {
-            self.add_tails(volumes, &descent.zoom.base);
-        }
-        Some(())
-    }
+    Some(flux)
 }
 
 /// The fluxes so far, in lengths multiplied by `unit`: fifth powers leave the range early.
@@ -220,6 +181,21 @@ impl<T: Real> Moments<T> {
     /// No flux yet, for patches that lie within about `size` of the origin.
     pub fn new(size: T) -> Self {
         Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
+    }
+
+    /// Brings some points to the size that fluxes are taken at.
+    #[inline(always)]
+    pub fn rescale<const M: usize>(&self, points: &mut [[T; M]]) {
+        for coordinate in points.as_flattened_mut() {
+            *coordinate *= self.unit;
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, flux: Flux<T>) {
+        for (sum, flux) in self.sums.iter_mut().zip(flux) {
+            sum.add(flux);
+        }
     }
 
     /// Those of two sets of patches, in the same unit.
@@ -255,25 +231,21 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         Some(extent(&[xyz(*self.values.get(self.forest.first_control(patch)?)?)]))
     }
 
-    /// Adds up to `M / 3` patches of one class.
-    pub fn add_moments<const M: usize>(&self, patches: &[NodeId], moments: &mut Moments<T>) -> Option<()> {
-        let class = self.forest.class(*patches.first()?)?;
-        let mut batch = Batch { scheme: self.scheme, totals: [[T::ZERO; PATCH_LANES]; 10] };
-        self.with_points(patches, |record, scratch: &mut [[T; M]]| {
-            for coordinate in scratch.get_mut(..record.size())?.as_flattened_mut() {
-                *coordinate *= moments.unit;
+    fn add_moments(&self, patch: NodeId, moments: &mut Moments<T>) -> Option<()> {
+        let is_regular = self.forest.class(patch)?.is_regular();
+        let flux = self.with_points(&[patch], |record, scratch: &mut [[T; NARROW]]| {
+            moments.rescale(scratch.get_mut(..record.size())?);
+            match is_regular {
+                true => regular_flux(
+                    self.scheme,
+                    &Zoom::at([T::ZERO; 3]),
+                    scratch.first_chunk()?,
+                    self.scheme.traits().gauss_points[2],
+                ),
+                false => irregular_flux(self.scheme, record, scratch),
             }
-            if !class.is_regular() {
-                return batch.add_irregular(record, scratch);
-            }
-            batch.add_regular(&Zoom::at([T::ZERO; M]), scratch.first_chunk()?, self.scheme.traits().gauss_points[2])
         })?;
-
-        for lane in 0..patches.len().min(M / 3) {
-            for (sum, total) in moments.sums.iter_mut().zip(&batch.totals) {
-                sum.add(total[lane]);
-            }
-        }
+        moments.add(flux);
         Some(())
     }
 
@@ -282,7 +254,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         let mut size = T::ZERO;
         self.for_each_patch(|patch| self.reach(patch).map(|reach| size = size.max(reach)));
         let mut moments = Moments::new(size);
-        self.for_each_patch(|patch| self.add_moments::<NARROW>(&[patch], &mut moments)).ok_or(self.forest.fault())?;
+        self.for_each_patch(|patch| self.add_moments(patch, &mut moments)).ok_or(self.forest.fault())?;
         moments.finish(xyz(self.origin))
     }
 }

@@ -8,6 +8,7 @@ use super::frame::Projection;
 use super::net::{Conversion, Embedding, Net};
 use super::tolerances::TINY;
 use crate::error::Error;
+use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, SELF_SIMILAR};
 use crate::eval::surface::rings::MOST_RINGS;
 use crate::eval::surface::sample::Location;
@@ -251,9 +252,6 @@ impl PieceIndex {
         Location::in_corner(face, corner, u, v.min(domain.width_at(u)))
     }
 }
-
-/// The places of a regular patch's control points among themselves.
-const IN_ORDER: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 pub(super) fn child_points(descent: &Descent<'_, f64, 3>, child: u8) -> Option<Polynomial<f64, 3>> {
     let mut controls = [descent.zoom.base; 16];
