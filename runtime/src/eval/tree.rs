@@ -24,7 +24,7 @@ const STRIPS: usize = 0;
 const WORDS_PER_STRIP: usize = 1 + 16;
 
 /// The offset of a node.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
 
 impl NodeId {

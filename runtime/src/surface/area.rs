@@ -4,7 +4,7 @@
 //! rings of an irregular patch soon shrink by a steady ratio, so a geometric series stands for those that are left, and
 //! rings are added until that estimate settles.
 
-use super::measures::Patches;
+use super::jobs::{Eight, Patches};
 use super::rough_area::rough_area;
 use super::side_by_side::{Coefficients, coefficients};
 use super::topology::Topology;
@@ -25,7 +25,6 @@ use crate::scheme::Scheme;
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::scheme::base::polynomial::SpaceLine;
 use core::array::from_fn;
-use limitform_tables::Record;
 
 /// The least tolerance, in units of the type's epsilon.
 const LEAST_TOLERANCE: f64 = 256.0;
@@ -126,16 +125,14 @@ fn one_by_one<T: Real>(
     })
 }
 
-/// Eight patches of one class, whose control points are at the front of `scratch`. It gives each one's area.
-struct EightPatches<'a, T> {
+/// It gives each patch's area.
+struct Areas<'a, T> {
     scheme: Scheme,
-    record: Record<'a, T>,
-    is_regular: bool,
-    scratch: &'a mut [[T; WIDE]],
+    patches: Eight<'a, T>,
     tolerance: T,
 }
 
-impl<T: Real> Kernel<T> for EightPatches<'_, T> {
+impl<T: Real> Kernel<T> for Areas<'_, T> {
     type Output = Option<[T; PATCH_LANES]>;
 
     #[inline(always)]
@@ -144,10 +141,10 @@ impl<T: Real> Kernel<T> for EightPatches<'_, T> {
     }
 }
 
-impl<T: Real> EightPatches<'_, T> {
+impl<T: Real> Areas<'_, T> {
     #[inline(always)]
     fn areas<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<[T; PATCH_LANES]> {
-        let EightPatches { scheme, record, is_regular, scratch, tolerance } = self;
+        let Areas { scheme, patches: Eight { record, is_regular, scratch, .. }, tolerance } = self;
         // At unit size, since the integrand's square has the fourth power of a length.
         let local = Zoom::at([T::ZERO; WIDE]);
         let mut whole = local;
@@ -205,13 +202,11 @@ impl<T: Real> Topology<T> {
         let is_sensible = tolerance >= T::of(LEAST_TOLERANCE) * T::EPSILON && tolerance < T::ONE;
         Error::require(is_sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
 
-        let view = self.view(values);
-        let areas = self.totals(patches, &Sum::default(), |batch, area| {
-            let is_regular = view.forest.class(batch[0])?.is_regular();
-            let lanes = view.with_points(batch, |record, scratch| {
-                T::vectorised(EightPatches { scheme: self.scheme(), record, is_regular, scratch, tolerance })
-            })?;
-            lanes[..batch.len()].iter().for_each(|&lane| area.add(lane));
+        let areas = self.totals(values, patches, &Sum::default(), |patches, area| {
+            let count = patches.count;
+            T::vectorised(Areas { scheme: self.scheme(), patches, tolerance })?[..count]
+                .iter()
+                .for_each(|&lane| area.add(lane));
             Some(())
         })?;
         finite(areas.into_iter().fold(Sum::default(), Sum::plus).value())

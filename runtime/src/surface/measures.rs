@@ -1,18 +1,18 @@
 //! Volume and mass properties on vector instructions, with eight patches of one class in the lanes.
 
-use super::moments::EightPatches;
+use super::jobs::{Eight, Patches};
+use super::moments::AddMoments;
 use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::surface::mass::{MassProperties, Moments};
 use crate::eval::surface::volume::finite;
 use crate::eval::tree::{ClassId, NodeId};
-use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::real::Real;
 use crate::math::sum::Sum;
 use crate::math::vector::{add, sub};
 use crate::mesh::parts::Part;
-use crate::prepare::threads;
 use crate::prepare::values::Values;
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 /// The measures of a surface, or of one of its parts.
@@ -27,12 +27,6 @@ pub struct Measures<T> {
     /// With a negative volume and inertia for a cavity. An open or flat surface has none.
     pub body: Option<MassProperties<T>>,
 }
-
-/// Some patches, class by class and in the order of their nodes.
-pub type Patches<'a> = [&'a [NodeId]];
-
-/// A job has patches of one class, with about this many control points in all.
-const CONTROLS_PER_JOB: usize = 4096;
 
 impl<T: Real> Topology<T> {
     /// The enclosed volume with these control points.
@@ -96,34 +90,12 @@ impl<T: Real> Topology<T> {
         self.plan.groups.iter().map(|group| &group.patches[..]).collect()
     }
 
-    /// Has `add` take each few patches of one class into a copy of `zero`, and returns a total for each job. Jobs that
-    /// lie near each other in the model come together, so that they find its values in the cache.
-    pub(super) fn totals<R: Clone + Send + Sync>(
-        &self,
-        patches: &Patches<'_>,
-        zero: &R,
-        add: impl Fn(&[NodeId], &mut R) -> Option<()> + Sync,
-    ) -> Result<Vec<R>, Error> {
-        let forest = self.forest();
-        let size = |alike: &[NodeId]| Some(self.plan.groups[forest.class(*alike.first()?)?.index()].size);
-        let per_job =
-            |alike: &[NodeId]| CONTROLS_PER_JOB.div_ceil(size(alike).unwrap_or(1)).next_multiple_of(PATCH_LANES);
-        let mut jobs: Vec<&[NodeId]> = patches.iter().flat_map(|alike| alike.chunks(per_job(alike))).collect();
-        jobs.sort_unstable_by_key(|job| job[0]);
-
-        threads::map(&jobs, |job| {
-            let mut total = zero.clone();
-            for (number, batch) in job.chunks(PATCH_LANES).enumerate() {
-                job.iter().skip((number + 1) * PATCH_LANES).take(PATCH_LANES).for_each(|&next| forest.prefetch(next));
-                add(batch, &mut total).ok_or(self.fault())?;
-            }
-            Ok(total)
-        })
-    }
-
     pub(super) fn volume_of(&self, values: &Values<T, 3>, patches: &Patches<'_>) -> Result<T, Error> {
         let view = self.view(values);
-        let volumes = self.totals(patches, &Sum::default(), |batch, volume| view.add_volumes::<WIDE>(batch, volume))?;
+        let volumes =
+            self.totals(values, patches, &Sum::default(), |Eight { record, count, scratch, .. }, volume| {
+                view.add_gathered_volumes(record, scratch, count, volume)
+            })?;
         finite(volumes.into_iter().fold(Sum::default(), Sum::plus).value())
     }
 
@@ -135,13 +107,8 @@ impl<T: Real> Topology<T> {
         let view = self.view(values);
         let reaches = patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch));
         let zero = Moments::new(reaches.fold(T::ZERO, T::max));
-        let moments = self.totals(patches, &zero, |batch, moments| {
-            let is_regular = view.forest.class(batch[0])?.is_regular();
-            view.with_points(batch, |record, scratch| {
-                moments.rescale(scratch.get_mut(..record.size())?);
-                let record = (!is_regular).then_some(record);
-                T::vectorised(EightPatches { scheme: self.scheme(), record, scratch, count: batch.len(), moments })
-            })
+        let moments = self.totals(values, patches, &zero, |patches, moments| {
+            T::vectorised(AddMoments { scheme: self.scheme(), patches, moments })
         })?;
         moments.into_iter().fold(zero, Moments::plus).finish(values.origin)
     }
@@ -194,9 +161,13 @@ impl<T: Real> Topology<T> {
             let patches = self.patches_of(part, &wanted)?;
             let controls =
                 || patches.iter().flat_map(|&(class, node)| self.controls(node, class)).map(|&point| point as usize);
+            let stars: BTreeSet<usize> =
+                patches.iter().filter_map(|(_, node)| Some(self.plan.star_places.get(node)?[0])).collect();
+            let in_stars =
+                stars.into_iter().flat_map(|star| &self.plan.stars[star].controls).map(|&point| point as usize);
             let anchor = controls().next().map_or([T::ZERO; 3], |point| whole.offsets[point]);
             own.origin = add(whole.origin, anchor);
-            for point in controls() {
+            for point in controls().chain(in_stars) {
                 own.offsets[point] = sub(whole.offsets[point], anchor);
             }
 

@@ -9,6 +9,7 @@ mod extrapolate;
 mod footprint;
 mod gradient;
 pub mod grid;
+mod jobs;
 mod kernels;
 pub mod measures;
 mod moments;

@@ -2,6 +2,7 @@
 //! rounding error calls for.
 
 use super::extrapolate::Ratios;
+use super::jobs::Eight;
 use super::side_by_side::{Coefficients, coefficients};
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, RING};
@@ -81,15 +82,10 @@ fn rough_cube_root(x: f64) -> f64 {
     f64::from_bits(x.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2)
 }
 
-/// Eight patches of one class, whose control points are at the front of `scratch`, at about unit size.
-pub struct EightPatches<'a, T> {
+pub struct AddMoments<'a, 'b, T> {
     pub scheme: Scheme,
-    /// `None` for the regular class.
-    pub record: Option<Record<'a, T>>,
-    pub scratch: &'a mut [[T; WIDE]],
-    /// How many lanes count.
-    pub count: usize,
-    pub moments: &'a mut Moments<T>,
+    pub patches: Eight<'a, T>,
+    pub moments: &'b mut Moments<T>,
 }
 
 /// The fluxes so far.
@@ -117,7 +113,7 @@ impl<L> Totals<L> {
     }
 }
 
-impl<T: Real> Kernel<T> for EightPatches<'_, T> {
+impl<T: Real> Kernel<T> for AddMoments<'_, '_, T> {
     type Output = Option<()>;
 
     #[inline(always)]
@@ -126,18 +122,18 @@ impl<T: Real> Kernel<T> for EightPatches<'_, T> {
     }
 }
 
-impl<T: Real> EightPatches<'_, T> {
+impl<T: Real> AddMoments<'_, '_, T> {
     #[inline(always)]
     fn add<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<()> {
-        let EightPatches { scheme, record, scratch, count, moments } = self;
+        let AddMoments { scheme, patches: Eight { record, is_regular, count, scratch }, moments } = self;
+        moments.rescale(scratch.get_mut(..record.size())?);
         let mut totals = Totals { scheme, sums: [zero; 10], allowed: None };
         let mut tails = None;
-        match record {
-            None => totals.add::<T, ORDER>(
-                &coefficients(zero, scheme, &Zoom::at([T::ZERO; WIDE]), scratch, &IN_ORDER[..scheme.patch_size()])?,
-                T::ONE,
-            )?,
-            Some(record) => tails = add_rings::<T, L, ORDER>(zero, record, scratch, &mut totals)?,
+        if is_regular {
+            let patch = coefficients(zero, scheme, &Zoom::at([T::ZERO; WIDE]), scratch, &IN_ORDER[..record.size()])?;
+            totals.add::<T, ORDER>(&patch, T::ONE)?;
+        } else {
+            tails = add_rings::<T, L, ORDER>(zero, record, scratch, &mut totals)?;
         }
 
         let mut sums = [[T::ZERO; PATCH_LANES]; 10];

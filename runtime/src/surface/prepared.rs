@@ -11,7 +11,6 @@ use crate::eval::surface::curvature::Curvature;
 use crate::eval::surface::mass::MassProperties;
 use crate::eval::surface::sample::{Jet, Location, Sample, SecondJet};
 use crate::eval::surface::volume::finite;
-use crate::math::across::NARROW;
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
@@ -240,7 +239,7 @@ impl<T: Real> Surface<T, 3> {
         let view = self.topology.view(&self.values);
         let (patch, _) = view.locate(location)?;
         let mut volume = Sum::default();
-        view.add_volumes::<NARROW>(&[patch.node], &mut volume).ok_or(self.topology.fault())?;
+        view.add_volume(patch.node, &mut volume).ok_or(self.topology.fault())?;
         finite(volume.value())
     }
 }

@@ -91,7 +91,8 @@ impl<T: Real> Topology<T> {
     /// # Errors
     /// As for [`Topology::new`], or if a table does not fit its class.
     pub fn with_tables(mesh: &Mesh, scheme: Scheme, tables: &Tables) -> Result<Self, Error> {
-        let Plan { scheme, program, trees, groups, open, holes } = Plan::<f64>::new(mesh, scheme)?;
+        let plan: Plan<T> = Plan::<f64>::new(mesh, scheme)?.rounded();
+        let groups = &plan.groups;
         let table =
             |group: &Group| tables.find(&group.class.key()).unwrap_or_else(|| Table::rounded(group.class.table_free()));
         let tables: Vec<Table<T>> = groups.iter().map(table).collect();
@@ -100,7 +101,6 @@ impl<T: Real> Topology<T> {
             return Err(*fault);
         }
 
-        let plan = Plan { scheme, program: program.rounded(), trees, groups, open, holes };
         let bases = tables.iter().map(|_| Lazy::default()).collect();
         Ok(Topology { plan, tables, bases, incidence: first_incidences(mesh), fault, fingerprint: mesh.fingerprint() })
     }

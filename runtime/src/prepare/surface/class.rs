@@ -55,6 +55,10 @@ impl Class {
     #[inline]
     pub(crate) fn gather(self, corner: impl Walk, slots: &mut impl Slots) {
         self.scheme.list_controls(corner, self.sector, slots);
+        if self.sector.kind == Kind::CreaseWindow {
+            // The places of the tangents' ends, which no step reads.
+            slots.push_present(&[Some(corner.point()); 2]);
+        }
     }
 
     /// Refines the class's model mesh once, and reads off what each child's control points are made of.
@@ -110,7 +114,7 @@ impl Class {
     }
 
     /// The sector's faces around vertex 0, and the half-edge that leaves it in the patch.
-    fn fan(self) -> (Level, HalfEdge) {
+    pub(super) fn fan(self) -> (Level, HalfEdge) {
         let faces = usize::from(self.sector.faces);
         let sides = self.scheme.domain().corners();
         // Each face adds all but two of its vertices to the rim.
@@ -122,8 +126,10 @@ impl Class {
 
         match self.sector.kind {
             Kind::Dart => level.links.sharpen(HalfEdge::new(0), Sharpness::INFINITE),
-            Kind::Corner | Kind::Cone => level.vertex_sharpness[Vertex::new(0)] = Sharpness::INFINITE,
-            Kind::Smooth | Kind::Crease => {}
+            Kind::Corner | Kind::Cone | Kind::CornerWindow => {
+                level.vertex_sharpness[Vertex::new(0)] = Sharpness::INFINITE
+            }
+            Kind::Smooth | Kind::Crease | Kind::CreaseWindow => {}
         }
         let level = if self.scheme.traits().is_dual { dual::pad(level) } else { level };
         (level, HalfEdge::new(usize::from(self.sector.position) * sides))
@@ -140,6 +146,8 @@ impl fmt::Display for Class {
             Kind::Dart => write!(f, "dart of valence {faces}, face {position}"),
             Kind::Crease => write!(f, "{faces}-face crease sector, face {position}"),
             Kind::Corner => write!(f, "{faces}-face corner sector, face {position}"),
+            Kind::CreaseWindow => write!(f, "{faces} faces of a larger crease sector, face {position}"),
+            Kind::CornerWindow => write!(f, "{faces} faces of a larger corner sector, face {position}"),
         }
     }
 }

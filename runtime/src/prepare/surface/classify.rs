@@ -1,6 +1,7 @@
 //! Which class a face has, if it has one yet.
 
 use super::class::Class;
+use super::star::MOST_LONE_FACES;
 use super::strips::is_straight_crossing;
 use crate::mesh::level::{Level, Selection, Spoke, Vertex};
 use crate::mesh::lists::IdVec;
@@ -24,6 +25,7 @@ enum State {
     Crossing,
 }
 
+#[derive(Clone, Copy)]
 pub enum Finding {
     /// With the corner that the class is seen from.
     Patch(Class, HalfEdge),
@@ -61,7 +63,32 @@ impl Sectors {
                 faces => State::Smooth { faces },
             };
         }
+        sectors.hold_back_stars(level, scheme);
         sectors
+    }
+
+    /// Makes the faces round a vertex of high valence wait for each other, so that they become patches on one level.
+    fn hold_back_stars(&mut self, level: &Level, scheme: Scheme) {
+        let is_high = |vertex: &Vertex| level.around(*vertex).len() > usize::from(MOST_LONE_FACES);
+        let mut ready: Vec<Vertex> =
+            level.vertices().filter(is_high).filter(|&vertex| self.states[vertex] != State::Unsettled).collect();
+        // Holding one back may hold back a face of another.
+        loop {
+            let before = ready.len();
+            ready.retain(|&vertex| {
+                let waits = level
+                    .around(vertex)
+                    .iter()
+                    .any(|&h| matches!(self.classify(level, scheme, level.face(h)), Finding::Split));
+                if waits {
+                    self.states[vertex] = State::Unsettled;
+                }
+                !waits
+            });
+            if ready.len() == before {
+                return;
+            }
+        }
     }
 
     fn add_sharp_vertex(&mut self, level: &Level, scheme: Scheme, vertex: Vertex, spokes: &mut Vec<Spoke>) -> State {

@@ -32,17 +32,23 @@ fn mix(a: &[f64], share_a: f64, b: &[f64], share_b: f64) -> Mask {
 
 pub fn tangent_masks(class: Class, record: &Record<'_, f64>) -> [Mask; 2] {
     let sector = class.sector;
-    let vertex = IrregularVertex { class, record, faces: sector.faces.into(), position: sector.position.into() };
+    let vertex = IrregularVertex::new(class, record);
     match (sector.kind, sector.faces) {
-        (Kind::Corner | Kind::Cone, _) => vertex.of_cone(),
+        (Kind::Corner | Kind::Cone | Kind::CornerWindow, _) => vertex.of_cone(),
+        (Kind::CreaseWindow, _) => [2, 1].map(|from_end| vertex.dense(step_to(record.size() - from_end))),
         (Kind::Smooth | Kind::Dart, 2) => {
             class.scheme.tangents_at_valence_two(vertex.position).map(|mask| vertex.dense(mask))
         }
         (Kind::Smooth, _) => vertex.of_smooth_vertex(),
         (Kind::Dart, _) => vertex.of_dart(),
         (Kind::Crease, 1) => vertex.of_rounded_corner(),
-        (Kind::Crease, _) => vertex.of_crease(),
+        (Kind::Crease, _) => vertex.turned(vertex.crease_modes(), 2 * vertex.faces),
     }
+}
+
+/// The tangents along and across the crease at a crease vertex.
+pub fn crease_modes(class: Class, record: &Record<'_, f64>) -> [Mask; 2] {
+    IrregularVertex::new(class, record).crease_modes()
 }
 
 struct IrregularVertex<'a> {
@@ -52,7 +58,11 @@ struct IrregularVertex<'a> {
     position: usize,
 }
 
-impl IrregularVertex<'_> {
+impl<'a> IrregularVertex<'a> {
+    fn new(class: Class, record: &'a Record<'a, f64>) -> Self {
+        IrregularVertex { class, record, faces: class.sector.faces.into(), position: class.sector.position.into() }
+    }
+
     /// The place of the neighbour along an edge of the sector.
     fn spoke(&self, edge: usize) -> usize {
         self.class.scheme.spoke(edge % (self.faces + usize::from(self.class.sector.is_open())))
@@ -131,7 +141,7 @@ impl IrregularVertex<'_> {
         [1.0, -1.0].map(|sign| mix(&self.along_crease(), sign, &inwards, 1.0))
     }
 
-    fn of_crease(&self) -> [Mask; 2] {
+    fn crease_modes(&self) -> [Mask; 2] {
         // Inside the sector the mode across the crease is half a wave of twice the valence.
         let period = 2 * self.faces;
         let mut across = self.fourier(period, |edge| 2.0 * sin_turn::<f64>(edge, period));
@@ -143,6 +153,6 @@ impl IrregularVertex<'_> {
         let sum: f64 = across.iter().sum();
         let on_crease = (image[first] - sum / 8.0) / (lambda - 0.25);
         [across[VERTEX], across[first], across[last]] = add_scaled([-sum, 0.0, 0.0], on_crease, [-2.0, 1.0, 1.0]);
-        self.turned([self.along_crease(), across], period)
+        [self.along_crease(), across]
     }
 }

@@ -6,4 +6,6 @@ pub mod form;
 mod masks;
 pub mod plan;
 pub mod record;
+pub mod star;
 mod strips;
+mod window;

@@ -2,11 +2,14 @@
 
 use super::class::Class;
 use super::classify::{Finding, Sectors};
+use super::star::{MOST_LONE_FACES, Star, Stars};
 use super::strips::{Curve, OverCreases, strip_controls, strips_of};
+use super::window::Windows;
 use crate::error::{Error, limits};
 use crate::eval::tree::{ClassId, Node, NodeId, Quadtree};
 use crate::math::id::Id;
 use crate::math::number::Number;
+use crate::math::real::Real;
 use crate::mesh::base::Base;
 use crate::mesh::edges::Edges;
 use crate::mesh::holes::Holes;
@@ -19,6 +22,7 @@ use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::CHILDREN;
 use crate::scheme::base::walk::Point;
+use alloc::collections::BTreeSet;
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
@@ -47,6 +51,9 @@ pub struct Plan<W> {
     /// An edge that leaves the surface open.
     pub open: Option<[usize; 2]>,
     pub(crate) holes: Holes,
+    pub(crate) stars: Vec<Star>,
+    /// For each patch in a star: which that is, and its place there.
+    pub(crate) star_places: HashMap<NodeId, [usize; 2]>,
 }
 
 /// Refuses at once a mesh whose long-lived creases or huge valences would fill the memory.
@@ -54,6 +61,8 @@ fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
     /// What the patches beside one piece of a crease take, and what each patch at a vertex takes for each of its faces.
     const BYTES_PER_PIECE: u64 = 800;
     const BYTES_PER_FACE: u64 = 8;
+    /// What a table-free record takes for each face round its vertex.
+    const RECORD_BYTES_PER_FACE: u64 = 200;
     /// Where there are strips, a crease has this many pieces for each level that it lasts. Otherwise they double.
     const PIECES_PER_LEVEL: u64 = 4;
 
@@ -62,8 +71,14 @@ fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
     let pieces: u64 = level.links.sharp_edges.iter().map(|edge| pieces(edge.sharpness.lifetime())).sum();
     let valences = level.vertices().map(|vertex| level.around(vertex).len());
     let valences = valences.chain(level.faces().map(|face| level.sides(face).len()));
-    let bytes =
-        BYTES_PER_PIECE * pieces + BYTES_PER_FACE * valences.map(|valence| (valence as u64).pow(2)).sum::<u64>();
+    let squares: u64 = valences.map(|valence| (valence as u64).pow(2)).sum();
+
+    // Each face at the end of a lone crease has a class as large as the ring. One valence's are made only once.
+    let ends =
+        level.links.sharp_edges.iter().filter(|edge| edge.second.is_some()).flat_map(|edge| level.ends(edge.first));
+    let valences: BTreeSet<u64> = ends.map(|end| level.around(end).len() as u64).collect();
+    let records: u64 = valences.into_iter().map(|valence| valence * valence).sum();
+    let bytes = BYTES_PER_PIECE * pieces + BYTES_PER_FACE * squares + RECORD_BYTES_PER_FACE * records;
     Error::check_limit("bytes of prepared topology", bytes, limits::PREPARED_BYTES)
 }
 
@@ -98,9 +113,19 @@ impl<W: Number> Plan<W> {
             program: Program::new(mesh.vertex_count()),
             groups: vec![Group { class: regular, size: scheme.patch_size(), patches: Vec::new() }],
             numbers: HashMap::new(),
+            windows: Windows::default(),
+            stars: Stars::default(),
         };
         let trees = grow(&mut planner, roots)?;
-        Ok(Plan { scheme, program: planner.program, trees, groups: planner.groups, open, holes })
+        let SurfacePlanner { program, groups, stars: Stars { stars, places: star_places, .. }, .. } = planner;
+        Ok(Plan { scheme, program, trees, groups, open, holes, stars, star_places })
+    }
+}
+
+impl Plan<f64> {
+    pub(crate) fn rounded<T: Real>(self) -> Plan<T> {
+        let Plan { scheme, program, trees, groups, open, holes, stars, star_places } = self;
+        Plan { scheme, program: program.rounded(), trees, groups, open, holes, stars, star_places }
     }
 }
 
@@ -119,19 +144,27 @@ struct SurfacePlanner<W> {
     groups: Vec<Group>,
     /// Those of the irregular classes.
     numbers: HashMap<Class, ClassId>,
+    windows: Windows,
+    stars: Stars,
 }
 
 impl<W: Number> SurfacePlanner<W> {
     #[inline(always)]
-    fn add_patch(&mut self, class: Class, corner: HalfEdge, nodes: &mut Vec<u32>) -> ClassId {
-        let SurfacePlanner { level, phantoms, program, groups, numbers, .. } = self;
+    fn add_patch(&mut self, own: Class, corner: HalfEdge, nodes: &mut Vec<u32>) -> ClassId {
+        let SurfacePlanner { level, phantoms, program, groups, numbers, windows, .. } = self;
+        let class = own.window().unwrap_or(own);
         let number = match class == groups[0].class {
             true => ClassId::REGULAR,
             false => *numbers.entry(class).or_insert(ClassId(groups.len() as u32)),
         };
         Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
         let first_control = nodes.len();
-        class.gather(level.walk(corner), &mut Gatherer { slots: nodes, program, phantoms });
+        own.gather(level.walk(corner), &mut Gatherer { slots: nodes, program, phantoms });
+        if class != own {
+            let mut controls = nodes.split_off(first_control);
+            windows.cut(own, class, &mut controls, program);
+            nodes.extend(controls);
+        }
         if number.index() == groups.len() {
             groups.push(Group { class, size: nodes.len() - first_control, patches: Vec::new() });
         }
@@ -173,6 +206,7 @@ impl<W: Number> Planner for SurfacePlanner<W> {
     fn begin_level(&mut self, elements: impl Iterator<Item = Pending>) {
         self.sectors = Sectors::new(&self.level, self.scheme, &self.level.select(elements.map(|pending| pending.face)));
         self.phantoms.clear();
+        self.stars.begin_level();
     }
 
     fn words_per_element(&self) -> usize {
@@ -182,7 +216,8 @@ impl<W: Number> Planner for SurfacePlanner<W> {
     #[inline(always)]
     fn judge(&mut self, pending @ Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) -> Verdict {
         let node = next_node(nodes);
-        match self.sectors.classify(&self.level, self.scheme, face) {
+        let finding = self.sectors.classify(&self.level, self.scheme, face);
+        match finding {
             Finding::Split => return Verdict::Split(self.scheme.domain().children_of(self.level.sides(face).len())),
             Finding::Strips => self.add_strips(pending, nodes),
             Finding::Patch(class, corner) => {
@@ -192,7 +227,14 @@ impl<W: Number> Planner for SurfacePlanner<W> {
                 }
             }
         }
-        Verdict::Patch(if in_hole { cover(node, nodes) } else { node })
+
+        let node = if in_hole { cover(node, nodes) } else { node };
+        if let Finding::Patch(class, corner) = finding
+            && class.sector.faces > MOST_LONE_FACES
+        {
+            self.stars.add(&self.level, class, corner, node);
+        }
+        Verdict::Patch(node)
     }
 
     fn refine(&mut self, elements: &[Pending]) -> Result<Vec<Pending>, Error> {

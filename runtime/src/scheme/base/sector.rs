@@ -13,6 +13,10 @@ pub enum Kind {
     Corner = 3,
     /// A vertex that stays put, with no sharp edge.
     Cone = 4,
+    /// The faces near a patch, in a crease sector of very many.
+    CreaseWindow = 5,
+    /// The same in a corner sector.
+    CornerWindow = 6,
 }
 
 /// The faces around a vertex from one sharp edge to the next, and one face's place among them.
@@ -34,6 +38,6 @@ impl Sector {
 
     /// Whether the ring of faces ends at two sharp edges.
     pub fn is_open(self) -> bool {
-        matches!(self.kind, Kind::Crease | Kind::Corner)
+        matches!(self.kind, Kind::Crease | Kind::Corner | Kind::CreaseWindow | Kind::CornerWindow)
     }
 }

@@ -1,0 +1,140 @@
+//! Going through a surface's patches eight at a time, in jobs for the threads.
+
+use super::bases::RING_PIECES;
+use super::topology::Topology;
+use crate::error::Error;
+use crate::eval::classes::scratch_length;
+use crate::eval::descent::Descent;
+use crate::eval::surface::rings::{MOST_RINGS, is_negligible};
+use crate::eval::tree::{ClassId, NodeId};
+use crate::eval::zoom::gather;
+use crate::math::across::{PATCH_LANES, WIDE};
+use crate::math::real::Real;
+use crate::math::scratch::Aligned;
+use crate::prepare::surface::star::{MOST_LONE_FACES, Star};
+use crate::prepare::tables::Table;
+use crate::prepare::threads;
+use crate::prepare::values::Values;
+use alloc::{vec, vec::Vec};
+use limitform_tables::Record;
+
+/// A job has patches of one class, with about this many control points in all.
+const CONTROLS_PER_JOB: usize = 4096;
+
+/// Some patches, class by class and in the order of their nodes.
+pub type Patches<'a> = [&'a [NodeId]];
+
+/// Up to eight patches of one class, side by side. Spare lanes repeat the last.
+pub struct Eight<'a, T> {
+    pub record: Record<'a, T>,
+    pub is_regular: bool,
+    pub count: usize,
+    /// Working memory that begins with their control points.
+    pub scratch: &'a mut [[T; WIDE]],
+}
+
+enum Job<'a> {
+    Alike(&'a [NodeId]),
+    /// With the places in it of the patches that are wanted.
+    Star(&'a Star, Vec<usize>),
+}
+
+impl<T: Real> Topology<T> {
+    /// Those that lie near each other in the model come together, so that they find its values in the cache.
+    fn jobs<'a>(&'a self, patches: &Patches<'a>) -> Vec<Job<'a>> {
+        let mut alike = Vec::new();
+        let mut in_stars = Vec::new();
+        for &patches in patches {
+            let Some(class) = patches.first().and_then(|&patch| self.forest().class(patch)) else { continue };
+            let group = &self.plan.groups[class.index()];
+            if group.class.sector.faces > MOST_LONE_FACES {
+                in_stars.extend(patches.iter().map(|patch| self.plan.star_places[patch]));
+            } else {
+                alike.extend(patches.chunks(CONTROLS_PER_JOB.div_ceil(group.size).next_multiple_of(PATCH_LANES)));
+            }
+        }
+        alike.sort_unstable_by_key(|patches| patches[0]);
+        in_stars.sort_unstable();
+
+        let star = |places: &[[usize; 2]]| {
+            Job::Star(&self.plan.stars[places[0][0]], places.iter().map(|place| place[1]).collect())
+        };
+        in_stars.chunk_by(|a, b| a[0] == b[0]).map(star).chain(alike.into_iter().map(Job::Alike)).collect()
+    }
+
+    /// Has `add` take the patches into a copy of `zero` for each job, and returns those. It gets a star's patches as
+    /// their regular pieces.
+    pub(super) fn totals<R: Clone + Send + Sync>(
+        &self,
+        values: &Values<T, 3>,
+        patches: &Patches<'_>,
+        zero: &R,
+        add: impl Fn(Eight<'_, T>, &mut R) -> Option<()> + Sync,
+    ) -> Result<Vec<R>, Error> {
+        threads::map(&self.jobs(patches), |job| {
+            let mut total = zero.clone();
+            let mut add = |eight: Eight<'_, T>| add(eight, &mut total);
+            let added = match job {
+                Job::Alike(patches) => self.for_each_eight(values, patches, &mut add),
+                Job::Star(star, places) => self.for_each_eight_in_star(values, star, places, &mut add),
+            };
+            added.map(|()| total).ok_or(self.fault())
+        })
+    }
+
+    fn for_each_eight(
+        &self,
+        values: &Values<T, 3>,
+        patches: &[NodeId],
+        add: &mut dyn FnMut(Eight<'_, T>) -> Option<()>,
+    ) -> Option<()> {
+        let view = self.view(values);
+        let is_regular = view.forest.class(*patches.first()?)?.is_regular();
+        for (number, batch) in patches.chunks(PATCH_LANES).enumerate() {
+            patches
+                .iter()
+                .skip((number + 1) * PATCH_LANES)
+                .take(PATCH_LANES)
+                .for_each(|&next| view.forest.prefetch(next));
+            view.with_points(batch, |record, scratch| add(Eight { record, is_regular, count: batch.len(), scratch }))?;
+        }
+        Some(())
+    }
+
+    /// Ring by ring, until what is left is lost in rounding error.
+    fn for_each_eight_in_star(
+        &self,
+        values: &Values<T, 3>,
+        star: &Star,
+        places: &[usize],
+        add: &mut dyn FnMut(Eight<'_, T>) -> Option<()>,
+    ) -> Option<()> {
+        let table = Table::<T>::rounded(star.class.star_record());
+        let mut controls = vec![[T::ZERO; 3]; scratch_length(&table.record())];
+        let zoom = gather([T::ZERO; 3], &values.offsets, &star.controls, &mut controls)?;
+        let mut descent = Descent::new(table.record(), zoom, &mut controls)?;
+        let whole = descent.radius();
+
+        let children: Vec<usize> =
+            places.iter().flat_map(|place| (1..=RING_PIECES).map(move |child| RING_PIECES * place + child)).collect();
+        let record = self.tables[ClassId::REGULAR.index()].record();
+        let Aligned(scratch) = &mut Aligned([[T::ZERO; WIDE]; 32]);
+        for _ in 0..MOST_RINGS {
+            for batch in children.chunks(PATCH_LANES) {
+                for lane in 0..PATCH_LANES {
+                    let mut points = [[T::ZERO; 3]; 16];
+                    descent.placed_child(*batch.get(lane).or(batch.last())?, &mut points)?;
+                    for (lanes, point) in scratch.iter_mut().zip(points) {
+                        [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]] = point;
+                    }
+                }
+                add(Eight { record, is_regular: true, count: batch.len(), scratch })?;
+            }
+            descent.advance(1)?;
+            if whole == T::ZERO || is_negligible(descent.radius() / whole) {
+                break;
+            }
+        }
+        Some(())
+    }
+}
