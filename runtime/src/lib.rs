@@ -129,6 +129,7 @@ pub mod internal {
     pub use crate::prepare::pack::write_pack;
     pub use crate::prepare::planner::Trees;
     pub use crate::prepare::sections::Sections;
+    pub use crate::prepare::sharing::BakedTrees;
     pub use crate::prepare::solid::class::SolidClass;
     pub use crate::prepare::solid::link::Link;
     pub use crate::prepare::solid::plan::SolidPlan;
@@ -140,4 +141,12 @@ pub mod internal {
     pub use crate::scheme::base::sector::{Kind, Sector};
     pub use crate::scheme::base::spline::cubic_basis;
     pub use limitform_tables::{Integers, Reals, Record};
+
+    /// The layout of a baked class's nets.
+    pub mod nets {
+        pub use crate::eval::nets::{SIDE, lattice_place};
+        pub use crate::eval::panels::PANEL;
+        pub use crate::eval::solid::eigenbasis::LATTICE;
+        pub use crate::eval::solid::shape::{LAYERS, child_layout};
+    }
 }

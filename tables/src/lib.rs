@@ -93,7 +93,7 @@ pub struct Record<'a, T> {
 impl<'a, T> Record<'a, T> {
     #[inline]
     fn word(&self, index: usize) -> usize {
-        self.integers.get(index).map_or(0, |&word| word as usize)
+        self.integers.first_chunk::<HEADER>().and_then(|header| header.get(index)).map_or(0, |&word| word as usize)
     }
 
     /// The number of control points.
@@ -108,6 +108,12 @@ impl<'a, T> Record<'a, T> {
         let index = section as usize;
         let start = if index == 0 { HEADER } else { self.word(index) };
         self.integers.get(start..self.word(index + 1)).unwrap_or(&[])
+    }
+
+    /// Whether any integer section from `first` to `last` has an entry.
+    #[inline]
+    pub fn any_between(&self, first: Integers, last: Integers) -> bool {
+        self.word(last as usize + 1) > if first as usize == 0 { HEADER } else { self.word(first as usize) }
     }
 
     /// One floating-point section.

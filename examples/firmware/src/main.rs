@@ -68,7 +68,8 @@ fn points(board: &mut Board) -> Option<()> {
 #[inline(never)]
 fn deform(board: &mut Board) -> Option<()> {
     use core::hint::black_box;
-    let (mut controls, mut buffer) = (model::CONTROL_VALUES, [[0.0; model::CHANNELS.len()]; surface::BUFFER_LENGTH]);
+    let mut controls = model::CONTROL_VALUES;
+    let mut buffer = [[0.0; model::CHANNELS.len()]; surface::BUFFER_LENGTH];
     controls.iter_mut().for_each(|value| value[0] *= 2.0);
     let stretched =
         black_box(&surface::MODEL).with_values(black_box(&surface::STENCILS), &controls, &mut buffer).ok()?;
@@ -83,10 +84,8 @@ fn deform(board: &mut Board) -> Option<()> {
     ));
     #[cfg(solid)]
     {
-        let (location, mut buffer) = (
-            black_box(limitform::SolidLocation::new(0, [0.1; 3])),
-            [[0.0; model::CHANNELS.len()]; model::BUFFER_LENGTH],
-        );
+        let location = black_box(limitform::SolidLocation::new(0, [0.1; 3]));
+        let mut buffer = [[0.0; model::CHANNELS.len()]; model::BUFFER_LENGTH];
         let solid = black_box(&model::MODEL).with_values(black_box(&model::STENCILS), &controls, &mut buffer).ok()?;
         black_box((solid.value(location).ok()?, solid.second_jet(location).ok()?));
     }

@@ -10,6 +10,8 @@ mod solid;
 mod surface;
 #[doc(hidden)]
 pub mod v1;
+#[doc(hidden)]
+pub mod v2;
 
 pub use crate::eval::stencil::{Index, Stencils};
 pub use solid::BakedSolid;

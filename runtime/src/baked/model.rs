@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::eval::classes::{Classes, Paths};
+use crate::eval::controls::Shared;
 use crate::eval::stencil::{Index, Stencils};
 use crate::eval::tree::{ClassId, Forest, TreeKind};
 use crate::math::real::Real;
@@ -9,7 +10,12 @@ use limitform_tables::Record;
 
 /// The records of a model's classes, which need `K` values of working memory. `F` is whether any is table-free.
 #[derive(Clone, Copy, Debug)]
-pub struct Records<'a, T, const K: usize, const F: bool>(pub &'a [Record<'a, T>]);
+pub struct Records<'a, T, const K: usize, const F: bool> {
+    /// One per class.
+    pub records: &'a [Record<'a, T>],
+    /// Whether their children are stored mode by mode.
+    pub have_nets: bool,
+}
 
 impl<T, const K: usize, const F: bool> Paths for Records<'_, T, K, F> {
     const TABLE_FREE: bool = F;
@@ -18,7 +24,12 @@ impl<T, const K: usize, const F: bool> Paths for Records<'_, T, K, F> {
 impl<T: Real, const K: usize, const F: bool> Classes<T> for Records<'_, T, K, F> {
     #[inline(always)]
     fn record(&self, class: ClassId) -> Option<Record<'_, T>> {
-        self.0.get(class.index()).copied()
+        self.records.get(class.index()).copied()
+    }
+
+    #[inline(always)]
+    fn have_nets(&self) -> bool {
+        self.have_nets
     }
 
     #[inline(always)]
@@ -32,10 +43,22 @@ impl<T: Real, const K: usize, const F: bool> Classes<T> for Records<'_, T, K, F>
     }
 }
 
+/// The words of a model's patch trees.
+#[derive(Clone, Copy, Debug)]
+pub struct Trees<'a, I> {
+    /// One per face or cell.
+    pub roots: &'a [I],
+    /// The trees.
+    pub nodes: &'a [I],
+    /// The control points, unless each patch lists its own.
+    pub shared: Option<Shared<'a, I>>,
+    /// Whether any quad is in strips.
+    pub has_strips: bool,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Model<'a, T, const N: usize, I, const K: usize, const F: bool> {
-    pub roots: &'a [I],
-    pub nodes: &'a [I],
+    pub trees: Trees<'a, I>,
     pub records: Records<'a, T, K, F>,
     pub origin: [T; N],
     pub values: &'a [[T; N]],
@@ -44,10 +67,12 @@ pub struct Model<'a, T, const N: usize, I, const K: usize, const F: bool> {
 impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool> Model<'a, T, N, I, K, F> {
     #[inline(always)]
     pub fn forest<Kind: TreeKind>(&self) -> Forest<'a, I, Kind> {
-        Forest::new(self.roots, self.nodes, &Error::DAMAGED)
+        let Trees { roots, nodes, shared, has_strips } = self.trees;
+        Forest::new(roots, nodes, &Error::DAMAGED).with_layout(shared, has_strips)
     }
 
     /// The same model with other control values, which are refined into `buffer`.
+    #[inline(always)]
     pub fn with_values<Kind: TreeKind>(
         &self,
         stencils: &Stencils<'_, T, I>,

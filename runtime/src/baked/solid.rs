@@ -34,6 +34,7 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool> Baked
     ///
     /// # Errors
     /// If the stencils or a length do not match the model, or a value is not finite.
+    #[inline]
     pub fn with_values(
         &self,
         stencils: &Stencils<'_, T, I>,

@@ -12,13 +12,29 @@ pub const IN_ORDER: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 1
 pub trait Paths {
     /// Whether any class lacks a table.
     const TABLE_FREE: bool = true;
+    /// Whether any may have [nets](super::nets).
+    const NETS: bool = true;
 }
 
 impl Paths for () {}
 
+/// The paths `P`, where it is known that no class has nets.
+pub struct WithoutNets<P: ?Sized>(core::marker::PhantomData<P>);
+
+impl<P: Paths + ?Sized> Paths for WithoutNets<P> {
+    const TABLE_FREE: bool = P::TABLE_FREE;
+    const NETS: bool = false;
+}
+
 /// The classes of a prepared model, and the working memory for them.
 pub trait Classes<T: Real>: Paths {
     fn record(&self, class: ClassId) -> Option<Record<'_, T>>;
+
+    /// Whether every irregular class has [nets](super::nets), and every edge of a vertex patch a product.
+    #[inline(always)]
+    fn have_nets(&self) -> bool {
+        false
+    }
 
     /// Calls `work` with at least `length` values of working memory, all finite.
     fn with_scratch<const N: usize, R>(

@@ -6,7 +6,9 @@
 //! kept near unit size, so derivatives keep their relative accuracy at any depth.
 
 use super::classes::{Paths, has_modes, picks, scratch_length, step};
-use super::modes::{power, raise};
+use super::modes::raise;
+use super::nets::Nets;
+use super::panels;
 use super::skyline::Skyline;
 use super::zoom::Zoom;
 use crate::math::real::Real;
@@ -48,6 +50,11 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
         P::TABLE_FREE && !has_modes(record)
     }
 
+    #[inline(always)]
+    fn has_nets(record: &Record<'_, T>) -> bool {
+        P::NETS && Nets::are_in(record)
+    }
+
     /// [`Descent::new`] for classes that take only the paths `P`.
     #[inline]
     pub fn on_paths(record: Record<'a, T>, mut zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
@@ -58,24 +65,42 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
             return Some(Descent { paths: PhantomData, zoom, record, state: front, spare: back });
         }
 
-        // Project onto the modes. The constant one is the limit at the corner, and goes into the base.
-        Skyline::project(&record).times(&[], front, back)?;
-        zoom.base = zoom.value(core::mem::replace(back.first_mut()?, [T::ZERO; N]));
-        Some(Descent { paths: PhantomData, zoom, record, state: back, spare: front })
+        match Self::has_nets(&record) {
+            true => panels::project(&record, front, back)?,
+            false => Skyline::project(&record).times(&[], front, back)?,
+        }
+        Self::from_modes(record, zoom, back, front)
+    }
+
+    /// The same for a class that has nets, and control values whose first is zero.
+    #[inline(always)]
+    pub(crate) fn with_nets(record: Record<'a, T>, zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
+        let (front, back) = scratch.split_at_mut_checked(record.size())?;
+        let back = back.get_mut(..record.size())?;
+        panels::project(&record, front, back)?;
+        Self::from_modes(record, zoom, back, front)
+    }
+
+    /// Starts from the modes. The constant one is the limit at the corner, and goes into the base.
+    #[inline(always)]
+    pub(crate) fn from_modes(
+        record: Record<'a, T>,
+        mut zoom: Zoom<T, N>,
+        state: &'a mut [[T; N]],
+        spare: &'a mut [[T; N]],
+    ) -> Option<Self> {
+        zoom.base = zoom.value(core::mem::replace(state.first_mut()?, [T::ZERO; N]));
+        Some(Descent { paths: PhantomData, zoom, record, state, spare })
     }
 
     /// Moves to the self-similar child, `levels` times.
     #[inline(never)]
     pub fn advance(&mut self, levels: u32) -> Option<()> {
-        self.zoom.level += levels as i32;
         if Self::is_table_free(&self.record) {
             return self.refine(levels);
         }
         if levels > 0 {
-            let lambda = raise::<T, N, false>(&self.record, levels, self.state, self.spare)?;
-            let growth = power(T::TWO * lambda, levels);
-            self.zoom.scale *= growth.shift(-(levels as i32));
-            self.zoom.growth = (self.zoom.growth * growth).saturate();
+            self.zoom.shrink(raise::<T, N, false>(&self.record, levels, self.state, self.spare)?, levels);
         }
         Some(())
     }
@@ -88,7 +113,7 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
             }
             self.zoom.recentre(self.spare);
             self.zoom.normalise(self.spare);
-            self.zoom.growth = (self.zoom.growth * T::TWO).saturate();
+            self.zoom = self.zoom.halved();
 
             for (value, next) in self.state.iter_mut().zip(self.spare.iter()) {
                 *value = *next;
@@ -96,6 +121,21 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
             step(&self.record).run(self.state)?;
         }
         Some(())
+    }
+
+    /// The modes of the current level, if the class has a table.
+    #[inline(always)]
+    pub(crate) fn modes(&self) -> &[[T; N]] {
+        self.state
+    }
+
+    /// Writes the children's points that `rows` lists, or if it is empty the first ones.
+    #[inline(always)]
+    fn expand(&self, rows: &[u32], values: &mut [[T; N]]) -> Option<()> {
+        match Self::has_nets(&self.record) {
+            true => Nets::of(&self.record)?.times(rows, self.state, values),
+            false => Skyline::expand(&self.record).times(rows, self.state, values),
+        }
     }
 
     /// Writes the local control values of a child of the current level, and returns how many there are.
@@ -108,7 +148,7 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
                 *value = *self.state.get(pick as usize)?;
             }
         } else {
-            Skyline::expand(&self.record).times(picks, self.state, values)?;
+            self.expand(picks, values)?;
         }
         Some(picks.len())
     }
@@ -129,9 +169,9 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
             return Some(self.state);
         }
         // The table's first rows are those of the regular children.
-        let regular_picks = self.record.integer_section(Integers::Picks).get(self.record.size()..)?;
+        let regular_picks = self.record.integer_section(Integers::Picks).get(self.picks(SELF_SIMILAR)?.len()..)?;
         let count = 1 + *regular_picks.iter().max()? as usize;
-        Skyline::expand(&self.record).times(&[], self.state, buffer.get_mut(..count)?)?;
+        self.expand(&[], buffer.get_mut(..count)?)?;
         Some(buffer)
     }
 
@@ -158,6 +198,10 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
         // It is the constant mode, so the others need not be found.
         let controls = scratch.get_mut(..record.size())?;
         zoom.recentre(controls);
+        if Self::has_nets(&record) {
+            let mut constant = [[T::ZERO; N]];
+            return panels::project(&record, controls, &mut constant).map(|()| zoom.value(constant[0]));
+        }
         let (first, mask) = Skyline::project(&record).row(0)?;
         Some(zoom.value(combine(mask, controls.get(first..)?)))
     }

@@ -2,8 +2,11 @@
 //! so it has no heap, no recursion and no panic.
 
 pub mod classes;
+pub mod controls;
 pub mod descent;
 pub mod modes;
+pub mod nets;
+pub mod panels;
 pub mod sample;
 pub mod skyline;
 pub mod solid;

@@ -2,40 +2,36 @@
 
 use crate::math::lanes::Plain;
 use crate::math::real::Real;
-use crate::math::vector::{add_scaled, scale};
+use crate::math::vector::{add_scaled, keep_rolled, scale};
 use limitform_tables::{Integers, Reals, Record};
 
-/// Powers take this many squarings at least, so that their time hardly depends on an exponent below 64.
-const FEWEST_SQUARINGS: u32 = 6;
+/// Powers take this many squarings at least, so that their time hardly depends on an exponent below 64. Firmware is
+/// judged by its worst case alone.
+const FEWEST_SQUARINGS: u32 = if cfg!(feature = "std") { 6 } else { 1 };
 
-/// An exponent with a 1 above its bits, which marks where they end.
+/// `x^n` by squaring, from the highest bit down.
 #[inline(always)]
-fn with_stop_bit(n: u32) -> u32 {
-    n | 1 << (u32::BITS - n.leading_zeros()).clamp(FEWEST_SQUARINGS, u32::BITS - 1)
-}
-
-/// `x^n` by squaring.
-#[inline(always)]
-fn by_squaring<V: Copy>(mut square: V, n: u32, one: V, times: impl Fn(V, V) -> V) -> V {
-    let mut result = one;
-    let mut bits = with_stop_bit(n);
-    while bits != 1 {
-        if bits & 1 == 1 {
-            result = times(result, square);
+fn by_squaring<V: Copy>(x: V, n: u32, one: V, times: impl Fn(V, V) -> V) -> V {
+    let mut bit = 1 << (n | 1 << (FEWEST_SQUARINGS - 1)).ilog2();
+    let mut result = if n & bit == 0 { one } else { x };
+    while bit != 1 {
+        keep_rolled();
+        bit >>= 1;
+        result = times(result, result);
+        if n & bit != 0 {
+            result = times(result, x);
         }
-        square = times(square, square);
-        bits >>= 1;
     }
     result
 }
 
 #[inline(always)]
 fn powers<T: Real, const W: usize>(x: [T; W], n: u32) -> [T; W] {
-    if n == 1 { x } else { by_squaring(Plain(x), n, Plain([T::ONE; W]), |a, b| a * b).0 }
+    if n == 1 && FEWEST_SQUARINGS > 1 { x } else { by_squaring(Plain(x), n, Plain([T::ONE; W]), |a, b| a * b).0 }
 }
 
 #[inline(always)]
-pub fn power<T: Real>(x: T, n: u32) -> T {
+fn power<T: Real>(x: T, n: u32) -> T {
     powers([x], n)[0]
 }
 
@@ -54,19 +50,40 @@ fn couplings<'a, T, const TRANSPOSE: bool>(record: &Record<'a, T>) -> impl Itera
     })
 }
 
-/// Multiplies each mode but the constant one by its eigenvalue's power, four at a time.
+/// Multiplies each mode but the constant one by its eigenvalue's power, four at a time. Returns `(2λ)ⁿ`, which takes
+/// the constant mode's place.
 #[inline(always)]
-fn scale_real_modes<T: Real, const N: usize>(eigenvalues: &[T], n: u32, modes: &mut [[T; N]]) -> Option<()> {
-    let (groups, rest) = eigenvalues.get(1..)?.as_chunks::<4>();
-    let (mode_groups, other_modes) = modes.get_mut(1..eigenvalues.len())?.as_chunks_mut::<4>();
+fn scale_real_modes<T: Real, const N: usize>(eigenvalues: &[T], n: u32, modes: &mut [[T; N]]) -> Option<T> {
+    let (&[lambda, a, b, c], eigenvalues) = eigenvalues.split_first_chunk()?;
+    let ([_, first_modes @ ..], modes) = modes.split_first_chunk_mut::<4>()?;
+    let scale_all = |modes: &mut [[T; N]], factors: &[T]| {
+        modes.iter_mut().zip(factors).for_each(|(mode, &factor)| *mode = scale(*mode, factor));
+    };
+    let [growth, factors @ ..] = powers([T::TWO * lambda, a, b, c], n);
+    scale_all(first_modes, &factors);
+
+    let (groups, rest) = eigenvalues.as_chunks::<4>();
+    let (mode_groups, other_modes) = modes.get_mut(..eigenvalues.len())?.as_chunks_mut::<4>();
     for (modes, &eigenvalues) in mode_groups.iter_mut().zip(groups) {
-        for (mode, factor) in modes.iter_mut().zip(powers(eigenvalues, n)) {
-            *mode = scale(*mode, factor);
-        }
+        scale_all(modes, &powers(eigenvalues, n));
     }
-    let rest: [T; 3] = core::array::from_fn(|i| rest.get(i).copied().unwrap_or(T::ONE));
-    for (mode, factor) in other_modes.iter_mut().zip(powers(rest, n)) {
-        *mode = scale(*mode, factor);
+    for (mode, &eigenvalue) in other_modes.iter_mut().zip(rest) {
+        keep_rolled();
+        *mode = scale(*mode, power(eigenvalue, n));
+    }
+    Some(growth)
+}
+
+/// Copies the modes that are added to others.
+#[inline(always)]
+fn keep_coupled_modes<T: Real, const N: usize, const TRANSPOSE: bool>(
+    record: &Record<'_, T>,
+    modes: &[[T; N]],
+    unscaled: &mut [[T; N]],
+) -> Option<()> {
+    for Coupling { source, .. } in couplings::<T, TRANSPOSE>(record) {
+        keep_rolled();
+        *unscaled.get_mut(source)? = *modes.get(source)?;
     }
     Some(())
 }
@@ -97,6 +114,7 @@ fn add_jordan_couplings<T: Real, const N: usize, const TRANSPOSE: bool>(
     // A block's couplings are next to each other, and share their eigenvalue's power.
     let (mut block_eigenvalue, mut block_power) = (T::ONE, T::ONE);
     for (Coupling { target, source, order }, &weight) in couplings::<T, TRANSPOSE>(record).zip(weights) {
+        keep_rolled();
         let eigenvalue = *eigenvalues.get(target)?;
         let factor = if eigenvalue == T::ZERO {
             if n == order { T::ONE } else { T::ZERO }
@@ -129,8 +147,8 @@ fn rotate_complex_pairs<T: Real, const N: usize, const TRANSPOSE: bool>(
     Some(())
 }
 
-/// Multiplies all modes but the constant one by `(J/λ)ⁿ`, or by its transpose, for `n ≥ 1`. Returns `λ`, the largest
-/// modulus among their eigenvalues. `unscaled` is working memory.
+/// Multiplies all modes but the constant one by `(J/λ)ⁿ`, or by its transpose, for `n ≥ 1`. Returns `(2λ)ⁿ`, where `λ`
+/// is the largest modulus among their eigenvalues. `unscaled` is working memory.
 #[inline]
 pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
     record: &Record<'_, T>,
@@ -139,12 +157,15 @@ pub fn raise<T: Real, const N: usize, const TRANSPOSE: bool>(
     unscaled: &mut [[T; N]],
 ) -> Option<T> {
     let eigenvalues = record.real_section(Reals::Eigenvalues);
-    for Coupling { source, .. } in couplings::<T, TRANSPOSE>(record) {
-        *unscaled.get_mut(source)? = *modes.get(source)?;
+    // A diagonal `J` has neither.
+    let has_blocks = record.any_between(Integers::Couplings, Integers::Pairs);
+    if has_blocks {
+        keep_coupled_modes::<T, N, TRANSPOSE>(record, modes, unscaled)?;
     }
-
-    scale_real_modes(eigenvalues, n, modes)?;
-    add_jordan_couplings::<T, N, TRANSPOSE>(record, n, unscaled, modes)?;
-    rotate_complex_pairs::<T, N, TRANSPOSE>(record, n, modes)?;
-    eigenvalues.first().copied()
+    let growth = scale_real_modes(eigenvalues, n, modes)?;
+    if has_blocks {
+        add_jordan_couplings::<T, N, TRANSPOSE>(record, n, unscaled, modes)?;
+        rotate_complex_pairs::<T, N, TRANSPOSE>(record, n, modes)?;
+    }
+    Some(growth)
 }

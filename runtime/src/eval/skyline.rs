@@ -60,6 +60,16 @@ impl<'a, T: Real> Skyline<'a, T> {
         Some((run.first as usize, self.entries.get(run.offset as usize..)?.get(..run.length as usize)?))
     }
 
+    /// Adds a row times `weight` to `sums`, which is one step of multiplying by the transpose.
+    #[inline(always)]
+    pub fn add_row<const D: usize>(&self, row: usize, weight: [T; D], sums: &mut [[T; D]]) -> Option<()> {
+        let (first, entries) = self.row(row)?;
+        for (sum, &entry) in sums.get_mut(first..)?.iter_mut().zip(entries) {
+            *sum = add_scaled(*sum, entry, weight);
+        }
+        Some(())
+    }
+
     /// Multiplies `values` by one row per product: those that `rows` lists, or if it is empty the first ones.
     #[inline(never)]
     pub fn times<const N: usize>(&self, rows: &[u32], values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {

@@ -5,10 +5,12 @@
 //! - `[BRANCH, child, ...]`, with each child given by its offset;
 //! - `[FAN, n, child, ...]` for a face or cell with one parameter domain per corner;
 //! - `[BRANCH, STRIPS, cuts, cuts, 0]` for a quad in strips, whose patches follow it;
-//! - `[PATCH + turns · class + turn, control point, ...]`.
+//! - `[PATCH + turns · class + turn, control point, ...]`, or where control points are [`Shared`],
+//!   `[PATCH + turns · class + turn, window, pattern]`.
 //!
 //! A fan that nothing points to is a *cover*. It hides the patch behind it, in a hole, from a walk over the array.
 
+use super::controls::{Controls, Shared};
 use super::stencil::Index;
 use super::strips::{Cuts, Strips};
 use crate::error::Error;
@@ -21,7 +23,7 @@ const PATCH: usize = 2;
 /// No child has this offset.
 const STRIPS: usize = 0;
 /// A strip is a bicubic patch.
-const WORDS_PER_STRIP: usize = 1 + 16;
+const STRIP_SIZE: usize = 16;
 
 /// The offset of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -132,7 +134,7 @@ impl Root {
     }
 
     #[inline(always)]
-    fn from_word<K: TreeKind>(word: usize) -> Root {
+    pub fn from_word<K: TreeKind>(word: usize) -> Root {
         match K::MARKS_REVERSAL {
             true => Root { node: NodeId::at(word / 2), reversed: word % 2 == 1 },
             false => Root { node: NodeId::at(word), reversed: false },
@@ -153,6 +155,9 @@ pub struct Patch {
 pub struct Forest<'a, I, K> {
     roots: &'a [I],
     nodes: &'a [I],
+    shared: Option<Shared<'a, I>>,
+    /// Firmware without strips links no code for them.
+    has_strips: bool,
     fault: &'static Error,
     kind: PhantomData<K>,
 }
@@ -161,7 +166,19 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     /// `fault` is what it means if the model's data does not hold together.
     #[inline(always)]
     pub fn new(roots: &'a [I], nodes: &'a [I], fault: &'static Error) -> Self {
-        Forest { roots, nodes, fault, kind: PhantomData }
+        Forest { roots, nodes, shared: None, has_strips: K::HAS_STRIPS, fault, kind: PhantomData }
+    }
+
+    /// As a baked model describes it.
+    #[inline(always)]
+    pub fn with_layout(self, shared: Option<Shared<'a, I>>, has_strips: bool) -> Self {
+        Forest { shared, has_strips, ..self }
+    }
+
+    /// The words that a patch of so many control points takes.
+    #[inline(always)]
+    fn patch_words(&self, size: usize) -> usize {
+        1 + if self.shared.is_some() { 2 } else { size }
     }
 
     #[inline(always)]
@@ -177,7 +194,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     #[inline(always)]
     pub fn node(&self, node: NodeId) -> Option<Node> {
         Some(match self.word(node.offset())? {
-            BRANCH if K::HAS_STRIPS && self.word(node.offset() + 1)? == STRIPS => {
+            BRANCH if K::HAS_STRIPS && self.has_strips && self.word(node.offset() + 1)? == STRIPS => {
                 let cuts = |place: usize| Some(Cuts(self.word(node.offset() + place)? as u16));
                 Node::Strips(Strips([cuts(2)?, cuts(3)?]))
             }
@@ -193,10 +210,19 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         self.word(branch.offset() + 1 + child).filter(|&child| child > branch.offset()).map(NodeId::at)
     }
 
+    /// The offsets of the children of a branch or a fan.
+    pub fn children(&self, parent: NodeId) -> Option<&'a [I]> {
+        match self.node(parent)? {
+            Node::Branch => self.nodes.get(parent.offset() + 1..)?.get(..K::CHILDREN),
+            Node::Fan { domains } => self.nodes.get(parent.offset() + 2..)?.get(..domains),
+            Node::Strips(_) | Node::Patch { .. } => None,
+        }
+    }
+
     /// The patch of one of a node's strips.
     #[inline(always)]
     pub fn strip(&self, strips: NodeId, strip: usize) -> NodeId {
-        NodeId::at(strips.offset() + 1 + K::CHILDREN + WORDS_PER_STRIP * strip)
+        NodeId::at(strips.offset() + 1 + K::CHILDREN + self.patch_words(STRIP_SIZE) * strip)
     }
 
     #[inline(always)]
@@ -204,14 +230,23 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         Some(ClassId((self.word(patch.offset())?.checked_sub(PATCH)? / K::TURNS) as u32))
     }
 
+    /// The control points of a patch, in a forest that does not share them.
     #[inline(always)]
-    pub fn controls(&self, patch: NodeId, size: usize) -> Option<&'a [I]> {
+    pub fn listed(&self, patch: NodeId, size: usize) -> Option<&'a [I]> {
         self.nodes.get(patch.offset() + 1..)?.get(..size)
     }
 
     #[inline(always)]
+    pub fn controls(&self, patch: NodeId, size: usize) -> Option<Controls<'a, I>> {
+        match self.shared {
+            Some(shared) => shared.controls(*self.nodes.get(patch.offset() + 1..)?.first_chunk()?, size),
+            None => self.listed(patch, size).map(Controls::Listed),
+        }
+    }
+
+    #[inline(always)]
     pub fn first_control(&self, patch: NodeId) -> Option<usize> {
-        self.word(patch.offset() + 1)
+        self.controls(patch, 1)?.point(0)
     }
 
     /// The number of faces or cells.
@@ -289,7 +324,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     /// The same for a node, with about as many words as a patch has.
     #[inline(always)]
     pub fn prefetch(&self, node: NodeId) {
-        prefetch(self.nodes.get(node.offset()..node.offset() + WORDS_PER_STRIP).unwrap_or(&[]));
+        prefetch(self.nodes.get(node.offset()..node.offset() + 1 + STRIP_SIZE).unwrap_or(&[]));
     }
 
     /// A point that some patch reads.
@@ -312,7 +347,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
                 Node::Fan { domains } => 2 + domains,
                 Node::Patch { class, .. } => {
                     visit(NodeId::at(offset))?;
-                    1 + size(class)?
+                    self.patch_words(size(class)?)
                 }
             };
         }

@@ -1,8 +1,7 @@
 //! Keeping values near zero and near unit size, however deep a patch is.
 
-use super::stencil::Index;
 use crate::math::real::Real;
-use crate::math::vector::{add, add_scaled, extent, scale, sub};
+use crate::math::vector::{add_scaled, extent, keep_rolled, saturate, scale, sub};
 
 /// How values `level` refinements down relate to the patch they came from: `value = base + scale · local`.
 #[derive(Clone, Copy, Debug)]
@@ -30,15 +29,42 @@ impl<T: Real, const N: usize> Zoom<T, N> {
         add_scaled(self.base, self.scale, local)
     }
 
-    /// Converts a local value (order 0) or derivative. Derivatives that diverge stop at the largest finite number.
+    /// Converts the derivatives of a local jet, given each entry's order. Those that diverge stop at the largest finite
+    /// number.
     #[inline(always)]
-    pub fn derivative(&self, order: usize, local: [T; N]) -> [T; N] {
-        match order {
-            0 => self.value(local),
-            _ if self.level == 0 => local,
-            1 => local.map(|x| (x * self.growth).saturate()),
-            _ => local.map(|x| (x * self.growth).shift(self.level).saturate()),
+    pub fn convert_derivatives<const D: usize>(&self, jet: &mut [[T; N]; D], order: impl Fn(usize) -> usize) {
+        if self.level == 0 {
+            return;
         }
+        for (entry, derivative) in jet.iter_mut().enumerate() {
+            match order(entry) {
+                0 => {}
+                1 => *derivative = scale(*derivative, self.growth),
+                _ => *derivative = derivative.map(|x| (x * self.growth).shift(self.level)),
+            }
+        }
+        saturate(jet);
+    }
+
+    /// The same with the value.
+    #[inline(always)]
+    pub fn convert<const D: usize>(&self, jet: &mut [[T; N]; D], order: impl Fn(usize) -> usize) {
+        self.convert_derivatives(jet, order);
+        jet[0] = self.value(jet[0]);
+    }
+
+    /// Goes down some levels, over which first derivatives grow by `growth`.
+    #[inline(always)]
+    pub(crate) fn shrink(&mut self, growth: T, levels: u32) {
+        self.scale *= growth.shift(-(levels as i32));
+        self.growth = (self.growth * growth).saturate();
+        self.level += levels as i32;
+    }
+
+    /// The same values, by parameters that change twice as fast.
+    #[inline(always)]
+    pub(crate) fn halved(self) -> Self {
+        Zoom { growth: (self.growth * T::TWO).saturate(), level: self.level + 1, ..self }
     }
 
     /// Moves the first value into `base`.
@@ -47,6 +73,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
         if let Some(&first) = values.first().filter(|first| first.iter().any(|&x| x != T::ZERO)) {
             self.base = self.value(first);
             for value in values {
+                keep_rolled();
                 *value = sub(*value, first);
             }
         }
@@ -65,21 +92,6 @@ impl<T: Real, const N: usize> Zoom<T, N> {
             self.growth = (self.growth / factor).saturate();
         }
     }
-}
-
-/// Copies the values that `controls` name to the front of `into`, as offsets from the first, and says where that is.
-#[inline(always)]
-pub fn gather<T: Real, I: Index, const N: usize>(
-    origin: [T; N],
-    values: &[[T; N]],
-    controls: &[I],
-    into: &mut [[T; N]],
-) -> Option<Zoom<T, N>> {
-    let first = *values.get(controls.first()?.index())?;
-    for (slot, control) in into.get_mut(..controls.len())?.iter_mut().zip(controls) {
-        *slot = sub(*values.get(control.index())?, first);
-    }
-    Some(Zoom::at(add(origin, first)))
 }
 
 /// The number of halvings after which a positive parameter of at most 1 is at least ½.

@@ -45,6 +45,8 @@ pub trait Float:
     fn wide(self) -> f64;
     fn integer(value: i32) -> Self;
     fn truncate(self) -> u32;
+    /// Whether it is from 0 to 1, and not minus zero.
+    fn is_plainly_in_unit_range(self) -> bool;
     /// A number from 0 to 1 in units of 2^-52, to within the type's epsilon. Anything else gives `None`.
     fn fixed_point(self) -> Option<u64>;
     /// `floor(log2 self)`, read from the bits. Exact for subnormal numbers too.
@@ -128,10 +130,15 @@ macro_rules! float {
                 self as u32
             }
             #[inline(always)]
+            fn is_plainly_in_unit_range(self) -> bool {
+                // As integers, negative numbers and NaNs are above 1.
+                self.to_bits() <= (1.0 as $real).to_bits()
+            }
+            #[inline(always)]
             fn fixed_point(self) -> Option<u64> {
-                // As integers, negative numbers and NaNs are above 1. Adding 1 lines the fraction's bits up.
+                // Adding 1 lines the fraction's bits up.
                 let one = (1.0 as $real).to_bits();
-                (self.to_bits() <= one)
+                self.is_plainly_in_unit_range()
                     .then(|| u64::from((self + 1.0).to_bits() - one) << (53 - $real::MANTISSA_DIGITS))
             }
             #[inline(always)]

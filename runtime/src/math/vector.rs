@@ -4,6 +4,15 @@ use super::real::Real;
 use core::array::from_fn;
 use core::ops::{Add, Mul, Sub};
 
+/// In a loop's body, keeps firmware from unrolling it. The compiler does that to every short loop for a Cortex-M, at
+/// four times the flash.
+#[inline(always)]
+pub fn keep_rolled() {
+    if cfg!(not(feature = "std")) {
+        core::hint::black_box(());
+    }
+}
+
 // These are loops and not `array::from_fn`, which long arrays do not always inline into a vector kernel.
 
 #[inline(always)]
@@ -30,6 +39,19 @@ pub fn scale<T: Real, const N: usize>(mut a: [T; N], factor: T) -> [T; N] {
     a
 }
 
+/// Replaces infinities by the largest finite numbers.
+#[inline(always)]
+pub fn saturate<T: Real, const N: usize>(values: &mut [[T; N]]) {
+    // A microcontroller has no minimum or maximum, and its comparisons are dear, so it makes one for all.
+    let numbers = values.as_flattened_mut();
+    if cfg!(feature = "std") || !numbers.iter().fold(T::ZERO, |sum, &x| sum + x).is_finite() {
+        for x in numbers {
+            keep_rolled();
+            *x = x.saturate();
+        }
+    }
+}
+
 /// `a + factor · b`.
 #[inline(always)]
 pub fn add_scaled<T: Real, const N: usize>(mut a: [T; N], factor: T, b: [T; N]) -> [T; N] {
@@ -39,10 +61,21 @@ pub fn add_scaled<T: Real, const N: usize>(mut a: [T; N], factor: T, b: [T; N]) 
     a
 }
 
+/// [`combine`] for four values.
+#[inline(always)]
+pub fn blend<T: Real, const N: usize>(weights: [T; 4], [a, b, c, d]: [[T; N]; 4]) -> [T; N] {
+    add_scaled(add_scaled(add_scaled(scale(a, weights[0]), weights[1], b), weights[2], c), weights[3], d)
+}
+
 /// `Σ weights[i] · values[i]`.
 #[cfg_attr(not(feature = "std"), inline(never))]
 pub fn combine<T: Real, const N: usize>(weights: &[T], values: &[[T; N]]) -> [T; N] {
-    weights.iter().zip(values).fold([T::ZERO; N], |sum, (&weight, &value)| add_scaled(sum, weight, value))
+    let mut sum = [T::ZERO; N];
+    for (&weight, &value) in weights.iter().zip(values) {
+        keep_rolled();
+        sum = add_scaled(sum, weight, value);
+    }
+    sum
 }
 
 /// The largest magnitude of any coordinate.
@@ -97,7 +130,7 @@ pub fn enclose<T: Real, const N: usize>([low, high]: [[T; N]; 2], point: &[T; N]
 /// Clamps parameters that are outside the unit cube by rounding error only.
 #[inline(always)]
 pub fn clamp<T: Real, const D: usize>(at: [T; D]) -> Option<[T; D]> {
-    if at.iter().all(|&x| x >= T::ZERO && x <= T::ONE) {
+    if at.iter().all(|x| x.is_plainly_in_unit_range()) {
         return Some(at);
     }
     let slack = T::of(16.0) * T::EPSILON;

@@ -2,7 +2,7 @@
 
 use crate::eval::classes::{has_modes, picks, step};
 use crate::eval::descent::{LEVELS_TO_LIMIT, SELF_SIMILAR};
-use crate::eval::modes::{power, raise};
+use crate::eval::modes::raise;
 use crate::eval::skyline::Skyline;
 use crate::eval::stencil::{HEADROOM_BITS, Stencils};
 use crate::math::real::Real;
@@ -98,33 +98,20 @@ fn through_modes<T: Real, const D: usize>(
     let zeros = || vec![[T::ZERO; D]; record.size()];
     let mut modes = zeros();
     for (&pick, &weight) in picks(record, child)?.iter().zip(weights) {
-        add_row(Skyline::expand(record), pick as usize, weight, &mut modes)?;
+        Skyline::expand(record).add_row(pick as usize, weight, &mut modes)?;
     }
 
     if levels > 0 {
-        let lambda = raise::<T, D, true>(record, levels, &mut modes, &mut zeros())?;
-        grow(&mut modes, power(T::TWO * lambda, levels), orders.map(|order| (order as i32 - 1) * levels as i32));
+        let growth = raise::<T, D, true>(record, levels, &mut modes, &mut zeros())?;
+        grow(&mut modes, growth, orders.map(|order| (order as i32 - 1) * levels as i32));
     }
     *modes.first_mut()? = totals(orders);
 
     let mut sums = zeros();
     for (row, &weight) in modes.iter().enumerate() {
-        add_row(Skyline::project(record), row, weight, &mut sums)?;
+        Skyline::project(record).add_row(row, weight, &mut sums)?;
     }
     Some(sums)
-}
-
-fn add_row<T: Real, const D: usize>(
-    matrix: Skyline<'_, T>,
-    row: usize,
-    weight: [T; D],
-    sums: &mut [[T; D]],
-) -> Option<()> {
-    let (first, entries) = matrix.row(row)?;
-    for (sum, &entry) in sums.get_mut(first..)?.iter_mut().zip(entries) {
-        *sum = add_scaled(*sum, entry, weight);
-    }
-    Some(())
 }
 
 /// A value's weights sum to 1, and a derivative's to 0.

@@ -5,6 +5,7 @@ pub mod lazy;
 pub mod pack;
 pub mod planner;
 pub mod sections;
+pub mod sharing;
 pub mod solid;
 pub mod surface;
 pub mod tables;

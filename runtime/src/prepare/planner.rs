@@ -23,7 +23,7 @@ impl Trees {
     #[inline]
     pub fn controls(&self, patch: NodeId, size: usize) -> &[u32] {
         // Patches are laid out alike in both kinds of tree.
-        self.forest::<Quadtree>(&Error::Internal).controls(patch, size).unwrap_or_default()
+        self.forest::<Quadtree>(&Error::Internal).listed(patch, size).unwrap_or_default()
     }
 }
 

@@ -74,7 +74,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     pub(crate) fn cuboid(&self, BoxLeaf { node, chart }: BoxLeaf<T>, origin: [T; N]) -> Result<Cuboid<T, N>, Error> {
         let view = self.view();
         let class = view.forest.class(node).ok_or(self.fault())?;
-        let points = view.shape(class).and_then(|shape| view.forest.controls(node, shape.size)).ok_or(self.fault())?;
+        let points = view.shape(class).and_then(|shape| view.forest.listed(node, shape.size)).ok_or(self.fault())?;
         Ok(Cuboid { class, chart, base: origin, controls: self.values.at(points) }.recentred())
     }
 

@@ -58,7 +58,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
         let on_patch: Vec<[T; 4]> =
             local.into_iter().map(|weight| place.chart.pull_back(weight.map(|x| [x])).map(|[x]| x)).collect();
 
-        let controls = self.view().forest.controls(patch.node, on_patch.len()).ok_or(self.fault())?;
+        let controls = self.view().forest.listed(patch.node, on_patch.len()).ok_or(self.fault())?;
         let weight = |(vertex, [value, u, v, w]): (usize, [T; 4])| SolidWeight { vertex, value, gradient: [u, v, w] };
         Ok(sparse_onto_inputs(&self.program, controls, on_patch).into_iter().map(weight).collect())
     }

@@ -64,7 +64,7 @@ impl<T: Real> Topology<T> {
         let mut gradient = vec![[T::ZERO; 3]; values.offsets.len()];
         let added = view.for_each_patch(|patch| {
             let parts = view.with_points(&[patch], |record, scratch| self.patch_gradient(record, scratch))?;
-            for (&point, part) in view.forest.controls(patch, parts.len())?.iter().zip(parts) {
+            for (&point, part) in view.forest.listed(patch, parts.len())?.iter().zip(parts) {
                 gradient[point as usize] = add(gradient[point as usize], part);
             }
             Some(())

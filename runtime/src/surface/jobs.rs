@@ -4,10 +4,10 @@ use super::bases::RING_PIECES;
 use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::classes::scratch_length;
+use crate::eval::controls::{Controls, gather};
 use crate::eval::descent::Descent;
 use crate::eval::surface::rings::{MOST_RINGS, is_negligible};
 use crate::eval::tree::{ClassId, NodeId};
-use crate::eval::zoom::gather;
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
@@ -111,7 +111,7 @@ impl<T: Real> Topology<T> {
     ) -> Option<()> {
         let table = Table::<T>::rounded(star.class.star_record());
         let mut controls = vec![[T::ZERO; 3]; scratch_length(&table.record())];
-        let zoom = gather([T::ZERO; 3], &values.offsets, &star.controls, &mut controls)?;
+        let zoom = gather([T::ZERO; 3], &values.offsets, Controls::Listed(&star.controls), &mut controls)?;
         let mut descent = Descent::new(table.record(), zoom, &mut controls)?;
         let whole = descent.radius();
 

@@ -1,6 +1,8 @@
 //! Catmull-Clark solids (Altenhofen and others, "Direct Limit Volumes").
 
+pub mod eigenbasis;
 pub mod place;
+pub mod product;
 pub mod sample;
 pub mod shape;
 pub mod view;

@@ -5,9 +5,9 @@
 use super::shape::{Axes, child_class};
 use crate::eval::surface::place::Place;
 use crate::eval::tree::ClassId;
-use crate::eval::zoom::depth;
+use crate::eval::zoom::{Zoom, depth};
 use crate::math::real::Real;
-use crate::math::vector::scale;
+use crate::math::vector::{saturate, scale};
 
 /// Where a jet's first, pure second and mixed second derivatives begin.
 const DERIVATIVES: [usize; 3] = [1, 4, 7];
@@ -77,10 +77,11 @@ impl<T: Real> BoxChart<T> {
             let rates = [self.rate[i], self.rate[i] * self.rate[i], self.rate[(i + 1) % 3] * self.rate[(i + 2) % 3]];
             for (first, rate) in DERIVATIVES.into_iter().zip(rates) {
                 if let (Some(slot), Some(&value)) = (jet.get_mut(first + self.axis[i] % 3), local.get(first + i)) {
-                    *slot = scale(value, rate).map(T::saturate);
+                    *slot = scale(value, rate);
                 }
             }
         }
+        saturate(&mut jet);
         jet
     }
 }
@@ -133,6 +134,13 @@ impl<T: Real> BoxPlace<T> {
         let (class, order) = child_class(edge_children, child);
         self.permute(order);
         Exit { levels, child, class }
+    }
+
+    /// A local jet at this point, by the cell's parameters.
+    #[inline(always)]
+    pub fn finish<const N: usize, const D: usize>(&self, mut jet: [[T; N]; D], zoom: Zoom<T, N>) -> [[T; N]; D] {
+        zoom.convert(&mut jet, |entry| entry.div_ceil(3));
+        self.chart.pull_back(jet)
     }
 
     /// The point in the cross-section of a product.

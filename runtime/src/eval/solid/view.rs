@@ -4,17 +4,19 @@ use super::place::{BoxChart, BoxPlace};
 use super::sample::SolidLocation;
 use super::shape::{AXES, LAYERS, PackedShape, REGULAR_SIZE, Shape};
 use crate::error::Error;
-use crate::eval::classes::{Classes, scratch_length};
+use crate::eval::classes::{Classes, WithoutNets, scratch_length};
+use crate::eval::controls::gather;
 use crate::eval::descent::Descent;
 use crate::eval::sample::Limit;
 use crate::eval::stencil::Index;
 use crate::eval::surface::place::{Local, Reached, descend};
 use crate::eval::tree::{ClassId, Forest, Octree, Patch};
-use crate::eval::zoom::{Zoom, gather};
+use crate::eval::zoom::Zoom;
 use crate::math::real::Real;
-use crate::math::vector::{add_scaled, clamp, scale, sub};
+use crate::math::vector::{blend, clamp, sub};
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::spline::{cubic_basis, evaluate_bicubic};
+use limitform_tables::Record;
 
 /// The trees of a solid, with their classes and values.
 pub struct SolidView<'a, T, const N: usize, I, C: ?Sized> {
@@ -33,8 +35,7 @@ fn blend_layers<T: Real, const N: usize>(layers: &[[T; N]], weights: [T; LAYERS]
     let size = layers.len() / LAYERS;
     let [a, b, c, d] = [0, 1, 2, 3].map(|layer| layers.get(layer * size..).unwrap_or_default());
     for (sum, (((&a, &b), &c), &d)) in section.iter_mut().zip(a.iter().zip(b).zip(c).zip(d)) {
-        let lower = add_scaled(scale(a, weights[0]), weights[1], b);
-        *sum = add_scaled(add_scaled(lower, weights[2], c), weights[3], d);
+        *sum = blend(weights, [a, b, c, d]);
     }
 }
 
@@ -65,10 +66,22 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         children.try_fold(size.max(REGULAR_SIZE), |most, child| Some(most.max(self.shape(child)?.size)))
     }
 
+    /// The jet at an extraordinary vertex, whose patch's control values are at the front of `scratch`. The first
+    /// derivatives are the edges of the patch's control cell, and the second are zero.
+    fn at_vertex<const D: usize>(
+        record: Record<'_, T>,
+        zoom: Zoom<T, N>,
+        scratch: &mut [[T; N]],
+    ) -> Option<([[T; N]; D], Zoom<T, N>)> {
+        let mut jet = [[T::ZERO; N]; D];
+        let (&vertex, ends) = scratch.split_first()?;
+        for (edge, &end) in jet.iter_mut().skip(1).zip(ends).take(3) {
+            *edge = sub(end, vertex);
+        }
+        Some((jet, Zoom { base: Descent::<T, N, WithoutNets<C>>::limit(record, zoom, scratch)?, ..zoom }))
+    }
+
     /// Evaluates a patch from its control values, which it overwrites.
-    ///
-    /// At an extraordinary vertex itself the first derivatives are the edges of the patch's control cell, and the
-    /// second are zero.
     pub fn evaluate_patch<const D: usize>(
         &self,
         mut class: ClassId,
@@ -94,13 +107,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
                     *slot = *value;
                 }
                 if is_at_vertex {
-                    let (&vertex, ends) = controls.split_first()?;
-                    for (edge, &end) in jet.iter_mut().skip(1).zip(ends).take(3) {
-                        *edge = sub(end, vertex);
-                    }
-                    zoom.base = Descent::<T, N, C>::limit(record, zoom, scratch)?;
+                    (jet, zoom) = Self::at_vertex(record, zoom, scratch)?;
                 } else {
-                    let mut descent = Descent::<T, N, C>::on_paths(record, zoom, scratch)?;
+                    let mut descent = Descent::<T, N, WithoutNets<C>>::on_paths(record, zoom, scratch)?;
                     let exit = place.leave_vertex(edge_children);
                     descent.advance(exit.levels)?;
                     descent.child(exit.child, controls)?;
@@ -113,10 +122,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
             }
         }
 
-        for (entry, derivative) in jet.iter_mut().enumerate() {
-            *derivative = zoom.derivative(entry.div_ceil(3), *derivative);
-        }
-        Some(place.chart.pull_back(jet))
+        Some(place.finish(jet, zoom))
     }
 
     /// The paper's Equation 1: a surface basis times a curve basis.
@@ -164,7 +170,15 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
             let record = self.classes.record(class)?;
             (zoom, reached) = self.classes.with_scratch(scratch_length(&record), |scratch| {
                 blend_layers(layers, weights, scratch);
-                descend::<T, N, C>(Domain::Quad, record, zoom, &mut place, scratch, &mut controls, &mut jet)
+                descend::<T, N, WithoutNets<C>>(
+                    Domain::Quad,
+                    record,
+                    zoom,
+                    &mut place,
+                    scratch,
+                    &mut controls,
+                    &mut jet,
+                )
             })?;
         }
 
@@ -178,8 +192,13 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for SolidView<'_, T, N, I, C> {
     type Location = SolidLocation<T>;
 
+    #[cfg_attr(feature = "std", inline)]
+    #[cfg_attr(not(feature = "std"), inline(always))]
     fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
+        if self.classes.have_nets() {
+            return self.by_eigenbasis(patch, place).ok_or(self.forest.fault());
+        }
         let evaluate = || {
             self.classes.with_scratch(self.capacity(patch.class)?, |controls| {
                 let points = self.forest.controls(patch.node, self.shape(patch.class)?.size)?;

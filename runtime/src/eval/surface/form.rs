@@ -4,7 +4,7 @@ use crate::eval::zoom::Zoom;
 use crate::math::across::{Across, PATCH_LANES, across, load_point};
 use crate::math::lanes::Lanes;
 use crate::math::real::Real;
-use crate::math::vector::{cross, dot};
+use crate::math::vector::{cross, dot, keep_rolled};
 use limitform_tables::{Integers, Reals, Record};
 
 /// How one of a form's vectors is made of the control points `p`.
@@ -144,6 +144,7 @@ impl<T: Real, const M: usize> Across<T> for Application<'_, T, M> {
 fn row_sum<T: Real, L: Lanes<T, W>, const W: usize, const M: usize>(zero: L, row: &[T], q: &[[T; M]]) -> [L; 3] {
     let mut sum = [zero; 3];
     for i in 0..row.len().min(q.len()) {
+        keep_rolled();
         let entry = zero.splat(row[i]);
         let [x, y, z] = load_point(zero, &q[i]);
         sum = [entry.fma(x, sum[0]), entry.fma(y, sum[1]), entry.fma(z, sum[2])];

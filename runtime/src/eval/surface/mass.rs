@@ -20,7 +20,7 @@ use crate::math::lanes::Lane;
 use crate::math::principal::principal;
 use crate::math::real::Real;
 use crate::math::sum::Sum;
-use crate::math::vector::{add, add_scaled, extent, xyz};
+use crate::math::vector::{add, add_scaled, extent, keep_rolled, xyz};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{Domain, with_order};
 use crate::scheme::base::polynomial::{Polynomial, SpaceLine};
@@ -91,6 +91,7 @@ pub fn quadrature<T: Real, L: Lane<T>, const ORDER: usize>(patch: &[[L; 16]; 3],
             |i, axis| patch[axis][i],
         );
         for &[s, weight_s] in rule {
+            keep_rolled();
             let [p, normal] = line.at::<T>(zero.splat(s * width));
             let flux =
                 p[0].fma(normal[0], p[1].fma(normal[1], p[2] * normal[2])) * zero.splat(weight_s * weight_t * width);

@@ -4,15 +4,16 @@ use super::sample::Location;
 use crate::error::Error;
 use crate::eval::classes::Paths;
 use crate::eval::descent::Descent;
+use crate::eval::nets::{Span, add_mode};
 use crate::eval::stencil::Index;
 use crate::eval::strips::Strips;
 use crate::eval::tree::{Forest, Patch, Quadtree};
 use crate::eval::zoom::{Zoom, depth};
 use crate::math::real::Real;
-use crate::math::vector::combine;
+use crate::math::vector::{combine, scale};
 use crate::scheme::base::chart::{Chart, Matrix, product, pull_back};
 use crate::scheme::base::domain::Domain;
-use crate::scheme::base::polynomial::{ORDERS, Polynomial};
+use crate::scheme::base::polynomial::{Polynomial, order_of};
 use limitform_tables::{Reals, Record};
 
 /// A point of a patch.
@@ -38,8 +39,27 @@ impl<T: Real> Place<T> {
     /// Moves to the child that holds the point, and returns it.
     #[inline(always)]
     fn enter_child(&mut self, domain: Domain) -> usize {
+        if domain == Domain::Quad && cfg!(not(feature = "std")) {
+            return self.enter_quarter();
+        }
         let child = domain.child_at(self.at);
         self.enter(domain.child(child));
+        child
+    }
+
+    /// The same for a quad, with branches, which cost a microcontroller less than products with 0 and 1.
+    #[inline(always)]
+    fn enter_quarter(&mut self) -> usize {
+        let [s, t] = scale(self.at, T::TWO);
+        let [of_s, of_t] = self.matrix.map(|row| scale(row, T::TWO));
+        let back = |row: [T; 2]| row.map(|x| -x);
+        let (child, at, matrix) = match [s >= T::ONE, t >= T::ONE] {
+            [false, false] => (0, [s, t], [of_s, of_t]),
+            [true, false] => (1, [t, T::TWO - s], [of_t, back(of_s)]),
+            [true, true] => (2, [T::TWO - s, T::TWO - t], [back(of_s), back(of_t)]),
+            [false, true] => (3, [T::TWO - t, s], [back(of_t), of_s]),
+        };
+        *self = Place { at, matrix };
         child
     }
 
@@ -97,9 +117,7 @@ impl<T: Real, const N: usize, const D: usize> Local<T, N, D> {
     #[inline(always)]
     pub fn finish(mut self) -> [[T; N]; D] {
         pull_back(self.matrix, &mut self.jet);
-        for (derivative, [by_s, by_t]) in self.jet.iter_mut().zip(ORDERS) {
-            *derivative = self.zoom.derivative(by_s + by_t, *derivative);
-        }
+        self.zoom.convert(&mut self.jet, order_of);
         self.jet
     }
 }
@@ -137,6 +155,35 @@ pub fn descend<T: Real, const N: usize, P: Paths + ?Sized>(
     Some((descent.zoom, Reached::Polynomial))
 }
 
+/// Writes the local jet at a point of an irregular patch, whose class has nets and whose control values are at the front of
+/// `scratch`. `inspect` is shown the modes of the level that holds the point.
+#[inline(never)]
+pub fn from_nets<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
+    record: Record<'_, T>,
+    zoom: Zoom<T, N>,
+    (s, t): (T, T),
+    scratch: &mut [[T; N]],
+    jet: &mut [[T; N]; D],
+    inspect: impl FnOnce(&[[T; N]]),
+) -> Option<Zoom<T, N>> {
+    if [s, t] == [T::ZERO; 2] {
+        return at_vertex::<T, N, P>(record, zoom, scratch, jet);
+    }
+    let span = Span::holding([s, t]);
+    let mut descent = Descent::<T, N, P>::with_nets(record, zoom, scratch)?;
+    descent.advance(span.levels)?;
+
+    let modes = descent.modes().get(1..)?;
+    let mut sums = [[T::ZERO; N]; D];
+    for (function, &mode) in span.eigenbasis(&record).zip(modes) {
+        add_mode(&mut sums, function?, mode);
+    }
+    *jet = sums;
+    inspect(modes);
+    Some(descent.zoom.halved())
+}
+
+/// The limit at the irregular vertex itself. It writes the class's tangents into `jet`.
 #[cold]
 #[inline(never)]
 fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
@@ -147,9 +194,9 @@ fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
 ) -> Option<Zoom<T, N>> {
     let controls = scratch.get_mut(..record.size())?;
     zoom.recentre(controls);
-    let masks = record.real_section(Reals::Tangents).chunks(record.size().max(1));
-    for (tangent, mask) in jet.iter_mut().skip(1).zip(masks) {
-        *tangent = combine(mask, controls);
+    if let [_, by_s, by_t, ..] = jet {
+        let (first, second) = record.real_section(Reals::Tangents).split_at_checked(record.size())?;
+        [*by_s, *by_t] = [combine(first, controls), combine(second, controls)];
     }
     Some(Zoom { base: Descent::<T, N, P>::limit(record, zoom, scratch)?, ..zoom })
 }

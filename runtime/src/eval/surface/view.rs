@@ -1,17 +1,18 @@
 //! A prepared surface on borrowed slices, and its points and normals.
 
-use super::place::{Local, Place, Reached, descend, locate};
+use super::place::{Local, Place, Reached, descend, from_nets, locate};
 use super::sample::Location;
 use crate::error::Error;
-use crate::eval::classes::{Classes, scratch_length};
+use crate::eval::classes::{Classes, WithoutNets, scratch_length};
+use crate::eval::controls::{Offsets, gather};
 use crate::eval::sample::Limit;
 use crate::eval::stencil::Index;
 use crate::eval::tree::{Forest, NodeId, Patch, Quadtree};
-use crate::eval::zoom::{Zoom, gather};
+use crate::eval::zoom::Zoom;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, cross, extent, length, scale, sub, unit, xyz};
 use crate::scheme::Scheme;
-use crate::scheme::base::polynomial::Polynomial;
+use crate::scheme::base::spline::Bicubic;
 use limitform_tables::Record;
 
 /// The trees of a surface, with their classes and values.
@@ -30,12 +31,6 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         locate(&self.forest, self.scheme.domain(), location)
     }
 
-    /// Gathers a regular patch's control values.
-    #[inline(always)]
-    pub fn regular(&self, patch: NodeId, controls: &mut Polynomial<T, N>) -> Option<Zoom<T, N>> {
-        gather(self.origin, self.values, self.forest.controls(patch, self.scheme.patch_size())?, controls)
-    }
-
     /// Calls `work` with an irregular patch's record and with working memory that begins with its gathered values.
     #[inline(always)]
     pub fn with_controls<R>(
@@ -44,10 +39,14 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         work: impl FnOnce(Record<'_, T>, Zoom<T, N>, &mut [[T; N]]) -> Option<R>,
     ) -> Option<R> {
         let record = self.classes.record(self.forest.class(patch)?)?;
-        self.classes.with_scratch(scratch_length(&record), |scratch| {
-            let zoom = gather(self.origin, self.values, self.forest.controls(patch, record.size())?, scratch)?;
-            work(record, zoom, scratch)
-        })
+        self.classes.with_scratch(
+            scratch_length(&record),
+            #[inline(always)]
+            |scratch| {
+                let zoom = gather(self.origin, self.values, self.forest.controls(patch, record.size())?, scratch)?;
+                work(record, zoom, scratch)
+            },
+        )
     }
 
     /// Calls `work` with the record of some patches of one class, and with working memory that begins with their
@@ -63,9 +62,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         self.classes.with_scratch(scratch_length(&record).max(16), |scratch: &mut [[T; M]]| {
             for lane in 0..lanes {
                 let patch = *patches.get(lane).or(patches.last())?;
-                for (points, control) in scratch.iter_mut().zip(self.forest.controls(patch, record.size())?) {
+                let controls = self.forest.controls(patch, record.size())?;
+                for (place, points) in scratch.iter_mut().enumerate().take(controls.len()) {
                     [points[lane], points[lanes + lane], points[2 * lanes + lane]] =
-                        xyz(*self.values.get(control.index())?);
+                        xyz(*self.values.get(controls.point(place)?)?);
                 }
             }
             work(record, scratch)
@@ -78,24 +78,62 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         self.forest.for_each_patch(|class| Some(self.classes.record(class)?.size()), visit)
     }
 
-    /// The jet at a point of a patch. Leaves the control values of the regular patch that holds it in `controls`.
+    /// The jet at a point of a patch. `inspect` is shown local values that span the regular patch that holds it.
     #[inline(always)]
     pub fn local<const D: usize>(
         &self,
         patch: Patch,
         mut place: Place<T>,
-        controls: &mut Polynomial<T, N>,
+        inspect: impl FnOnce(&[[T; N]]),
     ) -> Option<Local<T, N, D>> {
+        if !patch.class.is_regular() && self.classes.have_nets() {
+            return self.by_eigenbasis(patch.node, place, inspect);
+        }
+        // A copy, since lending `self` to a call would hide from firmware that its scheme is a constant.
+        let domain = self.scheme.domain();
+        let controls = &mut [[T::ZERO; N]; 16];
         let mut jet = [[T::ZERO; N]; D];
         let (zoom, reached) = match patch.class.is_regular() {
-            true => (self.regular(patch.node, controls)?, Reached::Polynomial),
+            true => {
+                let points = self.forest.controls(patch.node, self.scheme.patch_size())?;
+                (gather(self.origin, self.values, points, controls)?, Reached::Polynomial)
+            }
             false => self.with_controls(patch.node, |record, zoom, scratch| {
-                descend::<T, N, C>(self.scheme.domain(), record, zoom, &mut place, scratch, controls, &mut jet)
+                descend::<T, N, WithoutNets<C>>(domain, record, zoom, &mut place, scratch, controls, &mut jet)
             })?,
         };
         if reached == Reached::Polynomial {
             jet = self.scheme.evaluate(controls, place.at);
         }
+        inspect(controls);
+        Some(Local { jet, zoom, matrix: place.matrix })
+    }
+
+    /// [`View::local`] for a regular patch of a cubic B-spline, with no copy of its control values.
+    #[inline(always)]
+    fn on_bicubic<const D: usize>(&self, patch: NodeId, place: Place<T>) -> Option<Local<T, N, D>> {
+        let offsets = Offsets::new(self.forest.controls(patch, self.scheme.patch_size())?, self.values)?;
+        let jet = Bicubic::<T, true>::at(place.at).apply(
+            #[inline(always)]
+            |j| offsets.steps(4 * j),
+        )?;
+        Some(Local { jet, zoom: offsets.zoom(self.origin), matrix: place.matrix })
+    }
+
+    /// [`View::local`] for an irregular patch whose class has nets.
+    #[inline(always)]
+    fn by_eigenbasis<const D: usize>(
+        &self,
+        patch: NodeId,
+        place: Place<T>,
+        inspect: impl FnOnce(&[[T; N]]),
+    ) -> Option<Local<T, N, D>> {
+        let mut jet = [[T::ZERO; N]; D];
+        let zoom = self.with_controls(
+            patch,
+            #[inline(always)]
+            |record, zoom, scratch| from_nets::<T, N, D, C>(record, zoom, place.at.into(), scratch, &mut jet, inspect),
+        )?;
         Some(Local { jet, zoom, matrix: place.matrix })
     }
 
@@ -118,13 +156,14 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         let mut nudge = T::ZERO;
         while nudge <= T::ONE && best_quality * best_quality <= T::EPSILON {
             let place = Place { at: add_scaled(start.at, nudge, inwards), ..start };
-            let mut controls = [[T::ZERO; N]; 16];
-            let Local { jet: [_, by_s, by_t], .. } =
-                self.local(patch, place, &mut controls).ok_or(self.forest.fault())?;
+            let mut span = T::ZERO;
+            let measure =
+                |values: &[[T; N]]| span = values.iter().fold(span, |most, &value| most.max(extent(&[xyz(value)])));
+            let Local { jet: [_, by_s, by_t], .. } = self.local(patch, place, measure).ok_or(self.forest.fault())?;
 
             // Against the patch's size, so that a tangent made of rounding error does not count.
             let tangents = [scale(xyz(by_s), stretch[0]), scale(xyz(by_t), stretch[1])];
-            let size = extent(&controls.map(xyz)).max(extent(&tangents));
+            let size = span.max(extent(&tangents));
             let product = cross(tangents[0].map(|x| x / size), tangents[1].map(|x| x / size));
             if length(product) > best_quality {
                 best = unit(product).unwrap_or(best);
@@ -140,9 +179,13 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for 
     type Location = Location<T>;
 
     /// In the order of [`ORDERS`](crate::scheme::base::polynomial::ORDERS).
-    #[inline]
+    #[cfg_attr(feature = "std", inline)]
+    #[cfg_attr(not(feature = "std"), inline(always))]
     fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
-        Ok(self.local(patch, place, &mut [self.origin; 16]).ok_or(self.forest.fault())?.finish())
+        if patch.class.is_regular() && self.scheme.traits().is_cubic_b_spline {
+            return Ok(self.on_bicubic(patch.node, place).ok_or(self.forest.fault())?.finish());
+        }
+        Ok(self.local(patch, place, |_| {}).ok_or(self.forest.fault())?.finish())
     }
 }

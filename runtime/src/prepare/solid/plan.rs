@@ -59,7 +59,7 @@ impl SolidPlan {
         let patch = forest.child(root, corner).filter(|_| forest.node(root) == Some(Node::Branch))?;
         let class = forest.class(patch)?.index();
         let shape = Shape::unpack(&self.shapes[class]);
-        shape.edge_children.and(Some((&self.classes[class].0, forest.controls(patch, shape.size)?)))
+        shape.edge_children.and(Some((&self.classes[class].0, forest.listed(patch, shape.size)?)))
     }
 }
 

@@ -61,6 +61,11 @@ impl Class {
         }
     }
 
+    /// Whether its regular children are spans of a bicubic B-spline.
+    pub fn is_cubic_b_spline(self) -> bool {
+        self.scheme.traits().is_cubic_b_spline
+    }
+
     /// Refines the class's model mesh once, and reads off what each child's control points are made of.
     pub fn step<W: Number>(self) -> Step<W> {
         let (level, corner) = self.model();
@@ -83,7 +88,7 @@ impl Class {
     }
 
     /// The number of control points and, if the class is symmetric about the patch's diagonal, each one's image.
-    pub(crate) fn mirror(self) -> (usize, Option<Vec<usize>>) {
+    pub fn mirror(self) -> (usize, Option<Vec<usize>>) {
         let Sector { kind, faces, position } = self.sector;
         let (level, corner) = self.model();
         let points = listed(|slots| self.gather(level.walk(corner), slots));

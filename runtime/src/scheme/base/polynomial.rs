@@ -12,6 +12,12 @@ pub type Polynomial<T, const N: usize> = [[T; N]; 16];
 /// How often each entry of a jet differentiates by `s` and by `t`.
 pub const ORDERS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];
 
+/// How often it differentiates in all.
+#[inline(always)]
+pub fn order_of(entry: usize) -> usize {
+    ORDERS.get(entry).map_or(0, |[by_s, by_t]| by_s + by_t)
+}
+
 /// Control values with a channel for each control point, whose limit is the basis.
 pub fn identity<T: Real>() -> Polynomial<T, 16> {
     from_fn(|i| from_fn(|j| if i == j { T::ONE } else { T::ZERO }))

@@ -6,7 +6,7 @@ use super::walk::Point;
 use crate::math::lanes::{Lane, four, sixteen};
 use crate::math::number::Number;
 use crate::math::real::Real;
-use crate::math::vector::{add_scaled, scale};
+use crate::math::vector::{add_scaled, blend, scale};
 
 /// The cubic B-spline's rule for an old point of its polygon.
 pub fn cubic_vertex_rule<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
@@ -45,17 +45,77 @@ pub fn cubic_to_bezier<T: Real, L: Lane<T>>([a, b, c, d]: [L; 4]) -> [L; 4] {
 #[inline(always)]
 pub fn cubic_basis<T: Real>(t: T) -> [[T; 4]; 3] {
     let rest = T::ONE - t;
-    let sixth = T::of(1.0 / 6.0);
-    // The two inner functions are mirror images.
-    let inner = |x: T| {
-        [T::of(2.0 / 3.0) - x * x * (T::ONE - T::HALF * x), x * (T::of(1.5) * x - T::TWO), T::of(3.0) * x - T::TWO]
-    };
-    let (near, far) = (inner(t), inner(rest));
+    let [falling, middle, rising] = [T::HALF * rest * rest, T::HALF + t * rest, T::HALF * t * t];
+    let third = T::of(1.0 / 3.0);
+    let [first, last] = [third * rest * falling, third * t * rising];
+    // The inner functions are what is left of a straight line by the outer ones.
     [
-        [sixth * rest * rest * rest, near[0], far[0], sixth * t * t * t],
-        [-T::HALF * rest * rest, near[1], -far[1], T::HALF * t * t],
-        [rest, near[2], far[2], t],
+        [first, rest - T::TWO * first + last, t - T::TWO * last + first, last],
+        [-falling, falling - middle, middle - rising, rising],
+        [rest, t - T::TWO * rest, rest - T::TWO * t, t],
     ]
+}
+
+/// The bicubic B-spline basis at a point. With `STEPS` it takes each line as its second value and the three steps
+/// between its values.
+#[derive(Clone, Copy)]
+pub struct Bicubic<T, const STEPS: bool = false> {
+    along_s: [[T; 4]; 3],
+    along_t: [[T; 4]; 3],
+}
+
+/// [`cubic_basis`] for the second value of a span and the steps between its values. The slope is a quadratic B-spline.
+#[inline(always)]
+fn step_basis<T: Real>(t: T) -> [[T; 4]; 3] {
+    let [[first, .., last], [falling, .., rising], _] = cubic_basis(t);
+    let rest = T::ONE - t;
+    [
+        [T::ONE, -first, t + first - last, last],
+        [T::ZERO, -falling, T::HALF + t * rest, rising],
+        [T::ZERO, -rest, rest - t, t],
+    ]
+}
+
+impl<T: Real, const STEPS: bool> Bicubic<T, STEPS> {
+    #[inline(always)]
+    pub fn at([s, t]: [T; 2]) -> Self {
+        Bicubic { along_s: if STEPS { step_basis(s) } else { cubic_basis(s) }, along_t: cubic_basis(t) }
+    }
+
+    /// A derivative along a line.
+    #[inline(always)]
+    fn along<const N: usize>(&self, order: usize, line @ [second, a, b, c]: [[T; N]; 4]) -> [T; N] {
+        let weights = self.along_s[order];
+        if !STEPS {
+            return blend(weights, line);
+        }
+        let first_step = if order == 0 { add_scaled(second, weights[1], a) } else { scale(a, weights[1]) };
+        add_scaled(add_scaled(first_step, weights[2], b), weights[3], c)
+    }
+
+    /// The first `D` entries of the jet of a patch. `line` gives each line of control values along `s`.
+    #[inline(always)]
+    pub fn apply<const N: usize, const D: usize>(
+        &self,
+        line: impl Fn(usize) -> Option<[[T; N]; 4]>,
+    ) -> Option<[[T; N]; D]> {
+        // Written out, since a loop would keep the basis in memory.
+        let mut jet = [[T::ZERO; N]; D];
+        self.add_line::<0, N, D>(line(0)?, &mut jet);
+        self.add_line::<1, N, D>(line(1)?, &mut jet);
+        self.add_line::<2, N, D>(line(2)?, &mut jet);
+        self.add_line::<3, N, D>(line(3)?, &mut jet);
+        Some(jet)
+    }
+
+    #[inline(always)]
+    fn add_line<const J: usize, const N: usize, const D: usize>(&self, line: [[T; N]; 4], jet: &mut [[T; N]; D]) {
+        let sums = [self.along(0, line), self.along(1, line), self.along(2, line)];
+        for (derivative, [by_s, by_t]) in jet.iter_mut().zip(ORDERS) {
+            let weight = self.along_t[by_t][J];
+            *derivative = if J == 0 { scale(sums[by_s], weight) } else { add_scaled(*derivative, weight, sums[by_s]) };
+        }
+    }
 }
 
 /// The first `D` entries of the jet of a bicubic B-spline patch.
@@ -64,16 +124,5 @@ pub fn evaluate_bicubic<T: Real, const N: usize, const D: usize>(
     controls: &Polynomial<T, N>,
     at: [T; 2],
 ) -> [[T; N]; D] {
-    let (along_s, along_t) = (cubic_basis(at[0]), cubic_basis(at[1]));
-    let mut jet = [[T::ZERO; N]; D];
-    for (j, line) in controls.as_chunks::<4>().0.iter().enumerate() {
-        let sum = |order: usize| {
-            (1..4).fold(scale(line[0], along_s[order][0]), |sum, i| add_scaled(sum, along_s[order][i], line[i]))
-        };
-        let sums = [sum(0), sum(1), sum(2)];
-        for (derivative, [by_s, by_t]) in jet.iter_mut().zip(ORDERS) {
-            *derivative = add_scaled(*derivative, along_t[by_t][j], sums[by_s]);
-        }
-    }
-    jet
+    Bicubic::<T>::at(at).apply(|j| controls.as_chunks().0.get(j).copied()).unwrap_or([[T::ZERO; N]; D])
 }

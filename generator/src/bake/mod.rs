@@ -3,18 +3,20 @@
 //! The source defines `MODEL`, and for control values from RAM `STENCILS`, `CONTROL_VALUES` and `BUFFER_LENGTH`. Text
 //! from the user appears only inside string literals.
 
+mod mirror;
+mod nets;
+mod records;
+
 use crate::class::AnyClass;
 use crate::emit::source;
 use crate::error::{Error, Progress};
-use crate::pack::pack_beyond;
-use limitform::internal::{
-    Integers, Plan, Program, Reals, Record, Run, Sections, Shape, SolidPlan, Table, Trees, centre, scratch_length,
-};
-use limitform::{Mesh, Rule, Scheme, SolidMesh, Tables};
+use limitform::internal::{BakedTrees, Integers, Plan, Program, Record, Shape, SolidPlan, centre, scratch_length};
+use limitform::{Mesh, Rule, Scheme, SolidMesh};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
+use records::{Listing, Records};
 
-const HEADER: &str = "A model baked by limitform, in format version 1. Do not edit.";
+const HEADER: &str = "A model baked by limitform, in format version 2. Do not edit.";
 /// A measure reads a patch as a whole polynomial, however few control points it has.
 const POLYNOMIAL_TERMS: usize = 16;
 /// Control values must leave the room for growth that the runtime asks for.
@@ -97,48 +99,13 @@ fn integers(values: &[u32]) -> TokenStream {
     quote!([#(#literals),*])
 }
 
-/// Pads each `group` of rows with zeros to one run, which lets firmware multiply four rows at a time.
-fn pad_runs(sections: &mut Sections<f64>, runs: Integers, entries: Reals, group: usize) {
-    let entries = &mut sections.reals[entries as usize];
-    let unpadded = std::mem::take(entries);
-    for rows in sections.integers[runs as usize].as_chunks_mut().0.chunks_mut(group) {
-        let columns = |run: Run| run.first..run.first + run.length;
-        let all_columns = || rows.iter().map(Run::from_words).flat_map(columns);
-        let padded = all_columns().min().unwrap_or(0)..all_columns().max().map_or(0, |last| last + 1);
-        for words in rows {
-            let run = Run::from_words(words);
-            *words = Run { first: padded.start, offset: entries.len() as u32, length: padded.len() as u32 }.words();
-            let entry = |column: u32| {
-                if columns(run).contains(&column) { unpadded[(run.offset + column - run.first) as usize] } else { 0.0 }
-            };
-            entries.extend(padded.clone().map(entry));
-        }
-    }
-}
-
-/// A record as firmware wants it.
-fn relaid(record: Record<'_, f64>, with_form: bool, surface: bool) -> Sections<f64> {
-    let mut sections = Sections::of(record);
-    pad_runs(&mut sections, Integers::ProjectRuns, Reals::Project, 4);
-    if surface {
-        // Any four rows may be picked together. A solid's rows are too many and too unlike to pad.
-        pad_runs(&mut sections, Integers::ExpandRuns, Reals::Expand, usize::MAX);
-    }
-    if !with_form {
-        sections.reals[Reals::Form as usize].clear();
-    }
-    sections
-}
-
 /// What surfaces and solids have in common.
-struct Parts<'a> {
-    program: &'a Program<f64>,
-    trees: &'a Trees,
-    classes: Vec<AnyClass>,
+struct Parts {
+    program: Program<f64>,
+    trees: BakedTrees,
+    records: Records,
     /// For each vertex, whether a face or cell uses it.
     used: Vec<bool>,
-    /// Whether to keep the volume forms.
-    closed: bool,
     /// The runtime's type, and its parameters after the working memory.
     kind: [TokenStream; 2],
     /// The type's constructor, and its first argument.
@@ -154,35 +121,40 @@ fn used_by<'a>(vertices: usize, elements: impl Iterator<Item = &'a [u32]>) -> Ve
     used
 }
 
-/// Just the records that a model needs.
-struct Records {
-    source: Vec<TokenStream>,
-    /// The working memory that the largest takes.
-    scratch: usize,
-    any_table_free: bool,
-}
-
 /// One array for each point, from one column for each channel.
 fn rows(columns: &[Vec<f64>], precision: Precision) -> Vec<TokenStream> {
     (0..columns[0].len()).map(|row| precision.array(columns.iter().map(|column| column[row]))).collect()
 }
 
-impl Parts<'_> {
-    fn records(&self, precision: Precision, progress: Progress<'_>) -> Result<Records, Error> {
-        let mut tables = Tables::shipped();
-        tables.add_pack(&pack_beyond(&tables, self.classes.clone(), progress))?;
-
-        let mut records = Records { source: Vec::new(), scratch: self.least_scratch, any_table_free: false };
-        for class in &self.classes {
-            let table = tables.find::<f64>(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise()));
-            records.any_table_free |= !table.record().integer_section(Integers::StepEnds).is_empty();
-            records.scratch = records.scratch.max(scratch_length(&table.record()));
-
-            let (words, reals) = relaid(table.record(), self.closed, matches!(class, AnyClass::Surface(_))).join();
+impl Parts {
+    /// The source of the records, the working memory that the largest takes, and whether any is table-free.
+    fn records(&self, precision: Precision) -> (TokenStream, usize, bool) {
+        let mut sources = Vec::new();
+        let mut scratch = self.least_scratch;
+        let mut any_table_free = false;
+        for (sections, _) in &self.records.classes {
+            let (words, reals) = sections.clone().join();
+            let record = Record { integers: &words, reals: &reals };
+            any_table_free |= !record.integer_section(Integers::StepEnds).is_empty();
+            scratch = scratch.max(scratch_length(&record));
             let (words, reals) = (integers(&words), precision.array(reals));
-            records.source.push(quote!(::limitform::baked::v1::Record { integers: &#words, reals: &#reals }));
+            sources.push(quote!(::limitform::baked::v2::Record { integers: &#words, reals: &#reals }));
         }
-        Ok(records)
+        let have_nets = self.records.have_nets;
+        let source = quote!(::limitform::baked::v2::Records { records: &[#(#sources),*], have_nets: #have_nets });
+        (source, scratch, any_table_free)
+    }
+
+    /// The source of the trees.
+    fn trees(&self) -> TokenStream {
+        let BakedTrees { trees, points, patterns, has_strips } = &self.trees;
+        let [roots, nodes, list] = [&trees.roots, &trees.nodes, points].map(|words| integers(words));
+        let patterns = patterns.iter().copied().map(Literal::u8_unsuffixed);
+        let shared = match points.is_empty() {
+            true => quote!(None),
+            false => quote!(Some(::limitform::baked::v2::Shared { points: &#list, patterns: &[#(#patterns),*] })),
+        };
+        quote!(::limitform::baked::v2::Trees { roots: &#roots, nodes: &#nodes, shared: #shared, has_strips: #has_strips })
     }
 
     /// The origin of one channel, and its refined values as offsets from that.
@@ -192,8 +164,14 @@ impl Parts<'_> {
         Ok((origin, self.program.apply(controls, [origin])?.into_flattened()))
     }
 
-    fn items(&self, channels: &Channels, precision: Precision, progress: Progress<'_>) -> Result<TokenStream, Error> {
-        let Parts { program, trees, kind: [name, parameters], constructor: [constructor, arguments], .. } = self;
+    fn items(&self, channels: &Channels, precision: Precision) -> Result<TokenStream, Error> {
+        let Parts {
+            program,
+            trees: BakedTrees { trees, points: shared, .. },
+            kind: [name, parameters],
+            constructor: [constructor, arguments],
+            ..
+        } = self;
         let controls = channels.columns(program.inputs, precision)?;
         let (origin, values): (Vec<f64>, Vec<Vec<f64>>) =
             controls.iter().map(|column| self.refine(column, precision)).collect::<Result<_, _>>()?;
@@ -202,19 +180,20 @@ impl Parts<'_> {
         let weights = precision.array(program.weights.iter().copied());
         let real = precision.name();
 
-        let indices = [&trees.roots[..], &trees.nodes, &program.ends, &program.points];
+        let indices = [&trees.roots[..], &trees.nodes, shared, &program.ends, &program.points];
         let is_small = indices.iter().copied().flatten().all(|&n| n <= u16::MAX.into());
         let index = if is_small { quote!(u16) } else { quote!(u32) };
-        let [roots, nodes, ends, points] = indices.map(integers);
+        let [ends, points] = [&program.ends, &program.points].map(|words| integers(words));
+        let trees = self.trees();
 
-        let Records { source: records, scratch, any_table_free: table_free } = self.records(precision, progress)?;
+        let (records, scratch, table_free) = self.records(precision);
         let [count, scratch, inputs, length] =
             [controls.len(), scratch, program.inputs, program.point_count()].map(Literal::usize_unsuffixed);
         let names = ["x", "y", "z"].into_iter().chain(channels.fields.iter().map(|field| field.0.as_str()));
         let allow = quote!(#[allow(dead_code, clippy::all, clippy::pedantic)]);
         Ok(quote! {
             /// The version of the baked format.
-            #allow pub const FORMAT_VERSION: u32 = 1;
+            #allow pub const FORMAT_VERSION: u32 = 2;
             /// The name of each channel.
             #allow pub const CHANNELS: [&str; #count] = [#(#names),*];
             /// The length of the buffer that `MODEL.with_values` needs.
@@ -223,13 +202,32 @@ impl Parts<'_> {
             #allow pub type Model<'a> = ::limitform::baked::#name<'a, #real, #count, #index, #scratch, #table_free #parameters>;
             /// The model, ready to evaluate.
             #allow pub static MODEL: Model<'static> =
-                ::limitform::baked::v1::#constructor(#arguments, [&#roots, &#nodes], &[#(#records),*], #origin, &[#(#values),*]);
+                ::limitform::baked::v2::#constructor(#arguments, #trees, #records, #origin, &[#(#values),*]);
             /// What `MODEL.with_values` needs to take new control values.
             #allow pub static STENCILS: ::limitform::baked::Stencils<'static, #real, #index> =
-                ::limitform::baked::v1::stencils(#inputs, &#ends, &#points, &#weights);
+                ::limitform::baked::v2::stencils(#inputs, &#ends, &#points, &#weights);
             /// The control values that `MODEL` was baked with.
             #allow pub static CONTROL_VALUES: [[#real; #count]; #inputs] = [#(#control_rows),*];
         })
+    }
+}
+
+/// The points that a patch lists. New ones are added to the program.
+fn list(listing: &Listing, controls: &[u32], program: &mut Program<f64>) -> Vec<u32> {
+    match listing {
+        Listing::AsPlanned => controls.to_vec(),
+        Listing::Reordered(order) => order.iter().map(|&place| controls[place]).collect(),
+        Listing::Projected(rows) => {
+            let first = program.point_count() as u32;
+            for row in rows {
+                for (&point, &weight) in controls.iter().zip(row).filter(|&(_, &weight)| weight != 0.0) {
+                    program.points.push(point);
+                    program.weights.push(weight);
+                }
+                program.ends.push(program.points.len() as u32);
+            }
+            vec![first]
+        }
     }
 }
 
@@ -242,17 +240,18 @@ fn surface_items(
 ) -> Result<TokenStream, Error> {
     let plan = Plan::<f64>::new(mesh, scheme)?;
     let number = Literal::u8_unsuffixed(plan.scheme as u8);
+    let records = Records::new(&AnyClass::of_surface(&plan), None, plan.open.is_none(), progress)?;
+    let mut program = plan.program.clone();
     let parts = Parts {
-        program: &plan.program,
-        trees: &plan.trees,
-        classes: AnyClass::of_surface(&plan),
+        trees: plan.baked_trees(&mut |class, controls| list(&records.classes[class].1, controls, &mut program))?,
+        program,
+        records,
         used: used_by(mesh.vertex_count(), mesh.faces()),
-        closed: plan.open.is_none(),
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
         least_scratch: POLYNOMIAL_TERMS,
     };
-    parts.items(channels, precision, progress)
+    parts.items(channels, precision)
 }
 
 /// Rust source for a surface, to be saved as a module or taken in with `include!`. Tables that this build does not
@@ -292,18 +291,25 @@ pub fn bake_solid(
     progress: Progress<'_>,
 ) -> Result<String, Error> {
     let plan = SolidPlan::new(mesh, rule)?;
+    let shapes: Vec<Shape> = plan.shapes.iter().map(Shape::unpack).collect();
+    let edges: Vec<_> =
+        shapes.iter().map(|shape| shape.edge_children.map(|edges| edges.map(|class| class.index()))).collect();
+    let records = Records::new(&AnyClass::of_solid(&plan), Some(&edges), false, progress)?;
+    // With nets, control values are read where they lie.
+    let least_scratch = if records.have_nets { 0 } else { shapes.iter().map(|shape| shape.size).max().unwrap_or(0) };
     let shapes = plan.shapes.iter().map(|shape| integers(shape));
+
+    let mut program = plan.program.clone();
     let parts = Parts {
-        program: &plan.program,
-        trees: &plan.trees,
-        classes: AnyClass::of_solid(&plan),
+        trees: plan.baked_trees(&mut |class, controls| list(&records.classes[class].1, controls, &mut program))?,
+        program,
+        records,
         used: used_by(mesh.vertex_count(), mesh.cells()),
-        closed: false,
         kind: [quote!(BakedSolid), quote!()],
         constructor: [quote!(solid), quote!(&[#(#shapes),*])],
-        least_scratch: plan.shapes.iter().map(|shape| Shape::unpack(shape).size).max().unwrap_or(0),
+        least_scratch,
     };
-    let solid = parts.items(channels, precision, progress)?;
+    let solid = parts.items(channels, precision)?;
     let boundary =
         surface_items(&mesh.boundary(&channels.points)?, Scheme::CatmullClark, channels, precision, progress)?;
     Ok(source(
