@@ -30,6 +30,12 @@ impl<P: Paths + ?Sized> Paths for WithoutNets<P> {
 pub trait Classes<T: Real>: Paths {
     fn record(&self, class: ClassId) -> Option<Record<'_, T>>;
 
+    /// The same for a record that need not outlive some work.
+    #[inline(always)]
+    fn with_record<R>(&self, class: ClassId, work: impl FnOnce(Record<'_, T>) -> Option<R>) -> Option<R> {
+        work(self.record(class)?)
+    }
+
     /// Whether every irregular class has [nets](super::nets), and every edge of a vertex patch a product.
     #[inline(always)]
     fn have_nets(&self) -> bool {

@@ -13,11 +13,16 @@ pub trait Limit<T: Real, const N: usize> {
 
 /// A value with some of its derivatives.
 pub trait FromJet<T: Real, const N: usize>: Sized + Send {
+    /// The number of entries of a jet that it holds.
+    const ENTRIES: usize;
+
     /// Evaluates just the derivatives that it holds.
     fn take<L: Limit<T, N>>(limit: &L, location: L::Location) -> Result<Self, Error>;
 }
 
 impl<T: Real, const N: usize> FromJet<T, N> for [T; N] {
+    const ENTRIES: usize = 1;
+
     #[inline]
     fn take<L: Limit<T, N>>(limit: &L, location: L::Location) -> Result<Self, Error> {
         limit.evaluate(location).map(|[value]| value)
@@ -28,6 +33,8 @@ impl<T: Real, const N: usize> FromJet<T, N> for [T; N] {
 macro_rules! from_jet {
     ($name:ident, [$($entry:ident),*] => $fields:tt) => {
         impl<T: Real, const N: usize> FromJet<T, N> for $name<T, N> {
+            const ENTRIES: usize = [$(stringify!($entry)),*].len();
+
             #[inline]
             fn take<L: Limit<T, N>>(limit: &L, location: L::Location) -> Result<Self, Error> {
                 limit.evaluate(location).map(|[$($entry),*]| $name $fields)

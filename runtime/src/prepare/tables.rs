@@ -27,7 +27,13 @@ impl<T: Real> Table<T> {
     }
 
     fn owned((integers, reals): OwnedRecord, is_from_pack: bool) -> Self {
-        Table { integers: integers.into(), reals: reals.into_iter().map(T::of).collect(), is_from_pack }
+        // Fresh lists, since these have room to spare.
+        Table { integers: integers.to_vec().into(), reals: reals.iter().copied().map(T::of).collect(), is_from_pack }
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.integers) + size_of_val(&*self.reals)
     }
 
     /// The table's data.

@@ -3,14 +3,17 @@
 use super::bvh::bounds::Bounds;
 use super::bvh::tree::{Bvh, Leaf};
 use crate::error::Error;
-use crate::eval::solid::place::BoxChart;
-use crate::eval::solid::sample::SolidLocation;
+use crate::eval::solid::place::{BoxChart, BoxPlace};
+use crate::eval::solid::sample::{SolidJet, SolidLocation};
 use crate::eval::solid::shape::REGULAR_SIZE;
+use crate::eval::tree::Patch;
 use crate::math::lanes::Plain;
 use crate::math::real::Real;
 use crate::math::vector::{add, add_scaled, cross, dot, enclose, extent, length, scale, sub, xyz};
+use crate::prepare::threads;
 use crate::scheme::base::spline::cubic_to_bezier;
-use crate::solid::boxes::{BoxLeaf, Cuboid};
+use crate::solid::boxes::BoxLeaf;
+use crate::solid::cursor::Cursor;
 use crate::solid::prepared::Solid;
 use alloc::vec::Vec;
 use core::array::from_fn;
@@ -24,6 +27,8 @@ const NEAR_MISS: f64 = 0.02;
 const IRREGULAR_NEAR_MISS: f64 = 0.1;
 /// How far inside the patch's corners those searches start.
 const INSET: f64 = 0.125;
+
+const CELLS_PER_JOB: usize = 64;
 
 const MOST_STEPS: usize = 100;
 const MOST_HALVINGS: i32 = 12;
@@ -122,22 +127,23 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     /// If the solid has fewer than three channels.
     pub fn new(solid: &'a Solid<T, N>) -> Result<Self, Error> {
         Error::require(N >= 3, "the inverse query needs a position in the first three channels")?;
-        let mut entries = Vec::new();
-        let mut boxes = Vec::new();
-        for cell in 0..solid.cell_count() {
+        let in_cell = |cell: usize, found: &mut Vec<_>| {
             for corner in 0..solid.domain_count(cell) {
                 for leaf in solid.leaves(cell, corner)? {
-                    let [low, high] = patch_bounds(solid, leaf)?;
-                    entries.push(Entry {
-                        cell: cell as u32,
-                        corner: corner as u32,
-                        leaf,
-                        middle: scale(add(low, high), T::HALF),
-                    });
-                    boxes.push([low, high]);
+                    let bounds @ [low, high] = patch_bounds(solid, leaf)?;
+                    let middle = scale(add(low, high), T::HALF);
+                    found.push((Entry { cell: cell as u32, corner: corner as u32, leaf, middle }, bounds));
                 }
             }
-        }
+            Ok(())
+        };
+        let firsts: Vec<usize> = (0..solid.cell_count()).step_by(CELLS_PER_JOB).collect();
+        let found = threads::map(&firsts, |&first| {
+            let mut found = Vec::new();
+            (first..solid.cell_count()).take(CELLS_PER_JOB).try_for_each(|cell| in_cell(cell, &mut found))?;
+            Ok(found)
+        })?;
+        let (entries, boxes): (Vec<Entry<T>>, Vec<[[T; 3]; 2]>) = found.into_iter().flatten().unzip();
 
         let unit = T::exp2i(-extent(boxes.as_flattened()).exponent());
         let boxes: Vec<Bounds> =
@@ -159,13 +165,14 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
         // A curved patch can hide a point from its middle, so near misses get a second search from each octant.
         let mut searches: Vec<(&Entry<T>, Option<usize>)> =
             self.candidates(target).map(|entry| (entry, None)).collect();
+        let mut cursor = Cursor::new(self.solid);
         let mut next = 0;
         while let Some(&(entry, octant)) = searches.get(next) {
             next += 1;
-            let patch = self.solid.cuboid(BoxLeaf { chart: BoxChart::IDENTITY, ..entry.leaf }, [T::ZERO; N])?;
+            let patch = entry.leaf.patch;
             let start = from_fn(|i| T::of(octant.map_or(0.5, |octant| [INSET, 1.0 - INSET][octant >> i & 1])));
             let Approach { at, value, miss, patch_size } =
-                self.approach(&patch, target, start, tolerance).ok_or(self.solid.fault())?;
+                self.approach(&mut cursor, patch, target, start, tolerance).ok_or(self.solid.fault())?;
             if miss <= tolerance {
                 let location = SolidLocation::in_corner(entry.cell, entry.corner, entry.leaf.chart.unapply(at));
                 return Ok(Some(Located { location, value: add(origin, value) }));
@@ -193,9 +200,20 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     }
 
     /// Newton's method, kept inside the patch.
-    fn approach(&self, patch: &Cuboid<T, N>, target: [T; 3], mut at: [T; 3], tolerance: T) -> Option<Approach<T, N>> {
+    fn approach(
+        &self,
+        cursor: &mut Cursor<'_, T, N>,
+        patch: Patch,
+        target: [T; 3],
+        mut at: [T; 3],
+        tolerance: T,
+    ) -> Option<Approach<T, N>> {
         let residual = |value: [T; N]| scale(sub(target, xyz(value)), self.unit);
-        let mut jet = self.solid.jet_in(patch, at)?;
+        let mut jet_at = |at: [T; 3]| {
+            let [value, first @ ..] = cursor.evaluate::<4>(patch, BoxPlace { at, chart: BoxChart::IDENTITY })?;
+            Some(SolidJet { value, first })
+        };
+        let mut jet = jet_at(at)?;
         let patch_size = extent(&jet.first.map(xyz)) * self.unit;
         for _ in 0..MOST_STEPS {
             let left = residual(jet.value);
@@ -212,8 +230,7 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
             let floor = at.map(|t| if patch.class.is_regular() { T::ZERO } else { t * T::of(SHORT_OF_EDGE) });
             let trial = |halvings: i32| {
                 let next = from_fn(|i| (at[i] + step[i] * T::exp2i(-halvings)).max(floor[i]).min(T::ONE));
-                Some((next, self.solid.jet_in(patch, next)?))
-                    .filter(|(_, jet)| length(residual(jet.value)) < length(left))
+                Some((next, jet_at(next)?)).filter(|(_, jet)| length(residual(jet.value)) < length(left))
             };
             let Some(better) = (0..MOST_HALVINGS).find_map(trial) else { break };
             (at, jet) = better;

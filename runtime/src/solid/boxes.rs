@@ -7,7 +7,7 @@ use crate::eval::descent::{Descent, SELF_SIMILAR};
 use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::solid::sample::SolidJet;
 use crate::eval::solid::shape::{AXES, Shape, child_class};
-use crate::eval::tree::{ClassId, Node, NodeId, Octree, TreeKind};
+use crate::eval::tree::{ClassId, Node, Octree, Patch, TreeKind};
 use crate::eval::zoom::Zoom;
 use crate::math::real::Real;
 use crate::prepare::tables::with_scratch;
@@ -17,7 +17,7 @@ use alloc::{vec, vec::Vec};
 /// A patch of one parameter domain.
 #[derive(Clone, Copy, Debug)]
 pub struct BoxLeaf<T> {
-    pub node: NodeId,
+    pub patch: Patch,
     /// From the domain's parameters to the patch's.
     pub chart: BoxChart<T>,
 }
@@ -42,11 +42,8 @@ impl<T: Real, const N: usize> Cuboid<T, N> {
     /// The class and chart of a child. A product splits as its section does, and a vertex patch along all three axes.
     fn child(&self, shape: Shape, child: usize) -> (ClassId, BoxChart<T>) {
         let Some(edge_children) = shape.edge_children else {
-            let mut chart = self.chart;
-            chart.halve(0, child == 1 || child == 2);
-            chart.halve(1, child >= 2);
             let class = if child == SELF_SIMILAR { self.class } else { ClassId::REGULAR };
-            return (class, chart.permuted([child % 2, 1 - child % 2, 2]));
+            return (class, self.chart.quarter(child));
         };
         let (class, axes) = child_class(edge_children, child);
         (if child == SELF_SIMILAR { self.class } else { class }, self.chart.child(child).permuted(axes))
@@ -61,7 +58,9 @@ impl<T: Real, const N: usize> Solid<T, N> {
         let mut pending = vec![(forest.root(cell, corner)?.node, BoxChart::IDENTITY)];
         while let Some((node, chart)) = pending.pop() {
             match forest.node(node) {
-                Some(Node::Patch { turn, .. }) => leaves.push(BoxLeaf { node, chart: chart.permuted(AXES[turn]) }),
+                Some(Node::Patch { class, turn }) => {
+                    leaves.push(BoxLeaf { patch: Patch { node, class, turn }, chart: chart.permuted(AXES[turn]) })
+                }
                 _ => pending.extend(
                     (0..Octree::CHILDREN).filter_map(|child| Some((forest.child(node, child)?, chart.child(child)))),
                 ),
@@ -71,9 +70,9 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// A patch, with values measured from `origin` in place of the solid's own.
-    pub(crate) fn cuboid(&self, BoxLeaf { node, chart }: BoxLeaf<T>, origin: [T; N]) -> Result<Cuboid<T, N>, Error> {
+    pub(crate) fn cuboid(&self, leaf: BoxLeaf<T>, origin: [T; N]) -> Result<Cuboid<T, N>, Error> {
+        let BoxLeaf { patch: Patch { node, class, .. }, chart } = leaf;
         let view = self.view();
-        let class = view.forest.class(node).ok_or(self.fault())?;
         let points = view.shape(class).and_then(|shape| view.forest.listed(node, shape.size)).ok_or(self.fault())?;
         Ok(Cuboid { class, chart, base: origin, controls: self.values.at(points) }.recentred())
     }
@@ -96,19 +95,20 @@ impl<T: Real, const N: usize> Solid<T, N> {
         }
 
         // A product's record is that of one layer, and a vertex patch has only one.
-        let record = view.classes.record(parent.class)?;
-        let layers = parent.controls.len() / record.size();
-        for (layer, controls) in parent.controls.chunks_exact(record.size()).enumerate() {
-            with_scratch(scratch_length(&record), |scratch| {
-                scratch[..controls.len()].copy_from_slice(controls);
-                let descent = Descent::new(record, Zoom::at([T::ZERO; N]), scratch)?;
-                for (place, child) in &mut children {
-                    let size = child.controls.len() / layers;
-                    descent.placed_child(*place, &mut child.controls[layer * size..][..size])?;
-                }
-                Some(())
-            })?;
-        }
+        view.classes.with_record(parent.class, |record| {
+            let layers = parent.controls.len() / record.size();
+            parent.controls.chunks_exact(record.size()).enumerate().try_for_each(|(layer, controls)| {
+                with_scratch(scratch_length(&record), |scratch| {
+                    scratch[..controls.len()].copy_from_slice(controls);
+                    let descent = Descent::new(record, Zoom::at([T::ZERO; N]), scratch)?;
+                    for (place, child) in &mut children {
+                        let size = child.controls.len() / layers;
+                        descent.placed_child(*place, &mut child.controls[layer * size..][..size])?;
+                    }
+                    Some(())
+                })
+            })
+        })?;
         Some(children.into_iter().map(|(_, child)| child.recentred()).collect())
     }
 
@@ -126,7 +126,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// The jet at a point of a box, by the parameters that its chart takes.
-    pub(crate) fn jet_in(&self, cuboid: &Cuboid<T, N>, at: [T; 3]) -> Option<SolidJet<T, N>> {
+    pub(super) fn jet_in(&self, cuboid: &Cuboid<T, N>, at: [T; 3]) -> Option<SolidJet<T, N>> {
         let view = self.view();
         let [value, u, v, w] = with_scratch(view.capacity(cuboid.class)?, |controls| {
             controls[..cuboid.controls.len()].copy_from_slice(&cuboid.controls);

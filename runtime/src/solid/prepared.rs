@@ -1,54 +1,20 @@
 //! A solid with its values, ready to evaluate.
 
+use super::classes::SolidClasses;
+use super::point::Points;
 use crate::error::Error;
-use crate::eval::classes::{Classes, Paths};
 use crate::eval::sample::FromJet;
 use crate::eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
 use crate::eval::solid::shape::{PackedShape, Rule};
 use crate::eval::solid::view::SolidView;
-use crate::eval::tree::ClassId;
 use crate::math::real::Real;
 use crate::mesh::cells::solid_mesh::SolidMesh;
 use crate::mesh::program::Program;
 use crate::prepare::planner::Trees;
-use crate::prepare::solid::class::SolidClass;
 use crate::prepare::solid::plan::SolidPlan;
-use crate::prepare::tables::{ClassUse, Path, Table, Tables, fault_with, with_scratch};
+use crate::prepare::tables::{ClassUse, Tables, fault_with};
 use crate::prepare::values::Values;
-use alloc::string::ToString;
 use alloc::{vec, vec::Vec};
-#[cfg(not(feature = "std"))]
-use core::cell::OnceCell as Once;
-use limitform_tables::Record;
-#[cfg(feature = "std")]
-use std::sync::OnceLock as Once;
-
-/// A class whose table-free record is made on first use: a tetrahedral mesh has about as many classes as corners.
-#[derive(Clone, Debug)]
-pub struct LazyClass<T: Real> {
-    class: SolidClass,
-    patches: usize,
-    table: Once<Table<T>>,
-}
-
-impl<T: Real> Paths for [LazyClass<T>] {}
-
-impl<T: Real> Classes<T> for [LazyClass<T>] {
-    #[inline]
-    fn record(&self, class: ClassId) -> Option<Record<'_, T>> {
-        let LazyClass { class, table, .. } = self.get(class.index())?;
-        Some(table.get_or_init(|| Table::rounded(class.stepwise())).record())
-    }
-
-    #[inline]
-    fn with_scratch<const N: usize, R>(
-        &self,
-        length: usize,
-        work: impl FnOnce(&mut [[T; N]]) -> Option<R>,
-    ) -> Option<R> {
-        with_scratch(length, work)
-    }
-}
 
 /// The limit of a solid mesh with `N` values per vertex: by convention a position, then any fields.
 ///
@@ -71,7 +37,7 @@ pub struct Solid<T: Real, const N: usize> {
     pub(super) program: Program<T>,
     trees: Trees,
     shapes: Vec<PackedShape>,
-    classes: Vec<LazyClass<T>>,
+    pub(super) classes: SolidClasses<T>,
     fault: &'static Error,
     /// For each vertex, whether a cell uses it.
     used: Vec<bool>,
@@ -95,13 +61,8 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// As for [`Solid::new`].
     pub fn with_tables(mesh: &SolidMesh, rule: Rule, tables: &Tables, values: &[[T; N]]) -> Result<Self, Error> {
         let SolidPlan { program, trees, classes, shapes } = SolidPlan::new(mesh, rule)?;
-        let lazy = |(class, patches): (SolidClass, usize)| LazyClass {
-            table: tables.find(&class.key()).map_or_else(Once::new, Once::from),
-            class,
-            patches,
-        };
-        let classes: Vec<LazyClass<T>> = classes.into_iter().map(lazy).collect();
-        let fault = fault_with(classes.iter().filter_map(|lazy| lazy.table.get()));
+        let classes = SolidClasses::new(classes, tables);
+        let fault = fault_with(classes.tables());
 
         let mut used = vec![false; mesh.vertex_count()];
         for &vertex in mesh.cells().flatten() {
@@ -134,14 +95,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// The classes that occur, and which path their patches take. Some occur only inside other patches.
     pub fn classes(&self) -> Vec<ClassUse> {
-        let mut classes: Vec<&LazyClass<T>> = self.classes.iter().collect();
-        classes.sort_by_key(|lazy| (lazy.class != SolidClass::REGULAR, &lazy.class));
-        let describe = |lazy: &LazyClass<T>| ClassUse {
-            description: lazy.class.to_string(),
-            patches: lazy.patches,
-            path: Path::of(lazy.class == SolidClass::REGULAR, lazy.table.get()),
-        };
-        classes.into_iter().map(describe).collect()
+        self.classes.uses()
     }
 
     #[doc(hidden)]
@@ -154,7 +108,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// # Errors
     /// If the solid has no such location.
     pub fn value(&self, location: SolidLocation<T>) -> Result<[T; N], Error> {
-        FromJet::take(&self.view(), location)
+        FromJet::take(&Points(self), location)
     }
 
     /// The value and its first derivatives.
@@ -162,7 +116,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// # Errors
     /// If the solid has no such location.
     pub fn jet(&self, location: SolidLocation<T>) -> Result<SolidJet<T, N>, Error> {
-        FromJet::take(&self.view(), location)
+        FromJet::take(&Points(self), location)
     }
 
     /// The value and its first and second derivatives.
@@ -170,11 +124,12 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// # Errors
     /// If the solid has no such location.
     pub fn second_jet(&self, location: SolidLocation<T>) -> Result<SolidSecondJet<T, N>, Error> {
-        FromJet::take(&self.view(), location)
+        FromJet::take(&Points(self), location)
     }
 
-    /// Evaluates many locations into values, [`SolidJet`]s or [`SolidSecondJet`]s. Points that form a grid are much
-    /// cheaper through [`Solid::sample_grid`].
+    /// Evaluates many locations into values, [`SolidJet`]s or [`SolidSecondJet`]s. The results are those of single
+    /// calls, but points that lie close together share work, in any order. Points that form a grid are cheaper still
+    /// through [`Solid::sample_grid`].
     ///
     /// # Errors
     /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
@@ -184,11 +139,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
         samples: &mut [S],
     ) -> Result<(), Error> {
         Error::check_length("samples", locations.len(), samples.len())?;
-        let view = self.view();
-        for (&location, sample) in locations.iter().zip(samples) {
-            *sample = S::take(&view, location)?;
-        }
-        Ok(())
+        self.fill_batch(locations, samples)
     }
 
     /// [`Solid::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
@@ -217,7 +168,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     #[inline]
-    pub(super) fn view(&self) -> SolidView<'_, T, N, u32, [LazyClass<T>]> {
+    pub(super) fn view(&self) -> SolidView<'_, T, N, u32, SolidClasses<T>> {
         let Solid { trees, shapes, classes, fault, values, .. } = self;
         SolidView { forest: trees.forest(fault), shapes, classes, origin: values.origin, values: &values.offsets }
     }

@@ -3,7 +3,7 @@
 use super::boxes::Cuboid;
 use crate::eval::solid::sample::SolidJet;
 use crate::eval::solid::shape::REGULAR_SIZE;
-use crate::math::lanes::{Kernel, Lanes};
+use crate::math::lanes::{Kernel, Lanes, four};
 use crate::math::real::Real;
 use crate::scheme::base::spline::cubic_basis;
 use alloc::vec::Vec;
@@ -35,8 +35,14 @@ pub struct TricubicGrid<'a, T, const N: usize> {
 }
 
 #[inline(always)]
-fn blend<T: Real, L: Lanes<T, 4>>(weights: &[T; 4], [a, b, c, d]: [L; 4]) -> L {
-    a.splat(weights[0]).fma(a, a.splat(weights[1]) * b) + a.splat(weights[2]).fma(c, a.splat(weights[3]) * d)
+fn blend<T: Real, L: Lanes<T, 4>>(weights: &[T; 4], values: [L; 4]) -> L {
+    super::point::blend(
+        four(
+            #[inline(always)]
+            |i| values[0].splat(weights[i]),
+        ),
+        values,
+    )
 }
 
 impl<T: Real, const N: usize> Kernel<T> for TricubicGrid<'_, T, N> {
@@ -46,7 +52,7 @@ impl<T: Real, const N: usize> Kernel<T> for TricubicGrid<'_, T, N> {
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
         let TricubicGrid { cuboid, lines, samples } = self;
         // Loop over the cell's own axes, so that the innermost one runs along memory.
-        let own_axes: [usize; 3] = from_fn(|axis| cuboid.chart.axis.iter().position(|&own| own == axis).unwrap_or(0));
+        let own_axes = cuboid.chart.own_axes();
         let bases = own_axes.map(|i| {
             let basis = |&Stop { at, offset }: &Stop<T>| {
                 let [value, slope, _] = cubic_basis(at);

@@ -71,16 +71,17 @@ impl<T: Real, const N: usize> Solid<T, N> {
             let record = || view.classes.record(class);
             match view.shape(class)?.edge_children {
                 None => break product_weights(if class.is_regular() { None } else { Some(record()?) }, place)?,
-                Some(_) if place.is_corner() => break vertex_weights(record()?)?,
+                Some(_) if place.is_corner() => break view.classes.with_record(class, vertex_weights)?,
                 Some(edge_children) => {
                     let exit = place.leave_vertex(edge_children);
-                    way_down.push((record()?, exit));
+                    way_down.push((class, exit));
                     class = exit.class;
                 }
             }
         };
-        way_down.iter().rev().try_fold(innermost, |weights, (record, exit)| {
-            through_descent(record, exit.levels, exit.child, &weights, ORDERS)
+        way_down.iter().rev().try_fold(innermost, |weights, &(class, exit)| {
+            view.classes
+                .with_record(class, |record| through_descent(&record, exit.levels, exit.child, &weights, ORDERS))
         })
     }
 }

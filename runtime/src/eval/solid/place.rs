@@ -8,6 +8,7 @@ use crate::eval::tree::ClassId;
 use crate::eval::zoom::{Zoom, depth};
 use crate::math::real::Real;
 use crate::math::vector::{saturate, scale};
+use crate::scheme::base::domain::Domain;
 
 /// Where a jet's first, pure second and mixed second derivatives begin.
 const DERIVATIVES: [usize; 3] = [1, 4, 7];
@@ -22,7 +23,7 @@ pub struct BoxChart<T> {
 
 #[inline(always)]
 pub fn permute<V: Copy>(values: [V; 3], order: Axes) -> [V; 3] {
-    order.map(|i| values[i % 3])
+    [values[order[0] % 3], values[order[1] % 3], values[order[2] % 3]]
 }
 
 impl<T: Real> BoxChart<T> {
@@ -38,11 +39,20 @@ impl<T: Real> BoxChart<T> {
     }
 
     /// The eighth at a corner, which has a bit per axis.
+    #[inline(always)]
     pub fn child(mut self, child: usize) -> Self {
         for i in 0..3 {
             self.halve(i, child >> i & 1 == 1);
         }
         self
+    }
+
+    /// The quarter at a corner of the section, which they are numbered round, as it is seen from that corner.
+    #[inline(always)]
+    pub fn quarter(mut self, child: usize) -> Self {
+        self.halve(0, child == 1 || child == 2);
+        self.halve(1, child >= 2);
+        self.permuted([child % 2, 1 - child % 2, 2])
     }
 
     #[inline(always)]
@@ -54,6 +64,14 @@ impl<T: Real> BoxChart<T> {
         }
     }
 
+    /// The box's parameters of a point of the cell, if it is inside the box and not on its boundary.
+    #[inline(always)]
+    pub fn inside(&self, at: [T; 3]) -> Option<[T; 3]> {
+        let at = permute(at, self.axis);
+        let local = core::array::from_fn(|i| (at[i] - self.origin[i]) * self.rate[i]);
+        Some(local).filter(|local| local.iter().fold(true, |all, &x| all & (x > T::ZERO) & (x < T::ONE)))
+    }
+
     /// The cell's parameters of a point of the box.
     pub fn unapply(&self, local: [T; 3]) -> [T; 3] {
         let mut at = [T::ZERO; 3];
@@ -61,6 +79,13 @@ impl<T: Real> BoxChart<T> {
             at[self.axis[i]] = self.origin[i] + local[i] / self.rate[i];
         }
         at
+    }
+
+    /// The box's axis along each of the cell's.
+    #[inline(always)]
+    pub fn own_axes(&self) -> Axes {
+        let own = |axis: usize| usize::from(self.axis[1] == axis) + 2 * usize::from(self.axis[2] == axis);
+        [own(0), own(1), own(2)]
     }
 
     /// The signed volume of the box in the cell's parameters.
@@ -72,16 +97,26 @@ impl<T: Real> BoxChart<T> {
     /// The chain rule: a jet in the box's parameters becomes one in the cell's.
     #[inline(always)]
     pub fn pull_back<const N: usize, const D: usize>(&self, local: [[T; N]; D]) -> [[T; N]; D] {
+        let mut jet = self.pull_back_with(local, scale);
+        saturate(&mut jet);
+        jet
+    }
+
+    /// The same for any kind of value, where nothing can overflow.
+    #[inline(always)]
+    pub fn pull_back_with<V: Copy, const D: usize>(&self, local: [V; D], scale: impl Fn(V, T) -> V) -> [V; D] {
         let mut jet = local;
-        for i in 0..3 {
-            let rates = [self.rate[i], self.rate[i] * self.rate[i], self.rate[(i + 1) % 3] * self.rate[(i + 2) % 3]];
-            for (first, rate) in DERIVATIVES.into_iter().zip(rates) {
-                if let (Some(slot), Some(&value)) = (jet.get_mut(first + self.axis[i] % 3), local.get(first + i)) {
-                    *slot = scale(value, rate);
-                }
+        let [first, pure, mixed] = DERIVATIVES;
+        for (axis, i) in self.own_axes().into_iter().enumerate() {
+            let [rate, next, last] = permute(self.rate, [i, i + 1, i + 2]);
+            if D > first {
+                jet[first + axis] = scale(local[first + i % 3], rate);
+            }
+            if D > pure {
+                jet[pure + axis] = scale(local[pure + i % 3], rate * rate);
+                jet[mixed + axis] = scale(local[mixed + i % 3], next * last);
             }
         }
-        saturate(&mut jet);
         jet
     }
 }
@@ -134,6 +169,20 @@ impl<T: Real> BoxPlace<T> {
         let (class, order) = child_class(edge_children, child);
         self.permute(order);
         Exit { levels, child, class }
+    }
+
+    /// Leaves an irregular product for the regular descendant that holds the point, unless that is on the edge itself.
+    /// Returns the self-similar steps before it, and the child.
+    #[inline(always)]
+    pub fn leave_edge(&mut self) -> Option<(u32, usize)> {
+        let mut section = Some(self.in_section()).filter(|section| !section.is_corner())?;
+        let (levels, child) = section.enter_ring(Domain::Quad);
+        self.at = [section.at[0], section.at[1], self.at[2]];
+        for rate in &mut self.chart.rate[..2] {
+            *rate = rate.shift(levels as i32);
+        }
+        self.chart = self.chart.quarter(child);
+        Some((levels, child))
     }
 
     /// A local jet at this point, by the cell's parameters.

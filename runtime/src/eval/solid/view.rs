@@ -10,7 +10,7 @@ use crate::eval::descent::Descent;
 use crate::eval::sample::Limit;
 use crate::eval::stencil::Index;
 use crate::eval::surface::place::{Local, Reached, descend};
-use crate::eval::tree::{ClassId, Forest, Octree, Patch};
+use crate::eval::tree::{ClassId, Forest, NodeId, Octree, Patch};
 use crate::eval::zoom::Zoom;
 use crate::math::real::Real;
 use crate::math::vector::{blend, clamp, sub};
@@ -45,15 +45,21 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         self.shapes.get(class.index()).map(Shape::unpack)
     }
 
+    /// The top of a location's tree, and its parameters within their range.
+    #[inline(always)]
+    pub fn admit(&self, location: SolidLocation<T>) -> Result<(NodeId, [T; 3]), Error> {
+        let cell = location.cell as usize;
+        let root = self.forest.root(cell, location.corner as usize)?;
+        Ok((root.node, clamp(location.at).ok_or(Error::OutsideDomain { element: "cell", index: cell })?))
+    }
+
     /// The patch at a location, and the point as its class sees it.
     #[inline(always)]
     pub fn locate(&self, location: SolidLocation<T>) -> Result<(Patch, BoxPlace<T>), Error> {
-        let cell = location.cell as usize;
-        let root = self.forest.root(cell, location.corner as usize)?;
-        let at = clamp(location.at).ok_or(Error::OutsideDomain { element: "cell", index: cell })?;
+        let (top, at) = self.admit(location)?;
         let mut place = BoxPlace { at, chart: BoxChart::IDENTITY };
 
-        let patch = self.forest.find_patch(root.node, |_| place.enter_child()).ok_or(self.forest.fault())?;
+        let patch = self.forest.find_patch(top, |_| place.enter_child()).ok_or(self.forest.fault())?;
         place.permute(AXES[patch.turn % AXES.len()]);
         Ok((patch, place))
     }
@@ -81,6 +87,16 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         Some((jet, Zoom { base: Descent::<T, N, WithoutNets<C>>::limit(record, zoom, scratch)?, ..zoom }))
     }
 
+    /// The first `D` entries of the jet at a point of a patch.
+    #[inline]
+    pub fn by_descent<const D: usize>(&self, patch: Patch, place: BoxPlace<T>) -> Option<[[T; N]; D]> {
+        self.classes.with_scratch(self.capacity(patch.class)?, |controls| {
+            let points = self.forest.controls(patch.node, self.shape(patch.class)?.size)?;
+            let zoom = gather(self.origin, self.values, points, controls)?;
+            self.evaluate_patch(patch.class, zoom, place, controls)
+        })
+    }
+
     /// Evaluates a patch from its control values, which it overwrites.
     pub fn evaluate_patch<const D: usize>(
         &self,
@@ -100,22 +116,23 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
                 break;
             };
 
-            let record = self.classes.record(class)?;
             let is_at_vertex = place.is_corner();
-            self.classes.with_scratch(scratch_length(&record), |scratch| {
-                for (slot, value) in scratch.iter_mut().zip(controls.get(..record.size())?) {
-                    *slot = *value;
-                }
-                if is_at_vertex {
-                    (jet, zoom) = Self::at_vertex(record, zoom, scratch)?;
-                } else {
-                    let mut descent = Descent::<T, N, WithoutNets<C>>::on_paths(record, zoom, scratch)?;
-                    let exit = place.leave_vertex(edge_children);
-                    descent.advance(exit.levels)?;
-                    descent.child(exit.child, controls)?;
-                    (class, zoom) = (exit.class, descent.zoom);
-                }
-                Some(())
+            self.classes.with_record(class, |record| {
+                self.classes.with_scratch(scratch_length(&record), |scratch| {
+                    for (slot, value) in scratch.iter_mut().zip(controls.get(..record.size())?) {
+                        *slot = *value;
+                    }
+                    if is_at_vertex {
+                        (jet, zoom) = Self::at_vertex(record, zoom, scratch)?;
+                    } else {
+                        let mut descent = Descent::<T, N, WithoutNets<C>>::on_paths(record, zoom, scratch)?;
+                        let exit = place.leave_vertex(edge_children);
+                        descent.advance(exit.levels)?;
+                        descent.child(exit.child, controls)?;
+                        (class, zoom) = (exit.class, descent.zoom);
+                    }
+                    Some(())
+                })
             })?;
             if is_at_vertex {
                 break;
@@ -196,16 +213,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for 
     #[cfg_attr(not(feature = "std"), inline(always))]
     fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
-        if self.classes.have_nets() {
-            return self.by_eigenbasis(patch, place).ok_or(self.forest.fault());
-        }
-        let evaluate = || {
-            self.classes.with_scratch(self.capacity(patch.class)?, |controls| {
-                let points = self.forest.controls(patch.node, self.shape(patch.class)?.size)?;
-                let zoom = gather(self.origin, self.values, points, controls)?;
-                self.evaluate_patch(patch.class, zoom, place, controls)
-            })
-        };
-        evaluate().ok_or(self.forest.fault())
+        let jet =
+            if self.classes.have_nets() { self.by_eigenbasis(patch, place) } else { self.by_descent(patch, place) };
+        jet.ok_or(self.forest.fault())
     }
 }

@@ -17,7 +17,13 @@ pub const BOUNDARY: u16 = u16::MAX;
 pub struct Frame<'a> {
     pub level: &'a CellLevel,
     pub corner: Corner,
-    axes: [u8; 3],
+    /// Two bits for each.
+    axes: u32,
+}
+
+#[inline(always)]
+fn packed([first, second, third]: Axes) -> u32 {
+    (first | second << 2 | third << 4) as u32
 }
 
 /// The cells round an edge.
@@ -42,7 +48,7 @@ impl<'a> Ring<'a> {
 impl<'a> Frame<'a> {
     #[inline]
     pub fn new(level: &'a CellLevel, corner: Corner) -> Self {
-        Frame { level, corner, axes: AXES[UNTURNED].map(|axis| axis as u8) }
+        Frame { level, corner, axes: packed(AXES[UNTURNED]) }
     }
 
     /// The frame whose third axis is one of this frame's.
@@ -52,13 +58,13 @@ impl<'a> Frame<'a> {
     }
 
     /// The corner's own number for axis `i`.
-    #[inline]
+    #[inline(always)]
     pub fn axis(self, i: usize) -> usize {
-        self.axes[i].into()
+        (self.axes >> (2 * i) & 3) as usize
     }
 
     /// The wall that leaves out axis `i`.
-    #[inline]
+    #[inline(always)]
     pub fn wall(self, i: usize) -> Wall {
         Wall { corner: self.corner, axis: self.axis(i) }
     }
@@ -68,42 +74,33 @@ impl<'a> Frame<'a> {
         self.level.vertex[self.corner]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn far(self, i: usize) -> Vertex {
         self.level.far(self.corner, self.axis(i))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn permuted(self, order: Axes) -> Self {
-        Frame { axes: [self.axes[order[0]], self.axes[order[1]], self.axes[order[2]]], ..self }
+        Frame { axes: packed([self.axis(order[0]), self.axis(order[1]), self.axis(order[2])]), ..self }
     }
 
     /// The mirror image at the other end of axis `i`. Only for hexahedra.
-    #[inline]
+    #[inline(always)]
     pub fn slide(self, i: usize) -> Self {
         Frame { corner: self.level.along(self.corner, self.axis(i)), ..self }
     }
 
     /// The mirror image in the face that leaves out axis `i`, unless that is on the boundary.
-    #[inline]
+    #[inline(always)]
     pub fn cross(self, i: usize) -> Option<Self> {
         let corner = self.level.beyond(self.wall(i))?;
         let first = self.level.far(corner, 0);
         let second = self.level.far(corner, 1);
         // The two axes in the face keep their far ends, and the third is the one that is left.
-        let axis_towards = |end: Vertex| {
-            if end == first {
-                0
-            } else if end == second {
-                1
-            } else {
-                2
-            }
-        };
-        let [a, b] = [axis_towards(self.far((i + 1) % 3)), axis_towards(self.far((i + 2) % 3))];
-        let mut axes = [3 - a - b; 3];
-        axes[(i + 1) % 3] = a;
-        axes[(i + 2) % 3] = b;
+        let axis_towards = |end: Vertex| u32::from(end != first) + u32::from((end != first) & (end != second));
+        let [j, k] = [(i + 1) % 3, (i + 2) % 3];
+        let [a, b] = [axis_towards(self.far(j)), axis_towards(self.far(k))];
+        let axes = (3 - a - b) << (2 * i) | a << (2 * j) | b << (2 * k);
         Some(Frame { corner, axes, ..self })
     }
 

@@ -179,12 +179,20 @@ impl CellLevel {
     /// The corner at the other end of an axis.
     #[inline(always)]
     pub fn along(&self, corner: Corner, axis: usize) -> Corner {
+        if self.has_only_hexahedra {
+            return Corner::new(shapes::along(shapes::HEXAHEDRON, corner.index(), axis));
+        }
+        self.along_in_any_cell(corner, axis)
+    }
+
+    #[inline(never)]
+    fn along_in_any_cell(&self, corner: Corner, axis: usize) -> Corner {
         let (first, shape, place) = self.in_cell(corner);
         first.plus(shapes::along(shape, place, axis))
     }
 
     /// The vertex at the other end of an axis.
-    #[inline]
+    #[inline(always)]
     pub fn far(&self, corner: Corner, axis: usize) -> Vertex {
         self.vertex[self.along(corner, axis)]
     }

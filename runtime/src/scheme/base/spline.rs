@@ -44,15 +44,21 @@ pub fn cubic_to_bezier<T: Real, L: Lane<T>>([a, b, c, d]: [L; 4]) -> [L; 4] {
 /// The cubic B-spline basis on one span, and its first and second derivatives.
 #[inline(always)]
 pub fn cubic_basis<T: Real>(t: T) -> [[T; 4]; 3] {
-    let rest = T::ONE - t;
-    let [falling, middle, rising] = [T::HALF * rest * rest, T::HALF + t * rest, T::HALF * t * t];
-    let third = T::of(1.0 / 3.0);
+    cubic_basis_in::<T, T>(t)
+}
+
+/// The same in each lane, with the same rounding.
+#[inline(always)]
+pub fn cubic_basis_in<T: Real, L: Lane<T>>(t: L) -> [[L; 4]; 3] {
+    let [half, third, two] = [t.splat(T::HALF), t.splat(T::of(1.0 / 3.0)), t.splat(T::TWO)];
+    let rest = t.splat(T::ONE) - t;
+    let [falling, middle, rising] = [half * rest * rest, half + t * rest, half * t * t];
     let [first, last] = [third * rest * falling, third * t * rising];
     // The inner functions are what is left of a straight line by the outer ones.
     [
-        [first, rest - T::TWO * first + last, t - T::TWO * last + first, last],
-        [-falling, falling - middle, middle - rising, rising],
-        [rest, t - T::TWO * rest, rest - T::TWO * t, t],
+        [first, rest - two * first + last, t - two * last + first, last],
+        [t.splat(T::MINUS_ONE) * falling, falling - middle, middle - rising, rising],
+        [rest, t - two * rest, rest - two * t, t],
     ]
 }
 

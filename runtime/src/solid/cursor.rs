@@ -1,0 +1,74 @@
+//! Points of a solid one after another, each of which is likely to be in the same regular box as the last.
+
+use super::point::{BLOCK, Net, Way, finish, store};
+use super::prepared::Solid;
+use crate::eval::solid::place::BoxPlace;
+use crate::eval::solid::view::SolidView;
+use crate::eval::tree::Patch;
+use crate::math::lanes::{Kernel, Lanes};
+use crate::math::real::Real;
+use crate::prepare::values::padded;
+use alloc::{vec, vec::Vec};
+
+pub struct Cursor<'a, T: Real, const N: usize> {
+    pub(super) solid: &'a Solid<T, N>,
+    /// The name of the last box, and each block of its channels.
+    name: Option<u64>,
+    pub(super) nets: Vec<Net<T>>,
+}
+
+impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
+    pub fn new(solid: &'a Solid<T, N>) -> Self {
+        Cursor { solid, name: None, nets: vec![Net::ZERO; N.div_ceil(BLOCK)] }
+    }
+
+    #[inline(always)]
+    pub(super) fn enter<L: Lanes<T, BLOCK>>(&mut self, zero: L, way: &Way<'_, T>) {
+        if self.name.replace(way.name) != Some(way.name) {
+            for (block, net) in self.nets.iter_mut().enumerate() {
+                self.solid.fill(zero, way, block, net);
+            }
+        }
+    }
+
+    /// The jet at a point of the box, with its value measured from `origin` in place of the solid's own.
+    #[inline(always)]
+    pub(super) fn in_box<L: Lanes<T, BLOCK>, const D: usize>(
+        &self,
+        zero: L,
+        origin: &[T; N],
+        place: &BoxPlace<T>,
+    ) -> [[T; N]; D] {
+        let mut jet = [[T::ZERO; N]; D];
+        for (block, net) in self.nets[..N.div_ceil(BLOCK)].iter().enumerate() {
+            let origin = zero.load(padded(&origin[BLOCK * block..]));
+            store(finish(origin, &place.chart, net.evaluate(zero, place.at)), block, &mut jet);
+        }
+        jet
+    }
+
+    /// The jet at a point of a patch, with its value measured from the solid's origin.
+    #[inline]
+    pub fn evaluate<const D: usize>(&mut self, patch: Patch, place: BoxPlace<T>) -> Option<[[T; N]; D]> {
+        match self.solid.way(patch, place) {
+            Some((way, place)) => Some(T::vectorised(Next { cursor: self, way: &way, place: &place })),
+            None => SolidView { origin: [T::ZERO; N], ..self.solid.view() }.by_descent(patch, place),
+        }
+    }
+}
+
+struct Next<'a, 'b, T: Real, const N: usize, const D: usize> {
+    cursor: &'a mut Cursor<'b, T, N>,
+    way: &'a Way<'a, T>,
+    place: &'a BoxPlace<T>,
+}
+
+impl<T: Real, const N: usize, const D: usize> Kernel<T> for Next<'_, '_, T, N, D> {
+    type Output = [[T; N]; D];
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Self::Output {
+        self.cursor.enter(zero, self.way);
+        self.cursor.in_box(zero, &[T::ZERO; N], self.place)
+    }
+}

@@ -1,0 +1,56 @@
+//! The table-free records of vertex patches that were made last. A tetrahedral mesh has about as many of those classes
+//! as corners, and all their records together would take ten times the memory of the rest of it.
+
+use crate::eval::tree::ClassId;
+use crate::math::real::Real;
+use crate::prepare::tables::Table;
+use alloc::collections::VecDeque;
+use alloc::sync::Arc;
+use hashbrown::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Enough for about 1,000.
+const BUDGET_BYTES: usize = 24 << 20;
+
+#[derive(Clone, Debug, Default)]
+struct Kept<T: Real> {
+    tables: HashMap<ClassId, Arc<Table<T>>>,
+    oldest_first: VecDeque<ClassId>,
+    bytes: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Recent<T: Real>(Mutex<Kept<T>>);
+
+impl<T: Real> Clone for Recent<T> {
+    fn clone(&self) -> Self {
+        Recent(self.lock().clone().into())
+    }
+}
+
+impl<T: Real> Recent<T> {
+    /// Whatever a thread that panicked has left behind is still true.
+    fn lock(&self) -> MutexGuard<'_, Kept<T>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn get_or_make(&self, class: ClassId, make: impl FnOnce() -> Table<T>) -> Arc<Table<T>> {
+        if let Some(known) = self.lock().tables.get(&class) {
+            return known.clone();
+        }
+
+        // Without the lock, so two threads may make the same one.
+        let table = Arc::new(make());
+        let Kept { tables, oldest_first, bytes } = &mut *self.lock();
+        if tables.insert(class, table.clone()).is_none() {
+            oldest_first.push_back(class);
+            *bytes += table.bytes();
+        }
+        while *bytes > BUDGET_BYTES
+            && let Some(oldest) = oldest_first.pop_front()
+        {
+            *bytes -= tables.remove(&oldest).map_or(0, |table| table.bytes());
+        }
+        table
+    }
+}
