@@ -13,6 +13,8 @@ use std::path::PathBuf;
 
 const MOST_PIXELS: f64 = 268_435_456.0;
 const MOST_LAYERS: f64 = 99_999.0;
+/// Layers are made side by side while they have no more pixels than this together.
+const PIXELS_AT_ONCE: usize = 1 << 24;
 
 /// Cut a solid or closed surface into a stack of PNG layers, for printing
 ///
@@ -102,6 +104,13 @@ impl Slicer<'_> {
         Ok((share * f64::from(u16::MAX)).round() as u16)
     }
 
+    fn layer(&self, [width, height]: [usize; 2], layer: usize) -> Result<Vec<u8>> {
+        let mut pixels = vec![0; 4 * width * height];
+        let rows = pixels.par_chunks_mut(4 * width).enumerate();
+        rows.try_for_each(|(row, pixels)| self.row(height - 1 - row, layer, pixels))?;
+        Ok(pixels)
+    }
+
     /// Fills the transparent row `j` of layer `k`.
     fn row(&self, j: usize, k: usize, pixels: &mut [u8]) -> Result<()> {
         let centre = |axis: usize, step: usize| self.origin[axis] + (step as f64 + 0.5) * self.spacing[axis];
@@ -161,20 +170,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if std::fs::remove_file(&manifest).is_ok() {
         (layers..).map_while(|layer| std::fs::remove_file(folder.join(layer_name(layer))).ok()).for_each(drop);
     }
-    let mut pixels = vec![0; 4 * width * height];
-    for layer in progress("slicing", layers).wrap_iter(0..layers) {
-        pixels.fill(0);
-        pixels
-            .par_chunks_mut(4 * width)
-            .enumerate()
-            .try_for_each(|(row, pixels)| slicer.row(height - 1 - row, layer, pixels))?;
-        save_png(
-            &folder.join(layer_name(layer)),
-            [width, height],
-            png::ColorType::GrayscaleAlpha,
-            png::BitDepth::Sixteen,
-            &pixels,
-        )?;
+    let bar = progress("slicing", layers);
+    let numbers: Vec<usize> = (0..layers).collect();
+    for wave in numbers.chunks((PIXELS_AT_ONCE / (width * height)).max(1)) {
+        let save_layer = |&layer: &usize| {
+            let pixels = slicer.layer([width, height], layer)?;
+            let path = folder.join(layer_name(layer));
+            save_png(&path, [width, height], png::ColorType::GrayscaleAlpha, png::BitDepth::Sixteen, &pixels)
+        };
+        wave.par_iter().map(save_layer).inspect(|_| bar.inc(1)).find_first(Result::is_err).unwrap_or(Ok(()))?;
     }
     let description = json!({
         "format_version": 1,

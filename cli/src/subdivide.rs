@@ -3,12 +3,19 @@
 use crate::input::{Block, Input};
 use crate::output::{MeshOutput, warn};
 use crate::source::Source;
-use anyhow::Result;
-use limitform::{ChannelRule, Error, Mesh, Scheme, SolidMesh};
+use anyhow::{Result, ensure};
+use limitform::{ChannelRule, Error, Mesh, Scheme, SolidMesh, limits};
 use limitform_io::{Format, Model, PerCorner, Shape};
 
 /// The sharpness from which a feature never fades.
 const INFINITELY_SHARP: f64 = 10.0;
+
+/// The most memory that one refined face or cell takes on its way into a file, and what its data add.
+const FACE_BYTES: u64 = 160;
+const DOO_SABIN_FACE_BYTES: u64 = 240;
+const CELL_BYTES: u64 = 480;
+const TEXTURE_BYTES: u64 = 48;
+const FIELD_BYTES: u64 = 24;
 
 /// Refine the control mesh uniformly, with its sharp features, texture coordinates, colours, materials and other data
 ///
@@ -25,6 +32,24 @@ pub struct Arguments {
     output: MeshOutput,
 }
 
+/// Refuses at once a refinement that would fill the memory. `first` is the number of faces or cells after one step.
+fn check_memory(input: &Input, first: usize, children: u64, bytes_each: u64, levels: u32) -> Result<()> {
+    let Some(later) = levels.checked_sub(1) else { return Ok(()) };
+    let elements = (first as u64).saturating_mul(children.saturating_pow(later));
+    let extras = input.carried_fields().len() + input.model.element_fields.len();
+    let texture = if input.model.texture.is_some() { TEXTURE_BYTES } else { 0 };
+    let bytes = elements.saturating_mul(bytes_each + texture + FIELD_BYTES * extras as u64);
+    // The library names the limit on their number.
+    ensure!(
+        bytes <= limits::PREPARED_BYTES || elements > limits::ELEMENTS as u64,
+        "{}: {levels} levels make {elements} elements, which would take about {:.1} GiB; the limit is {} GiB",
+        input.name,
+        bytes as f64 / f64::from(1 << 30),
+        limits::PREPARED_BYTES >> 30
+    );
+    Ok(())
+}
+
 /// Refines the coordinates and all that the vertices carry.
 fn refine_blocks<M>(input: &Input, step: impl Fn(&Block) -> Result<(M, Block), Error>) -> Result<(M, Vec<Block>)> {
     let refined = input.blocks(&input.carried_fields()).iter().map(step).collect::<Result<Vec<_>, _>>();
@@ -34,6 +59,7 @@ fn refine_blocks<M>(input: &Input, step: impl Fn(&Block) -> Result<(M, Block), E
 
 /// A solid's mesh and [`Input::blocks`] after some steps, and the cell that each new one lies in.
 pub fn refine_cells(input: &Input, mesh: &SolidMesh, levels: u32) -> Result<(SolidMesh, Vec<Block>, Vec<u32>)> {
+    check_memory(input, mesh.cells().map(<[u32]>::len).sum(), 8, CELL_BYTES, levels)?;
     let (fine, blocks) = refine_blocks(input, |block| mesh.refine(input.rule, levels, block))?;
     // A step gives a cell one child per corner.
     let descendants = |corners: usize| levels.checked_sub(1).map_or(1, |later| corners << (3 * later));
@@ -65,6 +91,10 @@ fn refine_texture(input: &Input, coarse: &Mesh, fine: &Mesh, levels: u32) -> Res
 }
 
 fn refine_surface(input: &Input, mesh: &Mesh, levels: u32) -> Result<Model> {
+    let first =
+        if input.scheme == Scheme::Loop { 4 * mesh.faces().len() } else { mesh.faces().map(<[u32]>::len).sum() };
+    let bytes_each = if input.scheme == Scheme::DooSabin { DOO_SABIN_FACE_BYTES } else { FACE_BYTES };
+    check_memory(input, first, 4, bytes_each, levels)?;
     let (fine, blocks) = refine_blocks(input, |block| mesh.refine(input.scheme, levels, block))?;
     if levels > 0
         && let Some(vertex) = input.blame(mesh.changed_by_refining(input.scheme))?

@@ -91,7 +91,7 @@ pub use {
     mesh::parts::Part,
     mesh::polygons::Mesh,
     prepare::tables::{ClassUse, Path, Tables},
-    query::locate::{Located, Locator},
+    query::locate::locator::{Located, Locator},
     query::parts::orient::Orientation,
     query::ray::tracer::Tracer,
     query::ray::types::{Closest, Hit, Ray},

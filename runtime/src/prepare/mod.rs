@@ -1,6 +1,7 @@
 //! Classes, local refinement and table look-up: all that is done once for a mesh.
 
 pub mod adjoint;
+pub mod ahead;
 pub mod lazy;
 pub mod pack;
 pub mod planner;

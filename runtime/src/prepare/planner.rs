@@ -1,8 +1,12 @@
 //! The loop that refines a surface or solid locally until every part of it is a patch.
 
+use super::ahead::{Ahead, Foreseen};
 use crate::error::{Error, limits};
 use crate::eval::tree::{Forest, Node, NodeId, Quadtree, Root, TreeKind};
 use alloc::vec::Vec;
+
+/// The planner looks ahead at so many elements at a time.
+const WAVE: usize = 1 << 13;
 
 /// The words of a `Forest`.
 #[derive(Clone, Debug, Default)]
@@ -44,12 +48,20 @@ pub trait Planner {
     type Kind: TreeKind;
     /// A face or cell of the current level.
     type Element: Copy;
+    /// What classifying one finds.
+    type Finding: Send;
 
     /// Gets ready to judge these elements of a new level.
     fn begin_level(&mut self, elements: impl Iterator<Item = Self::Element>);
     /// About how many words of the trees an element takes.
     fn words_per_element(&self) -> usize;
-    fn judge(&mut self, element: Self::Element, nodes: &mut Vec<u32>) -> Verdict;
+    fn look_ahead(&self, elements: &[Self::Element]) -> Result<Ahead<Self::Finding>, Error>;
+    fn judge(
+        &mut self,
+        element: Self::Element,
+        foreseen: Option<Foreseen<'_, Self::Finding>>,
+        nodes: &mut Vec<u32>,
+    ) -> Verdict;
     /// Moves to the next level, and returns the children of each element in turn.
     fn refine(&mut self, elements: &[Self::Element]) -> Result<Vec<Self::Element>, Error>;
     fn program_bytes(&self) -> usize;
@@ -64,35 +76,38 @@ enum Slot {
 
 /// Grows a tree from each element, which comes with whether it winds the wrong way.
 pub fn grow<P: Planner>(planner: &mut P, roots: impl Iterator<Item = (P::Element, bool)>) -> Result<Trees, Error> {
-    let mut pending: Vec<(P::Element, Slot)> =
-        roots.map(|(element, reversed)| (element, Slot::Root { reversed })).collect();
+    let (mut pending, mut slots): (Vec<P::Element>, Vec<Slot>) =
+        roots.map(|(element, reversed)| (element, Slot::Root { reversed })).unzip();
     let mut trees = Trees { roots: Vec::with_capacity(pending.len()), nodes: Vec::new() };
     loop {
-        planner.begin_level(pending.iter().map(|&(element, _)| element));
+        planner.begin_level(pending.iter().copied());
         trees.nodes.reserve(pending.len() * planner.words_per_element());
         let mut to_split = Vec::new();
         let mut child_slots = Vec::new();
-        for (element, slot) in pending {
-            let node = match planner.judge(element, &mut trees.nodes) {
-                Verdict::Patch(node) => node,
-                Verdict::Split(children) => {
-                    to_split.extend((children > 0).then_some(element));
-                    append_split::<P::Kind>(children, &mut trees.nodes, &mut child_slots)
+        for (elements, slots) in pending.chunks(WAVE).zip(slots.chunks(WAVE)) {
+            let ahead = planner.look_ahead(elements)?;
+            for (number, (&element, &slot)) in elements.iter().zip(slots).enumerate() {
+                let node = match planner.judge(element, ahead.get(number), &mut trees.nodes) {
+                    Verdict::Patch(node) => node,
+                    Verdict::Split(children) => {
+                        to_split.extend((children > 0).then_some(element));
+                        append_split::<P::Kind>(children, &mut trees.nodes, &mut child_slots)
+                    }
+                };
+                match slot {
+                    Slot::Root { reversed } => trees.roots.push(Root { node, reversed }.word::<P::Kind>()),
+                    Slot::Child { word } => trees.nodes[word as usize] = node.0,
                 }
-            };
-            match slot {
-                Slot::Root { reversed } => trees.roots.push(Root { node, reversed }.word::<P::Kind>()),
-                Slot::Child { word } => trees.nodes[word as usize] = node.0,
+                let bytes = size_of_val(&trees.nodes[..]) + planner.program_bytes();
+                Error::check_limit("bytes of prepared topology", bytes as u64, limits::PREPARED_BYTES)?;
             }
-            let bytes = size_of_val(&trees.nodes[..]) + planner.program_bytes();
-            Error::check_limit("bytes of prepared topology", bytes as u64, limits::PREPARED_BYTES)?;
         }
 
         if to_split.is_empty() {
             trees.nodes.shrink_to_fit();
             return Ok(trees);
         }
-        pending = planner.refine(&to_split)?.into_iter().zip(child_slots).collect();
+        (pending, slots) = (planner.refine(&to_split)?, child_slots);
     }
 }
 

@@ -6,6 +6,13 @@ use alloc::vec::Vec;
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
+pub fn are_several() -> bool {
+    #[cfg(feature = "parallel")]
+    return rayon::current_num_threads() > 1;
+    #[cfg(not(feature = "parallel"))]
+    false
+}
+
 /// Calls `make` with each job, and `take` with each result in order, until either fails.
 pub fn in_order<J: Sync, R: Send>(
     jobs: &[J],
@@ -13,7 +20,7 @@ pub fn in_order<J: Sync, R: Send>(
     mut take: impl FnMut(R) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     #[cfg(feature = "parallel")]
-    if jobs.len() > 1 && rayon::current_num_threads() > 1 {
+    if jobs.len() > 1 && are_several() {
         // Only two waves of results exist at once: one is taken while the next is made.
         const JOBS_PER_THREAD: usize = 8;
         let mut take_all = |results: Vec<Result<R, Error>>| results.into_iter().try_for_each(|result| take(result?));
@@ -31,7 +38,7 @@ pub fn in_order<J: Sync, R: Send>(
 /// The result of each job, or the first error.
 pub fn map<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> Result<R, Error> + Sync) -> Result<Vec<R>, Error> {
     #[cfg(feature = "parallel")]
-    if jobs.len() > 1 && rayon::current_num_threads() > 1 {
+    if jobs.len() > 1 && are_several() {
         return jobs.par_iter().map(&make).collect::<Vec<_>>().into_iter().collect();
     }
     jobs.iter().map(make).collect()

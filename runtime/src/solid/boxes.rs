@@ -1,6 +1,8 @@
 //! Splitting a solid's patches into boxes with control values of their own.
 
+use super::point::BLOCK;
 use super::prepared::Solid;
+use super::shortcut::Shortcuts;
 use crate::error::Error;
 use crate::eval::classes::{Classes, scratch_length};
 use crate::eval::descent::{Descent, SELF_SIMILAR};
@@ -9,8 +11,10 @@ use crate::eval::solid::sample::SolidJet;
 use crate::eval::solid::shape::{AXES, Shape, child_class};
 use crate::eval::tree::{ClassId, Node, Octree, Patch, TreeKind};
 use crate::eval::zoom::Zoom;
+use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
 use crate::prepare::tables::with_scratch;
+use crate::prepare::values::padded;
 use crate::scheme::base::domain::CHILDREN;
 use alloc::{vec, vec::Vec};
 
@@ -47,6 +51,48 @@ impl<T: Real, const N: usize> Cuboid<T, N> {
         };
         let (class, axes) = child_class(edge_children, child);
         (if child == SELF_SIMILAR { self.class } else { class }, self.chart.child(child).permuted(axes))
+    }
+}
+
+/// Writes the control values of some children, each of which comes with its place.
+struct Split<'a, T, const N: usize> {
+    shortcuts: &'a Shortcuts<T>,
+    parent: &'a Cuboid<T, N>,
+    shape: Shape,
+    children: &'a mut [(usize, Cuboid<T, N>)],
+}
+
+impl<T: Real, const N: usize> Kernel<T> for Split<'_, T, N> {
+    type Output = Option<()>;
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Option<()> {
+        let Split { shortcuts, parent, shape, children } = self;
+        let largest = children.iter().map(|(_, child)| child.controls.len()).max().unwrap_or(0);
+        with_scratch(
+            shape.size + largest,
+            #[inline(always)]
+            |scratch| {
+                let (controls, spare) = scratch.split_at_mut(shape.size);
+                for first in (0..N).step_by(BLOCK) {
+                    for (slot, value) in controls.iter_mut().zip(&parent.controls) {
+                        *slot = padded(&value[first..]);
+                    }
+                    for (place, child) in children.iter_mut() {
+                        let values = &mut spare[..child.controls.len()];
+                        match shape.edge_children {
+                            Some(_) => shortcuts.to(*place)?.apply::<X4, 1>(zero, controls, values),
+                            None => shortcuts.to(*place)?.apply_to_layers(zero, controls, values),
+                        }
+                        let count = (N - first).min(BLOCK);
+                        for (control, value) in child.controls.iter_mut().zip(values) {
+                            control[first..][..count].copy_from_slice(&value[..count]);
+                        }
+                    }
+                }
+                Some(())
+            },
+        )
     }
 }
 
@@ -94,22 +140,29 @@ impl<T: Real, const N: usize> Solid<T, N> {
             }
         }
 
+        match self.classes.shortcuts(parent.class, 0) {
+            Some(shortcuts) => T::vectorised(Split { shortcuts, parent, shape, children: &mut children })?,
+            None => self.split_by_descent(parent, &mut children)?,
+        }
+        Some(children.into_iter().map(|(_, child)| child.recentred()).collect())
+    }
+
+    fn split_by_descent(&self, parent: &Cuboid<T, N>, children: &mut [(usize, Cuboid<T, N>)]) -> Option<()> {
         // A product's record is that of one layer, and a vertex patch has only one.
-        view.classes.with_record(parent.class, |record| {
+        self.classes.with_record(parent.class, |record| {
             let layers = parent.controls.len() / record.size();
             parent.controls.chunks_exact(record.size()).enumerate().try_for_each(|(layer, controls)| {
                 with_scratch(scratch_length(&record), |scratch| {
                     scratch[..controls.len()].copy_from_slice(controls);
                     let descent = Descent::new(record, Zoom::at([T::ZERO; N]), scratch)?;
-                    for (place, child) in &mut children {
+                    for (place, child) in children.iter_mut() {
                         let size = child.controls.len() / layers;
                         descent.placed_child(*place, &mut child.controls[layer * size..][..size])?;
                     }
                     Some(())
                 })
             })
-        })?;
-        Some(children.into_iter().map(|(_, child)| child.recentred()).collect())
+        })
     }
 
     /// Calls `visit` with the regular boxes within `levels` splits of a box, and with what stays irregular.

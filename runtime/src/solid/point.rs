@@ -194,11 +194,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
                     shortcut.apply::<L, 1>(zero, controls, if between > 0 { product } else { &mut net.controls });
                 }
                 if let Some(shortcut) = way.from_product {
-                    // Two layers at a time fill the registers.
-                    let layers = if between > 0 { product } else { controls };
-                    for (two, child) in layers.chunks(layers.len() / 2).zip(net.controls.chunks_mut(REGULAR_SIZE / 2)) {
-                        shortcut.apply::<L, 2>(zero, two, child);
-                    }
+                    shortcut.apply_to_layers(zero, if between > 0 { product } else { controls }, &mut net.controls);
                 }
             },
         );

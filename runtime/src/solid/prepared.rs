@@ -8,6 +8,7 @@ use crate::eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSeco
 use crate::eval::solid::shape::{PackedShape, Rule};
 use crate::eval::solid::view::SolidView;
 use crate::math::real::Real;
+use crate::math::vector::{extent, xyz};
 use crate::mesh::cells::solid_mesh::SolidMesh;
 use crate::mesh::program::Program;
 use crate::prepare::planner::Trees;
@@ -160,6 +161,12 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// The error for data that does not hold together.
     pub(crate) fn fault(&self) -> Error {
         *self.fault
+    }
+
+    /// How far from the origin the positions of the control points in use reach, along any axis.
+    pub(crate) fn reach(&self) -> T {
+        let in_use = self.values.offsets.iter().zip(&self.used).filter(|(_, is_used)| **is_used);
+        in_use.fold(T::ZERO, |reach, (&offset, _)| reach.max(extent(&[xyz(offset)])))
     }
 
     /// The middle of the control values, which the refined ones are measured from.

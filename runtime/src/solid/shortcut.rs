@@ -27,7 +27,7 @@ pub struct Shortcut<T> {
     panels: Vec<Vec<Column<T>>>,
 }
 
-/// To each child of one level, but for the self-similar one.
+/// To each child of one level.
 #[derive(Clone, Debug)]
 pub struct Shortcuts<T>(Vec<Shortcut<T>>);
 
@@ -55,12 +55,12 @@ impl<T: Real> Shortcuts<T> {
         for _ in 0..levels {
             points = refined(&step, picked(&points, &step.children[SELF_SIMILAR]));
         }
-        Shortcuts(step.children[1..].iter().map(|picks| Shortcut::new(picked(&points, picks))).collect())
+        Shortcuts(step.children.iter().map(|picks| Shortcut::new(picked(&points, picks))).collect())
     }
 
     #[inline]
     pub fn to(&self, child: usize) -> Option<&Shortcut<T>> {
-        self.0.get(child.checked_sub(1)?)
+        self.0.get(child)
     }
 }
 
@@ -74,6 +74,14 @@ impl<T: Real> Shortcut<T> {
             (0..rows[0].len()).map(column).filter(|column| column.entries != [T::ZERO; PANEL]).collect()
         };
         Shortcut { rows: rows.len(), panels: rows.chunks(PANEL).map(panel).collect() }
+    }
+
+    /// [`Shortcut::apply`] for the four layers of a product. Two at a time fill the registers.
+    #[inline(always)]
+    pub fn apply_to_layers<L: Lanes<T, 4>>(&self, zero: L, values: &[[T; 4]], child: &mut [[T; 4]]) {
+        for (values, child) in values.chunks(values.len() / 2).zip(child.chunks_mut(2 * self.rows)) {
+            self.apply::<L, 2>(zero, values, child);
+        }
     }
 
     /// Writes the child's control values for each of `K` layers, which lie end to end in both lists.

@@ -5,17 +5,22 @@ use super::layers::is_regular_vertex;
 use crate::error::{Error, limits};
 use crate::eval::solid::shape::{AXES, PackedShape, REGULAR_SIZE, Rule, Shape, UNTURNED};
 use crate::eval::tree::{ClassId, Node, Octree};
+use crate::math::id::Id;
 use crate::mesh::cells::frame::Frame;
 use crate::mesh::cells::level::{Cell, CellLevel};
 use crate::mesh::cells::refine::refine;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::cells::solid_mesh::SolidMesh;
 use crate::mesh::level::Vertex;
-use crate::mesh::lists::IdVec;
 use crate::mesh::program::{Gatherer, Phantoms, Program};
+use crate::prepare::ahead::{Ahead, Foreseen};
 use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
 use alloc::{vec, vec::Vec};
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use hashbrown::HashMap;
+
+/// What a patch of a refined cell takes while it is planned, with its share of the level and the program.
+const BYTES_PER_PATCH: u64 = 700;
 
 /// A solid's patches, and the program for their control points.
 #[derive(Clone, Debug)]
@@ -42,7 +47,7 @@ impl SolidPlan {
         let mut planner = SolidPlanner {
             rule,
             level,
-            is_regular: IdVec::default(),
+            regularity: Vec::new(),
             phantoms: Phantoms::default(),
             program: Program::new(mesh.vertex_count()),
             register: Register::new(),
@@ -112,23 +117,46 @@ struct Pending {
     is_child_of_hexahedron: bool,
 }
 
+/// The class and turn of a cell, or `None` if it must be refined first.
+type Finding = Option<(SolidClass, usize)>;
+
+/// Whether a vertex is regular, once any thread has found out.
+#[derive(Default)]
+struct Regularity(AtomicU8);
+
+impl Regularity {
+    fn get_or_find(&self, find: impl FnOnce() -> bool) -> bool {
+        const UNKNOWN: u8 = 0;
+        const REGULAR: u8 = 1;
+        const IRREGULAR: u8 = 2;
+
+        if self.0.load(Relaxed) == UNKNOWN {
+            self.0.store(if find() { REGULAR } else { IRREGULAR }, Relaxed);
+        }
+        self.0.load(Relaxed) == REGULAR
+    }
+}
+
 struct SolidPlanner {
     rule: Rule,
     level: CellLevel,
     /// What is known so far of the level's vertices.
-    is_regular: IdVec<Vertex, Option<bool>>,
+    regularity: Vec<Regularity>,
     phantoms: Phantoms,
     program: Program<f64>,
     register: Register,
 }
 
 impl SolidPlanner {
-    /// The class and turn of a cell, or `None` if it must be refined first.
-    fn classify(&mut self, Pending { cell, is_child_of_hexahedron }: Pending) -> Option<(SolidClass, usize)> {
+    fn frame(level: &CellLevel, cell: Cell, turn: usize) -> Frame<'_> {
+        Frame::new(level, level.first_corner(cell)).permuted(AXES[turn])
+    }
+
+    fn classify(&self, Pending { cell, is_child_of_hexahedron }: Pending) -> Finding {
         let level = &self.level;
         let deciding = level.corners(cell).take(if is_child_of_hexahedron { 1 } else { HEXAHEDRON });
         let is_regular =
-            |vertex: Vertex| *self.is_regular[vertex].get_or_insert_with(|| is_regular_vertex(level, vertex));
+            |vertex: Vertex| self.regularity[vertex.index()].get_or_find(|| is_regular_vertex(level, vertex));
         if deciding.map(|corner| level.vertex[corner]).all(is_regular) {
             return Some((SolidClass::REGULAR, UNTURNED));
         }
@@ -139,9 +167,10 @@ impl SolidPlanner {
 impl Planner for SolidPlanner {
     type Kind = Octree;
     type Element = Pending;
+    type Finding = Finding;
 
     fn begin_level(&mut self, _: impl Iterator<Item = Pending>) {
-        self.is_regular = IdVec::filled(None, self.level.points.len());
+        self.regularity = self.level.points.iter().map(|_| Regularity::default()).collect();
         self.phantoms.clear();
     }
 
@@ -149,17 +178,31 @@ impl Planner for SolidPlanner {
         REGULAR_SIZE + 1
     }
 
-    fn judge(&mut self, pending: Pending, nodes: &mut Vec<u32>) -> Verdict {
-        let Some((class, turn)) = self.classify(pending) else {
+    fn look_ahead(&self, elements: &[Pending]) -> Result<Ahead<Finding>, Error> {
+        Ahead::new(elements, |&pending, sketch| {
+            let (class, turn) = self.classify(pending)?;
+            class.gather(Self::frame(&self.level, pending.cell, turn), sketch);
+            Some((class, turn))
+        })
+    }
+
+    fn judge(&mut self, pending: Pending, foreseen: Option<Foreseen<'_, Finding>>, nodes: &mut Vec<u32>) -> Verdict {
+        let Some((class, turn)) =
+            foreseen.as_ref().map_or_else(|| self.classify(pending), |known| known.finding.clone())
+        else {
             return Verdict::Split(self.level.corners(pending.cell).len());
         };
         let SolidPlanner { rule, level, phantoms, program, register, .. } = self;
-        let frame = Frame::new(level, level.first_corner(pending.cell)).permuted(AXES[turn]);
+        let frame = Self::frame(level, pending.cell, turn);
 
         // The header comes first, but a new class gets its number only when its size is known.
         let start = nodes.len();
         let node = next_node(nodes);
-        class.gather(frame, &mut Gatherer { slots: nodes, program, phantoms });
+        let gatherer = &mut Gatherer { slots: nodes, program, phantoms };
+        match foreseen {
+            Some(foreseen) => foreseen.replay(gatherer),
+            None => class.gather(frame, gatherer),
+        }
         let class = register.number(class, frame, nodes.len() - start, *rule);
         register.classes[class.index()].1 += 1;
         let end = nodes.len();
@@ -170,8 +213,12 @@ impl Planner for SolidPlanner {
     }
 
     fn refine(&mut self, elements: &[Pending]) -> Result<Vec<Pending>, Error> {
-        Error::check_limit("locally refined cells", (HEXAHEDRON * elements.len()) as u64, limits::ELEMENTS as u64)?;
         let level = &self.level;
+        // Any cell but a hexahedron is split twice.
+        let patches = |corners: usize| if corners == HEXAHEDRON { corners } else { corners * HEXAHEDRON };
+        let patches: u64 = elements.iter().map(|pending| patches(level.corners(pending.cell).len()) as u64).sum();
+        Error::check_limit("bytes of prepared topology", BYTES_PER_PATCH * patches, limits::PREPARED_BYTES)?;
+
         let refined =
             refine(level, self.rule, &level.select(elements.iter().map(|pending| pending.cell)), &mut self.program);
         let mut children = Vec::new();

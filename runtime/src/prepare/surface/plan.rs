@@ -18,6 +18,7 @@ use crate::mesh::polygons::Mesh;
 use crate::mesh::program::{Gatherer, Phantoms, Program};
 use crate::mesh::refine::refine;
 use crate::mesh::sides::{Face, HalfEdge};
+use crate::prepare::ahead::{Ahead, Foreseen};
 use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::CHILDREN;
@@ -150,7 +151,13 @@ struct SurfacePlanner<W> {
 
 impl<W: Number> SurfacePlanner<W> {
     #[inline(always)]
-    fn add_patch(&mut self, own: Class, corner: HalfEdge, nodes: &mut Vec<u32>) -> ClassId {
+    fn add_patch(
+        &mut self,
+        own: Class,
+        corner: HalfEdge,
+        foreseen: Option<Foreseen<'_, Finding>>,
+        nodes: &mut Vec<u32>,
+    ) -> ClassId {
         let SurfacePlanner { level, phantoms, program, groups, numbers, windows, .. } = self;
         let class = own.window().unwrap_or(own);
         let number = match class == groups[0].class {
@@ -159,7 +166,11 @@ impl<W: Number> SurfacePlanner<W> {
         };
         Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
         let first_control = nodes.len();
-        own.gather(level.walk(corner), &mut Gatherer { slots: nodes, program, phantoms });
+        let gatherer = &mut Gatherer { slots: nodes, program, phantoms };
+        match foreseen.filter(|_| own.sector.faces <= MOST_LONE_FACES) {
+            Some(foreseen) => foreseen.replay(gatherer),
+            None => own.gather(level.walk(corner), gatherer),
+        }
         if class != own {
             let mut controls = nodes.split_off(first_control);
             windows.cut(own, class, &mut controls, program);
@@ -202,6 +213,7 @@ fn cover(node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
 impl<W: Number> Planner for SurfacePlanner<W> {
     type Kind = Quadtree;
     type Element = Pending;
+    type Finding = Finding;
 
     fn begin_level(&mut self, elements: impl Iterator<Item = Pending>) {
         self.sectors = Sectors::new(&self.level, self.scheme, &self.level.select(elements.map(|pending| pending.face)));
@@ -213,15 +225,33 @@ impl<W: Number> Planner for SurfacePlanner<W> {
         self.scheme.patch_size() + 2
     }
 
+    fn look_ahead(&self, elements: &[Pending]) -> Result<Ahead<Finding>, Error> {
+        let SurfacePlanner { scheme, level, sectors, .. } = self;
+        Ahead::new(elements, |pending, sketch| {
+            let finding = sectors.classify(level, *scheme, pending.face);
+            // The lists of a star's patches would not all fit in memory.
+            if let Finding::Patch(class, corner) = finding
+                && class.sector.faces <= MOST_LONE_FACES
+            {
+                class.gather(level.walk(corner), sketch);
+            }
+            finding
+        })
+    }
+
     #[inline(always)]
-    fn judge(&mut self, pending @ Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) -> Verdict {
+    fn judge(&mut self, pending: Pending, foreseen: Option<Foreseen<'_, Finding>>, nodes: &mut Vec<u32>) -> Verdict {
+        let Pending { face, in_hole } = pending;
         let node = next_node(nodes);
-        let finding = self.sectors.classify(&self.level, self.scheme, face);
+        let finding = match &foreseen {
+            Some(foreseen) => *foreseen.finding,
+            None => self.sectors.classify(&self.level, self.scheme, face),
+        };
         match finding {
             Finding::Split => return Verdict::Split(self.scheme.domain().children_of(self.level.sides(face).len())),
             Finding::Strips => self.add_strips(pending, nodes),
             Finding::Patch(class, corner) => {
-                let number = self.add_patch(class, corner, nodes);
+                let number = self.add_patch(class, corner, foreseen, nodes);
                 if !in_hole {
                     self.groups[number.index()].patches.push(node);
                 }
