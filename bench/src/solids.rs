@@ -107,6 +107,33 @@ fn vertex_patches(mesh: &SolidMesh, points: &[[f64; 3]]) -> Result<Vec<Patch>> {
     Ok(found.iter().step_by(found.len().div_ceil(64)).map(patch).collect())
 }
 
+/// Random points, few or many to a cell, by single calls and in one batch.
+fn batches(report: &mut Report, solid: &Solid<f64, 3>) -> Result<()> {
+    const POINTS: usize = 200_000;
+
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut jets = vec![SolidJet::default(); POINTS];
+    for per_cell in [16, 1000] {
+        let location = |number: usize| {
+            let cell = (number / per_cell) * solid.cell_count() / POINTS.div_ceil(per_cell);
+            let corner = random.u32(..solid.domain_count(cell) as u32);
+            SolidLocation::in_corner(cell as u32, corner, from_fn(|_| random.f64()))
+        };
+        let locations: Vec<SolidLocation<f64>> = (0..POINTS).map(location).collect();
+        let (single, ()) = best(|| {
+            locations
+                .iter()
+                .zip(&mut jets)
+                .try_for_each(|(&location, jet)| solid.jet(location).map(|found| *jet = found))
+        })?;
+        let (batch, ()) = best(|| solid.evaluate_batch(&locations, &mut jets))?;
+        let sides =
+            [Figure::time("single calls", single / POINTS as f64), Figure::time("batch", batch / POINTS as f64)];
+        report.detail(&format!("solid batch, {per_cell} points a cell"), sides);
+    }
+    Ok(())
+}
+
 pub fn run(report: &mut Report, mesh: &SolidMesh, points: &[[f64; 3]], bfr_per_point: f64) -> Result<()> {
     MEMORY.reset_peak_usage();
     let (before, solid) = (MEMORY.current_usage(), Solid::new(mesh, Rule::Layered, points)?);
@@ -138,6 +165,8 @@ pub fn run(report: &mut Report, mesh: &SolidMesh, points: &[[f64; 3]], bfr_per_p
     report.faster("solid_shallow_vs_subdivision", Sides { ours: times[0].0, peer: times[0].1 });
     let (shallow, deep) = (times[3].0.0, times[6].0.0);
     report.row("solid_deep_over_shallow", [Figure::time("at 2^-40", deep), Figure::time("at 2^-6", shallow)]);
+
+    batches(report, &solid)?;
 
     let (steps, mut samples): ([f64; 16], _) = (from_fn(|i| (i as f64 + 0.5) / 16.0), vec![SolidJet::default(); 4096]);
     let domains: Vec<(usize, usize)> = (0..solid.cell_count())

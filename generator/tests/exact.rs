@@ -189,43 +189,61 @@ fn stored_files_of_version_one_still_open() {
     }
 }
 
-#[test]
-fn stored_solid_of_version_one_still_evaluates() {
-    mod baked {
-        include!("stored/cell-v1.rs");
-    }
-    let mesh = SolidMesh::new(8, [[0, 1, 2, 3, 4, 5, 6, 7]]).unwrap();
-    let solid = Solid::new(&mesh, Rule::Layered, &baked::CONTROL_VALUES).unwrap();
-    let mut buffer = [[0.0; 3]; baked::BUFFER_LENGTH];
-    let doubled = baked::CONTROL_VALUES.map(|point| point.map(|x| 2.0 * x));
-    let doubled = baked::MODEL.with_values(&baked::STENCILS, &doubled, &mut buffer).unwrap();
-    for at in [[0.3, 0.6, 0.9], [1e-3, 2e-3, 0.999], [0.0; 3]].map(|at| SolidLocation::new(0, at)) {
-        let (found, expected) = (baked::MODEL.jet(at).unwrap(), solid.jet(at).unwrap());
-        for i in 0..3 {
-            assert!(
-                (found.value[i] - expected.value[i]).abs() + (found.first[1][i] - expected.first[1][i]).abs() < 1e-14
-            );
-            assert!((doubled.value(at).unwrap()[i] - 2.0 * expected.value[i]).abs() < 1e-14);
+/// A module with a test of a stored hexahedron.
+macro_rules! stored_solid {
+    ($name:ident, $file:literal) => {
+        mod $name {
+            use super::*;
+            include!($file);
+
+            #[test]
+            fn still_evaluates() {
+                let mesh = SolidMesh::new(8, [[0, 1, 2, 3, 4, 5, 6, 7]]).unwrap();
+                let solid = Solid::new(&mesh, Rule::Layered, &CONTROL_VALUES).unwrap();
+                let mut buffer = [[0.0; 3]; BUFFER_LENGTH];
+                let doubled = CONTROL_VALUES.map(|point| point.map(|x| 2.0 * x));
+                let doubled = MODEL.with_values(&STENCILS, &doubled, &mut buffer).unwrap();
+                for at in [[0.3, 0.6, 0.9], [1e-3, 2e-3, 0.999], [0.0; 3]].map(|at| SolidLocation::new(0, at)) {
+                    let (found, expected) = (MODEL.jet(at).unwrap(), solid.jet(at).unwrap());
+                    for i in 0..3 {
+                        let errors = [found.value[i] - expected.value[i], found.first[1][i] - expected.first[1][i]];
+                        assert!(errors[0].abs() + errors[1].abs() < 1e-14);
+                        assert!((doubled.value(at).unwrap()[i] - 2.0 * expected.value[i]).abs() < 1e-14);
+                    }
+                }
+                assert!((boundary::MODEL.volume().unwrap() - 0.3275523790874).abs() < 1e-13);
+                let surface =
+                    Surface::new(&mesh.boundary(&CONTROL_VALUES).unwrap(), Scheme::CatmullClark, &CONTROL_VALUES);
+                let at = Location::new(2, 0.1, 0.03);
+                let [found, expected] = [boundary::MODEL.position(at).unwrap(), surface.unwrap().position(at).unwrap()];
+                assert!((0..3).all(|i| (found[i] - expected[i]).abs() < 1e-14));
+            }
         }
-    }
-    assert!((baked::boundary::MODEL.volume().unwrap() - 0.3275523790874).abs() < 1e-13);
+    };
 }
+stored_solid!(stored_solid_of_version_one, "stored/cell-v1.rs");
+stored_solid!(stored_solid_of_version_two, "stored/cell-v2.rs");
 
 /// A triangle that is a hole, and then a 1 × 2 × 3 box with one corner raised by 1, under the bilinear scheme.
 #[test]
 fn baked_holes_evaluate_and_have_no_volume() {
-    mod baked {
+    mod one {
         include!("stored/holed-v1.rs");
     }
-    assert_eq!(baked::MODEL.position(Location::in_corner(0, 1, 0.0, 0.0)).unwrap(), [6.0, 0.0, 0.0]);
-    assert!((baked::MODEL.volume().unwrap() - 6.5).abs() < 1e-13);
-    assert!((baked::MODEL.mass_properties().unwrap().centroid[0] - 20.0 / 39.0).abs() < 1e-13);
+    mod two {
+        include!("stored/holed-v2.rs");
+    }
+    for model in [&one::MODEL, &two::MODEL] {
+        assert_eq!(model.position(Location::in_corner(0, 1, 0.0, 0.0)).unwrap(), [6.0, 0.0, 0.0]);
+        assert!((model.volume().unwrap() - 6.5).abs() < 1e-13);
+        assert!((model.mass_properties().unwrap().centroid[0] - 20.0 / 39.0).abs() < 1e-13);
+    }
 
-    // The stored source is still what baking writes.
+    // The newest stored source is still what baking writes.
     let mut mesh = Mesh::new(11, [vec![8, 9, 10]].into_iter().chain(CUBE.map(Vec::from))).unwrap();
     mesh.set_hole(0).unwrap();
-    let source = bake_surface(&mesh, Scheme::Bilinear, &Channels::new(&baked::CONTROL_VALUES), Precision::F64, &|_| {});
-    assert!(source.unwrap().lines().eq(include_str!("stored/holed-v1.rs").lines()));
+    let source = bake_surface(&mesh, Scheme::Bilinear, &Channels::new(&two::CONTROL_VALUES), Precision::F64, &|_| {});
+    assert!(source.unwrap().lines().eq(include_str!("stored/holed-v2.rs").lines()));
 }
 
 #[test]

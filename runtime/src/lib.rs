@@ -27,7 +27,7 @@
 //! | none | [`baked`] models, with no heap and no recursion |
 //! | `alloc` | everything else in the table above |
 //! | `std` (default) | vector instructions, chosen at run time |
-//! | `parallel` | batches on rayon's threads |
+//! | `parallel` | preparing, measuring, tessellating and batches on rayon's threads |
 //! | `catmull-clark`, `loop`, `doo-sabin` (default), `solids` | tables, which make evaluation constant time at any depth |
 //! | `serde` | `Serialize` and `Deserialize` for meshes, locations and results |
 //! | `mint` | conversions to and from `mint`'s points and matrices |

@@ -175,6 +175,7 @@ fn faults_give_their_status_a_message_and_no_output() {
         ("eval cube.obj --points -", "face,u,v\n-1,0,0", 1, "line 2: column face"),
         ("raycast cube.obj --rays -", "ox,oy,oz,dx,dy,dz\n0,0,0,0,0,0", 1, "line 2: a ray needs"),
         ("subdivide cube.obj --levels 30 -o @/out.obj", "", 1, "limit"),
+        ("subdivide pillar.vtk --levels 7 -o @/out.vtk", "", 1, "would take about 14.8 GiB"),
         ("slice pillar.vtk --field colour -o @/out", "", 1, "the fields are [\"density\"]"),
         ("slice cube.obj --pixel-size 1e-9 -o @/out", "", 1, "limit"),
         ("info cube.obj --tables cube.obj", "", 1, "not a table pack"),

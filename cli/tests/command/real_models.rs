@@ -175,6 +175,6 @@ fn parameters_outside_by_single_precision_are_clamped() {
 #[test]
 fn a_distant_unused_vertex_does_not_change_a_baked_model() {
     let origin =
-        |model: &str| text("bake -", model).split_whitespace().collect::<String>().contains("],[0.5,0.5,0.5],&[");
+        |model: &str| text("bake -", model).split_whitespace().collect::<String>().contains("},[0.5,0.5,0.5],&[");
     assert!(origin(&cube(1.0, [0.0; 3])) && origin(&(cube(1.0, [0.0; 3]) + "v 1e6 1e6 1e6\n")));
 }

@@ -1,8 +1,7 @@
 //! Halving `V⁻¹` by a class's mirror symmetry. Once each pair of mirror images has been *folded* into its sum and its
 //! difference, an even mode reads only the sums and an odd one only the differences.
 
-use super::nets::{Modal, ROUNDING};
-use super::records::Listing;
+use super::nets::{Listing, Modal, ROUNDING};
 use crate::matrices::Matrix;
 use limitform::internal::{Integers, Reals, Sections};
 

@@ -6,15 +6,18 @@
 mod mirror;
 mod nets;
 mod records;
+#[cfg(test)]
+mod tests;
 
 use crate::class::AnyClass;
 use crate::emit::source;
 use crate::error::{Error, Progress};
 use limitform::internal::{BakedTrees, Integers, Plan, Program, Record, Shape, SolidPlan, centre, scratch_length};
 use limitform::{Mesh, Rule, Scheme, SolidMesh};
+use nets::Listing;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use records::{Listing, Records};
+use records::Records;
 
 const HEADER: &str = "A model baked by limitform, in format version 2. Do not edit.";
 /// A measure reads a patch as a whole polynomial, however few control points it has.
@@ -231,18 +234,12 @@ fn list(listing: &Listing, controls: &[u32], program: &mut Program<f64>) -> Vec<
     }
 }
 
-fn surface_items(
-    mesh: &Mesh,
-    scheme: Scheme,
-    channels: &Channels,
-    precision: Precision,
-    progress: Progress<'_>,
-) -> Result<TokenStream, Error> {
+fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<Parts, Error> {
     let plan = Plan::<f64>::new(mesh, scheme)?;
     let number = Literal::u8_unsuffixed(plan.scheme as u8);
     let records = Records::new(&AnyClass::of_surface(&plan), None, plan.open.is_none(), progress)?;
     let mut program = plan.program.clone();
-    let parts = Parts {
+    Ok(Parts {
         trees: plan.baked_trees(&mut |class, controls| list(&records.classes[class].1, controls, &mut program))?,
         program,
         records,
@@ -250,8 +247,28 @@ fn surface_items(
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
         least_scratch: POLYNOMIAL_TERMS,
-    };
-    parts.items(channels, precision)
+    })
+}
+
+fn solid_parts(mesh: &SolidMesh, plan: &SolidPlan, progress: Progress<'_>) -> Result<Parts, Error> {
+    let shapes: Vec<Shape> = plan.shapes.iter().map(Shape::unpack).collect();
+    let edges: Vec<_> =
+        shapes.iter().map(|shape| shape.edge_children.map(|edges| edges.map(|class| class.index()))).collect();
+    let records = Records::new(&AnyClass::of_solid(plan), Some(&edges), false, progress)?;
+    // With nets, control values are read where they lie.
+    let least_scratch = if records.have_nets { 0 } else { shapes.iter().map(|shape| shape.size).max().unwrap_or(0) };
+    let shapes = plan.shapes.iter().map(|shape| integers(shape));
+
+    let mut program = plan.program.clone();
+    Ok(Parts {
+        trees: plan.baked_trees(&mut |class, controls| list(&records.classes[class].1, controls, &mut program))?,
+        program,
+        records,
+        used: used_by(mesh.vertex_count(), mesh.cells()),
+        kind: [quote!(BakedSolid), quote!()],
+        constructor: [quote!(solid), quote!(&[#(#shapes),*])],
+        least_scratch,
+    })
 }
 
 /// Rust source for a surface, to be saved as a module or taken in with `include!`. Tables that this build does not
@@ -275,7 +292,7 @@ pub fn bake_surface(
     precision: Precision,
     progress: Progress<'_>,
 ) -> Result<String, Error> {
-    Ok(source(HEADER, surface_items(mesh, scheme, channels, precision, progress)?))
+    Ok(source(HEADER, surface_parts(mesh, scheme, progress)?.items(channels, precision)?))
 }
 
 /// Rust source for a solid, like [`bake_surface`]. Its module `boundary` holds the boundary surface, on the same
@@ -290,28 +307,9 @@ pub fn bake_solid(
     precision: Precision,
     progress: Progress<'_>,
 ) -> Result<String, Error> {
-    let plan = SolidPlan::new(mesh, rule)?;
-    let shapes: Vec<Shape> = plan.shapes.iter().map(Shape::unpack).collect();
-    let edges: Vec<_> =
-        shapes.iter().map(|shape| shape.edge_children.map(|edges| edges.map(|class| class.index()))).collect();
-    let records = Records::new(&AnyClass::of_solid(&plan), Some(&edges), false, progress)?;
-    // With nets, control values are read where they lie.
-    let least_scratch = if records.have_nets { 0 } else { shapes.iter().map(|shape| shape.size).max().unwrap_or(0) };
-    let shapes = plan.shapes.iter().map(|shape| integers(shape));
-
-    let mut program = plan.program.clone();
-    let parts = Parts {
-        trees: plan.baked_trees(&mut |class, controls| list(&records.classes[class].1, controls, &mut program))?,
-        program,
-        records,
-        used: used_by(mesh.vertex_count(), mesh.cells()),
-        kind: [quote!(BakedSolid), quote!()],
-        constructor: [quote!(solid), quote!(&[#(#shapes),*])],
-        least_scratch,
-    };
-    let solid = parts.items(channels, precision)?;
+    let solid = solid_parts(mesh, &SolidPlan::new(mesh, rule)?, progress)?.items(channels, precision)?;
     let boundary =
-        surface_items(&mesh.boundary(&channels.points)?, Scheme::CatmullClark, channels, precision, progress)?;
+        surface_parts(&mesh.boundary(&channels.points)?, Scheme::CatmullClark, progress)?.items(channels, precision)?;
     Ok(source(
         HEADER,
         quote! {

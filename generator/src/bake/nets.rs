@@ -1,6 +1,5 @@
 //! Turning the rows of a class's table into nets and panels, which the runtime's `eval::nets` and `eval::panels` read.
 
-use super::records::Listing;
 use crate::matrices::Matrix;
 use limitform::internal::nets::{LATTICE, LAYERS, PANEL, SIDE, child_layout, lattice_place};
 use limitform::internal::{Integers, Reals, Run, Sections};
@@ -87,6 +86,17 @@ impl<'a> Places<'a> {
 /// Along an axis where a child is the upper one, it is seen from the far end.
 fn from_far_end(along: usize) -> usize {
     SIDE - 1 - along
+}
+
+/// What a patch of a baked class lists.
+#[derive(Clone)]
+pub enum Listing {
+    /// Its control points.
+    AsPlanned,
+    /// The same in this order.
+    Reordered(Vec<usize>),
+    /// The first of some new points, which these rows make of its control points.
+    Projected(Matrix<f64>),
 }
 
 /// A class mode by mode.

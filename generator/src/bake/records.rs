@@ -1,25 +1,13 @@
 //! The records of a baked model, laid out as firmware wants them.
 
 use super::mirror::fold;
-use super::nets::{Modal, columns, entry};
+use super::nets::{Listing, Modal, columns, entry};
 use crate::class::AnyClass;
 use crate::error::{Error, Progress};
-use crate::matrices::Matrix;
 use crate::pack::pack_beyond;
 use limitform::Tables;
 use limitform::internal::nets::PANEL;
 use limitform::internal::{Integers, Reals, Run, Sections, SolidClass, Table};
-
-/// What a patch of a baked class lists.
-#[derive(Clone)]
-pub enum Listing {
-    /// Its control points.
-    AsPlanned,
-    /// The same in this order.
-    Reordered(Vec<usize>),
-    /// The first of some new points, which these rows make of its control points.
-    Projected(Matrix<f64>),
-}
 
 pub struct Records {
     pub classes: Vec<(Sections<f64>, Listing)>,

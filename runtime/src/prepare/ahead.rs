@@ -9,8 +9,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 const ELEMENTS_PER_JOB: usize = 256;
-/// Points from this one on stand for an element's phantom points, which have no numbers yet.
-const FIRST_PHANTOM: usize = 1 << 31;
+/// Points from this one on stand for an element's phantom points, which have no numbers yet. A program within
+/// the limit on its bytes has fewer.
+const FIRST_PHANTOM: usize = 1 << 30;
 
 /// Control points, as they are listed without a program.
 #[derive(Default)]

@@ -158,12 +158,18 @@ impl<T: Real, const N: usize, S: SolidSample<T, N>, const D: usize> Kernel<T> fo
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
-    /// Evaluates the locations up to the first bad one.
-    pub(super) fn fill_batch<S: SolidSample<T, N>>(
+    /// Evaluates many locations into values, [`SolidJet`](crate::SolidJet)s or [`SolidSecondJet`](crate::SolidSecondJet)s.
+    /// The results are those of single calls, but points that lie close together share work, in any order. Points that
+    /// form a grid are cheaper still through [`Solid::sample_grid`].
+    ///
+    /// # Errors
+    /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
+    pub fn evaluate_batch<S: SolidSample<T, N>>(
         &self,
         locations: &[SolidLocation<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
+        Error::check_length("samples", locations.len(), samples.len())?;
         let view = self.view();
         let cursor = &mut Cursor::new(self);
         let mut keys = Vec::with_capacity(locations.len().min(1 << RUN_BITS));
@@ -185,5 +191,20 @@ impl<T: Real, const N: usize> Solid<T, N> {
             outcome?;
         }
         Ok(())
+    }
+
+    /// [`Solid::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
+    ///
+    /// # Errors
+    /// As for [`Solid::evaluate_batch`], but which of the samples after the bad one are written depends on scheduling.
+    #[cfg(feature = "parallel")]
+    pub fn evaluate_parallel<S: SolidSample<T, N>>(
+        &self,
+        locations: &[SolidLocation<T>],
+        samples: &mut [S],
+    ) -> Result<(), Error> {
+        crate::prepare::threads::in_chunks(locations, samples, |locations, samples| {
+            self.evaluate_batch(locations, samples)
+        })
     }
 }

@@ -3,10 +3,10 @@
 use super::prepared::Solid;
 use super::shortcut::Shortcut;
 use crate::error::Error;
-use crate::eval::sample::Limit;
+use crate::eval::sample::{FromJet, Limit};
 use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::solid::product::FACTORS;
-use crate::eval::solid::sample::SolidLocation;
+use crate::eval::solid::sample::{SolidJet, SolidLocation, SolidSecondJet};
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE, child_layout};
 use crate::eval::tree::Patch;
 use crate::math::lanes::{Kernel, Lane, Lanes};
@@ -259,7 +259,7 @@ impl<T: Real, const N: usize, const D: usize> Kernel<T> for Lone<'_, T, N, D> {
 }
 
 /// A solid as single points see it.
-pub struct Points<'a, T: Real, const N: usize>(pub &'a Solid<T, N>);
+struct Points<'a, T: Real, const N: usize>(&'a Solid<T, N>);
 
 impl<T: Real, const N: usize> Limit<T, N> for Points<'_, T, N> {
     type Location = SolidLocation<T>;
@@ -272,5 +272,31 @@ impl<T: Real, const N: usize> Limit<T, N> for Points<'_, T, N> {
             Some((way, place)) => Ok(T::vectorised(Lone { solid: self.0, way: &way, place: &place })),
             None => view.by_descent(patch, place).ok_or(self.0.fault()),
         }
+    }
+}
+
+impl<T: Real, const N: usize> Solid<T, N> {
+    /// The position and fields at a location.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
+    pub fn value(&self, location: SolidLocation<T>) -> Result<[T; N], Error> {
+        FromJet::take(&Points(self), location)
+    }
+
+    /// The value and its first derivatives.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
+    pub fn jet(&self, location: SolidLocation<T>) -> Result<SolidJet<T, N>, Error> {
+        FromJet::take(&Points(self), location)
+    }
+
+    /// The value and its first and second derivatives.
+    ///
+    /// # Errors
+    /// If the solid has no such location.
+    pub fn second_jet(&self, location: SolidLocation<T>) -> Result<SolidSecondJet<T, N>, Error> {
+        FromJet::take(&Points(self), location)
     }
 }

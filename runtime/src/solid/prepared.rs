@@ -1,10 +1,8 @@
 //! A solid with its values, ready to evaluate.
 
 use super::classes::SolidClasses;
-use super::point::Points;
 use crate::error::Error;
-use crate::eval::sample::FromJet;
-use crate::eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
+use crate::eval::solid::sample::SolidLocation;
 use crate::eval::solid::shape::{PackedShape, Rule};
 use crate::eval::solid::view::SolidView;
 use crate::math::real::Real;
@@ -102,60 +100,6 @@ impl<T: Real, const N: usize> Solid<T, N> {
     #[doc(hidden)]
     pub fn is_regular_at(&self, location: SolidLocation<T>) -> Result<bool, Error> {
         Ok(self.view().locate(location)?.0.class.is_regular())
-    }
-
-    /// The position and fields at a location.
-    ///
-    /// # Errors
-    /// If the solid has no such location.
-    pub fn value(&self, location: SolidLocation<T>) -> Result<[T; N], Error> {
-        FromJet::take(&Points(self), location)
-    }
-
-    /// The value and its first derivatives.
-    ///
-    /// # Errors
-    /// If the solid has no such location.
-    pub fn jet(&self, location: SolidLocation<T>) -> Result<SolidJet<T, N>, Error> {
-        FromJet::take(&Points(self), location)
-    }
-
-    /// The value and its first and second derivatives.
-    ///
-    /// # Errors
-    /// If the solid has no such location.
-    pub fn second_jet(&self, location: SolidLocation<T>) -> Result<SolidSecondJet<T, N>, Error> {
-        FromJet::take(&Points(self), location)
-    }
-
-    /// Evaluates many locations into values, [`SolidJet`]s or [`SolidSecondJet`]s. The results are those of single
-    /// calls, but points that lie close together share work, in any order. Points that form a grid are cheaper still
-    /// through [`Solid::sample_grid`].
-    ///
-    /// # Errors
-    /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
-    pub fn evaluate_batch<S: SolidSample<T, N>>(
-        &self,
-        locations: &[SolidLocation<T>],
-        samples: &mut [S],
-    ) -> Result<(), Error> {
-        Error::check_length("samples", locations.len(), samples.len())?;
-        self.fill_batch(locations, samples)
-    }
-
-    /// [`Solid::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
-    ///
-    /// # Errors
-    /// As for [`Solid::evaluate_batch`], but which of the samples after the bad one are written depends on scheduling.
-    #[cfg(feature = "parallel")]
-    pub fn evaluate_parallel<S: SolidSample<T, N>>(
-        &self,
-        locations: &[SolidLocation<T>],
-        samples: &mut [S],
-    ) -> Result<(), Error> {
-        crate::prepare::threads::in_chunks(locations, samples, |locations, samples| {
-            self.evaluate_batch(locations, samples)
-        })
     }
 
     /// The error for data that does not hold together.

@@ -54,3 +54,25 @@ impl<T: Real> Recent<T> {
         table
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::prepare::sections::Sections;
+
+    #[test]
+    fn the_oldest_go_once_the_budget_is_spent() {
+        let recent = Recent::<f64>::default();
+        let mut made = 0;
+        let mut ask = |class: u32| {
+            let make = || {
+                made += 1;
+                Table::rounded(Sections::new(class as usize, &[std::vec![0; BUDGET_BYTES / 10]]))
+            };
+            assert_eq!(recent.get_or_make(ClassId(class), make).record().size(), class as usize);
+            made
+        };
+        // Each takes two fifths of the budget.
+        assert_eq!([1, 2, 1, 3, 2, 1].map(&mut ask), [1, 2, 2, 3, 3, 4]);
+    }
+}

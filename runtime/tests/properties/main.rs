@@ -1,5 +1,6 @@
 //! Seeded property tests against independent references: plain refinement, closed forms and invariances.
 
+mod batches;
 mod degenerate;
 mod interface;
 mod measures;
@@ -9,5 +10,7 @@ mod plain;
 mod rays;
 mod shapes;
 mod solids;
+mod strips;
 mod surfaces;
 mod tessellation;
+mod valences;

@@ -128,6 +128,43 @@ fn closest_point_beats_every_sample_and_is_stationary() {
 }
 
 #[test]
+fn all_hits_are_those_that_nearest_hits_find_in_turn() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    let tracer = tracer(&Shape::torus(8, 6, random));
+    let mut most = 0;
+    for _ in 0..500 {
+        let origin = along(jitter(random, 0.2), 1.0, [-3.0, 0.0, 0.0]);
+        let ray = Ray::new(origin, sub([0.0, 2.0 * random.f64() - 1.0, 0.0], origin));
+        let after = |t: f64| tracer.nearest_hit(ray.within(t + 1e-9, f64::INFINITY)).unwrap().map(|hit| hit.t);
+        let expected: Vec<f64> = std::iter::successors(after(0.0), |&t| after(t)).collect();
+        let found: Vec<f64> = tracer.all_hits(ray).unwrap().iter().map(|hit| hit.t).collect();
+        assert_near(&found, &expected, 1e-11, ray);
+        most = most.max(found.len());
+    }
+    assert_eq!(most, 4);
+}
+
+#[test]
+fn a_refitted_tracer_answers_as_a_new_one_does() {
+    for_random_shapes(4, |mut shape, random| {
+        let mut refitted = tracer(&shape);
+        shape.points.iter_mut().for_each(|[x, y, z]| [*x, *y, *z] = [40.0 + 3.0 * *y, *z + 0.3 * *x, 2.0 * *x]);
+        refitted.refit(&shape.points).unwrap();
+        assert!(refitted.refit(&vec![[f64::NAN; 3]; shape.points.len()]).is_err());
+
+        let new = tracer(&shape);
+        for _ in 0..100 {
+            let [near, far] = [0.05, 4.0].map(|size| along([40.0, 0.0, 0.0], 1.0, jitter(random, size)));
+            let answers = |tracer: &Tracer<f64>| {
+                let hit = tracer.nearest_hit(Ray::new(near, sub(far, near))).unwrap().unwrap();
+                [hit.t, tracer.signed_distance(far).unwrap()]
+            };
+            assert_near(&answers(&refitted), &answers(&new), 1e-10, far);
+        }
+    });
+}
+
+#[test]
 fn zero_and_non_finite_rays_are_errors() {
     let tracer = tracer(&Shape::cube(Scheme::CatmullClark).opened());
     for ray in [

@@ -103,6 +103,18 @@ impl Shape {
         Shape::new(scheme, [[0.1, 0.0, 1.0], [0.0, -0.1, -1.0]].into_iter().chain(rim).collect(), faces)
     }
 
+    /// A slightly shaken torus of quads, with `tube` vertices round each of its `ring` sections.
+    pub fn torus(ring: u32, tube: u32, random: &mut Rng) -> Shape {
+        let places = || (0..ring).flat_map(|i| (0..tube).map(move |j| (i, j)));
+        let points = places().map(|(i, j)| {
+            let [a, b] = [f64::from(i) / f64::from(ring), f64::from(j) / f64::from(tube)].map(|share| TAU * share);
+            let radius = 1.0 + 0.4 * b.cos();
+            along([radius * a.cos(), radius * a.sin(), 0.4 * b.sin()], 1.0, jitter(random, 0.2 / f64::from(tube)))
+        });
+        let quad = |(i, j)| [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(i, j)| i % ring * tube + j % tube);
+        Shape::new(Scheme::CatmullClark, points.collect(), places().map(quad))
+    }
+
     /// A closed, star-shaped mesh about the origin, with mixed valences and, unless it is for Loop, mixed faces.
     pub fn smooth(scheme: Scheme, random: &mut Rng) -> Shape {
         let mut shape = if random.bool() { Shape::bipyramid(scheme, random.u32(3..9)) } else { Shape::cube(scheme) };

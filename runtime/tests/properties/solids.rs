@@ -45,7 +45,7 @@ pub fn mixed() -> (SolidMesh, Vec<Point>) {
 }
 
 /// Layers of `n` hexahedra round an axis.
-fn column(n: u32) -> (SolidMesh, Vec<Point>) {
+pub fn column(n: u32) -> (SolidMesh, Vec<Point>) {
     let rim = |k: u32, z: f64| {
         let (angle, radius) =
             (std::f64::consts::PI * f64::from(k) / f64::from(n) + 0.1 * z, 1.0 + 0.3 * f64::from(k % 2));

@@ -82,6 +82,26 @@ fn closed_surfaces_give_watertight_outward_meshes_within_tolerance() {
     });
 }
 
+/// Long, narrow faces bend in one direction only, and need no points along the other.
+#[test]
+fn a_cylinder_takes_few_triangles_and_keeps_its_tolerance() {
+    let n = 64;
+    let rim = |i: u32| std::f64::consts::TAU * f64::from(i % n) / f64::from(n);
+    let points = (0..2 * n).map(|i| [rim(i).cos(), rim(i).sin(), if i < n { -1.0 } else { 1.0 }]).collect();
+    let sides = (0..n).map(|i| vec![i, (i + 1) % n, n + (i + 1) % n, n + i]);
+    let shape = Shape::new(Scheme::CatmullClark, points, sides.chain([(0..n).rev().collect(), (n..2 * n).collect()]));
+    let tessellation = Tessellation::new(&shape.mesh(), shape.scheme, &shape.points, Density::Tolerance(0.01)).unwrap();
+    assert!(tessellation.triangles.len() <= 25_000, "{}", tessellation.triangles.len());
+
+    let points = |&triangle| corners(&tessellation, triangle).map(|vertex| tessellation.positions[vertex as usize]);
+    let triangles: Vec<[Point; 3]> = tessellation.triangles.iter().map(points).collect();
+    let (surface, random) = (shape.surface(), &mut fastrand::Rng::with_seed(1));
+    for face in [0, 64, 65].repeat(40) {
+        let on = surface.position(shape.at_corner(face, 0, [(); 2].map(|()| 0.5 * random.f64().sqrt()))).unwrap();
+        assert!(triangles.iter().any(|&triangle| distance_to_triangle(on, triangle) <= 0.01), "{on:?}");
+    }
+}
+
 #[test]
 fn normals_split_at_creases() {
     let cube = Shape::sharp_cube(Scheme::CatmullClark);
