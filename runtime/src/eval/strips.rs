@@ -41,10 +41,9 @@ impl Cuts {
         self.knots().chain([Cuts::PARTS]).scan(0, |low, high| Some([core::mem::replace(low, high), high]))
     }
 
-    /// The place and the ends of the strip that holds a parameter, and the number of strips.
+    /// The place and the ends of the strip that holds a part, and the number of strips.
     #[inline(always)]
-    fn find<T: Real>(self, at: T) -> (usize, [u32; 2], usize) {
-        let part = (at * T::integer(Cuts::PARTS as i32)).truncate();
+    fn find(self, part: u32) -> (usize, [u32; 2], usize) {
         let (mut place, mut span, mut count) = (0, [0, Cuts::PARTS], 1);
         for knot in self.knots() {
             let is_past = part >= knot;
@@ -60,25 +59,45 @@ impl Cuts {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Strips(pub [Cuts; 2]);
 
-/// The chart of the strip with these ends. Its origin and widths are exact, and its matrix is rounded.
-#[inline(always)]
-fn chart<T: Real>(spans: [[u32; 2]; 2]) -> Chart<T> {
-    let parts = T::integer(Cuts::PARTS as i32);
-    let [s, t] =
-        spans.map(|[low, high]| [T::integer(low as i32) / parts, parts / T::integer(high as i32 - low as i32)]);
-    Chart { origin: [s[0], t[0]], matrix: [[s[1], T::ZERO], [T::ZERO, t[1]]] }
+/// The ends of one strip along both parameters.
+#[derive(Clone, Copy)]
+pub struct Strip([[u32; 2]; 2]);
+
+impl Strip {
+    /// Its origin and widths are exact, and its matrix is rounded.
+    #[inline(always)]
+    pub fn chart<T: Real>(self) -> Chart<T> {
+        let parts = T::integer(Cuts::PARTS as i32);
+        let along =
+            |[low, high]: [u32; 2]| [T::integer(low as i32) / parts, parts / T::integer(high as i32 - low as i32)];
+        let [s, t] = [along(self.0[0]), along(self.0[1])];
+        Chart { origin: [s[0], t[0]], matrix: [[s[1], T::ZERO], [T::ZERO, t[1]]] }
+    }
 }
 
 impl Strips {
     /// The number and chart of the strip that holds a point.
     #[inline]
-    pub fn find<T: Real>(self, [s, t]: [T; 2]) -> (usize, Chart<T>) {
+    pub fn find<T: Real>(self, at: [T; 2]) -> (usize, Chart<T>) {
+        let (number, strip) = self.find_part(at.map(|x| (x * T::integer(Cuts::PARTS as i32)).truncate()));
+        (number, strip.chart())
+    }
+
+    /// The number and ends of the strip that holds one of the [`Cuts::PARTS`] along each parameter.
+    #[inline(always)]
+    pub fn find_part(self, [s, t]: [u32; 2]) -> (usize, Strip) {
         let (column, along_s, columns) = self.0[0].find(s);
         let (row, along_t, _) = self.0[1].find(t);
-        (row * columns + column, chart([along_s, along_t]))
+        (row * columns + column, Strip([along_s, along_t]))
+    }
+
+    pub fn count(self) -> usize {
+        self.0[0].spans().count() * self.0[1].spans().count()
     }
 
     pub fn charts<T: Real>(self) -> impl Iterator<Item = Chart<T>> {
-        self.0[1].spans().flat_map(move |along_t| self.0[0].spans().map(move |along_s| chart([along_s, along_t])))
+        self.0[1]
+            .spans()
+            .flat_map(move |along_t| self.0[0].spans().map(move |along_s| Strip([along_s, along_t]).chart()))
     }
 }

@@ -88,6 +88,10 @@ macro_rules! lanes {
                 self.reduce_max()
             }
             #[inline(always)]
+            fn zip(self, other: Self) -> [Self; 2] {
+                [self.zip_low(other), self.zip_high(other)]
+            }
+            #[inline(always)]
             fn root(self) -> Self {
                 SimdFloat::sqrt(self)
             }

@@ -38,6 +38,8 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
     /// `values` in the lanes. `self` only vouches for the instruction set.
     fn load(self, values: [T; W]) -> Self;
     fn store(self) -> [T; W];
+    /// The lanes of both in turn, which fill two vectors.
+    fn zip(self, other: Self) -> [Self; 2];
     fn root(self) -> Self;
     fn over(self, divisor: Self) -> Self;
     /// The smaller number in each lane, neither being NaN.
@@ -131,6 +133,11 @@ impl<T: Lane<T> + Elementary + Div<Output = T>, const W: usize> Lanes<T, W> for 
         self.0.into_iter().fold(self.0[0], T::max)
     }
     #[inline(always)]
+    fn zip(self, other: Self) -> [Self; 2] {
+        let lane = |place: usize| if place.is_multiple_of(2) { self.0[place / 2] } else { other.0[place / 2] };
+        [Plain(from_fn(lane)), Plain(from_fn(|i| lane(W + i)))]
+    }
+    #[inline(always)]
     fn root(self) -> Self {
         Plain(from_fn(|i| self.0[i].sqrt()))
     }
@@ -162,6 +169,17 @@ pub fn sixteen<L>(make: impl Fn(usize) -> L) -> [L; 16] {
 #[inline(always)]
 pub fn four<L>(make: impl Fn(usize) -> L) -> [L; 4] {
     [make(0), make(1), make(2), make(3)]
+}
+
+/// For each lane, its number in each of four vectors.
+#[inline(always)]
+pub fn transposed<T: Copy, L: Lanes<T, 8>>([x, y, z, w]: [L; 4]) -> [[T; 4]; 8] {
+    let (even, odd) = (x.zip(z), y.zip(w));
+    let ([a, b], [c, d]) = (even[0].zip(odd[0]), even[1].zip(odd[1]));
+    let pairs = [a.store(), b.store(), c.store(), d.store()];
+    let mut rows = [[pairs[0][0]; 4]; 8];
+    rows.as_flattened_mut().copy_from_slice(pairs.as_flattened());
+    rows
 }
 
 /// Asks the processor to bring some memory into its cache. It is only a hint.

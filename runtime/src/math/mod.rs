@@ -2,6 +2,8 @@
 
 pub mod across;
 pub mod dispatch;
+#[cfg(feature = "alloc")]
+pub mod few;
 pub mod gauss;
 pub mod id;
 pub mod lanes;

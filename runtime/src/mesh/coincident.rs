@@ -1,5 +1,6 @@
 //! What surfaces and solids share of welding: finding the vertices that coincide, and renumbering without them.
 
+use super::large;
 use crate::error::Error;
 use crate::math::real::Real;
 use crate::math::vector::{extent, length, sub};
@@ -56,6 +57,61 @@ pub fn checked<T: Real>(vertices: usize, points: &[[T; 3]]) -> Result<Vec<[f64; 
     }
 }
 
+/// Cells in space, for finding the points within some distance of each other. They are known by a hash, which is small.
+/// Two that share one only cost some distances.
+struct Grid {
+    distance: f64,
+    hasher: DefaultHashBuilder,
+}
+
+impl Grid {
+    /// The offset keeps round coordinates away from the walls of the cells. Adding zero makes the two zeros equal.
+    fn layer(&self, x: f64) -> u64 {
+        match x / (CELL_WIDTH * self.distance) {
+            steps if steps.is_finite() => libm::floor(steps + 0.382).to_bits(),
+            _ => (x + 0.0).to_bits(),
+        }
+    }
+
+    fn name(&self, layers: [u64; 3]) -> u32 {
+        self.hasher.hash_one(layers) as u32
+    }
+
+    fn cell_of(&self, point: [f64; 3]) -> u32 {
+        self.name(point.map(|x| self.layer(x)))
+    }
+
+    /// Those within the distance of a point.
+    fn cells_near(&self, point: [f64; 3]) -> impl Iterator<Item = u32> {
+        let reach = point.map(|x| [self.layer(x - self.distance), self.layer(x + self.distance)]);
+        let spanned = (0..3).fold(0, |axes, i| axes | usize::from(reach[i][0] != reach[i][1]) << i);
+        let corners = (0..=spanned).filter(move |corner| corner & !spanned == 0);
+        corners.map(move |corner| self.name([0, 1, 2].map(|i| reach[i][corner >> i & 1])))
+    }
+
+    /// The used vertices that are near the same cell as another, in order. Most are not, and sorting finds that out with
+    /// none of a large hash map's waits for memory.
+    fn crowded<'a>(&self, points: &[[f64; 3]], used: impl Iterator<Item = &'a u32>) -> impl Iterator<Item = usize> {
+        let mut is_used = vec![false; points.len()];
+        for &vertex in used {
+            is_used[vertex as usize] = true;
+        }
+
+        // The cell is in the upper half of each word, and the vertex in the lower.
+        let mut visits: Vec<u64> = large::with_capacity(2 * points.len());
+        for (vertex, &point) in (0..).zip(points).filter(|&(vertex, _)| is_used[vertex as usize]) {
+            visits.extend(self.cells_near(point).map(|cell| u64::from(cell) << u32::BITS | vertex));
+        }
+        visits.sort_unstable();
+
+        let mut is_crowded = vec![false; points.len()];
+        for &visit in visits.chunk_by(|a, b| a >> u32::BITS == b >> u32::BITS).filter(|cell| cell.len() > 1).flatten() {
+            is_crowded[visit as u32 as usize] = true;
+        }
+        (0..points.len()).filter(move |&vertex| is_crowded[vertex])
+    }
+}
+
 /// For each vertex, the first one that it coincides with.
 pub struct Representatives(Vec<u32>);
 
@@ -64,28 +120,15 @@ impl Representatives {
     /// not collapse into one.
     pub fn new<'a>(points: &[[f64; 3]], used: impl Iterator<Item = &'a u32>, distance: f64) -> Result<Self, Error> {
         Error::require(distance >= 0.0 && distance.is_finite(), "the welding distance must be a number from 0 up")?;
-        let mut is_used = vec![false; points.len()];
-        for &vertex in used {
-            is_used[vertex as usize] = true;
-        }
-
-        // The offset keeps round coordinates away from the walls of the cells. Adding zero makes the two zeros equal.
-        let cell = |x: f64| match x / (CELL_WIDTH * distance) {
-            steps if steps.is_finite() => libm::floor(steps + 0.382).to_bits(),
-            _ => (x + 0.0).to_bits(),
-        };
-        // Cells are known by a hash, which keeps the map small. Two that share one only cost some distances.
-        let hasher = DefaultHashBuilder::default();
-        let name = |cell: [u64; 3]| hasher.hash_one(cell) as u32;
-        let mut newest_in_cell: HashMap<u32, u32> = HashMap::with_capacity(points.len());
+        let grid = Grid { distance, hasher: DefaultHashBuilder::default() };
+        let mut newest_in_cell: HashMap<u32, u32> = HashMap::new();
         let mut older_in_cell: Vec<Option<u32>> = vec![None; points.len()];
         let mut first: Vec<u32> = (0..points.len() as u32).collect();
 
-        for (vertex, &point) in points.iter().enumerate().filter(|(vertex, _)| is_used[*vertex]) {
-            let reach = point.map(|x| [cell(x - distance), cell(x + distance)]);
-            let spans = |corner: &usize| (0..3).all(|i| corner >> i & 1 == 0 || reach[i][0] != reach[i][1]);
-            for corner in (0..8).filter(spans) {
-                let newest = newest_in_cell.get(&name([0, 1, 2].map(|i| reach[i][corner >> i & 1]))).copied();
+        for vertex in grid.crowded(points, used) {
+            let point = points[vertex];
+            for cell in grid.cells_near(point) {
+                let newest = newest_in_cell.get(&cell).copied();
                 for other in core::iter::successors(newest, |&other| older_in_cell[other as usize]) {
                     if separation(point, points[other as usize]) <= distance {
                         first[vertex] = first[vertex].min(other);
@@ -93,7 +136,7 @@ impl Representatives {
                 }
             }
             if first[vertex] as usize == vertex {
-                older_in_cell[vertex] = newest_in_cell.insert(name(point.map(cell)), vertex as u32);
+                older_in_cell[vertex] = newest_in_cell.insert(grid.cell_of(point), vertex as u32);
             }
         }
         Ok(Representatives(first))

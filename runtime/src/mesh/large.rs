@@ -30,3 +30,10 @@ pub fn filled<V: Clone>(value: V, count: usize) -> Vec<V> {
     values.resize(count, value);
     values
 }
+
+/// `Vec::shrink_to_fit` for an array that will be read in no order, where huge pages save most of the page-table walks.
+pub fn trim<V: Copy>(values: &mut Vec<V>) {
+    let mut exact = with_capacity(values.len());
+    exact.extend_from_slice(values);
+    *values = exact;
+}

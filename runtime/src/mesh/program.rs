@@ -35,6 +35,7 @@ impl<W> Program<W> {
     }
 
     /// The `(point, weight)` terms of the row that defines `point`.
+    #[inline]
     pub fn terms(&self, point: usize) -> impl Iterator<Item = (usize, &W)> {
         let row = point - self.inputs;
         let start = row.checked_sub(1).map_or(0, |before| self.ends[before] as usize);

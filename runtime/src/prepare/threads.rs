@@ -45,14 +45,28 @@ pub fn map<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> Result<R, Error> +
 }
 
 /// Runs `batch` on matching chunks of its input and output, and returns the error of the first chunk that has one.
-#[cfg(feature = "parallel")]
 pub fn in_chunks<I: Sync, O: Send>(
     input: &[I],
     output: &mut [O],
+    chunk: usize,
+    batch: impl Fn(&[I], &mut [O]) -> Result<(), Error> + Sync,
+) -> Result<(), Error> {
+    #[cfg(feature = "parallel")]
+    if input.len() > chunk && are_several() {
+        let chunks = input.par_chunks(chunk).zip(output.par_chunks_mut(chunk));
+        return chunks.find_map_first(|(input, output)| batch(input, output).err()).map_or(Ok(()), Err);
+    }
+    input.chunks(chunk).zip(output.chunks_mut(chunk)).try_for_each(|(input, output)| batch(input, output))
+}
+
+/// [`in_chunks`] for a batch that evaluates locations into as many samples.
+#[cfg(feature = "parallel")]
+pub fn sample_in_chunks<I: Sync, O: Send>(
+    locations: &[I],
+    samples: &mut [O],
     batch: impl Fn(&[I], &mut [O]) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
     const CHUNK: usize = 4096;
-    Error::check_length("samples", input.len(), output.len())?;
-    let chunks = input.par_chunks(CHUNK).zip(output.par_chunks_mut(CHUNK));
-    chunks.find_map_first(|(input, output)| batch(input, output).err()).map_or(Ok(()), Err)
+    Error::check_length("samples", locations.len(), samples.len())?;
+    in_chunks(locations, samples, CHUNK, batch)
 }

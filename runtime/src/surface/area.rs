@@ -144,7 +144,7 @@ impl<T: Real> Kernel<T> for Areas<'_, T> {
 impl<T: Real> Areas<'_, T> {
     #[inline(always)]
     fn areas<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<[T; PATCH_LANES]> {
-        let Areas { scheme, patches: Eight { record, is_regular, scratch, .. }, tolerance } = self;
+        let Areas { scheme, patches: Eight { record, is_regular, radius, scratch, .. }, tolerance } = self;
         // At unit size, since the integrand's square has the fourth power of a length.
         let local = Zoom::at([T::ZERO; WIDE]);
         let mut whole = local;
@@ -154,7 +154,7 @@ impl<T: Real> Areas<'_, T> {
         let mut points = FIRST_POINTS;
         let areas = if is_regular {
             let patch = coefficients(zero, scheme, &local, scratch, &IN_ORDER[..scheme.patch_size()])?;
-            of_pieces::<T, L, ORDER>(&patch, tolerance * T::of(SERIES_SHARE), &mut points)
+            of_pieces::<T, L, ORDER>(&patch, tolerance * T::of(SERIES_SHARE) / radius, &mut points)
         } else {
             of_rings::<T, L, ORDER>(zero, scheme, Descent::new(record, local, scratch)?, tolerance)?
         };
@@ -202,13 +202,14 @@ impl<T: Real> Topology<T> {
         let is_sensible = tolerance >= T::of(LEAST_TOLERANCE) * T::EPSILON && tolerance < T::ONE;
         Error::require(is_sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
 
-        let areas = self.totals(values, patches, &Sum::default(), |patches, area| {
-            let count = patches.count;
-            T::vectorised(Areas { scheme: self.scheme(), patches, tolerance })?[..count]
-                .iter()
-                .for_each(|&lane| area.add(lane));
-            Some(())
-        })?;
+        let areas =
+            self.totals(values, patches, tolerance * T::of(SERIES_SHARE), &Sum::default(), |patches, area| {
+                let count = patches.count;
+                T::vectorised(Areas { scheme: self.scheme(), patches, tolerance })?[..count]
+                    .iter()
+                    .for_each(|&lane| area.add(lane));
+                Some(())
+            })?;
         finite(areas.into_iter().fold(Sum::default(), Sum::plus).value())
     }
 }

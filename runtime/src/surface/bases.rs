@@ -27,11 +27,26 @@ pub const MOST_CONTROLS: usize = 72;
 #[repr(C, align(64))]
 pub struct Functions<T>(pub Polynomial<T, FUNCTIONS>);
 
+/// Those of one basis function.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub struct Function<T>(pub [[T; 8]; 2]);
+
+/// The basis functions on one piece, laid out in two ways.
+#[derive(Clone, Copy)]
+pub struct Basis<'a, T> {
+    /// One for each control point, to combine with values.
+    pub functions: &'a [Function<T>],
+    /// To evaluate at a point.
+    pub side_by_side: &'a [Functions<T>],
+}
+
+/// Piece by piece, from the outside in.
 #[derive(Clone, Debug)]
 pub struct RingBases<T> {
-    /// Piece by piece, from the outside in.
-    functions: Vec<Functions<T>>,
-    per_piece: usize,
+    size: usize,
+    functions: Vec<Function<T>>,
+    side_by_side: Vec<Functions<T>>,
 }
 
 /// Calls `visit` with descents that have a channel for each of a few control points, and with the first of those.
@@ -52,10 +67,11 @@ pub fn for_each_unit_descent<T: Real>(
 impl<T: Real> RingBases<T> {
     /// Those of so many rings, unless the class is too large.
     pub fn new(scheme: Scheme, record: Record<'_, T>, rings: u32) -> Option<Self> {
-        let per_piece = Some(record.size()).filter(|&size| size <= MOST_CONTROLS)?.div_ceil(FUNCTIONS);
-        let mut functions = vec![Functions([[T::ZERO; FUNCTIONS]; 16]); rings as usize * RING_PIECES * per_piece];
+        let size = Some(record.size()).filter(|&size| size <= MOST_CONTROLS)?;
+        let per_piece = size.div_ceil(FUNCTIONS);
+        let mut side_by_side = vec![Functions([[T::ZERO; FUNCTIONS]; 16]); rings as usize * RING_PIECES * per_piece];
         for_each_unit_descent(record, |first, mut descent| {
-            for (piece, functions) in functions.chunks_mut(per_piece).enumerate() {
+            for (piece, functions) in side_by_side.chunks_mut(per_piece).enumerate() {
                 descent.advance(u32::from(piece > 0 && piece % RING_PIECES == 0))?;
                 let mut controls = [[T::ZERO; WIDE]; 16];
                 descent.child(1 + piece % RING_PIECES, &mut controls)?;
@@ -68,17 +84,28 @@ impl<T: Real> RingBases<T> {
             }
             Some(())
         })?;
-        Some(RingBases { functions, per_piece })
+
+        let function = |piece: &[Functions<T>], control: usize| {
+            let Functions(terms) = &piece[control / FUNCTIONS];
+            Function(from_fn(|half| from_fn(|lane| terms[8 * half + lane][control % FUNCTIONS])))
+        };
+        let pieces = side_by_side.chunks(per_piece);
+        let functions = pieces.flat_map(|piece| (0..size).map(move |control| function(piece, control))).collect();
+        Some(RingBases { size, functions, side_by_side })
     }
 
-    /// Those of a regular child in a ring.
+    /// Those of a piece, unless it lies inside the last ring.
     #[inline(always)]
-    pub fn of_piece(&self, ring: u32, child: usize) -> &[Functions<T>] {
-        &self.functions[(ring as usize * RING_PIECES + child - 1) * self.per_piece..][..self.per_piece]
+    pub fn of_piece(&self, number: usize) -> Option<Basis<'_, T>> {
+        let per_piece = self.size.div_ceil(FUNCTIONS);
+        Some(Basis {
+            functions: self.functions.get(number * self.size..(number + 1) * self.size)?,
+            side_by_side: self.side_by_side.get(number * per_piece..(number + 1) * per_piece)?,
+        })
     }
 
     /// Those of each piece in turn.
-    pub fn pieces(&self) -> impl Iterator<Item = &[Functions<T>]> + Clone {
-        self.functions.chunks(self.per_piece)
+    pub fn pieces(&self) -> impl Iterator<Item = &[Function<T>]> {
+        self.functions.chunks(self.size)
     }
 }

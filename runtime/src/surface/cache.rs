@@ -4,8 +4,9 @@
 //! scheme, with no branch that depends on it. Cells that no piece covers fall back on the quadtree.
 
 use super::bases::RING_PIECES;
+use super::fixed_point::{Cell, FixedPoint};
 use super::footprint::Footprint;
-use super::piece::{BLOCK, Block, Cell, FixedPoint, Piece};
+use super::piece::{BLOCK, Block, Piece};
 use super::topology::Topology;
 use crate::eval::surface::sample::Location;
 use crate::math::lanes::{Kernel, Lanes, prefetch};
@@ -118,11 +119,11 @@ impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
     type Output = ();
 
     #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) {
         let mut polynomial = Block::ZERO;
         for (_, piece) in self.pieces {
             for block in 0..N.div_ceil(BLOCK) {
-                piece.compute(zero, self.topology, self.values, block, &mut polynomial);
+                piece.compute((x4, x8), self.topology, self.values, block, &mut polynomial);
                 self.blocks.push(polynomial);
             }
         }

@@ -1,6 +1,6 @@
 //! The points of an even grid over a domain that lie in one piece of it, or on its edge.
 
-use super::piece::FixedPoint;
+use super::fixed_point::FixedPoint;
 use crate::math::real::Real;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;

@@ -1,7 +1,8 @@
 //! Positions and normals on an even grid over one parameter domain, piece by piece. They are those of single calls.
 
+use super::fixed_point::FixedPoint;
 use super::footprint::Footprint;
-use super::piece::{Block, FixedPoint, Piece};
+use super::piece::{Block, Piece};
 use super::prepared::Surface;
 use super::topology::Leaf;
 use crate::error::Error;
@@ -70,39 +71,38 @@ impl Kernel<f64> for InPieces<'_, '_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(mut self, zero: X4, _: X8) {
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(mut self, x4: X4, x8: X8) {
         match self.sampler.surface.topology().scheme().domain() {
-            Domain::Quad => self.take_all(zero, Domain::Quad),
-            Domain::Triangle => self.take_all(zero, Domain::Triangle),
+            Domain::Quad => self.take_all((x4, x8), Domain::Quad),
+            Domain::Triangle => self.take_all((x4, x8), Domain::Triangle),
         }
     }
 }
 
 impl InPieces<'_, '_> {
     #[inline(always)]
-    fn take_all<L: Lanes<f64, 4>>(&mut self, zero: L, domain: Domain) {
+    fn take_all<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(&mut self, (zero, x8): (X4, X8), domain: Domain) {
         let GridSampler { surface, leaves, is_done, stops } = self.sampler;
         let steps = stops.len() - 1;
         let mut polynomial = Block::ZERO;
+        let mut least_normal = 0.0;
         for &leaf in leaves.iter() {
             // The first step from the vertex lies in the last of these rings.
             let rings = (1 + steps.ilog2()).saturating_sub(leaf.chart.depth());
             for piece in Piece::all_of(surface.topology(), leaf, rings) {
                 let footprint = Footprint::new(domain, &piece.chart, steps);
-                let mut least_normal = None;
+                let mut is_computed = false;
                 for row in footprint.rows() {
                     for column in footprint.columns(row) {
                         let at = [stops[column], stops[row]];
                         if !FixedPoint::inside(domain, at).is_some_and(|point| footprint.owns(point)) {
                             continue;
                         }
-                        let least_normal = *least_normal.get_or_insert_with(
-                            #[inline(always)]
-                            || {
-                                piece.compute(zero, surface.topology(), &surface.values, 0, &mut polynomial);
-                                polynomial.least_normal(zero)
-                            },
-                        );
+                        if !is_computed {
+                            piece.compute((zero, x8), surface.topology(), &surface.values, 0, &mut polynomial);
+                            least_normal = polynomial.least_normal(zero);
+                            is_computed = true;
+                        }
 
                         let [position, by_s, by_t, ..] = polynomial.local_jet(zero, domain, &piece.chart, at);
                         if let Some(normal) = Block::plain_normal([by_s, by_t], least_normal) {

@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::eval::classes::scratch_length;
 use crate::eval::controls::{Controls, gather};
 use crate::eval::descent::Descent;
-use crate::eval::surface::rings::{MOST_RINGS, is_negligible};
+use crate::eval::surface::rings::MOST_RINGS;
 use crate::eval::tree::{ClassId, NodeId};
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::real::Real;
@@ -20,6 +20,8 @@ use limitform_tables::Record;
 
 /// A job has patches of one class, with about this many control points in all.
 const CONTROLS_PER_JOB: usize = 4096;
+/// The inner part of a star has at most about this many times its relative radius squared of the star's area.
+const MARGIN: f64 = 16.0;
 
 /// Some patches, class by class and in the order of their nodes.
 pub type Patches<'a> = [&'a [NodeId]];
@@ -29,6 +31,8 @@ pub struct Eight<'a, T> {
     pub record: Record<'a, T>,
     pub is_regular: bool,
     pub count: usize,
+    /// For the pieces of a star, their ring's radius relative to the whole star's. Otherwise 1.
+    pub radius: T,
     /// Working memory that begins with their control points.
     pub scratch: &'a mut [[T; WIDE]],
 }
@@ -63,11 +67,12 @@ impl<T: Real> Topology<T> {
     }
 
     /// Has `add` take the patches into a copy of `zero` for each job, and returns those. It gets a star's patches as
-    /// their regular pieces.
+    /// their regular pieces, until the rest has less than `tolerance` of their area.
     pub(super) fn totals<R: Clone + Send + Sync>(
         &self,
         values: &Values<T, 3>,
         patches: &Patches<'_>,
+        tolerance: T,
         zero: &R,
         add: impl Fn(Eight<'_, T>, &mut R) -> Option<()> + Sync,
     ) -> Result<Vec<R>, Error> {
@@ -76,7 +81,7 @@ impl<T: Real> Topology<T> {
             let mut add = |eight: Eight<'_, T>| add(eight, &mut total);
             let added = match job {
                 Job::Alike(patches) => self.for_each_eight(values, patches, &mut add),
-                Job::Star(star, places) => self.for_each_eight_in_star(values, star, places, &mut add),
+                Job::Star(star, places) => self.for_each_eight_in_star(values, star, places, tolerance, &mut add),
             };
             added.map(|()| total).ok_or(self.fault())
         })
@@ -96,17 +101,20 @@ impl<T: Real> Topology<T> {
                 .skip((number + 1) * PATCH_LANES)
                 .take(PATCH_LANES)
                 .for_each(|&next| view.forest.prefetch(next));
-            view.with_points(batch, |record, scratch| add(Eight { record, is_regular, count: batch.len(), scratch }))?;
+            view.with_points(batch, |record, scratch| {
+                add(Eight { record, is_regular, count: batch.len(), radius: T::ONE, scratch })
+            })?;
         }
         Some(())
     }
 
-    /// Ring by ring, until what is left is lost in rounding error.
+    /// Ring by ring.
     fn for_each_eight_in_star(
         &self,
         values: &Values<T, 3>,
         star: &Star,
         places: &[usize],
+        tolerance: T,
         add: &mut dyn FnMut(Eight<'_, T>) -> Option<()>,
     ) -> Option<()> {
         let table = Table::<T>::rounded(star.class.star_record());
@@ -119,6 +127,7 @@ impl<T: Real> Topology<T> {
             places.iter().flat_map(|place| (1..=RING_PIECES).map(move |child| RING_PIECES * place + child)).collect();
         let record = self.tables[ClassId::REGULAR.index()].record();
         let Aligned(scratch) = &mut Aligned([[T::ZERO; WIDE]; 32]);
+        let mut radius = T::ONE;
         for _ in 0..MOST_RINGS {
             for batch in children.chunks(PATCH_LANES) {
                 for lane in 0..PATCH_LANES {
@@ -128,10 +137,11 @@ impl<T: Real> Topology<T> {
                         [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]] = point;
                     }
                 }
-                add(Eight { record, is_regular: true, count: batch.len(), scratch })?;
+                add(Eight { record, is_regular: true, count: batch.len(), radius, scratch })?;
             }
             descent.advance(1)?;
-            if whole == T::ZERO || is_negligible(descent.radius() / whole) {
+            radius = descent.radius() / whole;
+            if whole == T::ZERO || radius * radius * T::of(MARGIN) < tolerance {
                 break;
             }
         }

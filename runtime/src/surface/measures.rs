@@ -92,10 +92,13 @@ impl<T: Real> Topology<T> {
 
     pub(super) fn volume_of(&self, values: &Values<T, 3>, patches: &Patches<'_>) -> Result<T, Error> {
         let view = self.view(values);
-        let volumes =
-            self.totals(values, patches, &Sum::default(), |Eight { record, count, scratch, .. }, volume| {
-                view.add_gathered_volumes(record, scratch, count, volume)
-            })?;
+        let volumes = self.totals(
+            values,
+            patches,
+            T::EPSILON,
+            &Sum::default(),
+            |Eight { record, count, scratch, .. }, volume| view.add_gathered_volumes(record, scratch, count, volume),
+        )?;
         finite(volumes.into_iter().fold(Sum::default(), Sum::plus).value())
     }
 
@@ -107,7 +110,7 @@ impl<T: Real> Topology<T> {
         let view = self.view(values);
         let reaches = patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch));
         let zero = Moments::new(reaches.fold(T::ZERO, T::max));
-        let moments = self.totals(values, patches, &zero, |patches, moments| {
+        let moments = self.totals(values, patches, T::EPSILON, &zero, |patches, moments| {
             T::vectorised(AddMoments { scheme: self.scheme(), patches, moments })
         })?;
         moments.into_iter().fold(zero, Moments::plus).finish(values.origin)

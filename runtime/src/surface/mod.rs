@@ -1,11 +1,13 @@
 //! Prepared surfaces.
 
+mod address;
 mod area;
 pub mod bases;
 mod cache;
 mod direct;
 mod edit;
 mod extrapolate;
+mod fixed_point;
 mod footprint;
 mod gradient;
 pub mod grid;

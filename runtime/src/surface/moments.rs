@@ -125,7 +125,7 @@ impl<T: Real> Kernel<T> for AddMoments<'_, '_, T> {
 impl<T: Real> AddMoments<'_, '_, T> {
     #[inline(always)]
     fn add<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<()> {
-        let AddMoments { scheme, patches: Eight { record, is_regular, count, scratch }, moments } = self;
+        let AddMoments { scheme, patches: Eight { record, is_regular, count, scratch, .. }, moments } = self;
         moments.rescale(scratch.get_mut(..record.size())?);
         let mut totals = Totals { scheme, sums: [zero; 10], allowed: None };
         let mut tails = None;

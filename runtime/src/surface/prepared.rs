@@ -118,7 +118,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
         locations: &[Location<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::prepare::threads::in_chunks(locations, samples, |locations, samples| {
+        crate::prepare::threads::sample_in_chunks(locations, samples, |locations, samples| {
             self.evaluate_batch(locations, samples)
         })
     }

@@ -1,4 +1,5 @@
-//! The area of one polynomial that no single Gauss rule will do for, by quartering it where it is rough.
+//! The area of one polynomial that no single Gauss rule will do for, by halving it where and in the direction that it is
+//! rough.
 
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
@@ -6,27 +7,28 @@ use crate::math::vector::dot;
 use crate::scheme::base::domain::{Domain, with_order};
 use crate::scheme::base::polynomial::{Polynomial, SpaceLine};
 use core::array::from_fn;
+use core::f64::consts::FRAC_1_SQRT_2;
 
 /// The Gauss points a side, which fill the lanes.
 const POINTS: usize = 8;
-/// The most times that a patch is quartered.
-const MOST_SPLITS: u32 = 14;
+/// No rectangle is halved across a side of 2 to this power.
+const NARROWEST: i32 = -14;
 
-/// A square within the unit square, which a triangle collapses.
+/// A rectangle within the unit square, which a triangle collapses.
 #[derive(Clone, Copy)]
-struct Square<'a, T> {
+struct Rectangle<'a, T> {
     patch: &'a Polynomial<T, 3>,
     domain: Domain,
     low: [T; 2],
-    width: T,
+    width: [T; 2],
 }
 
-impl<T: Real> Square<'_, T> {
+impl<T: Real> Rectangle<'_, T> {
     /// The Gauss rule, with a line of constant `t` in each lane.
     #[inline(always)]
     fn rule<L: Lanes<T, POINTS>, const ORDER: usize>(self, zero: L) -> T {
         let [nodes, weights] = [0, 1].map(|part| from_fn::<T, POINTS, _>(|i| T::GAUSS[POINTS][i][part]));
-        let t: [T; POINTS] = from_fn(|i| self.low[1] + self.width * nodes[i]);
+        let t: [T; POINTS] = from_fn(|i| self.low[1] + self.width[1] * nodes[i]);
         let spans = t.map(|t| Domain::of_order(ORDER).width_at(t));
         let lines = SpaceLine::<L, ORDER>::new::<T>(
             zero.load(t),
@@ -36,32 +38,41 @@ impl<T: Real> Square<'_, T> {
 
         let mut sums = zero;
         for i in 0..POINTS {
-            let [_, normal] = lines.at::<T>(zero.load(spans) * zero.splat(self.low[0] + self.width * nodes[i]));
+            let [_, normal] = lines.at::<T>(zero.load(spans) * zero.splat(self.low[0] + self.width[0] * nodes[i]));
             sums = dot(normal, normal).root().fma(zero.splat(weights[i]), sums);
         }
         let sums = sums.store();
-        (0..POINTS).fold(T::ZERO, |sum, lane| sum + sums[lane] * spans[lane] * weights[lane]) * self.width * self.width
+        (0..POINTS).fold(T::ZERO, |sum, lane| sum + sums[lane] * spans[lane] * weights[lane])
+            * self.width[0]
+            * self.width[1]
     }
 
-    /// Splits the square until its quarters agree with `whole` to within `allowed`.
-    fn refine(self, whole: T, allowed: T, splits_left: u32) -> T {
-        let width = self.width * T::HALF;
-        let quarters = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|at: [i32; 2]| {
-            let quarter = Square { low: [0, 1].map(|i| self.low[i] + width * T::integer(at[i])), width, ..self };
-            (quarter, T::vectorised(quarter))
-        });
-        let sum = quarters.iter().fold(T::ZERO, |sum, &(_, area)| sum + area);
-        if (sum - whole).abs() <= allowed || splits_left == 0 || !sum.is_finite() {
-            return sum;
+    /// The two halves along one parameter, each with its rule's result.
+    fn halves(self, parameter: usize) -> [(Self, T); 2] {
+        let mut first = self;
+        first.width[parameter] *= T::HALF;
+        let mut second = first;
+        second.low[parameter] += first.width[parameter];
+        [first, second].map(|half| (half, T::vectorised(half)))
+    }
+
+    /// Splits the rectangle until its halves along both parameters agree with `whole` to within `allowed`.
+    fn refine(self, whole: T, allowed: T) -> T {
+        let halves = [self.halves(0), self.halves(1)];
+        let gains = halves.map(|[first, second]| first.1 + second.1 - whole);
+        let errors = [0, 1].map(|i| if self.width[i] > T::exp2i(NARROWEST + 1) { gains[i].abs() } else { T::ZERO });
+        let estimate = whole + gains[0] + gains[1];
+        if errors[0] + errors[1] <= allowed || !estimate.is_finite() {
+            return estimate;
         }
-        // The integrand is rough only at points and along curves, which about two quarters share.
-        quarters
-            .into_iter()
-            .fold(T::ZERO, |sum, (quarter, area)| sum + quarter.refine(area, allowed * T::HALF, splits_left - 1))
+        // The integrand is rough only at points and along curves, which about two of four quarters share.
+        let allowed = allowed * T::of(FRAC_1_SQRT_2);
+        let [first, second] = halves[usize::from(errors[1] > errors[0])].map(|(half, area)| half.refine(area, allowed));
+        first + second
     }
 }
 
-impl<T: Real> Kernel<T> for Square<'_, T> {
+impl<T: Real> Kernel<T> for Rectangle<'_, T> {
     type Output = T;
 
     #[inline(always)]
@@ -72,6 +83,6 @@ impl<T: Real> Kernel<T> for Square<'_, T> {
 
 /// To within `allowed`, for a polynomial of about unit size.
 pub fn rough_area<T: Real>(domain: Domain, patch: &Polynomial<T, 3>, allowed: T) -> T {
-    let square = Square { patch, domain, low: [T::ZERO; 2], width: T::ONE };
-    square.refine(T::vectorised(square), allowed, MOST_SPLITS)
+    let square = Rectangle { patch, domain, low: [T::ZERO; 2], width: [T::ONE; 2] };
+    square.refine(T::vectorised(square), allowed)
 }

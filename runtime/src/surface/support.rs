@@ -1,7 +1,8 @@
-//! The mesh's own vertices that act on a patch, and how its control points are made of them.
+//! The mesh's own vertices that act on some patches, and how their control points are made of them.
 
 use super::bases::FUNCTIONS;
-use crate::eval::tree::NodeId;
+use super::topology::Topology;
+use crate::eval::tree::{Node, NodeId};
 use crate::math::lanes::Lanes;
 use crate::math::real::Real;
 use crate::mesh::program::Program;
@@ -9,19 +10,58 @@ use alloc::vec::Vec;
 
 /// The most points, given or refined, that a support is worked out over. Its table grows with their square.
 const MOST_POINTS: usize = 1024;
+/// The most patches that share a support.
+const MOST_PATCHES: usize = 10;
 
 /// Some weights that go side by side.
 pub type Lanes8<T> = [T; FUNCTIONS];
 
 #[derive(Clone, Debug, Default)]
 pub struct Support<T> {
-    pub patch: Option<NodeId>,
+    /// Each with the place of its first control point.
+    pub patches: Vec<(NodeId, usize)>,
+    /// Those of one patch after another.
+    pub controls: Vec<u32>,
     /// In increasing order.
     pub vertices: Vec<u32>,
     /// For each vertex its control point, if that is all there is to it.
     pub picks: Vec<u8>,
     /// Otherwise, for each few vertices in turn, their weights in each control point.
     pub matrix: Vec<Lanes8<T>>,
+}
+
+impl<T: Real> Support<T> {
+    /// The place of a patch's first control point, if it is one of these.
+    #[inline(always)]
+    pub fn start_of(&self, patch: NodeId) -> Option<usize> {
+        self.patches.iter().find(|known| known.0 == patch).map(|known| known.1)
+    }
+
+    /// Takes all the patches of a domain if they are few, since those have nearly the same vertices, or else one.
+    pub fn choose_patches(&mut self, topology: &Topology<T>, root: NodeId, patch: NodeId) {
+        for top in [root, patch] {
+            self.patches.clear();
+            self.controls.clear();
+            if self.add_patches(topology, top).is_some() {
+                return;
+            }
+        }
+    }
+
+    fn add_patches(&mut self, topology: &Topology<T>, node: NodeId) -> Option<()> {
+        let forest = topology.forest();
+        match forest.node(node)? {
+            Node::Patch { class, .. } => {
+                self.patches.push((node, self.controls.len()));
+                self.controls.extend_from_slice(topology.controls(node, class));
+                (self.patches.len() <= MOST_PATCHES).then_some(())
+            }
+            Node::Strips(strips) => {
+                (0..strips.count()).try_for_each(|strip| self.add_patches(topology, forest.strip(node, strip)))
+            }
+            _ => forest.children(node)?.iter().try_for_each(|&child| self.add_patches(topology, NodeId(child))),
+        }
+    }
 }
 
 /// Working memory for making supports.
@@ -65,15 +105,15 @@ impl<T: Real> Expander<T> {
         (reached.len() <= MOST_POINTS).then_some(())
     }
 
-    /// Makes the support of a patch's control points, unless it is too large.
+    /// Completes a support whose patches are chosen, unless it is too large.
     #[inline(always)]
     pub fn expand<L: Lanes<T, FUNCTIONS>>(
         &mut self,
         zero: L,
         program: &Program<T>,
-        controls: &[u32],
         support: &mut Support<T>,
     ) -> Option<()> {
+        let controls = &support.controls;
         self.reach(program, controls)?;
         let Expander { places, reached, rows } = self;
         let (given, refined) = reached.split_at(reached.partition_point(|&point| (point as usize) < program.inputs));
@@ -81,7 +121,7 @@ impl<T: Real> Expander<T> {
         support.vertices.extend_from_slice(given);
         support.picks.clear();
         support.matrix.clear();
-        if refined.is_empty() && given.len() == controls.len() {
+        if support.patches.len() == 1 && refined.is_empty() && given.len() == controls.len() {
             support.picks.resize(given.len(), 0);
             for (control, &point) in (0..).zip(controls) {
                 support.picks[places[point as usize] as usize] = control;

@@ -13,9 +13,10 @@ use crate::math::vector::add_scaled;
 use crate::scheme::base::domain::with_order;
 use crate::scheme::base::polynomial::{Line, identity};
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 /// The supports that are kept, which is enough for the patches of nearly any face.
-const SUPPORTS: usize = 16;
+const SUPPORTS: usize = 8;
 
 /// The weights of a mesh's vertices in the positions and tangents of many points: three sparse matrices with one pattern,
 /// in compressed rows. [`Topology::weight_matrix`] fills it, and it keeps its memory from one use to the next.
@@ -151,14 +152,14 @@ impl<T: Real> WeightMatrix<T> {
         self.entries.iter_mut().for_each(Vec::clear);
     }
 
-    /// Appends a row from the weights of a patch's control points.
+    /// Appends a row from the weights of some of a support's control points, which are those of one patch.
     #[inline(always)]
     fn push_row<L: Lanes<T, FUNCTIONS>>(
         &mut self,
         zero: L,
         support: &Support<T>,
         weights: &PatchWeights<T>,
-        size: usize,
+        controls: Range<usize>,
     ) {
         self.columns.extend_from_slice(&support.vertices);
         self.row_starts.push(self.columns.len());
@@ -167,9 +168,9 @@ impl<T: Real> WeightMatrix<T> {
             entries.extend(support.picks.iter().map(|&control| weights[usize::from(control)]));
         }
 
-        for rows in support.matrix.chunks_exact(size) {
+        for rows in support.matrix.chunks_exact(support.controls.len()) {
             let mut sums = [zero; 3];
-            for (control, &row) in rows.iter().enumerate().take(MOST_CONTROLS) {
+            for (control, &row) in rows[controls.clone()].iter().enumerate().take(MOST_CONTROLS) {
                 for entry in 0..3 {
                     sums[entry] = zero.load(row).fma(zero.splat(weights[entry][control]), sums[entry]);
                 }
@@ -248,23 +249,25 @@ impl<T: Real> Kernel<T> for Rows<'_, T> {
                 matrix.push_any_row(topology, location)?;
                 continue;
             };
-            let controls = topology.controls(piece.patch, piece.class);
             let mut newest_first = (1..=SUPPORTS).map(|age| (oldest + SUPPORTS - age) % SUPPORTS);
-            let place = newest_first.find(|&place| supports[place].patch == Some(piece.patch)).unwrap_or(oldest);
-            let support = &mut supports[place];
-            if support.patch != Some(piece.patch) {
-                support.patch =
-                    matrix.expander.expand(zero, &topology.plan.program, controls, support).and(Some(piece.patch));
+            let place = newest_first.find(|&place| supports[place].start_of(piece.patch).is_some());
+            let support = &mut supports[place.unwrap_or(oldest)];
+            if place.is_none() {
                 oldest = (oldest + 1) % SUPPORTS;
+                let root = topology.forest().root(location.face as usize, location.corner as usize)?;
+                support.choose_patches(topology, root.node, piece.patch);
+                if matrix.expander.expand(zero, &topology.plan.program, support).is_none() {
+                    support.patches.clear();
+                }
             }
-            if support.patch.is_none() {
+            let Some(start) = support.start_of(piece.patch) else {
                 matrix.push_any_row(topology, location)?;
                 continue;
-            }
+            };
 
-            let functions = if piece.class.is_regular() { &regular } else { piece.functions };
+            let functions = piece.basis.map_or(&regular[..], |basis| basis.side_by_side);
             with_order!(scheme.domain(), ORDER => evaluate::<T, X8, ORDER>(zero, functions, &piece, location, weights));
-            matrix.push_row(zero, support, weights, controls.len());
+            matrix.push_row(zero, support, weights, start..start + topology.controls(piece.patch, piece.class).len());
         }
         Ok(())
     }

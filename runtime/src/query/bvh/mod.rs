@@ -3,4 +3,4 @@
 pub mod bounds;
 mod deal;
 pub mod tree;
-mod walks;
+pub mod walks;

@@ -21,15 +21,22 @@ pub struct Leaf {
     pub note: u32,
 }
 
-/// A leaf, or with the top bit of its number the node of that number.
+/// A leaf, or with the top bit of its number the node of that number. A graft's nodes have the note of its first leaf.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Child(Leaf);
+pub struct Child(Leaf);
 
 impl Child {
     const NODE: u32 = 1 << 31;
 
-    fn of_node(node: usize) -> Child {
-        Child(Leaf { number: Child::NODE | node as u32, note: 0 })
+    pub const ROOT: Child = Child::of_node(0, 0);
+
+    const fn of_node(node: usize, note: u32) -> Child {
+        Child(Leaf { number: Child::NODE | node as u32, note })
+    }
+
+    #[inline(always)]
+    pub fn note(self) -> u32 {
+        self.0.note
     }
 
     /// The node's number, or else the leaf.
@@ -98,7 +105,7 @@ impl Bvh {
         let mut items: Vec<Item> = (0..).zip(boxes).map(|(leaf, &bounds)| Item { bounds, leaf }).collect();
         let mut bvh = Bvh { nodes: large::with_capacity(nodes) };
         bvh.build(&mut items, 0, &list, &mut Graft::new());
-        bvh.nodes.shrink_to_fit();
+        large::trim(&mut bvh.nodes);
         bvh
     }
 
@@ -121,7 +128,7 @@ impl Bvh {
                 self.build(items, depth + 1, list, graft)
             };
         }
-        Child::of_node(number)
+        Child::of_node(number, 0)
     }
 
     /// Nodes in which the last child holds all the leaves that did not fit.
@@ -136,7 +143,7 @@ impl Bvh {
             self.nodes[number].set_bounds(slot, leaves.iter().fold(Bounds::EMPTY, |bounds, leaf| bounds.union(leaf.1)));
             self.nodes[number].children[slot] = self.chain(leaves);
         }
-        Child::of_node(number)
+        Child::of_node(number, leaves.first().map_or(0, |leaf| leaf.0.note))
     }
 
     /// Gives each leaf a new box, and keeps the nodes as they are grouped.

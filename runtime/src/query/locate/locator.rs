@@ -70,7 +70,7 @@ impl Kernel<f32> for Holding<'_> {
             found.push(leaf.number);
             f64::MIN_POSITIVE
         };
-        self.bvh.nearest(zero, self.point, f64::MIN_POSITIVE, note);
+        self.bvh.nearest(zero, self.point, f64::MIN_POSITIVE, |_| {}, note);
         found
     }
 }

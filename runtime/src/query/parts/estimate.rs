@@ -1,6 +1,7 @@
 //! The volumes of a mesh's cages, which nearly always tell the signs of their limits'.
 
 use crate::math::vector::{add, cross, dot, length, scale, sub};
+use crate::mesh::large;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
 use alloc::{vec, vec::Vec};
@@ -17,6 +18,7 @@ pub struct Estimate {
 }
 
 /// A face, as triangles round its centre.
+#[derive(Clone, Copy)]
 struct Facet {
     centre: [f64; 3],
     /// The sum of their areas along their normals, and the sum of their sizes.
@@ -30,8 +32,10 @@ impl Facet {
         let centre = scale(corners().fold([0.0; 3], add), 1.0 / corners().len() as f64);
         let half = if mesh.is_reversed(face as usize) { -0.5 } else { 0.5 };
         let mut facet = Facet { centre, vector_area: [0.0; 3], area: 0.0 };
-        for (from, to) in corners().zip(corners().cycle().skip(1)) {
+        let mut from = corners().next_back().unwrap_or(centre);
+        for to in corners() {
             let triangle = scale(cross(sub(from, centre), sub(to, centre)), half);
+            from = to;
             facet.vector_area = add(facet.vector_area, triangle);
             facet.area += length(triangle);
         }
@@ -69,7 +73,9 @@ fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, point
 
 /// An estimate for each closed part. The points are at about unit size.
 pub fn cage_volumes(mesh: &Mesh, parts: &[Part], points: &[[f64; 3]]) -> Vec<Estimate> {
-    let facet = |&face: &u32| (face, Facet::new(mesh, face, points));
+    let mut facets = large::with_capacity(mesh.faces().len());
+    facets.extend((0..mesh.faces().len() as u32).map(|face| Facet::new(mesh, face, points)));
+    let facet = |&face: &u32| (face, facets[face as usize]);
     let heights = heights(mesh, parts.iter().flat_map(|part| &part.faces).map(facet), points);
     let estimate = |part: &Part| {
         let apex = points[mesh.face(part.faces[0])[0] as usize];

@@ -24,29 +24,27 @@ pub fn check_radius(radius: f64) -> Result<(), Error> {
 }
 
 /// The part of a ray that lies in the model's box.
-struct Passage {
+#[derive(Clone, Copy)]
+pub struct Passage {
     /// It starts where the ray enters.
     line: Line,
     /// The distances along the ray at which it enters and leaves.
     range: [f64; 2],
 }
 
+impl Passage {
+    #[inline(always)]
+    pub fn search<'a>(&self, index: &'a PieceIndex, wanted: Wanted<'a>) -> Search<'a> {
+        Search::new(index, self.line.start, self.line.heading, self.range[1] - self.range[0], wanted)
+    }
+}
+
 impl PieceIndex {
     #[inline(always)]
-    fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
+    pub(super) fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
         let line @ Line { start, heading, speed } = self.line(ray)?;
         let range = self.clip(start, heading, ray.range().map(|t| t * speed));
         Ok(range.map(|range| Passage { line: Line { start: add_scaled(start, range[0], heading), ..line }, range }))
-    }
-
-    #[inline(always)]
-    fn search(
-        &self,
-        Passage { line, range: [enter, leave] }: &Passage,
-        wanted: Wanted<'_>,
-    ) -> Result<Option<Found>, Error> {
-        f64::vectorised(Search::new(self, line.start, line.heading, leave - enter, wanted))
-            .map_err(|piece| self.unresolved(piece.patch()))
     }
 
     #[inline(always)]
@@ -61,15 +59,26 @@ impl PieceIndex {
         if t.is_finite() { Ok(Hit { t, location, position, normal }) } else { Err(Error::Overflow) }
     }
 
+    /// What a finished search has found.
+    #[inline(always)]
+    pub(super) fn hit_of(&self, passage: &Passage, search: &Search<'_>) -> Result<Option<Hit<f64>>, Error> {
+        let found = search.outcome().map_err(|piece| self.unresolved(piece.patch()))?;
+        found.map(|found| self.describe(passage, found)).transpose()
+    }
+
     pub(super) fn hit(&self, ray: Ray<f64>, wanted: Wanted<'_>) -> Result<Option<Hit<f64>>, Error> {
         let Some(passage) = self.passage(ray)? else { return Ok(None) };
-        self.search(&passage, wanted)?.map(|found| self.describe(&passage, found)).transpose()
+        let mut search = passage.search(self, wanted);
+        f64::vectorised(&mut search);
+        self.hit_of(&passage, &search)
     }
 
     pub(super) fn all_hits(&self, ray: Ray<f64>) -> Result<Vec<Hit<f64>>, Error> {
         let Some(passage) = self.passage(ray)? else { return Ok(Vec::new()) };
         let mut found = Vec::new();
-        self.search(&passage, Wanted::All(&mut found))?;
+        let mut search = passage.search(self, Wanted::All(&mut found));
+        f64::vectorised(&mut search);
+        search.outcome().map_err(|piece| self.unresolved(piece.patch()))?;
         found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
 
         // Every piece at a seam reports the same hit. One way in and one way out are kept of those that coincide.
@@ -97,17 +106,14 @@ impl PieceIndex {
 
         let view = self.topology.view(&self.values);
         let location = self.location(best.piece, best.at);
-        let [position] = view.evaluate(location)?;
+        let [position, normal] = match self.point_and_normal(best.piece, best.at) {
+            Some(both) => both,
+            None => [view.evaluate::<1>(location)?[0], view.normal(location)?],
+        };
         let distance = best.distance / pull;
         let winding = self.topology.is_closed().then(|| self.winding_number(point)).transpose()?;
         let signed_distance = winding.map(|winding| if winding > 0 { -distance } else { distance });
-        Ok(Some(Closest {
-            distance,
-            signed_distance,
-            location,
-            position: self.restore(position),
-            normal: view.normal(location)?,
-        }))
+        Ok(Some(Closest { distance, signed_distance, location, position: self.restore(position), normal }))
     }
 
     pub(super) fn winding_number(&self, point: [f64; 3]) -> Result<i32, Error> {

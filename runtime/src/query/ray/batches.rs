@@ -1,13 +1,12 @@
-//! Many queries at once, in an order that keeps the part of the index that they need in the cache.
+//! Many closest points at once, in an order that keeps the part of the index that they need in the cache.
 
 use super::index::PieceIndex;
 use crate::error::Error;
-use crate::math::lanes::prefetch;
+use crate::math::real::Real;
 use crate::prepare::threads;
 use alloc::vec::Vec;
-use core::slice::from_ref;
 
-/// The queries that are sorted together, and those that a thread takes at a time.
+/// The points that are sorted together, and those that a thread takes at a time.
 const WINDOW: usize = 1 << 17;
 const JOB: usize = 32;
 /// An index with fewer patches stays in the cache in any order.
@@ -27,35 +26,28 @@ impl PieceIndex {
         (0..3).map(|axis| spread(cell(axis)) << axis).sum()
     }
 
-    /// Answers each query, taking together those whose `anchor` points are near each other.
-    pub(super) fn answer_all<Q: Sync, A: Send>(
+    /// Answers the query at each point, taking together those that are near each other.
+    pub(super) fn answer_all<T: Real, A: Send>(
         &self,
-        queries: &[Q],
+        points: &[[T; 3]],
         answers: &mut [A],
-        anchor: impl Fn(&Q) -> [f64; 3],
-        answer: impl Fn(&Q) -> Result<A, Error> + Sync,
+        answer: impl Fn([T; 3]) -> Result<A, Error> + Sync,
     ) -> Result<(), Error> {
-        for (queries, answers) in queries.chunks(WINDOW).zip(answers.chunks_mut(WINDOW)) {
-            let mut order: Vec<u32> = (0..queries.len() as u32).collect();
+        for (points, answers) in points.chunks(WINDOW).zip(answers.chunks_mut(WINDOW)) {
+            let mut order: Vec<u32> = (0..points.len() as u32).collect();
             if self.patches.len() >= FEWEST_PATCHES {
-                for (key, query) in order.iter_mut().zip(queries) {
-                    *key += self.place_on_curve(anchor(query)) * WINDOW as u32;
+                for (key, point) in order.iter_mut().zip(points) {
+                    *key += self.place_on_curve(point.map(T::wide)) * WINDOW as u32;
                 }
                 order.sort_unstable();
             }
 
             let jobs: Vec<&[u32]> = order.chunks(JOB).collect();
-            let place = |key: u32| key as usize % WINDOW;
-            let answer_job = |job: &&[u32]| {
-                job.iter().for_each(|&key| prefetch(from_ref(&queries[place(key)])));
-                let mut found = Vec::with_capacity(job.len());
-                job.iter().try_for_each(|&key| answer(&queries[place(key)]).map(|answer| found.push(answer)))?;
-                Ok(found)
-            };
-            let mut keys = order.iter();
-            threads::in_order(&jobs, answer_job, |found| {
-                found.into_iter().zip(&mut keys).for_each(|(found, &key)| answers[place(key)] = found);
-                keys.clone().take(JOB).for_each(|&key| prefetch(from_ref(&answers[place(key)])));
+            let place = |key: &u32| *key as usize % WINDOW;
+            let answer_job = |job: &&[u32]| job.iter().map(|key| answer(points[place(key)])).collect();
+            let mut places = order.iter().map(place);
+            threads::in_order(&jobs, answer_job, |found: Vec<A>| {
+                found.into_iter().zip(&mut places).for_each(|(found, place)| answers[place] = found);
                 Ok(())
             })?;
         }

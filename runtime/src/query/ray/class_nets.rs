@@ -6,7 +6,7 @@ use crate::math::across::WIDE;
 use crate::math::lanes::Lanes;
 use crate::math::vector::{combine, dot, sub};
 use crate::scheme::Scheme;
-use crate::surface::bases::{FUNCTIONS, RING_PIECES, RingBases, for_each_unit_descent};
+use crate::surface::bases::{Function, RING_PIECES, RingBases, for_each_unit_descent};
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 use limitform_tables::Record;
@@ -76,18 +76,16 @@ impl ClassNets {
 
         let mut class = ClassNets { size, nets: Vec::new(), hulls: Vec::new() };
         for (piece, functions) in bases.pieces().enumerate() {
-            let points = |rows: &[[f64; 16]]| -> Vec<Vec<[f64; FUNCTIONS]>> {
-                functions.iter().map(|functions| rows.iter().map(|row| combine(row, &functions.0)).collect()).collect()
+            let weight = |row: &[f64; 16], Function(terms): &Function<f64>| {
+                row.iter().zip(terms.as_flattened()).map(|(share, term)| share * term).sum::<f64>()
             };
-            let hull = points(&to_hull);
-            class.hulls.extend(
-                (0..size).map(|control| HullColumn::new(|point| hull[control / FUNCTIONS][point][control % FUNCTIONS])),
-            );
+            class
+                .hulls
+                .extend(functions.iter().map(|function| HullColumn::new(|point| weight(&to_hull[point], function))));
             if piece < INDEXED_PIECES {
-                let net = points(&to_net);
-                let column =
-                    |control: usize| net[control / FUNCTIONS].iter().map(move |point| point[control % FUNCTIONS]);
-                class.nets.push(Conversion((1..size).flat_map(column).collect()));
+                class
+                    .nets
+                    .push(Conversion::from_weights(size, &to_net, |control, row| weight(row, &functions[control])));
             }
         }
         class.add_rest(record)?;

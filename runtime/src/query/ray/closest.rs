@@ -13,7 +13,8 @@ use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query, Reached};
 use super::net::{Embedding, Net};
 use super::tolerances::{ACCURACY, BUDGET, TINY};
-use crate::math::lanes::{Kernel, Lanes, Plain};
+use crate::eval::classes::IN_ORDER;
+use crate::math::lanes::{Elementary, Kernel, Lanes, Plain};
 use crate::math::vector::{cross, dot, length, scale, sub, unit, xyz};
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::tree::Leaf;
@@ -22,6 +23,9 @@ use alloc::{vec, vec::Vec};
 
 /// A net that is not convex after this many halvings leaves its piece to the careful search.
 const CONVEX_DEPTH: i32 = 10;
+/// Room for the nets that wait at once. Past the most, distances are tying, and the careful search takes over too.
+const USUALLY_WAITING: usize = 16;
+const MOST_WAITING: usize = 128;
 const NEWTON_STEPS: usize = 10;
 /// Newton's method has converged when it moves less than this.
 const CONVERGED: f64 = 1e-14;
@@ -42,6 +46,14 @@ pub struct Best {
     pub distance: f64,
     pub piece: Piece,
     pub at: [f64; 2],
+}
+
+/// A net that is still to be searched.
+struct Waiting<L, const D: usize> {
+    /// No point of it is nearer.
+    least: f64,
+    piece: Piece,
+    net: Net<L, D>,
 }
 
 pub struct Nearest<'a> {
@@ -136,22 +148,26 @@ impl<'a> Nearest<'a> {
     #[inline(always)]
     fn search_leaves<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(&mut self, x4: X4, x8: X8) {
         let offsets = Projection::new(x4, self.point, frame_along([0.0, 0.0, 1.0]));
-        let mut waiting: Vec<Net<X4, D>> = Vec::new();
-        for (least, leaf) in self.candidates(x4.singles([0.0; 8]), x8) {
-            if least > self.to_beat() || self.abandoned.is_some() || self.best.is_some() && self.distance <= TINY {
+        let mut candidates = self.candidates(x4.singles([0.0; 8]), x8).into_iter().peekable();
+        let mut waiting: Vec<Waiting<X4, D>> = Vec::with_capacity(USUALLY_WAITING);
+        while self.abandoned.is_none() && !(self.best.is_some() && self.distance <= TINY) {
+            let nearest = waiting.iter().enumerate().min_by(|a, b| a.1.least.total_cmp(&b.1.least));
+            let (place, least) = nearest.map_or((0, f64::MAX), |(place, nearest)| (place, nearest.least));
+            if let Some((_, leaf)) = candidates.next_if(|candidate| candidate.0 <= least.min(self.to_beat())) {
+                self.index.for_each_net(
+                    x8,
+                    leaf,
+                    self,
+                    &offsets,
+                    #[inline(always)]
+                    |nearest, piece, net| nearest.queue(piece, aligned(net), &mut waiting),
+                );
+            } else if least <= self.to_beat() && !waiting.is_empty() {
+                let Waiting { piece, net, .. } = waiting.swap_remove(place);
+                self.settle(piece, &net, &mut waiting);
+            } else {
                 return;
             }
-            self.index.for_each_net(
-                leaf,
-                self,
-                &offsets,
-                #[inline(always)]
-                |nearest, piece, net| {
-                    if !nearest.settle(piece, aligned(net), &mut waiting) {
-                        nearest.search_carefully::<D>(piece);
-                    }
-                },
-            );
         }
     }
 
@@ -165,6 +181,7 @@ impl<'a> Nearest<'a> {
             zero,
             self.point,
             ceiling,
+            |note| self.index.prefetch_indices(note),
             #[inline(always)]
             |leaf, bounds| {
                 let [least, most] = self.distance_range(x8, leaf, bounds);
@@ -219,56 +236,48 @@ impl<'a> Nearest<'a> {
         }
     }
 
-    /// Halves a net until each part is beyond the best point or convex, and says whether that came about. `waiting` is
-    /// working memory.
+    /// Has a net wait its turn, unless it lies beyond the best point along the direction to its middle.
+    #[inline(always)]
+    fn queue<L: Lanes<f64, 4>, const D: usize>(&self, piece: Piece, net: Net<L, D>, waiting: &mut Vec<Waiting<L, D>>) {
+        let middle = net.points[1][1] + net.points[D - 2][D - 2];
+        let mut least = f64::MAX;
+        for &point in net.points.as_flattened() {
+            let [x, y, z, _] = (point * middle).store();
+            least = Elementary::min(least, x + y + z);
+        }
+        let least = least / Elementary::max(length(xyz(middle.store())), f64::MIN_POSITIVE);
+        if least <= self.to_beat() && Net::<L, D>::DOMAIN.reach(net.low) < 1.0 {
+            waiting.push(Waiting { least, piece, net });
+        }
+    }
+
+    /// Finds the nearest point of a net where the squared distance is convex, and halves any other.
     #[inline(always)]
     fn settle<L: Lanes<f64, 4>, const D: usize>(
         &mut self,
         piece: Piece,
-        mut net: Net<L, D>,
-        waiting: &mut Vec<Net<L, D>>,
-    ) -> bool {
-        waiting.clear();
-        loop {
-            let reach = self.distance + ROUNDING * (1.0 + self.distance);
-            let outcome = match convex::shape(&net, reach * reach) {
-                Shape::Beyond => Outcome::Beyond,
-                Shape::Convex => convex::minimise(&net, reach * reach),
-                Shape::Unknown if self.is_net_beyond(&net) => Outcome::Beyond,
-                Shape::Unknown => Outcome::Unknown,
-            };
-            match outcome {
-                Outcome::Beyond => {}
-                Outcome::Found(minimum) => self.offer(piece, net.parameters(minimum.at), &minimum),
-                Outcome::Unknown if net.depth() >= CONVEX_DEPTH => return false,
-                Outcome::Unknown => {
-                    let halves = net.halves(net.longer_parameter());
-                    let middles =
-                        [xyz(halves[0].points[D / 2][D / 2].store()), xyz(halves[1].points[D / 2][D / 2].store())];
-                    let far = usize::from(dot(middles[1], middles[1]) > dot(middles[0], middles[0]));
-                    for half in [&halves[far], &halves[1 - far]] {
-                        if Net::<L, D>::DOMAIN.reach(half.low) < 1.0 {
-                            waiting.push(*half);
-                        }
-                    }
+        net: &Net<L, D>,
+        waiting: &mut Vec<Waiting<L, D>>,
+    ) {
+        let reach = self.distance + ROUNDING * (1.0 + self.distance);
+        let outcome = match convex::shape(net, reach * reach) {
+            Shape::Beyond => Outcome::Beyond,
+            Shape::Convex => convex::minimise(net, reach * reach),
+            Shape::Unknown => Outcome::Unknown,
+        };
+        match outcome {
+            Outcome::Beyond => {}
+            Outcome::Found(minimum) => self.offer(piece, net.parameters(minimum.at), &minimum),
+            Outcome::Unknown if net.depth() >= CONVEX_DEPTH || waiting.len() >= MOST_WAITING => {
+                waiting.retain(|other| other.piece != piece);
+                self.search_carefully::<D>(piece);
+            }
+            Outcome::Unknown => {
+                for half in net.halves(net.longer_parameter()) {
+                    self.queue(piece, half, waiting);
                 }
             }
-            let Some(next) = waiting.pop() else { return true };
-            net = next;
         }
-    }
-
-    /// [`Nearest::is_beyond`] towards the middle of a net.
-    #[inline(always)]
-    fn is_net_beyond<L: Lanes<f64, 4>, const D: usize>(&self, net: &Net<L, D>) -> bool {
-        let middle = net.points[1][1] + net.points[D - 2][D - 2];
-        let needed = self.to_beat() * length(xyz(middle.store()));
-        let mut is_beyond = true;
-        for &point in net.points.as_flattened() {
-            let [x, y, z, _] = (point * middle).store();
-            is_beyond &= x + y + z > needed;
-        }
-        is_beyond
     }
 
     #[cold]
@@ -276,8 +285,8 @@ impl<'a> Nearest<'a> {
     fn search_carefully<const D: usize>(&mut self, piece: Piece) {
         let index = self.index;
         for (piece, controls) in index.computed(piece, self) {
-            let offsets = controls.map(|control| sub(control, self.point)).map(|[x, y, z]| Plain([x, y, z, 0.0]));
-            self.search(piece, PlainNet::<D>::new(&index.conversions[Embedding::Collapsed as usize], |i| offsets[i]));
+            let conversion = &index.conversions[Embedding::Collapsed as usize];
+            self.search(piece, PlainNet::<D>::seen_from(self.point, conversion, &IN_ORDER, &controls));
         }
     }
 

@@ -17,11 +17,12 @@ pub fn frame_along(direction @ [x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
 pub struct Projection<L> {
     columns: [L; 3],
     shift: L,
+    rows: [[f64; 3]; 3],
 }
 
 impl<L: Lanes<f64, 4>> Projection<L> {
     #[inline(always)]
-    pub fn new(zero: L, origin: [f64; 3], [x, y, z]: [[f64; 3]; 3]) -> Self {
+    pub fn new(zero: L, origin: [f64; 3], rows @ [x, y, z]: [[f64; 3]; 3]) -> Self {
         Projection {
             columns: [
                 zero.load([x[0], y[0], z[0], 0.0]),
@@ -29,12 +30,27 @@ impl<L: Lanes<f64, 4>> Projection<L> {
                 zero.load([x[2], y[2], z[2], 0.0]),
             ],
             shift: zero.load([-dot(x, origin), -dot(y, origin), -dot(z, origin), 0.0]),
+            rows,
         }
     }
 
     #[inline(always)]
     pub fn apply(&self, [x, y, z]: [f64; 3]) -> L {
-        let Projection { columns: [by_x, by_y, by_z], shift } = *self;
+        let Projection { columns: [by_x, by_y, by_z], shift, .. } = *self;
         by_x.fma(shift.splat(x), by_y.fma(shift.splat(y), by_z.fma(shift.splat(z), shift)))
+    }
+
+    /// The images of several points, from their offsets from another, with one axis in each vector.
+    #[inline(always)]
+    pub fn apply_across<X8: Lanes<f64, 8>>(&self, base: [f64; 3], [x, y, z]: [X8; 3]) -> [X8; 3] {
+        let base = self.apply(base).store();
+        let image = {
+            #[inline(always)]
+            |axis: usize| {
+                let [by_x, by_y, by_z] = self.rows[axis];
+                x.fma(x.splat(by_x), y.fma(y.splat(by_y), z.fma(z.splat(by_z), z.splat(base[axis]))))
+            }
+        };
+        [image(0), image(1), image(2)]
     }
 }

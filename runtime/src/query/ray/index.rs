@@ -3,9 +3,9 @@
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
 //! rings. It stores only its box: its net is computed from the control points when a query reaches it.
 
-use super::class_nets::{ClassNets, INDEXED_PIECES};
+use super::class_nets::{ClassNets, INDEXED_PIECES, INDEXED_RINGS};
 use super::frame::Projection;
-use super::net::{Conversion, Embedding, Net};
+use super::net::{Conversion, Embedding, Net, trusted_normal};
 use super::tolerances::TINY;
 use crate::error::Error;
 use crate::eval::classes::IN_ORDER;
@@ -15,10 +15,10 @@ use crate::eval::surface::sample::Location;
 use crate::eval::tree::NodeId;
 use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Float;
-use crate::math::vector::{add_scaled, scale};
+use crate::math::vector::{add, add_scaled, scale, unit, xyz};
 use crate::prepare::values::Values;
 use crate::query::bvh::tree::{Bvh, Leaf};
-use crate::scheme::base::domain::CHILDREN;
+use crate::scheme::base::domain::{CHILDREN, with_order};
 use crate::scheme::base::polynomial::Polynomial;
 use crate::surface::bases::RING_PIECES;
 use crate::surface::splitter::Cage;
@@ -47,7 +47,7 @@ pub enum Detail {
 }
 
 /// Which part of its patch a piece is.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Portion {
     /// All of a regular patch.
     #[default]
@@ -58,7 +58,7 @@ pub(super) enum Portion {
     Cap { level: u8 },
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Piece {
     pub(super) patch: u32,
     pub(super) portion: Portion,
@@ -143,6 +143,20 @@ impl PieceIndex {
         if self.detail == Detail::Rings { (number / LEAVES_PER_PATCH, number % LEAVES_PER_PATCH) } else { (number, 0) }
     }
 
+    /// Asks for the class and control indices of the leaf with some note to be brought into the cache.
+    #[inline(always)]
+    pub(super) fn prefetch_indices(&self, note: u32) {
+        self.topology.forest().prefetch(NodeId(note));
+    }
+
+    /// The same for its control points, once their indices are there.
+    #[inline(always)]
+    pub(super) fn prefetch_points(&self, leaf: Leaf) {
+        for &point in self.reach(leaf).map_or(&[][..], |reached| reached.controls) {
+            prefetch(&self.values.offsets[point as usize]);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn reach(&self, leaf: Leaf) -> Option<Reached<'_>> {
         let (patch, place) = self.patch_and_place(leaf);
@@ -203,8 +217,9 @@ impl PieceIndex {
 
     /// Calls `search` with each piece of a leaf that may matter, and with its extended net in a frame.
     #[inline(always)]
-    pub fn for_each_net<Q: Query, L: Lanes<f64, 4>, const D: usize>(
+    pub fn for_each_net<Q: Query, L: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(
         &self,
+        x8: X8,
         leaf: Leaf,
         query: &mut Q,
         projection: &Projection<L>,
@@ -225,16 +240,28 @@ impl PieceIndex {
                     (&self.conversions[Embedding::Extended as usize], &IN_ORDER[..], &own[..])
                 }
             };
-            search(
-                query,
-                piece,
-                Net::new(
-                    conversion,
-                    #[inline(always)]
-                    |i| projection.apply(points[controls[i] as usize]),
-                ),
-            );
+            search(query, piece, Net::new(x8, projection, conversion, controls, points));
         }
+    }
+
+    /// The position and unit normal at a point of a piece, unless that has no net at hand or the normal needs care.
+    pub(super) fn point_and_normal(&self, piece: Piece, at: [f64; 2]) -> Option<[[f64; 3]; 2]> {
+        let place = match piece.portion {
+            Portion::Whole => 0,
+            Portion::Ring { level, child } if level < INDEXED_RINGS => {
+                usize::from(level) * RING_PIECES + usize::from(child) - 1
+            }
+            _ => return None,
+        };
+        let Reached { controls, nets, .. } = self.reach(self.leaf(piece.patch(), place))?;
+        let conversion = nets?.0.nets.get(place)?;
+
+        // Offsets from a point nearby keep the digits of a small piece's tangents.
+        let (points, near) = (&self.values.offsets, self.values.offsets[controls[0] as usize]);
+        let [offset, s, t, ..] = with_order!(self.topology.scheme().domain(), ORDER => {
+            Net::<_, ORDER>::seen_from(near, conversion, controls, points).jet(at).map(xyz)
+        });
+        Some([add(near, offset), unit(trusted_normal([s, t])?)?])
     }
 
     /// The location of a point of a piece.

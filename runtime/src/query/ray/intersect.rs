@@ -6,12 +6,15 @@
 
 use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query};
-use super::net::Net;
+use super::net::{Net, trusted_normal};
 use super::root::{self, Outcome, Root};
 use super::slabs::Slabs;
 use super::tolerances::{BUDGET, TINY};
 use crate::math::lanes::{Kernel, Lanes, Plain};
-use crate::math::vector::{add_scaled, cross, dot, enclose, sub, xyz};
+use crate::math::real::Float;
+use crate::math::vector::{add_scaled, dot, enclose, sub, xyz};
+use crate::query::bvh::tree::Leaf;
+use crate::query::bvh::walks::SlabTest;
 use crate::scheme::base::domain::with_order;
 use alloc::{vec, vec::Vec};
 
@@ -29,9 +32,6 @@ fn grazing_slack(depth: i32) -> f64 {
     let halvings = (depth - GRAZING_DEPTH).clamp(0, MOST_DOUBLINGS * HALVINGS_TO_DOUBLE);
     SLACK * libm::exp2(f64::from(halvings) / f64::from(HALVINGS_TO_DOUBLE))
 }
-
-/// The square of a normal must be this much of those of the tangents, or rounding error has too large a part in it.
-const TRUSTED_NORMAL: f64 = 1e-8;
 
 /// A hit in a piece.
 #[derive(Clone, Copy)]
@@ -122,10 +122,8 @@ impl<'a> Search<'a> {
             return;
         }
 
-        let [s, t] = root.tangents.map(xyz);
-        let local = cross(s, t);
-        let is_trusted = dot(local, local) > TRUSTED_NORMAL * (dot(s, s) + dot(t, t));
-        let normal = is_trusted.then(|| (0..3).fold([0.0; 3], |sum, i| add_scaled(sum, local[i], self.frame[i])));
+        let in_frame = trusted_normal(root.tangents.map(xyz));
+        let normal = in_frame.map(|normal| (0..3).fold([0.0; 3], |sum, i| add_scaled(sum, normal[i], self.frame[i])));
         let sign = if matches!(self.wanted, Wanted::Crossings(_)) { root.sign(net, slack) } else { 0 };
         self.accept(Found { distance: root.value[2], piece, at, normal, sign });
     }
@@ -217,29 +215,56 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Searches the pieces of a leaf.
+    #[inline(never)]
+    pub(super) fn search_leaf(&mut self, leaf: Leaf) {
+        f64::vectorised(InLeaf { search: self, leaf });
+    }
+
     #[inline(always)]
-    fn trace<L: Lanes<f64, 4>, const D: usize>(mut self, zero: L) -> Result<Option<Found>, Piece> {
-        let Search { index, origin, frame, range: [_, far], .. } = self;
-        let projection = Projection::new(zero, origin, frame);
+    fn search_nets<L: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(&mut self, (zero, x8): (L, X8), leaf: Leaf) {
+        let projection = Projection::new(zero, self.origin, self.frame);
         let mut waiting: Vec<Net<L, D>> = Vec::new();
-        index.bvh.along(
-            zero.singles([0.0; 8]),
-            origin,
-            frame[2],
-            far,
+        self.index.for_each_net(
+            x8,
+            leaf,
+            self,
+            &projection,
             #[inline(always)]
-            |leaf| {
-                index.for_each_net(
-                    leaf,
-                    &mut self,
-                    &projection,
-                    #[inline(always)]
-                    |search, piece, net| search.search_net(piece, net, &mut waiting),
-                );
-                self.range[1]
-            },
+            |search, piece, net| search.search_net(piece, net, &mut waiting),
         );
+    }
+
+    /// The distance beyond which nothing more is wanted.
+    #[inline(always)]
+    pub(super) fn limit(&self) -> f64 {
+        self.range[1]
+    }
+
+    #[inline(always)]
+    pub(super) fn slab_test(&self) -> SlabTest {
+        SlabTest::new(self.origin, self.frame[2])
+    }
+
+    /// The last hit that was accepted, or else the piece that could not be searched to the end.
+    #[inline(always)]
+    pub(super) fn outcome(&self) -> Result<Option<Found>, Piece> {
         self.abandoned.map_or(Ok(self.found), Err)
+    }
+}
+
+struct InLeaf<'a, 'b> {
+    search: &'a mut Search<'b>,
+    leaf: Leaf,
+}
+
+impl Kernel<f64> for InLeaf<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, x4: X4, x8: X8) {
+        let InLeaf { search, leaf } = self;
+        with_order!(search.index.topology.scheme().domain(), ORDER => search.search_nets::<X4, X8, ORDER>((x4, x8), leaf));
     }
 }
 
@@ -256,12 +281,22 @@ impl Query for Search<'_> {
     }
 }
 
-impl Kernel<f64> for Search<'_> {
-    /// The error is a piece that could not be searched to the end.
-    type Output = Result<Option<Found>, Piece>;
+/// The whole search.
+impl Kernel<f64> for &mut Search<'_> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) -> Self::Output {
-        with_order!(self.index.topology.scheme().domain(), ORDER => self.trace::<X4, ORDER>(zero))
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) {
+        let index = self.index;
+        index.bvh.along(
+            zero.singles([0.0; 8]),
+            self.slab_test(),
+            self.limit(),
+            |note| index.prefetch_indices(note),
+            |leaf| {
+                self.search_leaf(leaf);
+                self.limit()
+            },
+        );
     }
 }

@@ -4,10 +4,12 @@ use super::class_nets::{CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, add
 use super::index::{Detail, LEAVES_PER_PATCH, Patch, PieceIndex, cap_hull, child_points};
 use super::net::{Conversion, Embedding, Net};
 use crate::error::Error;
+use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::Descent;
-use crate::math::lanes::{Kernel, Lanes, Plain};
+use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
 use crate::math::vector::{NOWHERE, add, enclose, scale, sub, xyz};
+use crate::mesh::large;
 use crate::prepare::surface::plan::Group;
 use crate::prepare::tables::Table;
 use crate::prepare::threads;
@@ -38,7 +40,7 @@ fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<P
             });
         }
     }
-    patches.shrink_to_fit();
+    large::trim(&mut patches);
     patches
 }
 
@@ -109,11 +111,12 @@ impl Kernel<f64> for FromNets<'_> {
 impl PieceIndex {
     /// Indexes the faces that `wanted` accepts, and returns the box of each patch too.
     pub fn new(
-        topology: Topology<f64>,
+        mut topology: Topology<f64>,
         points: &[[f64; 3]],
         detail: Detail,
         wanted: impl Fn(&Topology<f64>, usize) -> bool,
     ) -> Result<(PieceIndex, Vec<Bounds>), Error> {
+        large::trim(&mut topology.plan.trees.nodes);
         let scheme = topology.scheme();
         let patches = patches_of(&topology, |face| wanted(&topology, face));
         Error::check_limit("patches", patches.len() as u64, i32::MAX as u64 / LEAVES_PER_PATCH as u64)?;
@@ -205,10 +208,10 @@ impl PieceIndex {
             for level in 0..INDEXED_RINGS + CAP_RINGS {
                 descent.advance(u32::from(level > 0))?;
                 for child in CHILDREN - RING_PIECES..CHILDREN {
-                    let controls = child_points(&descent, child as u8)?.map(|[x, y, z]| Plain([x, y, z, 0.0]));
+                    let controls = child_points(&descent, child as u8)?;
                     let domain = self.topology.scheme().domain();
                     let corners =
-                        with_order!(domain, ORDER => Net::<_, ORDER>::new(conversion, |i| controls[i]).bounds())
+                        with_order!(domain, ORDER => Net::<_, ORDER>::seen_from([0.0; 3], conversion, &IN_ORDER, &controls).bounds())
                             .map(xyz);
                     if level < INDEXED_RINGS {
                         boxes.push(corners);

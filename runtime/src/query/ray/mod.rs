@@ -5,6 +5,7 @@ mod batches;
 mod class_nets;
 mod closest;
 mod convex;
+mod convoy;
 mod frame;
 pub mod index;
 mod intersect;

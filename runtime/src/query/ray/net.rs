@@ -1,13 +1,16 @@
 //! Bézier nets with one point per vector. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a
 //! triangle biquartic.
 
-use crate::math::lanes::{Lanes, Plain, four};
+use super::frame::{Projection, frame_along};
+use crate::math::lanes::{Lanes, Plain, four, transposed};
 use crate::math::real::Float;
-use crate::math::vector::combine;
+use crate::math::scratch::Aligned;
+use crate::math::vector::{combine, cross, dot};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::spline::cubic_to_bezier;
 use alloc::vec::Vec;
+use core::array::from_fn;
 
 /// How a triangle lies in its net's square.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,15 +65,33 @@ pub fn bezier_rows(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
     from_powers(scheme.domain(), embedding).iter().map(|row| combine(row, &coefficients)).collect()
 }
 
+/// The points of a net that go side by side while it is made, and the most vectors that they fill.
+const ACROSS: usize = 8;
+const MOST_VECTORS: usize = 4;
+
+/// A control point's weights in a few points of a net.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+struct Weights([f64; ACROSS]);
+
 /// For each control point after the first, its weight in each point of a net.
 #[derive(Clone, Debug, Default)]
-pub struct Conversion(pub Vec<f64>);
+pub struct Conversion(Vec<Weights>);
 
 impl Conversion {
     /// That of a regular patch. A cubic B-spline needs none.
     pub fn new(scheme: Scheme, embedding: Embedding) -> Conversion {
         let rows = if scheme.traits().is_cubic_b_spline { Vec::new() } else { bezier_rows(scheme, embedding) };
-        Conversion((1..scheme.patch_size()).flat_map(|control| rows.iter().map(move |row| row[control])).collect())
+        Conversion::from_weights(scheme.patch_size(), &rows, |control, row| row[control])
+    }
+
+    /// There is a row for each point of the net, from which `weight` makes that of a control point.
+    pub fn from_weights<R>(controls: usize, rows: &[R], weight: impl Fn(usize, &R) -> f64) -> Conversion {
+        let weights =
+            |control: usize, rows: &[R]| Weights(from_fn(|i| rows.get(i).map_or(0.0, |row| weight(control, row))));
+        Conversion(
+            (1..controls).flat_map(|control| rows.chunks(ACROSS).map(move |rows| weights(control, rows))).collect(),
+        )
     }
 }
 
@@ -80,6 +101,14 @@ pub struct Net<L, const D: usize> {
     pub points: [[L; D]; D],
     pub low: [f64; 2],
     pub width: [f64; 2],
+}
+
+/// The cross product of a net's tangents at unit size, unless rounding error has too large a part in it.
+#[inline(always)]
+pub fn trusted_normal([s, t]: [[f64; 3]; 2]) -> Option<[f64; 3]> {
+    /// Its square must be this much of those of the tangents.
+    const TRUSTED: f64 = 1e-8;
+    Some(cross(s, t)).filter(|&normal| dot(normal, normal) > TRUSTED * (dot(s, s) + dot(t, t)))
 }
 
 /// The Bernstein polynomials of degree `D - 1`, and their first and second derivatives.
@@ -119,37 +148,73 @@ impl<L, const D: usize> Net<L, D> {
     pub const DOMAIN: Domain = Domain::of_order(D);
 }
 
+impl<const D: usize> Net<Plain<f64, 4>, D> {
+    /// [`Net::new`], as offsets from some point.
+    pub fn seen_from(origin: [f64; 3], conversion: &Conversion, controls: &[u32], points: &[[f64; 3]]) -> Self {
+        let projection = Projection::new(Plain([0.0; 4]), origin, frame_along([0.0, 0.0, 1.0]));
+        Net::new(Plain([0.0; ACROSS]), &projection, conversion, controls, points)
+    }
+}
+
 impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
-    /// The net of a piece, where `control` gives its patch's control points.
+    /// The net of a piece in some frame. `controls` are the places of its patch's control points among `points`.
     #[inline(always)]
-    pub fn new(Conversion(weights): &Conversion, control: impl Fn(usize) -> L) -> Self {
-        let first = control(0);
-        let mut points = [[first; D]; D];
+    pub fn new<X8: Lanes<f64, ACROSS>>(
+        x8: X8,
+        projection: &Projection<L>,
+        Conversion(weights): &Conversion,
+        controls: &[u32],
+        points: &[[f64; 3]],
+    ) -> Self {
+        let control = |i: usize| points[controls[i] as usize];
+        let mut net = Net { points: [[projection.apply(control(0)); D]; D], low: [0.0; 2], width: [1.0; 2] };
         if Self::DOMAIN == Domain::Quad && weights.is_empty() {
-            let rows = four(
+            net.set_from_b_spline(
                 #[inline(always)]
-                |j| {
-                    cubic_to_bezier::<f64, L>(four(
-                        #[inline(always)]
-                        |i| control(4 * j + i),
-                    ))
-                },
+                |i| projection.apply(control(i)),
             );
-            for i in 0..4 {
-                [points[0][i], points[1][i], points[2][i], points[3][i]] =
-                    cubic_to_bezier::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
-            }
-        } else {
-            for (place, column) in weights.as_chunks::<D>().0.as_chunks::<D>().0.iter().enumerate() {
-                let offset = control(1 + place) - first;
-                for j in 0..D {
-                    for i in 0..D {
-                        points[j][i] = offset.fma(offset.splat(column[j][i]), points[j][i]);
-                    }
+            return net;
+        }
+
+        let vectors = (D * D).div_ceil(ACROSS);
+        let first = control(0);
+        let mut offsets = [[x8; 3]; MOST_VECTORS];
+        for (weights, &point) in weights.chunks_exact(vectors).zip(&controls[1..]) {
+            for axis in 0..3 {
+                let offset = x8.splat(points[point as usize][axis]) - x8.splat(first[axis]);
+                for vector in 0..vectors {
+                    offsets[vector][axis] = x8.load(weights[vector].0).fma(offset, offsets[vector][axis]);
                 }
             }
         }
-        Net { points, low: [0.0; 2], width: [1.0; 2] }
+
+        let Aligned(in_frame) = &mut Aligned([[[0.0; 4]; ACROSS]; MOST_VECTORS]);
+        for vector in 0..vectors {
+            let [x, y, z] = projection.apply_across(first, offsets[vector]);
+            in_frame[vector] = transposed([x, y, z, x8]);
+        }
+        for (point, &lanes) in net.points.as_flattened_mut().iter_mut().zip(in_frame.as_flattened()) {
+            *point = point.load(lanes);
+        }
+        net
+    }
+
+    #[inline(always)]
+    fn set_from_b_spline(&mut self, control: impl Fn(usize) -> L) {
+        let rows = four(
+            #[inline(always)]
+            |j| {
+                cubic_to_bezier::<f64, L>(four(
+                    #[inline(always)]
+                    |i| control(4 * j + i),
+                ))
+            },
+        );
+        let points = &mut self.points;
+        for i in 0..4 {
+            [points[0][i], points[1][i], points[2][i], points[3][i]] =
+                cubic_to_bezier::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
+        }
     }
 
     /// The least and greatest value in each lane.

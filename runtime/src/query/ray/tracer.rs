@@ -9,9 +9,12 @@ use crate::error::Error;
 use crate::math::real::Real;
 use crate::mesh::polygons::Mesh;
 use crate::prepare::tables::Tables;
+use crate::prepare::threads;
 use crate::scheme::Scheme;
 use crate::surface::topology::Topology;
 use alloc::vec::Vec;
+
+const RAYS_PER_JOB: usize = 1024;
 
 /// An index for rays and closest points on a surface. It holds no tessellation, and works in `f64` whatever `T` is.
 ///
@@ -107,15 +110,15 @@ impl<T: Real> Tracer<T> {
         Ok(self.index.all_hits(ray.wide())?.into_iter().map(Hit::narrow).collect())
     }
 
-    /// [`Tracer::nearest_hit`] for many rays, with the same results. It takes them in an order that suits the cache, and
-    /// under the `parallel` feature on rayon's threads.
+    /// [`Tracer::nearest_hit`] for many rays, with the same results. It overlaps their waits for memory, and under
+    /// the `parallel` feature uses rayon's threads.
     ///
     /// # Errors
     /// If the lengths differ or a ray is bad, and then nothing is written, or as for [`Tracer::nearest_hit`].
     pub fn nearest_hit_batch(&self, rays: &[Ray<T>], hits: &mut [Option<Hit<T>>]) -> Result<(), Error> {
         Error::check_length("hits", rays.len(), hits.len())?;
         rays.iter().try_for_each(|ray| ray.wide().check())?;
-        self.index.answer_all(rays, hits, |ray| ray.wide().origin(), |&ray| self.nearest_hit(ray))
+        threads::in_chunks(rays, hits, RAYS_PER_JOB, |rays, hits| self.index.nearest_hits(rays, hits))
     }
 
     /// The closest point of the surface.
@@ -134,7 +137,8 @@ impl<T: Real> Tracer<T> {
         Ok(self.index.closest(point.map(T::wide), radius.wide())?.map(Closest::narrow))
     }
 
-    /// [`Tracer::closest_within`] for many points, in the way of [`Tracer::nearest_hit_batch`].
+    /// [`Tracer::closest_within`] for many points, with the same results. It takes them in an order that suits the
+    /// cache, and under the `parallel` feature on rayon's threads.
     ///
     /// # Errors
     /// If the lengths differ or an argument is bad, and then nothing is written, or as for [`Tracer::closest`].
@@ -142,7 +146,7 @@ impl<T: Real> Tracer<T> {
         Error::check_length("results", points.len(), found.len())?;
         check_radius(radius.wide())?;
         points.iter().try_for_each(|point| check_finite(point.map(T::wide)))?;
-        self.index.answer_all(points, found, |point| point.map(T::wide), |&point| self.closest_within(point, radius))
+        self.index.answer_all(points, found, |point| self.closest_within(point, radius))
     }
 
     /// How many times a closed surface wraps round a point: 1 in a body, 0 outside it or in a cavity, and 2 where two

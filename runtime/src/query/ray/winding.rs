@@ -12,6 +12,7 @@ use crate::math::lanes::Elementary;
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, cross, unit};
 use alloc::vec::Vec;
+use core::array::from_fn;
 
 /// Rays to try before giving up. Each fails with a chance of about 1e-9.
 const ATTEMPTS: u32 = 16;
@@ -41,9 +42,10 @@ impl PieceIndex {
     fn crossings(&self, start: [f64; 3], heading: [f64; 3], near: f64) -> Result<Vec<Crossing>, Piece> {
         let Some([enter, leave]) = self.clip(start, heading, [near, f64::INFINITY]) else { return Ok(Vec::new()) };
         let mut found: Vec<Found> = Vec::new();
-        let search =
+        let mut search =
             Search::new(self, add_scaled(start, enter, heading), heading, leave - enter, Wanted::Crossings(&mut found));
-        f64::vectorised(search)?;
+        f64::vectorised(&mut search);
+        search.outcome()?;
 
         let crossing = |Found { distance, piece, sign, .. }: Found| match sign {
             0 => Err(piece),
@@ -63,7 +65,9 @@ impl PieceIndex {
             // A point on an edge or vertex starts every ray in doubt, so later rays start from beside it.
             let aside = if attempt < 2 { 0.0 } else { ACCURACY / 4.0 };
             let start = add_scaled(point, aside, direction(ATTEMPTS + attempt));
-            self.crossings(start, direction(attempt), 0.0)
+            // The way out of the nearest corner of the model's box is short.
+            let heading = direction(attempt);
+            self.crossings(start, from_fn(|axis| heading[axis].copysign(point[axis])), 0.0)
         })
     }
 

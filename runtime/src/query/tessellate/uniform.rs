@@ -99,9 +99,16 @@ impl Layout<'_> {
         blocks
     }
 
-    /// One block's part of the output.
-    fn make<T: Real>(&self, block: &Block, mut sampler: GridSampler<'_>) -> Result<Tessellation<T>, Error> {
-        let mut output = with_room(block.before, block.after);
+    /// Appends a block's part to some output.
+    fn add<T: Real>(
+        &self,
+        block: &Block,
+        mut sampler: GridSampler<'_>,
+        output: &mut Tessellation<T>,
+    ) -> Result<(), Error> {
+        // What comes before `output` in the whole.
+        let wedges_before = block.before.wedges - output.wedges.len();
+        let positions_before = block.before.positions - output.positions.len();
         let (mut sides, mut samples) = (Vec::new(), Vec::new());
         for &face in &self.faces[block.faces.clone()] {
             let pattern = self.enter(face, &mut sides);
@@ -110,7 +117,7 @@ impl Layout<'_> {
                 sampler.sample(face, corner, pattern.grid.steps() as usize, samples)?;
             }
 
-            let first = (block.before.wedges + output.wedges.len()) as u32;
+            let first = (wedges_before + output.wedges.len()) as u32;
             let triangles = pattern.triangles.iter().map(|triangle| triangle.map(|wedge| first + wedge));
             match self.names.mesh.is_reversed(face as usize) {
                 true => output.triangles.extend(triangles.map(|[a, b, c]| [a, c, b])),
@@ -119,7 +126,7 @@ impl Layout<'_> {
 
             output.wedges.extend(pattern.points.iter().map(|point| {
                 let sample = &samples[point.sample as usize];
-                let next = (block.before.positions + output.positions.len()) as u32;
+                let next = (positions_before + output.positions.len()) as u32;
                 let position = point.on_side.map_or(next, |on_side| self.shared[self.slot(&sides, on_side)]);
                 if position == next {
                     output.positions.push(sample.position.map(T::of));
@@ -128,7 +135,7 @@ impl Layout<'_> {
                 Wedge { position, normal: sample.normal.map(T::of), location }
             }));
         }
-        Ok(output)
+        Ok(())
     }
 }
 
@@ -157,9 +164,16 @@ pub fn tessellate<T: Real>(
     let blocks = layout.number();
 
     let mut output = with_room(Counts::default(), blocks.last().map_or(Counts::default(), |block| block.after));
+    if !threads::are_several() {
+        blocks.iter().try_for_each(|block| layout.add(block, GridSampler::new(surface), &mut output))?;
+        return Ok(output);
+    }
     threads::in_order(
         &blocks,
-        |block| layout.make::<T>(block, GridSampler::new(surface)),
+        |block| {
+            let mut part = with_room(block.before, block.after);
+            layout.add::<T>(block, GridSampler::new(surface), &mut part).map(|()| part)
+        },
         |Tessellation { positions, wedges, triangles }| {
             output.positions.extend(positions);
             output.wedges.extend(wedges);
