@@ -100,13 +100,12 @@ impl MeshOutput {
     }
 }
 
-pub fn save_png(
-    path: &Path,
+pub fn png(
     [width, height]: [usize; 2],
     colour: png::ColorType,
     depth: png::BitDepth,
     pixels: &[u8],
-) -> Result<()> {
+) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
     encoder.set_color(colour);
@@ -114,5 +113,5 @@ pub fn save_png(
     let mut writer = encoder.write_header()?;
     writer.write_image_data(pixels)?;
     writer.finish()?;
-    save(path, &bytes)
+    Ok(bytes)
 }

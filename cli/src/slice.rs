@@ -2,18 +2,21 @@
 
 use crate::arguments::positive;
 use crate::input::{Found, Input};
-use crate::output::{progress, save, save_png};
+use crate::output::{png, progress, save};
 use crate::source::Source;
 use anyhow::{Context, Result, bail};
 use limitform::{Locator, Mesh, Ray, Solid, SolidMesh, Surface, Tracer};
 use limitform_io::Shape;
 use rayon::prelude::*;
 use serde_json::json;
-use std::path::PathBuf;
+use std::panic::resume_unwind;
+use std::path::{Path, PathBuf};
+use std::thread::Builder;
 
 const MOST_PIXELS: f64 = 268_435_456.0;
 const MOST_LAYERS: f64 = 99_999.0;
-/// Layers are made side by side while they have no more pixels than this together.
+/// The most layers that are made side by side, and the most pixels that several have together.
+const LAYERS_AT_ONCE: usize = 64;
 const PIXELS_AT_ONCE: usize = 1 << 24;
 
 /// Cut a solid or closed surface into a stack of PNG layers, for printing
@@ -111,6 +114,19 @@ impl Slicer<'_> {
         Ok(pixels)
     }
 
+    /// Each file is saved on a thread of its own, so that no core waits for the disk.
+    fn save_layers(&self, size: [usize; 2], layers: &[usize], folder: &Path) -> Result<()> {
+        std::thread::scope(|scope| {
+            let start_saving = |&layer: &usize| {
+                let bytes =
+                    png(size, png::ColorType::GrayscaleAlpha, png::BitDepth::Sixteen, &self.layer(size, layer)?)?;
+                Ok(Builder::new().spawn_scoped(scope, move || save(&folder.join(layer_name(layer)), &bytes))?)
+            };
+            let saving: Vec<Result<_>> = layers.par_iter().map(start_saving).collect();
+            saving.into_iter().try_for_each(|saving| saving?.join().unwrap_or_else(|panic| resume_unwind(panic)))
+        })
+    }
+
     /// Fills the transparent row `j` of layer `k`.
     fn row(&self, j: usize, k: usize, pixels: &mut [u8]) -> Result<()> {
         let centre = |axis: usize, step: usize| self.origin[axis] + (step as f64 + 0.5) * self.spacing[axis];
@@ -172,13 +188,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let bar = progress("slicing", layers);
     let numbers: Vec<usize> = (0..layers).collect();
-    for wave in numbers.chunks((PIXELS_AT_ONCE / (width * height)).max(1)) {
-        let save_layer = |&layer: &usize| {
-            let pixels = slicer.layer([width, height], layer)?;
-            let path = folder.join(layer_name(layer));
-            save_png(&path, [width, height], png::ColorType::GrayscaleAlpha, png::BitDepth::Sixteen, &pixels)
-        };
-        wave.par_iter().map(save_layer).inspect(|_| bar.inc(1)).find_first(Result::is_err).unwrap_or(Ok(()))?;
+    for wave in numbers.chunks((PIXELS_AT_ONCE / (width * height)).clamp(1, LAYERS_AT_ONCE)) {
+        slicer.save_layers([width, height], wave, folder)?;
+        bar.inc(wave.len() as u64);
     }
     let description = json!({
         "format_version": 1,

@@ -4,7 +4,7 @@ mod camera;
 mod colouring;
 
 use crate::arguments::{finite, positive};
-use crate::output::{progress, save_png};
+use crate::output::{png, progress, save};
 use crate::source::Source;
 use anyhow::{Result, bail};
 use camera::{Camera, Vector, ray};
@@ -223,5 +223,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         scene.draw_cage(&mesh, &input.model.points, size, &mut image)?;
     }
     let bytes: Vec<u8> = image.iter().flat_map(|pixel| pixel.iter().copied().map(to_srgb)).collect();
-    save_png(&arguments.output, size, png::ColorType::Rgb, png::BitDepth::Eight, &bytes)
+    save(&arguments.output, &png(size, png::ColorType::Rgb, png::BitDepth::Eight, &bytes)?)
 }

@@ -6,6 +6,14 @@ use alloc::vec::Vec;
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
+/// `Sync` if there are threads. Without `std` a solid is not, since it makes its records in plain cells.
+#[cfg(feature = "parallel")]
+pub use core::marker::Sync as Shared;
+#[cfg(not(feature = "parallel"))]
+pub trait Shared {}
+#[cfg(not(feature = "parallel"))]
+impl<F> Shared for F {}
+
 pub fn are_several() -> bool {
     #[cfg(feature = "parallel")]
     return rayon::current_num_threads() > 1;
@@ -36,7 +44,7 @@ pub fn in_order<J: Sync, R: Send>(
 }
 
 /// The result of each job, or the first error.
-pub fn map<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> Result<R, Error> + Sync) -> Result<Vec<R>, Error> {
+pub fn map<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> Result<R, Error> + Shared) -> Result<Vec<R>, Error> {
     #[cfg(feature = "parallel")]
     if jobs.len() > 1 && are_several() {
         return jobs.par_iter().map(&make).collect::<Vec<_>>().into_iter().collect();

@@ -49,8 +49,15 @@ impl<'a, T: Real> Piece<'a, T> {
         Self::new(topology, address.patch, address.class, address.number as usize, address.chart(domain))
     }
 
+    /// The piece with some number in a patch, unless it has no basis.
     #[inline(always)]
-    fn new(topology: &'a Topology<T>, patch: NodeId, class: ClassId, number: usize, chart: Chart<T>) -> Option<Self> {
+    pub fn new(
+        topology: &'a Topology<T>,
+        patch: NodeId,
+        class: ClassId,
+        number: usize,
+        chart: Chart<T>,
+    ) -> Option<Self> {
         let basis = if class.is_regular() { None } else { Some(topology.ring_bases(class)?.of_piece(number)?) };
         Some(Piece { patch, class, basis, chart })
     }
@@ -61,13 +68,18 @@ impl<'a, T: Real> Piece<'a, T> {
         let domain = topology.scheme().domain();
         let count = if leaf.class.is_regular() { 1 } else { rings.min(RINGS) as usize * RING_PIECES };
         (0..count).map_while(move |number| {
-            let (ring, child) = (number / RING_PIECES, CHILDREN - RING_PIECES + number % RING_PIECES);
-            let chart = match leaf.class.is_regular() {
-                true => leaf.chart,
-                false => leaf.chart.magnified(T::exp2i(ring as i32)).then(&domain.child(child)),
-            };
-            Self::new(topology, leaf.node, leaf.class, number, chart)
+            Self::new(topology, leaf.node, leaf.class, number, Self::chart_in(domain, &leaf, number))
         })
+    }
+
+    /// The chart of the piece with some number in a patch.
+    #[inline(always)]
+    pub fn chart_in(domain: Domain, leaf: &Leaf<T>, number: usize) -> Chart<T> {
+        let (ring, child) = (number / RING_PIECES, CHILDREN - RING_PIECES + number % RING_PIECES);
+        match leaf.class.is_regular() {
+            true => leaf.chart,
+            false => leaf.chart.magnified(T::exp2i(ring as i32)).then(&domain.child(child)),
+        }
     }
 
     /// One block of its polynomial.
@@ -154,11 +166,11 @@ impl<T: Real> Block<T> {
     pub fn least_normal<L: Lanes<T, BLOCK>>(&self, zero: L) -> T {
         /// In units of the type's epsilon and the fourth power of the piece's size.
         const TRUSTED: f64 = 1024.0;
-        let mut squares = zero;
-        for &coefficient in &self.0[1..] {
-            squares = zero.load(coefficient).fma(zero.load(coefficient), squares);
+        let mut squares = [zero; 4];
+        for term in 1..16 {
+            squares[term % 4] = zero.load(self.0[term]).fma(zero.load(self.0[term]), squares[term % 4]);
         }
-        let [x, y, z, _] = squares.store();
+        let [x, y, z, _] = ((squares[0] + squares[1]) + (squares[2] + squares[3])).store();
         (T::of(TRUSTED) * T::EPSILON * (x + y + z) * (x + y + z)).max(T::ONE / (T::MAX * T::EPSILON))
     }
 

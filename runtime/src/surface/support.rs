@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 /// The most points, given or refined, that a support is worked out over. Its table grows with their square.
 const MOST_POINTS: usize = 1024;
 /// The most patches that share a support.
-const MOST_PATCHES: usize = 10;
+const MOST_PATCHES: usize = 16;
 
 /// Some weights that go side by side.
 pub type Lanes8<T> = [T; FUNCTIONS];

@@ -43,8 +43,9 @@ impl Bounds {
         self.low[axis] + self.high[axis]
     }
 
+    #[inline]
     pub(super) fn area(self) -> f32 {
-        let [x, y, z] = from_fn(|i| (self.high[i] - self.low[i]).max(0.0));
+        let [x, y, z] = from_fn(|i| Elementary::max(self.high[i] - self.low[i], 0.0));
         x * y + y * z + z * x
     }
 }

@@ -1,6 +1,7 @@
 //! Sharing a node's boxes out among its children, by the surface area heuristic.
 
 use super::bounds::Bounds;
+use crate::math::lanes::Elementary;
 use alloc::{vec, vec::Vec};
 
 /// The children of a node.
@@ -64,10 +65,13 @@ fn cheapest_split(items: &[Item], axis: usize, [low, high]: [f32; 2], mut best: 
 }
 
 fn halve(items: &mut [Item], balanced: bool) -> [&mut [Item]; 2] {
-    let ranges = [0, 1, 2].map(|axis| {
-        let middles = items.iter().map(|item| item.bounds.middle(axis));
-        middles.fold([f32::MAX, f32::MIN], |[low, high], middle| [low.min(middle), high.max(middle)])
-    });
+    let mut ranges = [[f32::MAX, f32::MIN]; 3];
+    for item in items.iter() {
+        for (axis, [low, high]) in ranges.iter_mut().enumerate() {
+            *low = Elementary::min(*low, item.bounds.middle(axis));
+            *high = Elementary::max(*high, item.bounds.middle(axis));
+        }
+    }
     let width = |axis: usize| ranges[axis][1] - ranges[axis][0];
     let widest = (0..3).max_by(|&a, &b| width(a).total_cmp(&width(b))).unwrap_or(0);
 
@@ -105,7 +109,9 @@ pub fn deal(items: &mut [Item], balanced: bool) -> Vec<Share<'_>> {
             open.max_by(|&a, &b| priority(&shares[a]).partial_cmp(&priority(&shares[b])).unwrap_or(a.cmp(&b)));
         let Some(largest) = largest else { break };
         let items = shares.swap_remove(largest).items;
-        shares.extend(halve(items, balanced).map(Share::new));
+        // So few items each become a child, however they are split.
+        let is_even = balanced || items.len() <= WIDTH;
+        shares.extend(halve(items, is_even).map(Share::new));
     }
     shares
 }

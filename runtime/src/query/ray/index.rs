@@ -223,7 +223,7 @@ impl PieceIndex {
         leaf: Leaf,
         query: &mut Q,
         projection: &Projection<L>,
-        mut search: impl FnMut(&mut Q, Piece, Net<L, D>),
+        mut search: impl FnMut(&mut Q, Piece, &mut Net<L, D>),
     ) {
         let Some(Reached { mut piece, controls, nets }) = self.reach(leaf) else { return };
         let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place));
@@ -240,7 +240,7 @@ impl PieceIndex {
                     (&self.conversions[Embedding::Extended as usize], &IN_ORDER[..], &own[..])
                 }
             };
-            search(query, piece, Net::new(x8, projection, conversion, controls, points));
+            search(query, piece, &mut Net::new(x8, projection, conversion, controls, points));
         }
     }
 

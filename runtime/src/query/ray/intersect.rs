@@ -196,22 +196,22 @@ impl<'a> Search<'a> {
     fn search_net<L: Lanes<f64, 4>, const D: usize>(
         &mut self,
         piece: Piece,
-        mut net: Net<L, D>,
+        net: &mut Net<L, D>,
         waiting: &mut Vec<Net<L, D>>,
     ) {
         loop {
             if net.depth() >= GRAZING_DEPTH {
                 self.graze(piece, net.plain());
-            } else if !self.settle(piece, &net, SLACK) {
+            } else if !self.settle(piece, net, SLACK) {
                 let halves = net.halves(net.longer_parameter());
                 let distances = [halves[0].points[D / 2][D / 2].store()[2], halves[1].points[D / 2][D / 2].store()[2]];
                 let far = usize::from(distances[1] > distances[0]);
                 waiting.push(halves[far]);
-                net = halves[1 - far];
+                *net = halves[1 - far];
                 continue;
             }
             let Some(next) = waiting.pop() else { return };
-            net = next;
+            *net = next;
         }
     }
 

@@ -47,12 +47,12 @@ impl Preconditioner {
         let [[a, b], [c, d]] = self.rows;
         let by_x = net.points[0][0].load([a, c, 0.0, 0.0]);
         let by_y = net.points[0][0].load([b, d, 0.0, 0.0]);
-        let mut turned = *net;
-        for point in turned.points.as_flattened_mut() {
+        let mut points = [[by_x; D]; D];
+        for (turned, point) in points.as_flattened_mut().iter_mut().zip(net.points.as_flattened()) {
             let [x, y, ..] = point.store();
-            *point = by_x.fma(by_x.splat(x), by_y * by_y.splat(y));
+            *turned = by_x.fma(by_x.splat(x), by_y * by_y.splat(y));
         }
-        turned
+        Net { points, low: net.low, width: net.width }
     }
 }
 
@@ -133,7 +133,8 @@ pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, slack: f64) -> Ou
         if value[0].abs().max(value[1].abs()) <= slack {
             return Outcome::Found(Root { at, value, tangents: [s, t] });
         }
-        if slopes.rule_out_zero(&preconditioner, at, value) {
+        let is_on_edge = (at[0] * (1.0 - at[0])) * (at[1] * (1.0 - at[1])) == 0.0;
+        if is_on_edge && slopes.rule_out_zero(&preconditioner, at, value) {
             return Outcome::Missed;
         }
         let inverse = 1.0 / determinant(s, t);

@@ -103,13 +103,14 @@ impl Layout<'_> {
     fn add<T: Real>(
         &self,
         block: &Block,
-        mut sampler: GridSampler<'_>,
+        sampler: &mut GridSampler<'_>,
         output: &mut Tessellation<T>,
     ) -> Result<(), Error> {
         // What comes before `output` in the whole.
         let wedges_before = block.before.wedges - output.wedges.len();
         let positions_before = block.before.positions - output.positions.len();
         let (mut sides, mut samples) = (Vec::new(), Vec::new());
+        let mut unplaced = Vec::new();
         for &face in &self.faces[block.faces.clone()] {
             let pattern = self.enter(face, &mut sides);
             samples.resize(pattern.sample_count(), GridSample::default());
@@ -129,11 +130,21 @@ impl Layout<'_> {
                 let next = (positions_before + output.positions.len()) as u32;
                 let position = point.on_side.map_or(next, |on_side| self.shared[self.slot(&sides, on_side)]);
                 if position == next {
-                    output.positions.push(sample.position.map(T::of));
+                    if sample.position.is_none() {
+                        unplaced.push((
+                            output.positions.len(),
+                            Location::in_corner(face, point.corner, point.at[0], point.at[1]),
+                        ));
+                    }
+                    output.positions.push(sample.position.unwrap_or_default().map(T::of));
                 }
                 let location = Location::in_corner(face, point.corner, T::of(point.at[0]), T::of(point.at[1]));
                 Wedge { position, normal: sample.normal.map(T::of), location }
             }));
+        }
+
+        for (position, location) in unplaced {
+            output.positions[position] = sampler.position(location)?.map(T::of);
         }
         Ok(())
     }
@@ -165,14 +176,15 @@ pub fn tessellate<T: Real>(
 
     let mut output = with_room(Counts::default(), blocks.last().map_or(Counts::default(), |block| block.after));
     if !threads::are_several() {
-        blocks.iter().try_for_each(|block| layout.add(block, GridSampler::new(surface), &mut output))?;
+        let sampler = &mut GridSampler::new(surface);
+        blocks.iter().try_for_each(|block| layout.add(block, sampler, &mut output))?;
         return Ok(output);
     }
     threads::in_order(
         &blocks,
         |block| {
             let mut part = with_room(block.before, block.after);
-            layout.add::<T>(block, GridSampler::new(surface), &mut part).map(|()| part)
+            layout.add::<T>(block, &mut GridSampler::new(surface), &mut part).map(|()| part)
         },
         |Tessellation { positions, wedges, triangles }| {
             output.positions.extend(positions);
