@@ -106,19 +106,20 @@ fn solid_batches_match_single_calls_in_any_order() {
     }
 }
 
-/// The torus has enough patches for the batches to be sorted.
+/// The torus has enough patches for the points to be sorted, and the rays are more than one job.
 #[test]
 fn traced_batches_match_single_calls() {
+    const COUNT: usize = 1100;
     let random = &mut Rng::with_seed(1);
     for shape in [Shape::torus(50, 48, random), Shape::creased(Scheme::Loop, random)] {
         let tracer = Tracer::new(&shape.mesh(), shape.scheme, &shape.points).unwrap();
-        let points: Vec<Point> = (0..500).map(|_| jitter(random, 2.0)).collect();
+        let points: Vec<Point> = (0..COUNT).map(|_| jitter(random, 2.0)).collect();
         let rays: Vec<Ray<f64>> =
             points.iter().map(|&point| Ray::new(point, sub(jitter(random, 1.0), point))).collect();
-        let (mut hits, mut closest) = (vec![None; 500], vec![None; 500]);
+        let (mut hits, mut closest) = (vec![None; COUNT], vec![None; COUNT]);
         tracer.nearest_hit_batch(&rays, &mut hits).unwrap();
         tracer.closest_batch(&points, 0.7, &mut closest).unwrap();
-        for i in 0..500 {
+        for i in 0..COUNT {
             assert_eq!(tracer.nearest_hit(rays[i]), Ok(hits[i]));
             assert_eq!(tracer.closest_within(points[i], 0.7), Ok(closest[i]));
             let distance = tracer.closest(points[i]).unwrap().distance;

@@ -23,9 +23,8 @@ use alloc::{vec, vec::Vec};
 
 /// A net that is not convex after this many halvings leaves its piece to the careful search.
 const CONVEX_DEPTH: i32 = 10;
-/// Room for the nets that wait at once. Past the most, distances are tying, and the careful search takes over too.
-const USUALLY_WAITING: usize = 16;
-const MOST_WAITING: usize = 128;
+/// With so many nets waiting, distances are nearly tying. The search then goes depth first, so that no more pile up.
+const MOST_WAITING: usize = 32;
 const NEWTON_STEPS: usize = 10;
 /// Newton's method has converged when it moves less than this.
 const CONVERGED: f64 = 1e-14;
@@ -149,11 +148,13 @@ impl<'a> Nearest<'a> {
     fn search_leaves<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(&mut self, x4: X4, x8: X8) {
         let offsets = Projection::new(x4, self.point, frame_along([0.0, 0.0, 1.0]));
         let mut candidates = self.candidates(x4.singles([0.0; 8]), x8).into_iter().peekable();
-        let mut waiting: Vec<Waiting<X4, D>> = Vec::with_capacity(USUALLY_WAITING);
+        let mut waiting: Vec<Waiting<X4, D>> = Vec::with_capacity(MOST_WAITING);
         while self.abandoned.is_none() && !(self.best.is_some() && self.distance <= TINY) {
-            let nearest = waiting.iter().enumerate().min_by(|a, b| a.1.least.total_cmp(&b.1.least));
-            let (place, least) = nearest.map_or((0, f64::MAX), |(place, nearest)| (place, nearest.least));
-            if let Some((_, leaf)) = candidates.next_if(|candidate| candidate.0 <= least.min(self.to_beat())) {
+            let is_crowded = waiting.len() >= MOST_WAITING;
+            let choices = waiting.iter().enumerate().skip(if is_crowded { waiting.len() - 1 } else { 0 });
+            let next = choices.map(|(place, net)| (place, net.least)).min_by(|a, b| a.1.total_cmp(&b.1));
+            let to_come_first = next.map_or(self.to_beat(), |(_, least)| least.min(self.to_beat()));
+            if let Some((_, leaf)) = candidates.next_if(|candidate| !is_crowded && candidate.0 <= to_come_first) {
                 self.index.for_each_net(
                     x8,
                     leaf,
@@ -162,11 +163,13 @@ impl<'a> Nearest<'a> {
                     #[inline(always)]
                     |nearest, piece, net| nearest.queue(piece, aligned(*net), &mut waiting),
                 );
-            } else if least <= self.to_beat() && !waiting.is_empty() {
-                let Waiting { piece, net, .. } = waiting.swap_remove(place);
+                continue;
+            }
+
+            let Some((place, _)) = next.filter(|&(_, least)| is_crowded || least <= self.to_beat()) else { return };
+            let Waiting { least, piece, net } = waiting.swap_remove(place);
+            if least <= self.to_beat() {
                 self.settle(piece, &net, &mut waiting);
-            } else {
-                return;
             }
         }
     }
@@ -268,7 +271,7 @@ impl<'a> Nearest<'a> {
         match outcome {
             Outcome::Beyond => {}
             Outcome::Found(minimum) => self.offer(piece, net.parameters(minimum.at), &minimum),
-            Outcome::Unknown if net.depth() >= CONVEX_DEPTH || waiting.len() >= MOST_WAITING => {
+            Outcome::Unknown if net.depth() >= CONVEX_DEPTH => {
                 waiting.retain(|other| other.piece != piece);
                 self.search_carefully::<D>(piece);
             }
