@@ -1,7 +1,10 @@
 //! Holds every vector path that this processor has to the scalar one. The choice is global, hence a test of its own.
 
 use limitform::internal::InstructionSet;
-use limitform::{Jet, Location, Mesh, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh, Surface, Tracer};
+use limitform::{
+    Density, Jet, Location, Mesh, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh, Surface, Tessellation,
+    Tracer, WeightMatrix,
+};
 
 /// The results of every vectorised kernel, in one precision.
 macro_rules! results {
@@ -34,6 +37,16 @@ macro_rules! results {
             let ray =
                 |jet: &Jet<$real, 3>| Ray::new(body.centroid, [0, 1, 2].map(|i| jet.position[i] - body.centroid[i]));
             results.extend(jets.iter().map(|jet| tracer.nearest_hit(ray(jet)).unwrap().unwrap().t));
+            let mut hits = vec![None; jets.len()];
+            tracer.nearest_hit_batch(&jets.iter().map(ray).collect::<Vec<_>>(), &mut hits).unwrap();
+            results.extend(hits.iter().map(|hit| hit.unwrap().t));
+            results.extend(points.iter().map(|&point| tracer.closest(point).unwrap().distance));
+            results
+                .extend(Tessellation::new(&mesh, scheme, &points, Density::Rate(4)).unwrap().positions.as_flattened());
+
+            let mut matrix = WeightMatrix::new();
+            surface.topology().weight_matrix(&locations, &mut matrix).unwrap();
+            results.extend(matrix.values());
         }
         let solid =
             Solid::new(&SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]]).unwrap(), Rule::Layered, &points).unwrap();

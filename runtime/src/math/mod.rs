@@ -2,7 +2,6 @@
 
 pub mod across;
 pub mod dispatch;
-#[cfg(feature = "alloc")]
 pub mod few;
 pub mod gauss;
 pub mod id;

@@ -172,7 +172,8 @@ impl Scheme {
     }
 
     /// [`Scheme::power_coefficients`] on plain arrays, with no base.
-    #[inline]
+    #[cfg_attr(feature = "std", inline(never))]
+    #[cfg_attr(not(feature = "std"), inline)]
     pub(crate) fn polynomial<T: Real, const N: usize>(self, scale: T, controls: &Polynomial<T, N>) -> Polynomial<T, N> {
         self.power_coefficients(Plain([T::ZERO; N]), scale, |i| Plain(controls[i])).map(|coefficient| coefficient.0)
     }

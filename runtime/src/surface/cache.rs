@@ -6,10 +6,10 @@
 use super::bases::RING_PIECES;
 use super::fixed_point::{Cell, FixedPoint};
 use super::footprint::Footprint;
-use super::piece::{BLOCK, Block, Piece};
+use super::piece::{BLOCK, Block, Compute, Piece};
 use super::topology::Topology;
 use crate::eval::surface::sample::Location;
-use crate::math::lanes::{Kernel, Lanes, prefetch};
+use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Real;
 use crate::mesh::large;
 use crate::prepare::surface::plan::Group;
@@ -107,29 +107,6 @@ impl Grid<'_> {
     }
 }
 
-/// Computes the polynomials of some pieces, and appends them.
-struct Fill<'a, T: Real, const N: usize> {
-    topology: &'a Topology<T>,
-    values: &'a Values<T, N>,
-    pieces: &'a [(usize, Piece<'a, T>)],
-    blocks: &'a mut Vec<Block<T>>,
-}
-
-impl<T: Real, const N: usize> Kernel<T> for Fill<'_, T, N> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) {
-        let mut polynomial = Block::ZERO;
-        for (_, piece) in self.pieces {
-            for block in 0..N.div_ceil(BLOCK) {
-                piece.compute((x4, x8), self.topology, self.values, block, &mut polynomial);
-                self.blocks.push(polynomial);
-            }
-        }
-    }
-}
-
 impl<T: Real> Cache<T> {
     #[inline(never)]
     pub fn new<const N: usize>(topology: &Topology<T>, values: &Values<T, N>) -> Self {
@@ -140,11 +117,19 @@ impl<T: Real> Cache<T> {
             blocks: large::with_capacity(most * N.div_ceil(BLOCK)),
             ..Cache::default()
         };
+        let blocks = N.div_ceil(BLOCK);
+        let mut in_corners = Vec::new();
         let mut pieces = Vec::new();
         for face in 0..topology.face_count() {
+            in_corners.clear();
+            cache.add_face(topology, face, &mut in_corners);
             pieces.clear();
-            cache.add_face(topology, face, &mut pieces);
-            T::vectorised(Fill { topology, values, pieces: &pieces, blocks: &mut cache.blocks });
+            pieces.extend(in_corners.iter().map(|&(_, piece)| piece));
+
+            let start = cache.blocks.len();
+            cache.blocks.resize(start + pieces.len() * blocks, Block::ZERO);
+            Compute { topology, values, pieces: &pieces, blocks: 0..blocks, into: &mut cache.blocks[start..] }
+                .dispatch();
         }
         cache.faces.push(cache.next_face(0));
         cache

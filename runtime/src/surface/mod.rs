@@ -7,6 +7,7 @@ mod cache;
 mod direct;
 mod edit;
 mod extrapolate;
+mod finder;
 mod fixed_point;
 mod footprint;
 mod gradient;

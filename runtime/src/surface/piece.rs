@@ -7,13 +7,14 @@ use super::bases::{Basis, Function, RING_PIECES, RINGS};
 use super::topology::{Leaf, Topology};
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, NodeId};
-use crate::math::lanes::{Lanes, four, sixteen, transposed};
+use crate::math::lanes::{Kernel, Lanes, four, sixteen, transposed};
 use crate::math::real::Real;
 use crate::math::vector::{cross, dot, scale, xyz};
 use crate::prepare::values::{Values, padded};
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::scheme::base::polynomial::{Line, Polynomial};
+use core::ops::Range;
 
 /// The channels in one vector.
 pub const BLOCK: usize = 4;
@@ -114,6 +115,39 @@ impl<'a, T: Real> Piece<'a, T> {
             #[inline(always)]
             |term| coefficients[term].store(),
         );
+    }
+}
+
+/// Writes some blocks of each piece's polynomial, piece after piece.
+pub struct Compute<'a, T: Real, const N: usize> {
+    pub topology: &'a Topology<T>,
+    pub values: &'a Values<T, N>,
+    pub pieces: &'a [Piece<'a, T>],
+    pub blocks: Range<usize>,
+    pub into: &'a mut [Block<T>],
+}
+
+impl<T: Real, const N: usize> Compute<'_, T, N> {
+    /// Out of line. It holds every scheme's basis, and a copy for each kind of sample would double users' build times.
+    #[inline(never)]
+    pub fn dispatch(self) {
+        T::vectorised(self);
+    }
+}
+
+impl<T: Real, const N: usize> Kernel<T> for Compute<'_, T, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) {
+        let mut into = self.into.iter_mut();
+        for piece in self.pieces {
+            for (block, into) in self.blocks.clone().zip(&mut into) {
+                // With few channels the compiler can then tell that it is 0.
+                let block = block.min(N.saturating_sub(1) / BLOCK);
+                piece.compute((x4, x8), self.topology, self.values, block, into);
+            }
+        }
     }
 }
 

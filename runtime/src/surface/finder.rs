@@ -1,0 +1,131 @@
+//! Finding the pieces of many points, so that those which lie in one piece share its polynomial.
+
+use super::address::Address;
+use super::piece::Piece;
+use super::topology::Topology;
+use crate::eval::surface::sample::Location;
+use crate::math::few::Few;
+use crate::math::lanes::{Kernel, Lanes};
+use crate::math::real::Real;
+use crate::scheme::base::domain::{Domain, with_order};
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+/// A run of points goes through each stage together, so that their waits for memory overlap.
+pub const RUN: usize = 32;
+/// The most pieces that are remembered. Their polynomials stay in the first-level cache.
+pub const REMEMBERED: usize = 48;
+
+/// The places of the pieces that the latest points lay in.
+struct Memory {
+    count: usize,
+    /// By a hash of the piece, its key and its place.
+    keys: [(u64, u8); 256],
+    /// It is part of every key, so that a new one forgets them all.
+    epoch: u64,
+}
+
+impl Memory {
+    const EMPTY: Memory = Memory { count: 0, keys: [(0, 0); 256], epoch: 1 };
+
+    fn forget(&mut self) {
+        self.count = 0;
+        self.epoch += 1;
+    }
+
+    /// A piece's place, and whether it is new. It takes no branch, since no processor could foresee that.
+    #[inline(always)]
+    fn place_of(&mut self, address: &Address) -> (u8, bool) {
+        const MULTIPLIER: u32 = 0x9e37_79b9;
+        let key = (self.epoch << 32 | u64::from(address.patch.0)) << Address::NUMBER_BITS | u64::from(address.number);
+        let known = &mut self.keys[((key as u32).wrapping_mul(MULTIPLIER) >> 24) as usize];
+        let is_new = known.0 != key;
+        let place = select_unpredictable(is_new, self.count as u8, known.1);
+        *known = (key, place);
+        self.count += usize::from(is_new);
+        (place, is_new)
+    }
+}
+
+/// Finds the pieces of one run of points after another.
+pub struct Finder<'a, T: Real> {
+    topology: &'a Topology<T>,
+    memory: Memory,
+    /// Those that are remembered and have polynomials, and the number there of the one at each of the memory's places.
+    pub pieces: Vec<Piece<'a, T>>,
+    numbers: [Option<u8>; REMEMBERED],
+    /// The place of each point of the latest run.
+    places: [Option<u8>; RUN],
+}
+
+impl<'a, T: Real> Finder<'a, T> {
+    pub fn new(topology: &'a Topology<T>) -> Self {
+        let pieces = Vec::with_capacity(REMEMBERED);
+        Finder { topology, memory: Memory::EMPTY, pieces, numbers: [None; REMEMBERED], places: [None; RUN] }
+    }
+
+    /// Takes the next run, and returns the number of pieces that were there already. Out of line, so that all kinds of
+    /// sample share it.
+    #[inline(never)]
+    pub fn take_run(&mut self, locations: &[Location<T>]) -> usize {
+        if self.memory.count + locations.len() > REMEMBERED {
+            self.memory.forget();
+            self.pieces.clear();
+        }
+        let known = self.pieces.len();
+        T::vectorised(Find { finder: self, locations });
+        known
+    }
+
+    #[inline(always)]
+    fn find(&mut self, domain: Domain, locations: &[Location<T>]) {
+        let forest = self.topology.forest();
+        let mut addresses = [None; RUN];
+        for (address, &location) in addresses.iter_mut().zip(locations) {
+            *address = Address::of(&forest, domain, location);
+        }
+
+        // Regular pieces and others have a list each, so that the branch between them is foreseen.
+        let mut new = [Few::<RUN>::NONE; 2];
+        for (point, address) in addresses[..locations.len()].iter().enumerate() {
+            self.places[point] = None;
+            let Some(address) = address else { continue };
+            let (place, is_new) = self.memory.place_of(address);
+            self.places[point] = Some(place);
+            new[0].push_if(point, is_new & address.class.is_regular());
+            new[1].push_if(point, is_new & !address.class.is_regular());
+        }
+
+        for kind in &new {
+            for point in kind.iter() {
+                let (Some(address), Some(place)) = (&addresses[point], self.places[point]) else { continue };
+                let piece = Piece::at_address(self.topology, domain, address);
+                self.numbers[usize::from(place)] = piece.map(|_| self.pieces.len() as u8);
+                if let Some(piece) = piece {
+                    self.pieces.push(piece);
+                }
+            }
+        }
+    }
+
+    /// The number of the piece that a point of the latest run lies in.
+    #[inline(always)]
+    pub fn number_at(&self, point: usize) -> Option<usize> {
+        self.numbers[usize::from(self.places[point]?)].map(usize::from)
+    }
+}
+
+/// It has no vectors, but gains from the instructions on bits that come with them.
+struct Find<'a, 'b, T: Real> {
+    finder: &'a mut Finder<'b, T>,
+    locations: &'a [Location<T>],
+}
+
+impl<T: Real> Kernel<T> for Find<'_, '_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, _: X8) {
+        with_order!(self.finder.topology.scheme().domain(), ORDER => self.finder.find(Domain::of_order(ORDER), self.locations));
+    }
+}
