@@ -60,7 +60,7 @@ impl<T: Real> Rectangle<'_, T> {
     fn refine(self, whole: T, allowed: T) -> T {
         let halves = [self.halves(0), self.halves(1)];
         let gains = halves.map(|[first, second]| first.1 + second.1 - whole);
-        let errors = [0, 1].map(|i| if self.width[i] > T::exp2i(NARROWEST + 1) { gains[i].abs() } else { T::ZERO });
+        let errors = [0, 1].map(|i| if self.width[i] > T::exp2i(NARROWEST) { gains[i].abs() } else { T::ZERO });
         let estimate = whole + gains[0] + gains[1];
         if errors[0] + errors[1] <= allowed || !estimate.is_finite() {
             return estimate;
