@@ -1,6 +1,5 @@
 //! Positions and normals on an even grid over one parameter domain, piece by piece. They are those of single calls.
 
-use super::bases::{RING_PIECES, RINGS};
 use super::fixed_point::FixedPoint;
 use super::footprint::Footprint;
 use super::piece::{Block, Piece};
@@ -66,9 +65,9 @@ impl Shares {
         }
 
         // The first step from the vertex lies in the last of these rings.
-        let rings = (1 + steps.ilog2()).saturating_sub(leaf.chart.depth()).min(RINGS);
+        let rings = (1 + steps.ilog2()).saturating_sub(leaf.chart.depth());
         let start = self.shares.len();
-        for number in 0..if leaf.class.is_regular() { 1 } else { rings as usize * RING_PIECES } {
+        for number in 0..Piece::count_in(leaf, rings) {
             self.add(domain, number, Piece::chart_in(domain, leaf, number), steps);
         }
         self.of_patch.insert(key, start..self.shares.len());

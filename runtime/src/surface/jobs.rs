@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::eval::classes::scratch_length;
 use crate::eval::controls::{Controls, gather};
 use crate::eval::descent::Descent;
-use crate::eval::surface::rings::MOST_RINGS;
+use crate::eval::surface::rings::{MOST_RINGS, is_below_share};
 use crate::eval::tree::{ClassId, NodeId};
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::real::Real;
@@ -20,8 +20,6 @@ use limitform_tables::Record;
 
 /// A job has patches of one class, with about this many control points in all.
 const CONTROLS_PER_JOB: usize = 4096;
-/// The inner part of a star has at most about this many times its relative radius squared of the star's area.
-const MARGIN: f64 = 16.0;
 
 /// Some patches, class by class and in the order of their nodes.
 pub type Patches<'a> = [&'a [NodeId]];
@@ -141,7 +139,7 @@ impl<T: Real> Topology<T> {
             }
             descent.advance(1)?;
             radius = descent.radius() / whole;
-            if whole == T::ZERO || radius * radius * T::of(MARGIN) < tolerance {
+            if whole == T::ZERO || is_below_share(radius, tolerance) {
                 break;
             }
         }

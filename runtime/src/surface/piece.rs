@@ -67,10 +67,15 @@ impl<'a, T: Real> Piece<'a, T> {
     #[inline(always)]
     pub fn all_of(topology: &'a Topology<T>, leaf: Leaf<T>, rings: u32) -> impl Iterator<Item = Self> {
         let domain = topology.scheme().domain();
-        let count = if leaf.class.is_regular() { 1 } else { rings.min(RINGS) as usize * RING_PIECES };
-        (0..count).map_while(move |number| {
+        (0..Self::count_in(&leaf, rings)).map_while(move |number| {
             Self::new(topology, leaf.node, leaf.class, number, Self::chart_in(domain, &leaf, number))
         })
+    }
+
+    /// The number of a patch's pieces, in at most so many of its rings.
+    #[inline(always)]
+    pub fn count_in(leaf: &Leaf<T>, rings: u32) -> usize {
+        if leaf.class.is_regular() { 1 } else { rings.min(RINGS) as usize * RING_PIECES }
     }
 
     /// The chart of the piece with some number in a patch.
@@ -128,7 +133,7 @@ pub struct Compute<'a, T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Compute<'_, T, N> {
-    /// Out of line. It holds every scheme's basis, and a copy for each kind of sample would double users' build times.
+    /// Out of line. It holds every scheme's basis, and a copy for each kind of sample would slow users' builds.
     #[inline(never)]
     pub fn dispatch(self) {
         T::vectorised(self);

@@ -39,7 +39,15 @@ pub fn for_each_ring<T: Real, const N: usize>(
     Some(())
 }
 
+/// Whether what lies inside a ring of this relative radius has less than some share of the whole's area or volume.
+#[inline]
+pub fn is_below_share<T: Real>(radius: T, share: T) -> bool {
+    /// It has at most about this many times its radius squared.
+    const MARGIN: f64 = 16.0;
+    radius * radius * T::of(MARGIN) < share
+}
+
 /// Whether the volume inside a ring of this relative radius is lost in rounding error.
 pub fn is_negligible<T: Real>(radius: T) -> bool {
-    radius * radius * T::of(16.0) < T::EPSILON
+    is_below_share(radius, T::EPSILON)
 }

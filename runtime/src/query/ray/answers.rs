@@ -59,11 +59,15 @@ impl PieceIndex {
         if t.is_finite() { Ok(Hit { t, location, position, normal }) } else { Err(Error::Overflow) }
     }
 
+    #[inline(always)]
+    fn outcome_of(&self, search: &Search<'_>) -> Result<Option<Found>, Error> {
+        search.outcome().map_err(|piece| self.unresolved(piece.patch()))
+    }
+
     /// What a finished search has found.
     #[inline(always)]
     pub(super) fn hit_of(&self, passage: &Passage, search: &Search<'_>) -> Result<Option<Hit<f64>>, Error> {
-        let found = search.outcome().map_err(|piece| self.unresolved(piece.patch()))?;
-        found.map(|found| self.describe(passage, found)).transpose()
+        self.outcome_of(search)?.map(|found| self.describe(passage, found)).transpose()
     }
 
     pub(super) fn hit(&self, ray: Ray<f64>, wanted: Wanted<'_>) -> Result<Option<Hit<f64>>, Error> {
@@ -78,7 +82,7 @@ impl PieceIndex {
         let mut found = Vec::new();
         let mut search = passage.search(self, Wanted::All(&mut found));
         f64::vectorised(&mut search);
-        search.outcome().map_err(|piece| self.unresolved(piece.patch()))?;
+        self.outcome_of(&search)?;
         found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
 
         // Every piece at a seam reports the same hit. One way in and one way out are kept of those that coincide.

@@ -79,13 +79,11 @@ impl ClassNets {
             let weight = |row: &[f64; 16], Function(terms): &Function<f64>| {
                 row.iter().zip(terms.as_flattened()).map(|(share, term)| share * term).sum::<f64>()
             };
-            class
-                .hulls
-                .extend(functions.iter().map(|function| HullColumn::new(|point| weight(&to_hull[point], function))));
+            let column = |function| HullColumn::new(|point| weight(&to_hull[point], function));
+            class.hulls.extend(functions.iter().map(column));
             if piece < INDEXED_PIECES {
-                class
-                    .nets
-                    .push(Conversion::from_weights(size, &to_net, |control, row| weight(row, &functions[control])));
+                let net = Conversion::from_weights(size, &to_net, |control, row| weight(row, &functions[control]));
+                class.nets.push(net);
             }
         }
         class.add_rest(record)?;
