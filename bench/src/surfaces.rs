@@ -9,6 +9,8 @@ use limitform::{Jet, Location, MassProperties, Mesh, Scheme, Surface, Tables, To
 const POINTS_PER_FACE: usize = 1024;
 /// The levels that Far refines before it sums.
 const SUMMED_LEVELS: u32 = 4;
+/// The same for Butterfly, which Far lacks.
+const BUTTERFLY_LEVELS: u32 = 6;
 
 /// So many on each face in turn.
 pub fn random_locations(case: &Case, per_face: usize) -> Result<Vec<Location<f64>>> {
@@ -186,10 +188,29 @@ impl<'a> Summed<'a> {
     }
 }
 
+/// Arrays to volume on the case in triangles, against our own refinement and a sum. Errors are against the table-free path,
+/// whose form comes from an iteration of its own.
+fn butterfly_volume(case: &Case) -> Result<Sides> {
+    let case = Case { scheme: Scheme::Butterfly, ..triangulated(case)? };
+    let expected = case.table_free()?.volume()?;
+    let ours = best(|| Topology::new(&case.rebuilt()?, case.scheme)?.volume(&case.points))?;
+    let summed = best(|| {
+        let (mesh, points) = case.rebuilt()?.refine(case.scheme, BUTTERFLY_LEVELS, &case.points)?;
+        let cone = |face: &[u32]| {
+            let [a, b, c] = [0, 1, 2].map(|corner| points[face[corner] as usize]);
+            (0..3).map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum::<f64>()
+        };
+        Ok(mesh.faces().map(cone).sum::<f64>() / 6.0)
+    })?;
+    let [ours, peer] = [ours, summed].map(|(seconds, volume)| (seconds, error([volume], &[expected])));
+    Ok(Sides { ours, peer })
+}
+
 pub fn measures(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
     let summed = Summed::new(peers, case, SUMMED_LEVELS)?;
     report.faster("volume_vs_refine", summed.volume()?);
     report.faster("revolume_vs_refine", summed.volume_again()?);
     report.faster("mass_vs_refine", summed.mass()?);
+    report.faster("butterfly_volume_vs_refine", butterfly_volume(case)?);
     Ok(())
 }

@@ -19,8 +19,8 @@ const NORMAL: [&str; 3] = ["nx", "ny", "nz"];
 ///
 /// A surface takes the columns face,corner,u,v and a solid cell,corner,u,v,w. The corner column may be left out.
 ///
-/// A quad has its vertices at (0,0), (1,0), (1,1) and (0,1), and a Loop triangle at (0,0), (1,0) and (0,1). Any other
-/// face has a unit square per corner, with (0,0) at that vertex, u towards the next edge's midpoint and (1,1) at the
+/// A quad has its vertices at (0,0), (1,0), (1,1) and (0,1). Under Loop, Butterfly and quad/triangle a triangle has its
+/// at (0,0), (1,0) and (0,1). Any other face has a unit square per corner, with (0,0) at that vertex, u towards the next edge's midpoint and (1,1) at the
 /// centre. A hexahedron is the unit cube, and a tetrahedron or prism has one per corner.
 ///
 /// The output has x,y,z; then the first derivatives x_u,y_u,z_u,x_v,... and a surface's normal nx,ny,nz; then the
@@ -118,6 +118,9 @@ impl SurfaceColumns {
             names.push(&field.name);
         }
 
+        if arguments.derivatives == 2 {
+            input.warn_of_no_curvature();
+        }
         let count = [1, 3, 6][usize::from(arguments.derivatives)];
         let normal_after = (count > 1 || arguments.vertices).then_some(count.min(3));
         let header = header(&SURFACE_SUFFIXES[..count], normal_after, &names, arguments.vertices);
@@ -155,7 +158,7 @@ fn surface(arguments: &Arguments, input: &Input, mesh: &Mesh) -> Result<()> {
     answer_rows(rows, &arguments.output, &columns.header, |[face, corner, u, v], line| {
         let mut location = Location::in_corner(index(face, "face")?, index(corner, "corner")?, clamped(u), clamped(v));
         let sum = location.u + location.v;
-        if input.scheme.has_triangular_domains() && clamped(sum) < sum {
+        if clamped(sum) < sum && columns.surface.topology().has_triangular_domain(location.face as usize) {
             location.v = 1.0 - location.u;
         }
         columns.write(location, line).map_err(|error| with_values(error, &[u, v]))

@@ -1,5 +1,6 @@
 //! A loaded model, and the ways that the subcommands prepare it.
 
+use crate::output::warn;
 use anyhow::{Result, anyhow, bail};
 use limitform::{Error, Mesh, Rule, Scheme, Solid, SolidMesh, Surface, Tables, Topology, Tracer};
 use limitform_io::{Field, Model, Shape};
@@ -54,6 +55,16 @@ impl Input {
         match &self.model.shape {
             Shape::Surface(mesh) => (0..mesh.faces().len() as u32).collect(),
             Shape::Solid(mesh) => mesh.boundary_cells(),
+        }
+    }
+
+    /// For whatever asks for second derivatives.
+    pub fn warn_of_no_curvature(&self) {
+        if self.scheme == Scheme::Butterfly {
+            warn(
+                &self.name,
+                "a Butterfly surface has no second derivatives, so they and its curvatures are given as 0",
+            );
         }
     }
 

@@ -5,7 +5,7 @@ use crate::input::{Found, Input};
 use crate::output::{labelled, report, save, tell, warn};
 use crate::source::Source;
 use anyhow::{Result, anyhow, bail};
-use limitform::{Error, Mesh, Part, PrincipalAxes, Quadrature, Topology};
+use limitform::{Error, Mesh, Part, PrincipalAxes, Quadrature, Topology, limits};
 use limitform_generator::{Exact, Forms, exact_volume};
 use limitform_io::{Options, Shape};
 use nalgebra::Matrix3;
@@ -19,7 +19,8 @@ const MOST_OVERLAPS: usize = 8;
 ///
 /// The inertia tensor is about the centroid. Its principal moments are in increasing order, with one axis per row. An
 /// open surface has only an area, which --area gives. Where parts overlap, the common region counts twice and there is a
-/// warning.
+/// warning. Under Butterfly, and under quad/triangle with both kinds of face, the area, centroid and inertia are good to
+/// about 1e-7, and the volume to rounding error.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -36,8 +37,12 @@ pub struct Arguments {
     /// Take a solid's density from a field per vertex or per cell, by quadrature to about 7 digits
     #[arg(long, value_name = "NAME")]
     density_field: Option<String>,
+    /// Also print the integral of x^i y^j z^k over the body for all i + j + k up to this degree, at most 8, about the origin
+    /// and with no density
+    #[arg(long, value_name = "DEGREE", value_parser = clap::value_parser!(u8).range(..=limits::MOMENT_DEGREE as i64))]
+    moments: Option<u8>,
     /// Print only the area, of an open or closed surface
-    #[arg(long, conflicts_with_all = ["exact", "density", "density_field"])]
+    #[arg(long, conflicts_with_all = ["exact", "density", "density_field", "moments"])]
     area: bool,
     /// The relative tolerance of the area, from 1e-13 up
     #[arg(long, value_name = "TOLERANCE", value_parser = tolerance, default_value = "1e-9")]
@@ -169,7 +174,7 @@ fn warn_of_overlaps(input: &Input, mesh: &Mesh) -> Result<()> {
 fn describe_whole(arguments: &Arguments, input: &Input, mesh: &Mesh, topology: &Topology<f64>) -> Result<Value> {
     let points = &input.model.points;
     let volume = match topology.volume(points) {
-        Err(open @ Error::Open { .. }) if arguments.parts && !arguments.exact => {
+        Err(open @ Error::Open { .. }) if arguments.parts && !arguments.exact && arguments.moments.is_none() => {
             warn(&input.name, &format!("{open}; only its closed parts have one"));
             let mut result = json!({"volume": null});
             describe_body(&mut result, None, arguments.density)?;
@@ -178,6 +183,7 @@ fn describe_whole(arguments: &Arguments, input: &Input, mesh: &Mesh, topology: &
         Err(open @ Error::Open { .. }) => bail!("{}: {open}; --area measures an open surface", input.name),
         volume => input.blame(volume)?,
     };
+    let moments = arguments.moments.map(|degree| input.blame(topology.moments(points, degree.into()))).transpose()?;
     let mut result = json!({"volume": volume});
     if arguments.exact {
         result["volume_exact"] = input.blame(exact(input, mesh))?.to_string().into();
@@ -198,6 +204,11 @@ fn describe_whole(arguments: &Arguments, input: &Input, mesh: &Mesh, topology: &
         warn(&input.name, "the volume is negative, because the surface is wound inside out");
     }
     input.blame(describe_body(&mut result, body, arguments.density))?;
+    if let Some(moments) = moments {
+        let entries = moments.iter().map(|([i, j, k], value)| (format!("{i},{j},{k}"), value));
+        result["moments"] =
+            if arguments.json { entries.collect() } else { entries.map(|entry| json!(entry)).collect() };
+    }
     Ok(result)
 }
 
@@ -239,7 +250,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let mut result = result?;
     result["area"] = area?.into();
-    result["area_tolerance"] = arguments.area_tolerance.into();
+    let least_tolerance = if topology.is_piecewise_polynomial() { 0.0 } else { limits::LINKED_TOLERANCE };
+    result["area_tolerance"] = arguments.area_tolerance.max(least_tolerance).into();
 
     if !arguments.parts {
         return report(&result, arguments.json);

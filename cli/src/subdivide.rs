@@ -91,8 +91,8 @@ fn refine_texture(input: &Input, coarse: &Mesh, fine: &Mesh, levels: u32) -> Res
 }
 
 fn refine_surface(input: &Input, mesh: &Mesh, levels: u32) -> Result<Model> {
-    let first =
-        if input.scheme == Scheme::Loop { 4 * mesh.faces().len() } else { mesh.faces().map(<[u32]>::len).sum() };
+    let children = |face: &[u32]| if input.scheme.has_triangular_domain(face.len()) { 4 } else { face.len() };
+    let first = mesh.faces().map(children).sum();
     let bytes_each = if input.scheme == Scheme::DooSabin { DOO_SABIN_FACE_BYTES } else { FACE_BYTES };
     check_memory(input, first, 4, bytes_each, levels)?;
     let (fine, blocks) = refine_blocks(input, |block| mesh.refine(input.scheme, levels, block))?;
@@ -100,7 +100,7 @@ fn refine_surface(input: &Input, mesh: &Mesh, levels: u32) -> Result<Model> {
         && let Some(vertex) = input.blame(mesh.changed_by_refining(input.scheme))?
     {
         let cause = match input.scheme {
-            Scheme::Loop => "a vertex of valence 2 or a one-sided surface",
+            Scheme::Loop | Scheme::Butterfly | Scheme::QuadTriangle => "a vertex of valence 2 or a one-sided surface",
             Scheme::DooSabin => "a boundary, a hole, a vertex of valence 2 or a one-sided surface",
             _ => "a one-sided surface",
         };

@@ -2,15 +2,17 @@
 
 use crate::class::AnyClass;
 use limitform::Scheme;
-use limitform::internal::{Class, Kind, Link, Sector, SolidClass};
+use limitform::internal::{Class, Graph, Kind, Link, LinkedClass, Sector, SolidClass, SurfaceClass};
 use std::collections::BTreeSet;
 
 /// Each family's module, feature and classes.
-pub fn families() -> [(&'static str, &'static str, Vec<AnyClass>); 4] {
+pub fn families() -> [(&'static str, &'static str, Vec<AnyClass>); 6] {
     [
         ("catmull_clark", "catmull-clark", surface_classes(Scheme::CatmullClark)),
         ("loop_scheme", "loop", surface_classes(Scheme::Loop)),
         ("doo_sabin", "doo-sabin", surface_classes(Scheme::DooSabin)),
+        ("butterfly", "butterfly", butterfly_classes()),
+        ("quad_triangle", "quad-triangle", quad_triangle_classes()),
         ("solids", "solids", solid_classes()),
     ]
 }
@@ -31,12 +33,39 @@ fn surface_classes(scheme: Scheme) -> Vec<AnyClass> {
     classes
         .into_iter()
         .filter(|class| !class.is_regular() || class.sector.kind == Kind::Smooth)
-        .map(AnyClass::Surface)
+        .map(|class| AnyClass::Surface(class.into()))
         .collect()
 }
 
+/// Some roots, and the linked classes that they lead to.
+fn with_descendants(roots: impl Iterator<Item = LinkedClass>) -> Vec<AnyClass> {
+    let mut classes = BTreeSet::new();
+    for root in roots {
+        classes.extend(Graph::of(&SurfaceClass::Linked(root)).classes().cloned());
+    }
+    classes.into_iter().map(|class| AnyClass::Surface(SurfaceClass::Linked(class))).collect()
+}
+
+/// Smooth valences 3 to 10.
+fn butterfly_classes() -> Vec<AnyClass> {
+    with_descendants((3..=10).map(|faces| LinkedClass::root(Scheme::Butterfly, Sector::smooth(faces), Vec::new())))
+}
+
+/// Every mix of up to 6 triangles and quads round a smooth vertex. A seam's are among them.
+fn quad_triangle_classes() -> Vec<AnyClass> {
+    let root = |faces: u16, bits: u32| {
+        LinkedClass::root(
+            Scheme::QuadTriangle,
+            Sector::smooth(faces),
+            (0..faces).map(|face| bits >> face & 1 == 1).collect(),
+        )
+    };
+    with_descendants((2..=6).flat_map(|faces| (1..(1 << faces) - 1).map(move |bits| root(faces, bits))))
+}
+
 /// Whether a class's exact form is shipped. The others are solved on demand.
-pub fn ships_exact_form(class: Class) -> bool {
+pub fn ships_exact_form(class: &SurfaceClass) -> bool {
+    let SurfaceClass::Ringed(class) = class else { return false };
     !class.is_regular() && class.sector.faces <= if class.sector.kind == Kind::Smooth { 8 } else { 3 }
 }
 

@@ -1,7 +1,7 @@
 //! The classes of surfaces and solids under one name.
 
 use crate::error::Error;
-use limitform::internal::{Class, Number, Plan, Sections, SolidClass, SolidPlan, Step};
+use limitform::internal::{Graph, Number, Plan, Sections, SolidClass, SolidPlan, Step, SurfaceClass};
 use limitform::{Mesh, Rule, Scheme, SolidMesh};
 
 /// Past these many control points a table would be slower than the table-free path at any likely depth.
@@ -30,21 +30,25 @@ impl Model<'_> {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum AnyClass {
-    Surface(Class),
+    Surface(SurfaceClass),
     /// Never a product, which uses its surface class's table.
     Solid(SolidClass),
 }
 
 impl From<SolidClass> for AnyClass {
     fn from(class: SolidClass) -> AnyClass {
-        if let SolidClass::Product(section) = class { AnyClass::Surface(section) } else { AnyClass::Solid(class) }
+        if let SolidClass::Product(section) = class {
+            AnyClass::Surface(section.into())
+        } else {
+            AnyClass::Solid(class)
+        }
     }
 }
 
 impl std::fmt::Display for AnyClass {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            AnyClass::Surface(class) => write!(f, "{:?}, {class}", class.scheme),
+            AnyClass::Surface(class) => write!(f, "{:?}, {class}", class.scheme()),
             AnyClass::Solid(class) => write!(f, "solid, {class}"),
         }
     }
@@ -52,7 +56,7 @@ impl std::fmt::Display for AnyClass {
 
 impl AnyClass {
     pub fn of_surface(plan: &Plan<f64>) -> Vec<AnyClass> {
-        plan.groups.iter().map(|group| AnyClass::Surface(group.class)).collect()
+        plan.groups.iter().map(|group| AnyClass::Surface(group.class.clone())).collect()
     }
 
     pub fn of_solid(plan: &SolidPlan) -> Vec<AnyClass> {
@@ -63,23 +67,32 @@ impl AnyClass {
         matches!(self, AnyClass::Surface(class) if class.is_regular())
     }
 
+    pub fn is_linked(&self) -> bool {
+        matches!(self, AnyClass::Surface(SurfaceClass::Linked(_)))
+    }
+
+    /// Whether a table can serve it. A linked class's has only its form, which is of no use beside a Butterfly boundary.
+    pub fn gains_from_table(&self) -> bool {
+        !matches!(self, AnyClass::Surface(SurfaceClass::Linked(class)) if class.sector.is_open() && !class.scheme.takes_creases())
+    }
+
     pub fn key(&self) -> Vec<u16> {
         match self {
-            AnyClass::Surface(class) => class.key().to_vec(),
+            AnyClass::Surface(class) => class.key(),
             AnyClass::Solid(class) => class.key(),
         }
     }
 
     pub fn step<W: Number>(&self) -> Step<W> {
         match self {
-            AnyClass::Surface(class) => class.step(),
+            AnyClass::Surface(class) => Graph::of(class).step(class),
             AnyClass::Solid(class) => class.step(),
         }
     }
 
     pub fn stepwise(&self) -> Sections<f64> {
         match self {
-            AnyClass::Surface(class) => class.stepwise(),
+            AnyClass::Surface(class) => Graph::of(class).stepwise(class),
             AnyClass::Solid(class) => class.stepwise(),
         }
     }

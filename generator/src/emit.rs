@@ -78,7 +78,7 @@ pub fn shipped_files(progress: Progress<'_>) -> Result<Vec<GeneratedFile>, Error
     }
     files.push(generated("mod", quote!(#(#modules)*)));
     let forms = tables.iter().filter_map(|(class, table)| match class {
-        AnyClass::Surface(class) if ships_exact_form(*class) => Some((*class, table.form.as_ref()?)),
+        AnyClass::Surface(class) if ships_exact_form(class) => Some((class, table.form.as_ref()?)),
         _ => None,
     });
     files.push(("generator/forms.pack".to_owned(), write_forms(forms)));

@@ -4,11 +4,11 @@ use crate::class::{AnyClass, Model};
 use crate::eigen::Eigenstructure;
 use crate::error::{EXACT_VALENCE, Error, Progress};
 use crate::exact::Forms;
-use crate::form::by_doubling;
-use crate::matrices::{children, map};
+use crate::form::{ExactForm, rounded_form};
+use crate::matrices::map;
 use crate::number::{Exact, Fixed};
 use limitform::Scheme;
-use limitform::internal::{Class, Kind, Sector, form::triples};
+use limitform::internal::{Class, Graph, Kind, LinkedClass, Sector, SurfaceClass, form::triples};
 use serde_json::{Value, json};
 
 /// The kind of a surface class's irregular vertex. A `position` counts faces counter-clockwise from a sharp edge.
@@ -28,44 +28,58 @@ pub enum VertexKind {
     Pinned,
 }
 
-fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<Value, Error> {
-    class.check_size()?;
-    let (matrices, refuse) = (children(&class.step::<Fixed>()), |reason: &str| class.refuse(reason));
-    let structure = Eigenstructure::new(&matrices[0]).map_err(refuse)?;
-    let floats = |matrix: &[Vec<Fixed>]| map(matrix, Fixed::to_f64);
+fn floats(matrix: &[Vec<Fixed>]) -> Vec<Vec<f64>> {
+    map(matrix, Fixed::to_f64)
+}
+
+fn describe_modes(structure: &Eigenstructure, value: &mut Value) {
     let eigenvalues = structure.spaces.iter().map(|space| {
         let defective = !space.real_entries(&space.nilpotent).is_empty();
         json!({"re": space.eigenvalue.re.to_f64(), "im": space.eigenvalue.im.to_f64(), "multiplicity": space.modes.len(), "defective": defective})
     });
+    value["eigenvalues"] = eigenvalues.collect();
+    value["v"] = floats(&structure.vectors).into();
+    value["j"] = floats(&structure.block_diagonal()).into();
+    value["v_inverse"] = floats(&structure.inverse).into();
+}
+
+fn describe_form(size: usize, rounded: &[Fixed], exact: Option<&ExactForm>) -> Value {
+    let entry = |(number, indices): (usize, [usize; 3])| {
+        let exact = exact.map(|form| Exact::new(form.numerators[number].clone(), form.denominator.clone()).to_string());
+        json!({"indices": indices, "value": rounded[number].to_f64(), "exact": exact})
+    };
+    triples(size).enumerate().map(entry).collect()
+}
+
+fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<Value, Error> {
+    class.check_size()?;
+    let refuse = |reason: &str| class.refuse(reason);
+    let step = class.step::<Fixed>();
+    let matrices = step.matrices();
     let mut value = json!({
         "format_version": 1,
         "class": class.to_string(),
-        "control_points": matrices[0].len(),
+        "control_points": step.program.inputs,
         "children": matrices.iter().map(|matrix| floats(matrix)).collect::<Vec<_>>(),
-        "eigenvalues": eigenvalues.collect::<Vec<_>>(),
-        "v": floats(&structure.vectors),
-        "j": floats(&structure.block_diagonal()),
-        "v_inverse": floats(&structure.inverse),
     });
-    let surface = if let AnyClass::Surface(class) = *class { Some(class) } else { None };
-    let low = surface.is_none_or(|class| usize::from(class.sector.faces) <= EXACT_VALENCE);
-    if low || surface.is_some_and(|class| class.has_rational_weights()) {
-        value["children_exact"] =
-            children(&class.step::<Exact>()).iter().map(|matrix| map(matrix, Exact::to_string)).collect();
+    let surface = if let AnyClass::Surface(class) = class { Some((class, Graph::of(class))) } else { None };
+    match &surface {
+        Some((own, graph)) if class.is_linked() => {
+            value["child_classes"] = graph.children(own).map(|child| AnyClass::Surface(child).to_string()).into();
+        }
+        _ => describe_modes(&Eigenstructure::new(&matrices[0]).map_err(refuse)?, &mut value),
     }
-    if let Some(class) = surface {
-        let exact = low.then(|| forms.get(class, progress)).transpose()?;
-        let rounded = exact
-            .as_ref()
-            .map_or_else(|| by_doubling(class, &matrices), |form| Ok(form.approximate()))
-            .map_err(refuse)?;
-        let entry = |(number, indices): (usize, [usize; 3])| {
-            let exact = exact
-                .as_ref()
-                .map(|form| Exact::new(form.numerators[number].clone(), form.denominator.clone()).to_string());
-            json!({"indices": indices, "value": rounded[number].to_f64(), "exact": exact})
-        };
-        value["form"] = triples(matrices[0].len()).enumerate().map(entry).collect();
+
+    let is_low = surface.as_ref().is_none_or(|(class, _)| usize::from(class.sector().faces) <= EXACT_VALENCE);
+    let is_rational = matches!(&surface, Some((SurfaceClass::Ringed(class), _)) if class.has_rational_weights());
+    if class.gains_from_table() && (is_low || is_rational) {
+        let matrices = class.step::<Exact>().matrices();
+        value["children_exact"] = matrices.iter().map(|matrix| map(matrix, Exact::to_string)).collect();
+    }
+    if let Some((own, graph)) = surface.filter(|_| class.gains_from_table()) {
+        let exact = (is_low && !class.is_linked()).then(|| forms.get(own, progress)).transpose()?;
+        let rounded = exact.as_ref().map_or_else(|| rounded_form(&graph, own), |form| Ok(form.approximate()));
+        value["form"] = describe_form(step.program.inputs, &rounded.map_err(refuse)?, exact.as_ref());
     }
     Ok(value)
 }
@@ -78,6 +92,9 @@ fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<V
 /// | `eigenvalues` | The distinct ones, one of each conjugate pair |
 /// | `v`, `j`, `v_inverse` | `S = V J V⁻¹`, with `J` real and block-diagonal up to the order of the modes |
 /// | `form` | `Ŷ_ijk` for `i < j < k`: the patch's volume is `Σ Ŷ_ijk det(p_i, p_j, p_k)` |
+///
+/// A Butterfly class, or one at a quad/triangle seam, has `child_classes` in place of the eigenstructure. Its form has no
+/// exact values, and beside a Butterfly boundary it has no form and no exact matrices.
 ///
 /// # Errors
 /// If there is no such class, or it is too large.
@@ -98,9 +115,18 @@ pub fn export_class(
     let class = Class { scheme, sector: Sector { kind, faces, position } };
     let fewest = if matches!(kind, Kind::Crease | Kind::Corner) { 1 } else { 2 };
     if faces < fewest || position >= faces || !scheme.takes_creases() && kind != Kind::Smooth {
-        return Err(AnyClass::Surface(class).refuse("there is no such class"));
+        return Err(AnyClass::Surface(class.into()).refuse("there is no such class"));
     }
-    let class = AnyClass::Surface(if class.is_regular() { Class::regular(scheme) } else { class });
+    let class = AnyClass::Surface(match scheme {
+        Scheme::Butterfly => SurfaceClass::Linked(LinkedClass::root(scheme, class.sector, Vec::new())),
+        Scheme::QuadTriangle => {
+            return Err(
+                AnyClass::Surface(class.into()).refuse("a valence does not tell its faces, so export a mesh's classes")
+            );
+        }
+        _ if class.is_regular() => Class::regular(scheme).into(),
+        _ => class.into(),
+    });
     Ok(describe(&class, forms, progress)?.to_string())
 }
 

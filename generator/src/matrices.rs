@@ -1,6 +1,6 @@
-//! A class's subdivision matrices, read off its refinement step.
+//! Dense matrices of any numbers.
 
-use limitform::internal::{Number, Step, form::Ring};
+use limitform::internal::form::Ring;
 
 /// By rows.
 pub type Matrix<R> = Vec<Vec<R>>;
@@ -26,24 +26,6 @@ pub fn transpose<R: Clone>(matrix: &[Vec<R>]) -> Matrix<R> {
 
 pub fn map<A, B>(matrix: &[Vec<A>], change: impl Fn(&A) -> B) -> Matrix<B> {
     matrix.iter().map(|row| row.iter().map(&change).collect()).collect()
-}
-
-/// Appends each row of a program to the values of its inputs.
-pub fn run<W: Ring>(program: &limitform::internal::Program<W>, values: &mut Matrix<W>) {
-    for point in program.inputs..program.point_count() {
-        let mut sum = vec![W::default(); values[0].len()];
-        for (source, weight) in program.terms(point) {
-            sum.iter_mut().zip(&values[source]).for_each(|(sum, value)| sum.accumulate(weight, value, false));
-        }
-        values.push(sum);
-    }
-}
-
-/// For each child, the matrix from the class's control points to the child's. The first is the square matrix `S`.
-pub fn children<W: Number + Ring>(step: &Step<W>) -> Vec<Matrix<W>> {
-    let mut rows = identity(step.program.inputs, &W::ratio(1, 1));
-    run(&step.program, &mut rows);
-    step.children.iter().map(|picks| picks.iter().map(|&pick| rows[pick as usize].clone()).collect()).collect()
 }
 
 /// Numbers the diagonal blocks of a square matrix's block-triangular form, and returns each index's block. A row has

@@ -32,6 +32,7 @@ pub fn pack_beyond(known: &Tables, mut classes: Vec<AnyClass>, progress: Progres
 }
 
 fn pack_of(mut classes: Vec<AnyClass>, progress: Progress<'_>) -> Vec<u8> {
+    classes.retain(AnyClass::gains_from_table);
     classes.sort();
     let derive = |(number, class): (usize, &AnyClass)| {
         progress(&format!("deriving table {} of {}: {class}", number + 1, classes.len()));

@@ -3,11 +3,13 @@
 use crate::class::AnyClass;
 use crate::eigen::Eigenstructure;
 use crate::error::{EXACT_VALENCE, Error};
-use crate::form::{ExactForm, by_doubling};
-use crate::matrices::{Matrix, children, map, product};
+use crate::form::{ExactForm, rounded_form};
+use crate::matrices::{Matrix, map, product};
 use crate::number::{Complex, Fixed};
-use limitform::internal::form::{Ring, STORED_SCALE, stored};
-use limitform::internal::{Class, Descent, Integers, Number, Reals, Record, Run, Sections, Step, Zoom, scratch_length};
+use limitform::internal::form::Ring;
+use limitform::internal::{
+    Descent, Graph, Integers, Reals, Record, Run, Sections, Step, SurfaceClass, Zoom, scratch_length,
+};
 
 /// The entries that symmetry makes zero must be, to this many bits.
 const VANISHING_BITS: u64 = 150;
@@ -32,47 +34,58 @@ impl AnyClass {
     /// Derives the class's table from the rules.
     pub fn derive(&self) -> Result<Derived, Error> {
         self.check_size()?;
-        let refuse = |reason: &str| self.refuse(reason);
-        let step = self.step::<Fixed>();
-        let matrices = children(&step);
-        let mut sections = match self.is_regular() {
-            true => Sections::new(step.program.inputs, &[]),
-            false => modal_sections(&step, &matrices, &Eigenstructure::new(&matrices[0]).map_err(refuse)?),
-        };
-
         let stepwise = self.stepwise();
-        sections.reals[Reals::Tangents as usize] =
-            stepwise.reals[Reals::Tangents as usize].iter().copied().map(Fixed::near).collect();
-        let form = match *self {
-            AnyClass::Surface(class) => add_form(class, &matrices, &mut sections).map_err(refuse)?,
+        let mut sections = self.sections_without_form(&stepwise)?;
+        let form = match self {
+            AnyClass::Surface(class) => add_form(class, &mut sections)?,
             AnyClass::Solid(_) => None,
         };
 
         let (integers, reals) = sections.join();
         let derived = Derived { integers, reals, form };
-        if !self.is_regular() {
-            verify(&derived, stepwise).map_err(|reason| refuse(&reason))?;
+        if !self.is_regular() && !self.is_linked() {
+            verify(&derived, stepwise).map_err(|reason| self.refuse(&reason))?;
         }
         Ok(derived)
+    }
+
+    fn sections_without_form(&self, stepwise: &Sections<f64>) -> Result<Sections<Fixed>, Error> {
+        let reals = stepwise.reals.each_ref().map(|section| section.iter().copied().map(Fixed::near).collect());
+        // A walk through a linked class takes one step at a time, and has no use for powers.
+        if self.is_linked() {
+            return Ok(Sections { size: stepwise.size, integers: stepwise.integers.clone(), reals });
+        }
+
+        let step = self.step::<Fixed>();
+        let matrices = step.matrices();
+        let mut sections = match self.is_regular() {
+            true => Sections::new(step.program.inputs, &[]),
+            false => modal_sections(
+                &step,
+                &matrices,
+                &Eigenstructure::new(&matrices[0]).map_err(|reason| self.refuse(reason))?,
+            ),
+        };
+        sections.reals[Reals::Tangents as usize].clone_from(&reals[Reals::Tangents as usize]);
+        Ok(sections)
     }
 }
 
 /// Adds a class's volume form to its record, and returns the exact one if that is short enough to solve for.
-fn add_form(
-    class: Class,
-    matrices: &[Matrix<Fixed>],
-    sections: &mut Sections<Fixed>,
-) -> Result<Option<ExactForm>, &'static str> {
-    let exact = (usize::from(class.sector.faces) <= EXACT_VALENCE).then(|| ExactForm::solve(class)).transpose()?;
-    let form = exact.as_ref().map_or_else(|| by_doubling(class, matrices), |form| Ok(form.approximate()))?;
-    let stored = stored(class, &form, |n| Fixed::ratio(n, 1));
-    if !stored.vanishing.iter().all(|entry| entry.is_below(VANISHING_BITS)) {
-        return Err("its form lacks its mirror symmetry");
+fn add_form(class: &SurfaceClass, sections: &mut Sections<Fixed>) -> Result<Option<ExactForm>, Error> {
+    let refuse = |reason: &str| AnyClass::Surface(class.clone()).refuse(reason);
+    let graph = Graph::of(class);
+    let is_short = matches!(class, SurfaceClass::Ringed(class) if usize::from(class.sector.faces) <= EXACT_VALENCE);
+    let exact = is_short.then(|| ExactForm::solve_all(class)).transpose()?;
+    let form =
+        exact.as_ref().map_or_else(|| rounded_form(&graph, class), |form| Ok(form.approximate())).map_err(refuse)?;
+
+    let vanishing = sections.set_form(graph.mirror(class), &form);
+    if vanishing.iter().all(|entry| entry.is_below(VANISHING_BITS)) {
+        Ok(exact)
+    } else {
+        Err(refuse("its form lacks its mirror symmetry"))
     }
-    sections.integers[Integers::FormBasis as usize] = stored.basis;
-    sections.reals[Reals::Form as usize] =
-        stored.entries.into_iter().map(|entry| entry * Fixed::ratio(1, STORED_SCALE)).collect();
-    Ok(exact)
 }
 
 fn verify(derived: &Derived, stepwise: Sections<f64>) -> Result<(), String> {

@@ -67,6 +67,33 @@ fn exact_volumes_survive_refinement_and_match_plain_refinement() {
 }
 
 #[test]
+fn exact_volumes_of_graphs_survive_refinement_and_match_the_tables() {
+    // A house: a pentagon, five quads and a roof of triangles.
+    let walls = (0..5).map(|i| vec![i, (i + 1) % 5, 5 + (i + 1) % 5, 5 + i]);
+    let roof = (0..5).map(|i| vec![5 + i, 5 + (i + 1) % 5, 10]);
+    let mut house = Mesh::new(11, walls.chain(roof).chain([vec![4, 3, 2, 1, 0]])).unwrap();
+    let smooth_house = house.clone();
+    house.set_crease(0, 5, 10.0).unwrap();
+    house.set_crease(5, 6, 1.5).unwrap();
+
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [
+        (Scheme::QuadTriangle, smooth_house, bipyramid(9).1),
+        (Scheme::QuadTriangle, house, bipyramid(9).1),
+        (Scheme::Butterfly, bipyramid(3).0, bipyramid(3).1),
+    ];
+    for (scheme, mesh, points) in cases {
+        let (fine, fine_points) = exact_refine(&mesh, scheme, &points).unwrap();
+        let [before, after] = [(&mesh, &points), (&fine, &fine_points)].map(|(mesh, points)| {
+            exact_volume(mesh, scheme, points, &Forms::in_folder(folder.path()), &|_| {}).unwrap()
+        });
+        assert_eq!(before, after, "{scheme:?}");
+        let rounded = Topology::new(&mesh, scheme).unwrap().volume(&floats(&points)).unwrap();
+        assert!((before.to_f64() - rounded).abs() < 1e-15, "{scheme:?}: {} against {rounded}", before.to_f64());
+    }
+}
+
+#[test]
 fn valence_thirteen_is_refused_by_name() {
     let (mesh, points) = bipyramid(13);
     let error = exact_volume(&mesh, Scheme::Loop, &points, &Forms::without_cache(), &|_| {}).unwrap_err();

@@ -10,6 +10,11 @@ pub mod limits {
     pub const VALENCE: usize = 4096;
     /// Cells around one vertex of a solid.
     pub const LINK_CELLS: usize = 512;
+    /// The degree of a monomial whose integral is asked for.
+    pub const MOMENT_DEGREE: usize = 8;
+    /// The least relative tolerance of an area, and that of a centroid and inertia, where a surface is not made of
+    /// polynomials: all over a Butterfly surface, and along the seams of a quad/triangle one.
+    pub const LINKED_TOLERANCE: f64 = 1e-7;
     /// Bytes of control indices and stencils in a prepared topology.
     pub const PREPARED_BYTES: u64 = 8 << 30;
 }
@@ -25,7 +30,7 @@ pub enum Error {
     VertexOutOfRange { element: &'static str, index: usize, vertex: usize, vertices: usize },
     /// A face has fewer than three vertices, has one twice in a row, or turns straight back along an edge.
     DegenerateFace { face: usize },
-    /// Loop's scheme was given a face with this many `sides`.
+    /// Loop's scheme or Butterfly was given a face with this many `sides`.
     NotATriangle { face: usize, sides: usize },
     /// Two faces run along their common edge in the same direction.
     InconsistentWinding { faces: [usize; 2] },
@@ -71,6 +76,8 @@ pub enum Error {
     Unresolved { face: usize },
     /// Every face is a hole, so the surface is nowhere.
     OnlyHoles,
+    /// The Butterfly scheme has no rule for the crease or corner at this vertex.
+    SharpButterfly { vertex: usize },
     /// A fault of this library, and not of its input.
     Internal,
 }
@@ -111,7 +118,7 @@ impl fmt::Display for Error {
                 write!(f, "face {face} has fewer than three vertices, or repeats a vertex within two steps")
             }
             Error::NotATriangle { face, sides } => {
-                write!(f, "Loop's scheme needs triangles, but face {face} has {sides} sides")
+                write!(f, "Loop's scheme needs triangles, but face {face} has {sides} sides (Butterfly needs them too)")
             }
             Error::InconsistentWinding { faces: [a, b] } => {
                 write!(f, "faces {a} and {b} are wound in opposite senses; Mesh::orient mends this")
@@ -122,6 +129,9 @@ impl fmt::Display for Error {
             Error::BadSharpness { vertex } => write!(f, "a sharpness at vertex {vertex} is negative or not a number"),
             Error::SharpDooSabin { vertex } => {
                 write!(f, "Doo-Sabin has no rule for the crease, corner or non-manifold edge at vertex {vertex}")
+            }
+            Error::SharpButterfly { vertex } => {
+                write!(f, "the Butterfly scheme has no rule for the crease or corner at vertex {vertex}")
             }
             Error::Open { edge: [a, b] } => {
                 write!(

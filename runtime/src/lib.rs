@@ -28,7 +28,7 @@
 //! | `alloc` | everything else in the table above |
 //! | `std` (default) | vector instructions, chosen at run time |
 //! | `parallel` | preparing, measuring, tessellating and batches on rayon's threads |
-//! | `catmull-clark`, `loop`, `doo-sabin` (default), `solids` | tables, which make evaluation constant time at any depth |
+//! | `catmull-clark`, `loop`, `doo-sabin`, `butterfly`, `quad-triangle` (default), `solids` | tables, which make evaluation constant time at any depth, and volumes quick |
 //! | `serde` | `Serialize` and `Deserialize` for meshes, locations and results |
 //! | `mint` | conversions to and from `mint`'s points and matrices |
 #![no_std]
@@ -79,6 +79,7 @@ pub use eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJ
 pub use eval::solid::shape::Rule;
 pub use eval::surface::curvature::Curvature;
 pub use eval::surface::mass::{MassProperties, PrincipalAxes};
+pub use eval::surface::moments::Moments;
 pub use eval::surface::sample::{Jet, Location, Sample, SecondJet};
 pub use math::real::Real;
 pub use scheme::Scheme;
@@ -118,6 +119,9 @@ pub mod internal {
     pub use crate::eval::descent::Descent;
     pub use crate::eval::skyline::Run;
     pub use crate::eval::solid::shape::Shape;
+    pub use crate::eval::surface::cells::CELL_ROOMS;
+    pub use crate::eval::surface::links::{Links, Role};
+    pub use crate::eval::surface::walk::WALK_ROOMS;
     pub use crate::eval::tree::NodeId;
     pub use crate::eval::zoom::Zoom;
     #[cfg(feature = "std")]
@@ -134,10 +138,16 @@ pub mod internal {
     pub use crate::prepare::solid::link::Link;
     pub use crate::prepare::solid::plan::SolidPlan;
     pub use crate::prepare::surface::class::Class;
+    pub use crate::prepare::surface::corner::lattice;
     pub use crate::prepare::surface::form;
-    pub use crate::prepare::surface::plan::{Group, Plan};
+    pub use crate::prepare::surface::graph::Graph;
+    pub use crate::prepare::surface::iteration::iterated_forms;
+    pub use crate::prepare::surface::linked::{LinkedClass, SurfaceClass};
+    pub use crate::prepare::surface::numbering::{Group, links_of};
+    pub use crate::prepare::surface::plan::Plan;
     pub use crate::prepare::tables::Table;
     pub use crate::prepare::values::centre;
+    pub use crate::scheme::base::domain::Domain;
     pub use crate::scheme::base::sector::{Kind, Sector};
     pub use crate::scheme::base::spline::cubic_basis;
     pub use limitform_tables::{Integers, Reals, Record};

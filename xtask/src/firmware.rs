@@ -121,8 +121,8 @@ type HostJet = ([f64; 4], Vec<[f64; 4]>, bool);
 
 /// The model in f64, by the table-free path.
 enum Host {
-    Surface(Surface<f64, 4>),
-    Solid(Solid<f64, 4>),
+    Surface(Box<Surface<f64, 4>>),
+    Solid(Box<Solid<f64, 4>>),
 }
 
 impl Host {
@@ -147,8 +147,8 @@ fn measure(path: &Path) -> Result<Value> {
     let field = model.fields.first().map(|field| field.values.clone()).unwrap_or(vec![0.0; model.points.len()]);
     let values: Vec<[f64; 4]> = model.points.iter().zip(&field).map(|(&[x, y, z], &field)| [x, y, z, field]).collect();
     let (host, boundary) = match &model.shape {
-        Shape::Surface(mesh) => (Host::Surface(Surface::new(mesh, Scheme::CatmullClark, &values)?), mesh.clone()),
-        Shape::Solid(mesh) => (Host::Solid(Solid::new(mesh, Rule::Layered, &values)?), mesh.boundary(&model.points)?),
+        Shape::Surface(mesh) => (Host::Surface(Surface::new(mesh, Scheme::CatmullClark, &values)?.into()), mesh.clone()),
+        Shape::Solid(mesh) => (Host::Solid(Solid::new(mesh, Rule::Layered, &values)?.into()), mesh.boundary(&model.points)?),
     };
     let span = |channel: usize| {
         values.iter().map(|value| value[channel]).fold(f64::MIN, f64::max)

@@ -23,10 +23,9 @@ pub fn check_features() -> Result<()> {
         .lines()
         .find(|line| ["nalgebra", "faer", "ndarray", "num-", "simba"].iter().any(|name| line.starts_with(name)));
     ensure!(heavy.is_none(), "the runtime depends on {heavy:?}");
-    // The layers form a chain, and the table features touch only the tables crate.
-    let families = ["catmull-clark", "loop", "doo-sabin", "solids"];
-    let subsets =
-        (0..16).map(|bits| (0..4).filter(|i| bits >> i & 1 == 1).map(|i| families[i]).collect::<Vec<_>>().join(","));
+    // The layers form a chain, and the table features touch only the tables crate, each in a line of its own.
+    let families = ["catmull-clark", "loop", "doo-sabin", "butterfly", "quad-triangle", "solids"];
+    let subsets = [String::new(), families.join(",")].into_iter().chain(families.map(str::to_owned));
     let layers = ["alloc", "std", "parallel"]
         .into_iter()
         .flat_map(|layer| [layer.to_owned(), format!("{layer},{}", families.join(","))]);

@@ -36,13 +36,15 @@ pub fn sample_locations(surface: &Surface<f64, 3>) -> Vec<Location<f64>> {
     /// Enough to find the range of the colours and the outline.
     const MOST_FACES: usize = 20_000;
     let topology = surface.topology();
-    let inner = if topology.scheme().has_triangular_domains() { 0.3 } else { 0.6 };
     let visible = || (0..topology.face_count()).filter(|&face| !topology.is_hole(face));
     let faces = visible().step_by(visible().count().div_ceil(MOST_FACES));
     let domains =
         faces.flat_map(|face| (0..topology.domain_count(face)).map(move |corner| (face as u32, corner as u32)));
-    let points = [[inner, inner], [0.0, 0.0], [0.5, 0.0], [1.0, 0.0], [0.0, 0.5], [0.0, 1.0], [0.5, 0.5]];
-    domains.flat_map(|(face, corner)| points.map(|[u, v]| Location::in_corner(face, corner, u, v))).collect()
+    let points = |face: u32| {
+        let inner = if topology.has_triangular_domain(face as usize) { 0.3 } else { 0.6 };
+        [[inner, inner], [0.0, 0.0], [0.5, 0.0], [1.0, 0.0], [0.0, 0.5], [0.0, 1.0], [0.5, 0.5]]
+    };
+    domains.flat_map(|(face, corner)| points(face).map(|[u, v]| Location::in_corner(face, corner, u, v))).collect()
 }
 
 /// Interpolates between evenly spaced colours, given in linear light.
@@ -61,6 +63,9 @@ impl Colouring {
             )),
             None => None,
         };
+        if matches!(quantity, Quantity::Curvature | Quantity::Gaussian) {
+            input.warn_of_no_curvature();
+        }
         let mut colouring =
             Colouring { quantity, surface: input.surface(mesh, &input.model.points)?, field, range: [0.0; 2] };
         let mut values = sample_locations(&colouring.surface)

@@ -12,14 +12,16 @@ mod tests;
 use crate::class::AnyClass;
 use crate::emit::source;
 use crate::error::{Error, Progress};
-use limitform::internal::{BakedTrees, Integers, Plan, Program, Record, Shape, SolidPlan, centre, scratch_length};
+use limitform::internal::{
+    BakedTrees, CELL_ROOMS, Integers, Links, Plan, Program, Record, Shape, SolidPlan, Table, WALK_ROOMS, centre,
+    links_of, scratch_length,
+};
 use limitform::{Mesh, Rule, Scheme, SolidMesh};
 use nets::Listing;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use records::Records;
 
-const HEADER: &str = "A model baked by limitform, in format version 2. Do not edit.";
 /// A measure reads a patch as a whole polynomial, however few control points it has.
 const POLYNOMIAL_TERMS: usize = 16;
 /// Control values must leave the room for growth that the runtime asks for.
@@ -114,6 +116,8 @@ struct Parts {
     /// The type's constructor, and its first argument.
     constructor: [TokenStream; 2],
     least_scratch: usize,
+    /// One for each class, if the scheme has a graph.
+    links: Vec<Links>,
 }
 
 fn used_by<'a>(vertices: usize, elements: impl Iterator<Item = &'a [u32]>) -> Vec<bool> {
@@ -129,7 +133,22 @@ fn rows(columns: &[Vec<f64>], precision: Precision) -> Vec<TokenStream> {
     (0..columns[0].len()).map(|row| precision.array(columns.iter().map(|column| column[row]))).collect()
 }
 
+fn links_source(Links { domain, role, children, room }: &Links) -> TokenStream {
+    let [domain, role] = [format!("{domain:?}"), format!("{role:?}")].map(|name| quote::format_ident!("{name}"));
+    let (children, room) = (integers(&children.map(|class| class.0)), Literal::u32_unsuffixed(*room));
+    quote!(::limitform::baked::v3::links(::limitform::baked::v3::Domain::#domain, ::limitform::baked::v3::Role::#role, #children, #room))
+}
+
 impl Parts {
+    /// A model is baked in the earliest version of the format that can hold it.
+    fn version(&self) -> u32 {
+        if self.links.is_empty() { 2 } else { 3 }
+    }
+
+    fn header(&self) -> String {
+        format!("A model baked by limitform, in format version {}. Do not edit.", self.version())
+    }
+
     /// The source of the records, the working memory that the largest takes, and whether any is table-free.
     fn records(&self, precision: Precision) -> (TokenStream, usize, bool) {
         let mut sources = Vec::new();
@@ -193,10 +212,17 @@ impl Parts {
         let [count, scratch, inputs, length] =
             [controls.len(), scratch, program.inputs, program.point_count()].map(Literal::usize_unsuffixed);
         let names = ["x", "y", "z"].into_iter().chain(channels.fields.iter().map(|field| field.0.as_str()));
+        let mut model =
+            quote!(::limitform::baked::v2::#constructor(#arguments, #trees, #records, #origin, &[#(#values),*]));
+        if !self.links.is_empty() {
+            let links = self.links.iter().map(links_source);
+            model = quote!(::limitform::baked::v3::linked(#model, &[#(#links),*]));
+        }
+        let version = Literal::u32_unsuffixed(self.version());
         let allow = quote!(#[allow(dead_code, clippy::all, clippy::pedantic)]);
         Ok(quote! {
             /// The version of the baked format.
-            #allow pub const FORMAT_VERSION: u32 = 2;
+            #allow pub const FORMAT_VERSION: u32 = #version;
             /// The name of each channel.
             #allow pub const CHANNELS: [&str; #count] = [#(#names),*];
             /// The length of the buffer that `MODEL.with_values` needs.
@@ -204,8 +230,7 @@ impl Parts {
             /// The type of `MODEL`, and of what `MODEL.with_values` returns.
             #allow pub type Model<'a> = ::limitform::baked::#name<'a, #real, #count, #index, #scratch, #table_free #parameters>;
             /// The model, ready to evaluate.
-            #allow pub static MODEL: Model<'static> =
-                ::limitform::baked::v2::#constructor(#arguments, #trees, #records, #origin, &[#(#values),*]);
+            #allow pub static MODEL: Model<'static> = #model;
             /// What `MODEL.with_values` needs to take new control values.
             #allow pub static STENCILS: ::limitform::baked::Stencils<'static, #real, #index> =
                 ::limitform::baked::v2::stencils(#inputs, &#ends, &#points, &#weights);
@@ -234,10 +259,23 @@ fn list(listing: &Listing, controls: &[u32], program: &mut Program<f64>) -> Vec<
     }
 }
 
+/// The links of each class, if the scheme needs them.
+fn graph_of(plan: &Plan<f64>, records: &Records) -> Vec<Links> {
+    if plan.groups.iter().all(|group| group.class.scheme() == plan.groups[0].class.scheme()) {
+        return Vec::new();
+    }
+    let tables: Vec<Table<f64>> =
+        records.classes.iter().map(|(sections, _)| Table::rounded(sections.clone())).collect();
+    links_of(&plan.groups, &tables.iter().map(Table::record).collect::<Vec<_>>())
+}
+
 fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<Parts, Error> {
     let plan = Plan::<f64>::new(mesh, scheme)?;
     let number = Literal::u8_unsuffixed(plan.scheme as u8);
     let records = Records::new(&AnyClass::of_surface(&plan), None, plan.open.is_none(), progress)?;
+    let links = graph_of(&plan, &records);
+    let rooms = |links: &Links| links.room as usize * if links.role.is_linked() { CELL_ROOMS } else { WALK_ROOMS };
+
     let mut program = plan.program.clone();
     Ok(Parts {
         trees: plan.baked_trees(&mut |class, controls| list(&records.classes[class].1, controls, &mut program))?,
@@ -246,7 +284,8 @@ fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<
         used: used_by(mesh.vertex_count(), mesh.faces()),
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
-        least_scratch: POLYNOMIAL_TERMS,
+        least_scratch: links.iter().map(rooms).fold(POLYNOMIAL_TERMS, usize::max),
+        links,
     })
 }
 
@@ -268,6 +307,7 @@ fn solid_parts(mesh: &SolidMesh, plan: &SolidPlan, progress: Progress<'_>) -> Re
         kind: [quote!(BakedSolid), quote!()],
         constructor: [quote!(solid), quote!(&[#(#shapes),*])],
         least_scratch,
+        links: Vec::new(),
     })
 }
 
@@ -292,7 +332,8 @@ pub fn bake_surface(
     precision: Precision,
     progress: Progress<'_>,
 ) -> Result<String, Error> {
-    Ok(source(HEADER, surface_parts(mesh, scheme, progress)?.items(channels, precision)?))
+    let parts = surface_parts(mesh, scheme, progress)?;
+    Ok(source(&parts.header(), parts.items(channels, precision)?))
 }
 
 /// Rust source for a solid, like [`bake_surface`]. Its module `boundary` holds the boundary surface, on the same
@@ -307,11 +348,12 @@ pub fn bake_solid(
     precision: Precision,
     progress: Progress<'_>,
 ) -> Result<String, Error> {
-    let solid = solid_parts(mesh, &SolidPlan::new(mesh, rule)?, progress)?.items(channels, precision)?;
+    let parts = solid_parts(mesh, &SolidPlan::new(mesh, rule)?, progress)?;
+    let solid = parts.items(channels, precision)?;
     let boundary =
         surface_parts(&mesh.boundary(&channels.points)?, Scheme::CatmullClark, progress)?.items(channels, precision)?;
     Ok(source(
-        HEADER,
+        &parts.header(),
         quote! {
             #solid
             /// The solid's boundary surface.

@@ -7,7 +7,9 @@ use crate::error::{Error, Progress};
 use crate::pack::pack_beyond;
 use limitform::Tables;
 use limitform::internal::nets::PANEL;
-use limitform::internal::{Integers, Reals, Run, Sections, SolidClass, Table};
+use limitform::internal::{
+    Domain, Graph, Integers, Reals, Run, Sections, SolidClass, SurfaceClass, Table, iterated_forms,
+};
 
 pub struct Records {
     pub classes: Vec<(Sections<f64>, Listing)>,
@@ -23,22 +25,33 @@ impl Records {
         progress: Progress<'_>,
     ) -> Result<Records, Error> {
         let mut tables = Tables::shipped();
-        tables.add_pack(&pack_beyond(&tables, classes.to_vec(), progress))?;
+        let wanted = classes.iter().filter(|class| with_forms || !class.is_linked()).cloned().collect();
+        tables.add_pack(&pack_beyond(&tables, wanted, progress))?;
         let sections = |class: &AnyClass| {
             let table = tables.find(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise()));
             let mut sections = Sections::of(table.record());
             if !with_forms {
                 sections.integers[Integers::FormBasis as usize].clear();
                 sections.reals[Reals::Form as usize].clear();
+            } else if let AnyClass::Surface(own @ SurfaceClass::Linked(linked)) = class
+                && linked.is_even()
+                && sections.reals[Reals::Form as usize].is_empty()
+            {
+                // No series can stand in for it.
+                let graph = Graph::of(own);
+                let forms = iterated_forms(&graph, own, |above, below| above as f64 / below as f64);
+                sections.set_form(graph.mirror(own), &forms[own]);
             }
             sections
         };
         let sections: Vec<Sections<f64>> = classes.iter().map(sections).collect();
 
+        let has_triangles =
+            classes.iter().any(|class| matches!(class, AnyClass::Surface(class) if class.domain() == Domain::Triangle));
         let with_nets = |(place, sections): (usize, &Sections<f64>)| match classes[place] {
             ref class if class.is_regular() => Some((sections.clone(), Listing::AsPlanned)),
             _ if sections.reals[Reals::Eigenvalues as usize].is_empty() => None,
-            AnyClass::Surface(class) if class.is_cubic_b_spline() => {
+            AnyClass::Surface(SurfaceClass::Ringed(class)) if class.is_cubic_b_spline() && !has_triangles => {
                 let modal = Modal::of_surface(sections)?;
                 Some(if edges.is_some() { modal.into_section() } else { fold(modal, class.mirror().1) })
             }

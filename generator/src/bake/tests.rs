@@ -2,17 +2,17 @@
 
 use super::*;
 use fastrand::Rng;
-use limitform::baked::{BakedSolid, BakedSurface, v2};
-use limitform::{Location, Solid, SolidLocation, Surface};
+use limitform::baked::{BakedSolid, BakedSurface, v2, v3};
+use limitform::{Location, Moments, Solid, SolidLocation, Surface};
 
-const SCRATCH: usize = 1000;
+const SCRATCH: usize = 2500;
 const CUBE: [[u32; 4]; 6] = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
 
 /// Calls `check` with what the source would hand to a constructor.
-fn with_data(
+fn with_data<const S: u8>(
     parts: &Parts,
     points: &[[f64; 3]],
-    check: impl FnOnce(v2::Trees<'_, u32>, v2::Records<'_, f64, SCRATCH, true>, &[[f64; 3]]),
+    check: impl FnOnce(v2::Trees<'_, u32>, v2::Records<'_, f64, SCRATCH, true, S>, &[[f64; 3]]),
 ) {
     let joined: Vec<_> = parts.records.classes.iter().map(|(sections, _)| sections.clone().join()).collect();
     let records: Vec<Record<'_, f64>> = joined.iter().map(|(integers, reals)| Record { integers, reals }).collect();
@@ -46,10 +46,13 @@ fn check_surface<const S: u8>(mesh: &Mesh, scheme: Scheme, random: &mut Rng) -> 
     let surface = Surface::new(mesh, scheme, &points).unwrap();
     let parts = surface_parts(mesh, scheme, &|_| {}).unwrap();
     with_data(&parts, &points, |trees, records, values| {
-        let baked: BakedSurface<'_, _, 3, _, SCRATCH, true, S> = v2::surface(None, trees, records, [0.0; 3], values);
+        let baked: BakedSurface<'_, _, 3, _, SCRATCH, true, S> =
+            v3::linked(v2::surface(None, trees, records, [0.0; 3], values), &parts.links);
         for depth in [0, 1, 2, 5, 12, 60, 2000].repeat(40) {
             let face = random.usize(..baked.face_count());
-            let [u, v] = [(); 2].map(|()| parameter(random, depth) / if scheme == Scheme::Loop { 2.0 } else { 1.0 });
+            let [u, v] = [(); 2].map(|()| {
+                parameter(random, depth) / if surface.topology().has_triangular_domain(face) { 2.0 } else { 1.0 }
+            });
             let at = Location::in_corner(face as u32, random.u32(..baked.domain_count(face) as u32), u, v);
             let [found, expected] = [baked.second_jet(at).unwrap(), surface.second_jet(at).unwrap()];
             assert_close(&[found.position, baked.position(at).unwrap()], &[expected.position; 2], 1e-14, at);
@@ -67,7 +70,19 @@ fn check_surface<const S: u8>(mesh: &Mesh, scheme: Scheme, random: &mut Rng) -> 
                 1e-14,
                 (),
             );
-            assert_close(&found.inertia, &expected.inertia, 1e-9, ());
+            assert_close(&found.inertia, &expected.inertia, if parts.links.is_empty() { 1e-9 } else { 1e-6 }, ());
+
+            let Program { inputs, ends, points: sources, weights } = &parts.program;
+            let mut buffer = vec![[f64::NAN; 3]; values.len()];
+            let gradient = baked.volume_gradient(&v2::stencils(*inputs, ends, sources, weights), &mut buffer).unwrap();
+            assert_close(gradient, &surface.topology().volume_gradient(&points).unwrap(), 1e-12, ());
+
+            let moments =
+                |moments: Moments<f64>| moments.iter().map(|(_, value)| [value, 1.0, 0.0]).collect::<Vec<_>>();
+            match [baked.moments(4), surface.moments(4)] {
+                [Ok(found), Ok(expected)] => assert_close(&moments(found), &moments(expected), 1e-12, ()),
+                [found, expected] => assert_eq!(found, expected),
+            }
         }
     });
     parts
@@ -99,6 +114,21 @@ fn baked_surfaces_match_prepared_ones() {
     check_surface::<0>(&holed, Scheme::CatmullClark, random);
     assert!(!check_surface::<1>(&bipyramid(5), Scheme::Loop, random).records.have_nets);
     assert!(!check_surface::<2>(&bipyramid(5), Scheme::DooSabin, random).records.have_nets);
+}
+
+#[test]
+fn baked_graphs_match_prepared_ones() {
+    let random = &mut Rng::with_seed(1);
+    assert_eq!(check_surface::<4>(&bipyramid(3), Scheme::Butterfly, random).version(), 3);
+    check_surface::<4>(&Mesh::new(6, [[0, 1, 2], [0, 2, 3], [0, 3, 4], [4, 3, 5]]).unwrap(), Scheme::Butterfly, random);
+
+    let halves = [vec![0, 2, 3], vec![0, 3, 1]];
+    let mut cut = Mesh::new(8, CUBE[1..].iter().map(|quad| quad.to_vec()).chain(halves)).unwrap();
+    check_surface::<5>(&cut, Scheme::QuadTriangle, random);
+    cut.set_crease(0, 1, 10.0).unwrap();
+    cut.set_crease(4, 5, 1.5).unwrap();
+    check_surface::<5>(&cut, Scheme::QuadTriangle, random);
+    assert_eq!(check_surface::<1>(&bipyramid(4), Scheme::QuadTriangle, random).version(), 2);
 }
 
 #[test]

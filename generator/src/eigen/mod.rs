@@ -180,7 +180,7 @@ mod tests {
     /// The inverse of each eigenvalue that has a Jordan block.
     fn defective(cells: Vec<[u16; 3]>) -> Vec<f64> {
         let step = SolidClass::Vertex(Link::new(cells, Vec::new(), false), limitform::Rule::Layered).step();
-        let spaces = Eigenstructure::new(&crate::matrices::children(&step)[0]).unwrap().spaces;
+        let spaces = Eigenstructure::new(&step.matrices()[0]).unwrap().spaces;
         spaces
             .iter()
             .filter(|space| !space.real_entries(&space.nilpotent).is_empty())

@@ -4,15 +4,16 @@ mod store;
 
 pub use store::{Forms, write_forms};
 
+use crate::class::AnyClass;
 use crate::error::{EXACT_VALENCE, Error, Progress};
 use crate::form::add_determinants;
-use crate::matrices::{Matrix, map, run};
+use crate::matrices::{Matrix, map};
 use crate::number::{Cyclotomic, Exact};
 use limitform::internal::{Group, Id, NodeId, Plan, Program, form, refinement};
 use limitform::{Mesh, Scheme};
 use rayon::prelude::*;
 
-fn check(mesh: &Mesh, points: &[[Exact; 3]]) -> Result<(), Error> {
+fn check(mesh: &Mesh, plan: &Plan<f64>, points: &[[Exact; 3]]) -> Result<(), Error> {
     if points.len() != mesh.vertex_count() {
         return Err(limitform::Error::WrongLength {
             what: "points",
@@ -20,6 +21,9 @@ fn check(mesh: &Mesh, points: &[[Exact; 3]]) -> Result<(), Error> {
             found: points.len(),
         }
         .into());
+    }
+    if let Some(class) = AnyClass::of_surface(plan).into_iter().find(|class| !class.gains_from_table()) {
+        return Err(class.refuse("Butterfly's rule at a boundary or a non-manifold edge has no exact numbers"));
     }
     let mut valences = vec![0; points.len()];
     mesh.faces().flatten().for_each(|&vertex| valences[vertex as usize] += 1);
@@ -32,14 +36,14 @@ fn check(mesh: &Mesh, points: &[[Exact; 3]]) -> Result<(), Error> {
 /// The points followed by every row of a program.
 fn apply(program: &Program<Exact>, points: &[[Exact; 3]]) -> Matrix<Exact> {
     let mut values = points.iter().map(|point| point.to_vec()).collect();
-    run(program, &mut values);
+    program.append_rows(&mut values);
     values
 }
 
 /// The volume that a closed mesh's limit encloses, exactly. Sharpness values count as their 14-place decimals, also
 /// those that Chaikin creasing gives on later levels.
 ///
-/// It is rational for Catmull-Clark. Loop and Doo-Sabin bring in `cos(2π/n)` for the valences `n` that occur.
+/// It is rational for Catmull-Clark. Loop, Doo-Sabin, Butterfly and the triangles of quad/triangle bring in `cos(2π/n)` for the valences `n` that occur.
 ///
 /// # Errors
 /// If the scheme refuses the mesh, the mesh is open, the points do not match it, or a valence is past [`EXACT_VALENCE`].
@@ -50,10 +54,11 @@ pub fn exact_volume(
     forms: &Forms,
     progress: Progress<'_>,
 ) -> Result<Exact, Error> {
-    if let Some(edge) = Plan::<f64>::new(mesh, scheme)?.open {
+    let rounded = Plan::<f64>::new(mesh, scheme)?;
+    if let Some(edge) = rounded.open {
         return Err(limitform::Error::Open { edge }.into());
     }
-    check(mesh, points)?;
+    check(mesh, &rounded, points)?;
     let plan = Plan::<Exact>::new(mesh, scheme)?;
     let values = apply(&plan.program, points);
     let denominator = Exact::common_denominator(values.iter().flatten());
@@ -74,22 +79,28 @@ pub fn exact_volume(
                 sums.iter_mut().zip(others).for_each(|(sum, other)| sum.add(other));
                 sums
             });
-        Ok(forms.get(group.class, progress)?.contract(&determinants, &denominator.pow(3)))
+        Ok(forms.get(&group.class, progress)?.contract(&determinants, &denominator.pow(3)))
     };
-    let parts = plan.groups.par_iter().map(volume).collect::<Result<Vec<Exact>, Error>>()?;
+    let parts = plan
+        .groups
+        .par_iter()
+        .filter(|group| !group.patches.is_empty())
+        .map(volume)
+        .collect::<Result<Vec<Exact>, Error>>()?;
     Ok(parts.into_iter().fold(Exact::default(), |sum, part| sum + part))
 }
 
 /// One step of [`Mesh::refine`], with no rounding.
 ///
 /// # Errors
-/// As for [`exact_volume`], but only Doo-Sabin needs a closed mesh.
+/// As for [`exact_volume`], but only Doo-Sabin and Butterfly need a closed mesh.
 pub fn exact_refine(mesh: &Mesh, scheme: Scheme, points: &[[Exact; 3]]) -> Result<(Mesh, Vec<[Exact; 3]>), Error> {
-    // A scheme without creases has no boundary that a list of faces can hold.
-    if let Some(edge) = Plan::<f64>::new(mesh, scheme)?.open.filter(|_| !scheme.takes_creases()) {
+    // Doo-Sabin has no boundary that a list of faces can hold, and Butterfly none with exact weights.
+    let rounded = Plan::<f64>::new(mesh, scheme)?;
+    if let Some(edge) = rounded.open.filter(|_| !scheme.takes_creases()) {
         return Err(limitform::Error::Open { edge }.into());
     }
-    check(mesh, points)?;
+    check(mesh, &rounded, points)?;
     let refined = refinement::<Exact>(mesh, scheme, 1)?;
     let values = apply(&refined.program, points);
     Ok((

@@ -6,13 +6,14 @@ use crate::class::AnyClass;
 use crate::error::{Error, Progress};
 use crate::form::ExactForm;
 use crate::number::Cyclotomic;
-use limitform::internal::Class;
+use limitform::Scheme;
+use limitform::internal::SurfaceClass;
 use num_bigint::BigInt;
 use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 const MAGIC: &[u8; 8] = b"LIMITEXF";
 const VERSION: u32 = 1;
@@ -40,12 +41,20 @@ impl Stored {
     }
 }
 
-pub fn write_forms<'a>(forms: impl Iterator<Item = (Class, &'a ExactForm)>) -> Vec<u8> {
+/// The key of a class with rings, or of a linked root of up to 12 faces.
+fn short_key(class: &SurfaceClass) -> [u16; 4] {
+    const POSITION_BITS: u32 = 4;
+    let key = class.key();
+    let triangles = key.get(4).copied().unwrap_or(0);
+    [key[0], key[1], key[2], triangles << POSITION_BITS | key[3]]
+}
+
+pub fn write_forms<'a>(forms: impl Iterator<Item = (&'a SurfaceClass, &'a ExactForm)>) -> Vec<u8> {
     let terms = |numerator: &Cyclotomic| {
         numerator.terms().iter().map(|(monomial, c)| (*monomial, c.to_signed_bytes_le())).collect()
     };
-    let store = |(class, form): (Class, &ExactForm)| Stored {
-        key: class.key(),
+    let store = |(class, form): (&SurfaceClass, &ExactForm)| Stored {
+        key: short_key(class),
         denominator: form.denominator.to_signed_bytes_le(),
         numerators: form.numerators.iter().map(terms).collect(),
     };
@@ -62,8 +71,8 @@ fn read_forms(pack: &[u8]) -> Option<Vec<Stored>> {
         .map(|(forms, _)| forms)
 }
 
-fn find(forms: &[Stored], class: Class) -> Option<ExactForm> {
-    forms.iter().find(|stored| stored.key == class.key())?.form()
+fn find(forms: &[Stored], class: &SurfaceClass) -> Option<ExactForm> {
+    forms.iter().find(|stored| stored.key == short_key(class))?.form()
 }
 
 /// The source of exact volume forms. Common ones are shipped; the rest are solved on demand and cached.
@@ -92,30 +101,43 @@ impl Forms {
         Forms { cache: None }
     }
 
-    pub(crate) fn get(&self, class: Class, progress: Progress<'_>) -> Result<ExactForm, Error> {
+    pub(crate) fn get(&self, class: &SurfaceClass, progress: Progress<'_>) -> Result<ExactForm, Error> {
         static SHIPPED: LazyLock<Vec<Stored>> =
             LazyLock::new(|| read_forms(include_bytes!("../../forms.pack")).unwrap_or_default());
-        let named = AnyClass::Surface(class);
-        let solve = || ExactForm::solve(class).map_err(|reason| named.refuse(reason));
-        if class.is_regular() {
-            return solve();
+        /// Every other Butterfly class needs this one.
+        static REGULAR_BUTTERFLY: Mutex<Option<ExactForm>> = Mutex::new(None);
+
+        match class {
+            SurfaceClass::Ringed(_) if !class.is_regular() => {
+                find(&SHIPPED, class).map_or_else(|| self.cached(class, progress), Ok)
+            }
+            SurfaceClass::Linked(linked) if linked.path.is_empty() && !linked.is_even() => self.cached(class, progress),
+            SurfaceClass::Linked(linked) if linked.is_even() && linked.scheme == Scheme::Butterfly => {
+                let mut kept = REGULAR_BUTTERFLY.lock().unwrap_or_else(PoisonError::into_inner);
+                let form = kept.take().map_or_else(|| self.cached(class, progress), Ok)?;
+                Ok(kept.insert(form).clone())
+            }
+            // The rest take about as long to solve as to check.
+            _ => ExactForm::solve(class, &|child| self.get(child, progress)),
         }
-        if let Some(form) = find(&SHIPPED, class) {
-            return Ok(form);
-        }
-        let [scheme, kind, faces, position] = class.key();
+    }
+
+    /// From the cache, or else solved and put there.
+    fn cached(&self, class: &SurfaceClass, progress: Progress<'_>) -> Result<ExactForm, Error> {
+        let source = |child: &SurfaceClass| self.get(child, progress);
+        let [scheme, kind, faces, position] = short_key(class);
         let path = self
             .cache
             .as_ref()
             .map(|folder| folder.join(format!("form-v{VERSION}-{scheme}-{kind}-{faces}-{position}.pack")));
         if let Some((path, bytes)) = path.as_ref().and_then(|path| Some((path, std::fs::read(path).ok()?))) {
-            match read_forms(&bytes).and_then(|forms| find(&forms, class)).filter(|form| form.belongs_to(class)) {
-                Some(form) => return Ok(form),
-                None => progress(&format!("{} is damaged or foreign, so it is ignored", path.display())),
+            match read_forms(&bytes).and_then(|forms| find(&forms, class)) {
+                Some(form) if form.belongs_to(class, &source)? => return Ok(form),
+                _ => progress(&format!("{} is damaged or foreign, so it is ignored", path.display())),
             }
         }
-        progress(&format!("solving the exact form of: {named}"));
-        let form = solve()?;
+        progress(&format!("solving the exact form of: {}", AnyClass::Surface(class.clone())));
+        let form = ExactForm::solve(class, &source)?;
         if let Some(path) = path
             && let Err(error) = save(&path, &write_forms([(class, &form)].into_iter()))
         {

@@ -1,20 +1,27 @@
-//! Volume forms of irregular classes (Hakenberg, Reif, Schaefer and Warren, "Volume Enclosed by Subdivision Surfaces").
+//! Volume forms (Hakenberg, Reif, Schaefer and Warren, "Volume Enclosed by Subdivision Surfaces").
 //!
-//! A patch's volume is that of its children, so its form solves `Ŷ = b + Ŷ ∘ (S ∧ S ∧ S)`, where `b` is the regular
-//! form pulled back through the three regular children.
+//! A patch's volume is that of its children, so its form is `Ŷ = Σ Ŷ_child ∘ (S ∧ S ∧ S)`. The forms of the children that
+//! do not lead back to the class are found first, and the rest are solved for together.
 
+mod equation;
 mod lifting;
+mod rounded;
 
-use crate::matrices::{Matrix, blocks, children, map, product};
+pub use rounded::rounded_form;
+
+use crate::class::AnyClass;
+use crate::error::Error;
+use crate::matrices::{Matrix, map, product};
 use crate::number::{Cyclotomic, Exact, Fixed};
-use lifting::System;
-use limitform::internal::Class;
-use limitform::internal::form::{Ring, index, pull_back, regular, triples};
+use equation::{Equation, Unknowns};
+use limitform::internal::form::{Ring, index, pull_back, regular};
+use limitform::internal::{Graph, SurfaceClass, Table, lattice};
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+use num_integer::Integer;
+use std::collections::btree_map::{BTreeMap, Entry};
+
+/// Gives the form of a child.
+pub type Source<'a> = &'a dyn Fn(&SurfaceClass) -> Result<ExactForm, Error>;
 
 /// A volume form with no rounding.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,141 +49,146 @@ pub fn add_determinants(points: &[&[Cyclotomic]], sums: &mut [Cyclotomic]) {
     }
 }
 
-/// A class's matrices as integers, and their common denominator.
-fn integer_children(class: Class) -> (Vec<Matrix<Cyclotomic>>, BigInt) {
-    let matrices = children(&class.step::<Exact>());
-    let denominator = Exact::common_denominator(matrices.iter().flatten().flatten());
-    (matrices.iter().map(|matrix| map(matrix, |entry| entry.over(&denominator))).collect(), denominator)
+fn determinants(points: &Matrix<Cyclotomic>) -> Vec<Cyclotomic> {
+    let mut sums = vec![Cyclotomic::default(); index([0, 0, points.len()])];
+    add_determinants(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut sums);
+    sums
 }
 
-/// `b`: the regular form pulled back through each regular child.
-fn known_part<R: Ring>(regular: &[R], matrices: &[Matrix<R>], one: &R) -> Vec<R> {
-    let mut sum = pull_back(regular, &matrices[1]);
-    for matrix in &matrices[2..] {
-        sum.iter_mut().zip(pull_back(regular, matrix)).for_each(|(sum, part)| sum.accumulate(&part, one, false));
-    }
-    sum
-}
-
-/// The non-zero 3 × 3 minors of three rows, by the index of their columns.
-fn minors(rows: [&Vec<Cyclotomic>; 3]) -> BTreeMap<usize, Cyclotomic> {
-    let entries = rows.map(|row| row.iter().enumerate().filter(|(_, entry)| !entry.is_zero()).collect::<Vec<_>>());
-    let mut minors = BTreeMap::<usize, Cyclotomic>::new();
-    for (&(i, x), &(j, y)) in entries[0].iter().flat_map(|first| entries[1].iter().map(move |second| (first, second))) {
-        let pair = x.times(y);
-        for &(k, z) in entries[2].iter().filter(|&&(k, _)| i != j && j != k && k != i) {
-            let mut columns = [i, j, k];
-            columns.sort_unstable();
-            minors.entry(index(columns)).or_default().accumulate(&pair, z, (i > j) ^ (j > k) ^ (i > k));
+/// Each child of a class, and of those in turn.
+fn descendants(graph: &Graph, class: &SurfaceClass) -> Vec<SurfaceClass> {
+    let mut found = Vec::new();
+    let mut waiting = graph.children(class).to_vec();
+    while let Some(next) = waiting.pop() {
+        if !found.contains(&next) {
+            waiting.extend(graph.children(&next));
+            found.push(next);
         }
     }
-    minors
+    found
 }
 
-/// The solver keeps a sum of products of coefficients in 128 bits.
-const LARGEST_COEFFICIENT: i128 = 1 << 80;
-
-/// The unknowns of a form's equation. Each entry of the form has one for every monomial of its number field, so that an
-/// irrational weight becomes a small block of integers and one solver serves all schemes.
-struct Unknowns {
-    /// The points of each entry.
-    triples: Vec<[usize; 3]>,
-    monomials: Vec<u16>,
-    /// The entries, in the order that they are solved in.
-    order: Vec<usize>,
-    /// Each entry's first unknown.
-    first: Vec<usize>,
-    /// The unknowns that must be solved for together.
-    blocks: Vec<Range<usize>>,
+/// A class, and the others that it leads to and that lead back to it.
+struct Family {
+    graph: Graph,
+    members: Vec<SurfaceClass>,
+    /// For each member, each child's class and matrix.
+    children: Vec<Vec<(SurfaceClass, Matrix<Cyclotomic>)>>,
+    /// What the matrices have been multiplied by, to make them whole.
+    scale: BigInt,
 }
 
-impl Unknowns {
-    /// An entry depends only on entries whose points lie farther out, so those come first.
-    fn new(square: &Matrix<Cyclotomic>) -> Unknowns {
-        let triples: Vec<[usize; 3]> = triples(square.len()).collect();
-        let monomials = field_basis(square);
-        let block_of = blocks(square, Ring::is_zero);
-        let outwards = |&entry: &usize| {
-            let mut blocks = triples[entry].map(|point| block_of[point]);
-            blocks.sort_unstable();
-            Reverse((blocks.iter().sum::<usize>(), blocks))
-        };
-        let mut order: Vec<usize> = (0..triples.len()).collect();
-        order.sort_by_key(outwards);
+impl Family {
+    fn of(class: &SurfaceClass) -> Family {
+        let graph = Graph::of(class);
+        let leads_back = |other: &SurfaceClass| other != class && descendants(&graph, other).contains(class);
+        let others = descendants(&graph, class).into_iter().filter(leads_back);
+        let members: Vec<SurfaceClass> = [class.clone()].into_iter().chain(others).collect();
 
-        let mut first = vec![0; triples.len()];
-        for (rank, &entry) in order.iter().enumerate() {
-            first[entry] = rank * monomials.len();
-        }
-        let together = order.chunk_by(|a, b| outwards(a) == outwards(b));
-        let blocks =
-            together.map(|entries| first[entries[0]]..first[entries[0]] + entries.len() * monomials.len()).collect();
-        Unknowns { triples, monomials, order, first, blocks }
+        let matrices: Vec<_> = members.iter().map(|member| graph.step::<Exact>(member).matrices()).collect();
+        let scale = Exact::common_denominator(matrices.iter().flatten().flatten().flatten());
+        let with_classes = |(member, matrices): (&SurfaceClass, &Vec<Matrix<Exact>>)| {
+            let whole = matrices.iter().map(|matrix| map(matrix, |entry| entry.over(&scale)));
+            graph.children(member).into_iter().zip(whole).collect()
+        };
+        Family { children: members.iter().zip(&matrices).map(with_classes).collect(), graph, members, scale }
     }
 
-    fn place(&self, entry: usize, monomial: u16) -> usize {
-        self.first[entry] + self.monomials.partition_point(|&known| known < monomial)
-    }
-
-    /// `scale³ Ŷ - Ŷ ∘ (S ∧ S ∧ S) = b`, where `S` and `b` have been multiplied by `scale` and by its cube.
-    fn equation(
-        &self,
-        square: &Matrix<Cyclotomic>,
-        scale: &BigInt,
-        known: &[Cyclotomic],
-    ) -> Result<System, &'static str> {
-        let count = self.triples.len() * self.monomials.len();
-        let mut system = System {
-            rows: vec![Vec::new(); count],
-            blocks: self.blocks.clone(),
-            right: vec![BigInt::default(); count],
-        };
-        for &entry in &self.order {
-            let mut negated_column = minors(self.triples[entry].map(|row| &square[row]));
-            negated_column.entry(entry).or_default().add((-scale.pow(3)).into());
-            for &monomial in &self.monomials {
-                self.add_column(self.place(entry, monomial), monomial, &negated_column, &mut system)?;
-            }
-            for (monomial, coefficient) in known[entry].terms() {
-                system.right[self.place(entry, *monomial)] = coefficient.clone();
+    /// The forms of the children that are not members.
+    fn outside(&self, source: Source<'_>) -> Result<BTreeMap<SurfaceClass, ExactForm>, Error> {
+        let mut forms = BTreeMap::new();
+        for (child, _) in self.children.iter().flatten().filter(|(child, _)| !self.members.contains(child)) {
+            if let Entry::Vacant(place) = forms.entry(child.clone()) {
+                place.insert(source(child)?);
             }
         }
-        Ok(system)
+        Ok(forms)
     }
 
-    /// Adds the coefficients of the unknown that is one monomial of an entry.
-    fn add_column(
-        &self,
-        unknown: usize,
-        monomial: u16,
-        negated: &BTreeMap<usize, Cyclotomic>,
-        system: &mut System,
-    ) -> Result<(), &'static str> {
-        let factor = Cyclotomic::from_terms([(monomial, BigInt::from(-1))]);
-        for (&equation, weight) in negated {
-            for (power, coefficient) in weight.times(&factor).terms() {
-                let coefficient = coefficient
-                    .to_i128()
-                    .filter(|c| c.abs() < LARGEST_COEFFICIENT)
-                    .ok_or("its weights are too long")?;
-                system.rows[self.place(equation, *power)].push((unknown as u32, coefficient));
+    /// The members' equations, whose known parts have been multiplied by `denominator`.
+    fn equations(&self, outside: &BTreeMap<SurfaceClass, ExactForm>, denominator: &BigInt) -> Vec<Equation> {
+        let equation = |children: &Vec<(SurfaceClass, Matrix<Cyclotomic>)>| {
+            let size = children[0].1[0].len();
+            let mut equation =
+                Equation { size, children: Vec::new(), known: vec![Cyclotomic::default(); index([0, 0, size])] };
+            for (child, matrix) in children {
+                match self.members.iter().position(|member| member == child) {
+                    Some(place) => equation.children.push((place, matrix.clone())),
+                    None => {
+                        let form = &outside[child];
+                        let factor = Cyclotomic::from(denominator / &form.denominator);
+                        for (sum, part) in equation.known.iter_mut().zip(pull_back(&form.numerators, matrix)) {
+                            sum.accumulate(&part, &factor, false);
+                        }
+                    }
+                }
             }
-        }
-        Ok(())
+            equation
+        };
+        self.children.iter().map(equation).collect()
     }
 
-    /// The form's entries, from a value for each unknown.
-    fn entries(&self, solution: &[BigInt]) -> Vec<Cyclotomic> {
-        let entry = |&first: &usize| {
-            Cyclotomic::from_terms(self.monomials.iter().copied().zip(solution[first..].iter().cloned()))
+    /// Where all its children are members, a form's equation holds for any multiple of it. A flat patch decides which: this
+    /// gives the determinants of one at height 1, and the inverse of its volume.
+    fn calibration(&self) -> Option<(Vec<Cyclotomic>, BigInt)> {
+        /// The cone over a unit triangle.
+        const INVERSE_VOLUME: i32 = 6;
+        self.children.iter().flatten().all(|(child, _)| self.members.contains(child)).then(|| {
+            let step = Table::<f64>::rounded(self.graph.stepwise(&self.members[0]));
+            let whole = |[s, t]: [f64; 2]| [s, t, 1.0].map(|x| Cyclotomic::from(x.round() as i64)).to_vec();
+            (determinants(&lattice(&step.record(), [0, 1, 2]).into_iter().map(whole).collect()), INVERSE_VOLUME.into())
+        })
+    }
+
+    /// The form of each member.
+    fn solve(&self, outside: &BTreeMap<SurfaceClass, ExactForm>) -> Result<Vec<ExactForm>, &'static str> {
+        let (flat, inverse_volume) = self.calibration().unwrap_or((Vec::new(), 1.into()));
+        let known_denominator = outside.values().fold(inverse_volume, |common, form| common.lcm(&form.denominator));
+        let mut equations = self.equations(outside, &known_denominator);
+        if equations[0].children.is_empty() {
+            let numerators = equations.swap_remove(0).known;
+            return Ok(vec![ExactForm { numerators, denominator: known_denominator * self.scale.pow(3) }]);
+        }
+
+        // The flat patch's determinants combine the equations to nothing, so what is added to the first must hold alone.
+        if !flat.is_empty() {
+            equations[0].known[0].add(1.into());
+        }
+        let unknowns = Unknowns::new(&equations);
+        let system = unknowns.system(&equations, &self.scale, &flat)?;
+        let (solution, denominator) = system.solve().ok_or("its volume equation is singular")?;
+        let denominator = denominator * known_denominator;
+        let form = |numerators: Vec<Cyclotomic>| ExactForm { numerators, denominator: denominator.clone() };
+        Ok(unknowns.forms(&solution).into_iter().map(form).collect())
+    }
+
+    /// Whether a patch of each member, with random 64-bit coordinates, has exactly the volume of its children. Wrong forms
+    /// pass with a chance of about 1e-19.
+    fn accepts(&self, own: &[ExactForm], outside: &BTreeMap<SurfaceClass, ExactForm>) -> bool {
+        let mut random = fastrand::Rng::new();
+        let form_of = |class: &SurfaceClass| {
+            self.members.iter().position(|member| member == class).map_or(outside.get(class), |place| own.get(place))
         };
-        self.first.iter().map(entry).collect()
+        let is_kept = |(form, children): (&ExactForm, &Vec<(SurfaceClass, Matrix<Cyclotomic>)>)| {
+            let point = |_| (0..3).map(|_| random.i64(..).into()).collect();
+            let points: Matrix<Cyclotomic> = (0..children[0].1[0].len()).map(point).collect();
+            let part = |(child, matrix): &(SurfaceClass, Matrix<Cyclotomic>)| {
+                Some(form_of(child)?.contract(&determinants(&product(matrix, &points)), &self.scale.pow(3)))
+            };
+            let sum = children.iter().try_fold(Exact::default(), |sum, child| Some(sum + part(child)?));
+            form.numerators.len() == index([0, 0, points.len()])
+                && sum == Some(form.contract(&determinants(&points), &1.into()))
+        };
+        let is_calibrated = |(flat, inverse_volume): (Vec<Cyclotomic>, BigInt)| {
+            own[0].contract(&flat, &1.into()) == Exact::new(1.into(), inverse_volume)
+        };
+        own.iter().zip(&self.children).all(is_kept) && self.calibration().is_none_or(is_calibrated)
     }
 }
 
 impl ExactForm {
-    fn regular(class: Class) -> ExactForm {
-        let (numerators, denominator) = regular(class.scheme);
+    fn regular(class: &SurfaceClass) -> ExactForm {
+        let (numerators, denominator) = regular(class.scheme());
         ExactForm {
             numerators: numerators.into_iter().map(Cyclotomic::from).collect(),
             denominator: denominator.into(),
@@ -184,21 +196,24 @@ impl ExactForm {
     }
 
     /// Solves for a class's form, and verifies it.
-    pub fn solve(class: Class) -> Result<ExactForm, &'static str> {
-        let regular = ExactForm::regular(class);
+    pub fn solve(class: &SurfaceClass, source: Source<'_>) -> Result<ExactForm, Error> {
         if class.is_regular() {
-            return Ok(regular);
+            return Ok(ExactForm::regular(class));
         }
-        let (matrices, scale) = integer_children(class);
-        let known = known_part(&regular.numerators, &matrices, &1.into());
+        let refuse = |reason: &str| AnyClass::Surface(class.clone()).refuse(reason);
+        let family = Family::of(class);
+        let outside = family.outside(source)?;
+        let mut forms = family.solve(&outside).map_err(refuse)?;
+        if family.accepts(&forms, &outside) {
+            Ok(forms.swap_remove(0))
+        } else {
+            Err(refuse("its form changes under refinement"))
+        }
+    }
 
-        let unknowns = Unknowns::new(&matrices[0]);
-        let system = unknowns.equation(&matrices[0], &scale, &known)?;
-        let (solution, denominator) = system.solve().ok_or("its volume equation is singular")?;
-
-        let form =
-            ExactForm { numerators: unknowns.entries(&solution), denominator: denominator * regular.denominator };
-        if form.belongs_to(class) { Ok(form) } else { Err("its form changes under refinement") }
+    /// [`ExactForm::solve`], which solves for the children's forms too.
+    pub fn solve_all(class: &SurfaceClass) -> Result<ExactForm, Error> {
+        ExactForm::solve(class, &ExactForm::solve_all)
     }
 
     /// `Σ Ŷ_ijk determinants_ijk / scale`.
@@ -211,61 +226,15 @@ impl ExactForm {
         Exact::new(sum, &self.denominator * scale)
     }
 
-    /// Whether a patch with random 64-bit coordinates has exactly the volume of its children. A wrong form passes with
-    /// a chance of about 1e-19.
-    pub fn belongs_to(&self, class: Class) -> bool {
-        let regular = ExactForm::regular(class);
-        if class.is_regular() {
-            return *self == regular;
-        }
-        let ((matrices, scale), mut random) = (integer_children(class), fastrand::Rng::new());
-        let points: Matrix<Cyclotomic> =
-            matrices[0].iter().map(|_| (0..3).map(|_| random.i64(..).into()).collect()).collect();
-        let volume = |form: &ExactForm, points: &Matrix<Cyclotomic>, scale: &BigInt| {
-            let mut determinants = vec![Cyclotomic::default(); index([0, 0, points.len()])];
-            add_determinants(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut determinants);
-            form.contract(&determinants, scale)
-        };
-        let parts = matrices
-            .iter()
-            .enumerate()
-            .map(|(k, matrix)| volume(if k == 0 { self } else { &regular }, &product(matrix, &points), &scale.pow(3)));
-        self.numerators.len() == index([0, 0, points.len()])
-            && parts.fold(Exact::default(), |sum, part| sum + part) == volume(self, &points, &1.into())
+    /// Whether it satisfies the equation of an irregular class, which no other class leads back to.
+    pub fn belongs_to(&self, class: &SurfaceClass, source: Source<'_>) -> Result<bool, Error> {
+        let family = Family::of(class);
+        Ok(family.accepts(std::slice::from_ref(self), &family.outside(source)?))
     }
 
     pub fn approximate(&self) -> Vec<Fixed> {
         self.numerators.iter().map(|numerator| numerator.approximate(&self.denominator)).collect()
     }
-}
-
-/// The monomials that sums and products of a matrix's entries can have, in increasing order.
-fn field_basis(matrix: &[Vec<Cyclotomic>]) -> Vec<u16> {
-    let used: BTreeSet<u16> = matrix.iter().flatten().flat_map(Cyclotomic::terms).map(|term| term.0).collect();
-    let generators: BTreeSet<usize> = used.into_iter().flat_map(Cyclotomic::factors).map(|(n, _)| n).collect();
-    (0..Cyclotomic::MONOMIALS)
-        .filter(|&monomial| Cyclotomic::factors(monomial).all(|(n, _)| generators.contains(&n)))
-        .collect()
-}
-
-/// The form of an irregular class to about 50 digits, for valences whose exact form is too long. Each turn doubles
-/// the number of rings in the sum.
-pub fn by_doubling(class: Class, matrices: &[Matrix<Fixed>]) -> Result<Vec<Fixed>, &'static str> {
-    let (numerators, denominator) = regular(class.scheme);
-    let regular: Vec<Fixed> =
-        numerators.into_iter().map(|entry| Fixed::quotient(&entry.into(), &denominator.into())).collect();
-    let known = known_part(&regular, matrices, &Fixed::one());
-    let (mut form, mut power) = (known.clone(), matrices[0].clone());
-    for _ in 0..8 {
-        form = pull_back(&form, &power).iter().zip(&form).map(|(inner, outer)| inner + outer).collect();
-        power = product(&power, &power);
-    }
-    let holds = pull_back(&form, &matrices[0])
-        .iter()
-        .zip(&known)
-        .zip(&form)
-        .all(|((inner, known), entry)| (&(inner + known) - entry).is_below(160));
-    if holds { Ok(form) } else { Err("its form changes under refinement") }
 }
 
 #[cfg(test)]

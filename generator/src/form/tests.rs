@@ -2,12 +2,15 @@
 
 use super::*;
 use limitform::Scheme;
-use limitform::internal::Number;
+use limitform::internal::form::triples;
+use limitform::internal::{Class, LinkedClass, Number, Sector};
 
 /// Whether `printed` times `factor` is an entry of the class's form.
 fn has_entry(scheme: Scheme, valence: u16, printed: &str, factor: i32) -> bool {
-    let (form, wanted) =
-        (ExactForm::solve(Class::smooth(scheme, valence)).unwrap(), printed.parse::<Exact>().unwrap() * factor.into());
+    let (form, wanted) = (
+        ExactForm::solve_all(&Class::smooth(scheme, valence).into()).unwrap(),
+        printed.parse::<Exact>().unwrap() * factor.into(),
+    );
     let entries = form.numerators.iter().map(|numerator| Exact::new(numerator.clone(), form.denominator.clone()));
     entries.into_iter().any(|entry| entry == wanted || (&entry + &wanted).is_zero())
 }
@@ -49,7 +52,7 @@ fn check_integral_form(scheme: Scheme, basis: &[&[i64]], denominator: i64, print
     let n = basis.len();
     let integral = |[i, j, k]: [usize; 3]| line(i % n, j % n, k % n) * line(i / n, k / n, j / n);
     assert_eq!(integral(printed.0.map(|index| index - 1)).to_string(), printed.1);
-    let form = ExactForm::solve(Class::regular(scheme)).unwrap();
+    let form = ExactForm::solve_all(&Class::regular(scheme).into()).unwrap();
     for ([i, j, k], numerator) in triples(n * n).zip(form.numerators) {
         let sum = [[i, j, k], [j, k, i], [k, i, j]].map(|[a, b, c]| integral([a, b, c]) - integral([a, c, b]));
         assert_eq!(&(&sum[0] + &sum[1]) + &sum[2], Exact::new(numerator, form.denominator.clone()) * 3.into());
@@ -67,24 +70,37 @@ fn printed_integral_coefficients_alternate_to_the_regular_forms() {
 #[test]
 fn regular_forms_are_unchanged_by_refinement() {
     for class in [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin].map(Class::regular) {
-        let (form, (matrices, scale)) = (ExactForm::solve(class).unwrap(), integer_children(class));
-        let mut sum = known_part(&form.numerators, &matrices, &1.into());
-        sum.iter_mut().zip(pull_back(&form.numerators, &matrices[0])).for_each(|(sum, part)| sum.add(part));
-        assert_eq!(sum, form.numerators.iter().map(|entry| entry.scaled(&scale.pow(3))).collect::<Vec<_>>());
+        let class = SurfaceClass::from(class);
+        assert!(ExactForm::solve_all(&class).unwrap().belongs_to(&class, &ExactForm::solve_all).unwrap());
     }
 }
 
 #[test]
-fn doubling_agrees_with_the_exact_solution_at_an_irrational_valence() {
-    let class = Class::smooth(Scheme::Loop, 7);
-    let doubled = by_doubling(class, &children(&class.step())).unwrap();
-    assert!(ExactForm::solve(class).unwrap().approximate().iter().zip(&doubled).all(|(a, b)| (a - b).is_below(160)));
+fn rounded_forms_agree_with_the_exact_ones() {
+    let mixed = |triangles: &[bool]| {
+        SurfaceClass::Linked(LinkedClass::root(
+            Scheme::QuadTriangle,
+            Sector::smooth(triangles.len() as u16),
+            triangles.to_vec(),
+        ))
+    };
+    let classes = [
+        (Class::smooth(Scheme::Loop, 7).into(), 160),
+        (mixed(&[false, false, true, true, true]), 60),
+        (mixed(&[true, true, false, false, true]), 60),
+        (mixed(&[true, false, true, false]), 60),
+    ];
+    for (class, bits) in classes {
+        let (exact, rounded) =
+            (ExactForm::solve_all(&class).unwrap(), rounded_form(&Graph::of(&class), &class).unwrap());
+        assert!(exact.approximate().iter().zip(&rounded).all(|(a, b)| (a - b).is_below(bits)), "{class}");
+    }
 }
 
 #[test]
 fn a_form_with_one_wrong_entry_is_caught() {
-    let class = Class::smooth(Scheme::CatmullClark, 3);
-    let mut form = ExactForm::solve(class).unwrap();
+    let class = Class::smooth(Scheme::CatmullClark, 3).into();
+    let mut form = ExactForm::solve_all(&class).unwrap();
     form.numerators[100].add(1.into());
-    assert!(!form.belongs_to(class));
+    assert!(!form.belongs_to(&class, &ExactForm::solve_all).unwrap());
 }

@@ -12,6 +12,8 @@ mod surface;
 pub mod v1;
 #[doc(hidden)]
 pub mod v2;
+#[doc(hidden)]
+pub mod v3;
 
 pub use crate::eval::stencil::{Index, Stencils};
 pub use solid::BakedSolid;

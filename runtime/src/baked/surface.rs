@@ -5,7 +5,9 @@ use crate::error::Error;
 use crate::eval::sample::FromJet;
 use crate::eval::stencil::{Index, Stencils};
 use crate::eval::surface::curvature::Curvature;
+use crate::eval::surface::links::Links;
 use crate::eval::surface::mass::MassProperties;
+use crate::eval::surface::moments::Moments;
 use crate::eval::surface::sample::{Jet, Location, SecondJet};
 use crate::eval::surface::view::View;
 use crate::eval::tree::Quadtree;
@@ -15,19 +17,28 @@ use crate::scheme::Scheme;
 /// A baked surface. Its queries are those of `Surface`.
 #[derive(Clone, Copy, Debug)]
 pub struct BakedSurface<'a, T, const N: usize, I, const K: usize, const F: bool, const S: u8> {
-    pub(super) model: Model<'a, T, N, I, K, F>,
+    pub(super) model: Model<'a, T, N, I, K, F, S>,
     /// An edge that leaves it open.
     pub(super) open: Option<[usize; 2]>,
+    /// One for each record, if the scheme has a graph.
+    pub(super) links: &'a [Links],
 }
 
 impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const S: u8>
     BakedSurface<'a, T, N, I, K, F, S>
 {
     #[inline(always)]
-    fn view(&self) -> View<'_, T, N, I, Records<'a, T, K, F>> {
+    fn view(&self) -> View<'_, T, N, I, Records<'a, T, K, F, S>> {
         let scheme = const { Scheme::from_key(S).expect("the model was baked by a newer release") };
         let model = &self.model;
-        View { scheme, forest: model.forest(), classes: &model.records, origin: model.origin, values: model.values }
+        View {
+            scheme,
+            forest: model.forest(),
+            classes: &model.records,
+            links: self.links,
+            origin: model.origin,
+            values: model.values,
+        }
     }
 
     /// The same surface with other control values. `stencils` is the baked `STENCILS`, and `buffer` holds the baked
@@ -111,5 +122,33 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const
     pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
         Error::check_closed(self.open)?;
         self.view().mass_properties()
+    }
+
+    /// The integral of every monomial of the first three channels up to a degree, over the body.
+    ///
+    /// # Errors
+    /// As for `Surface::moments`.
+    pub fn moments(&self, degree: usize) -> Result<Moments<T>, Error> {
+        Error::check_closed(self.open)?;
+        self.view().moments(degree)
+    }
+
+    /// The derivative of the volume by each control point, as the front of `buffer`. That and `stencils` are as in
+    /// [`BakedSurface::with_values`].
+    ///
+    /// # Errors
+    /// As for [`BakedSurface::volume`], if the stencils or the length do not match the model, or if a valence is so high
+    /// that its class was baked with no table.
+    pub fn volume_gradient<'b>(
+        &self,
+        stencils: &Stencils<'_, T, I>,
+        buffer: &'b mut [[T; 3]],
+    ) -> Result<&'b [[T; 3]], Error> {
+        const NO_TABLE: Error =
+            Error::BadTables { reason: "a baked volume's gradient needs a table for every valence" };
+        Error::check_closed(self.open)?;
+        self.model.check_own(stencils)?;
+        self.view().volume_gradient(stencils, buffer, |_, _| Err(NO_TABLE))?;
+        buffer.get(..stencils.inputs).ok_or(Error::DAMAGED)
     }
 }

@@ -16,11 +16,11 @@ pub const fn stencils<'a, T, I>(inputs: usize, ends: &'a [I], points: &'a [I], w
 pub const fn surface<'a, T, const N: usize, I, const K: usize, const F: bool, const S: u8>(
     open: Option<[usize; 2]>,
     trees: Trees<'a, I>,
-    records: Records<'a, T, K, F>,
+    records: Records<'a, T, K, F, S>,
     origin: [T; N],
     values: &'a [[T; N]],
 ) -> BakedSurface<'a, T, N, I, K, F, S> {
-    BakedSurface { model: Model { trees, records, origin, values }, open }
+    BakedSurface { model: Model { trees, records, origin, values }, open, links: &[] }
 }
 
 pub const fn solid<'a, T, const N: usize, I, const K: usize, const F: bool>(

@@ -3,6 +3,7 @@
 use super::stencil::Stencils;
 use super::tree::ClassId;
 use crate::math::real::Real;
+use crate::scheme::base::domain::CHILDREN;
 use limitform_tables::{Integers, Reals, Record};
 
 /// The picks of a regular patch among its own control points.
@@ -14,6 +15,8 @@ pub trait Paths {
     const TABLE_FREE: bool = true;
     /// Whether any may have [nets](super::nets).
     const NETS: bool = true;
+    /// Whether they may form a graph.
+    const GRAPH: bool = true;
 }
 
 impl Paths for () {}
@@ -24,6 +27,7 @@ pub struct WithoutNets<P: ?Sized>(core::marker::PhantomData<P>);
 impl<P: Paths + ?Sized> Paths for WithoutNets<P> {
     const TABLE_FREE: bool = P::TABLE_FREE;
     const NETS: bool = false;
+    const GRAPH: bool = P::GRAPH;
 }
 
 /// The classes of a prepared model, and the working memory for them.
@@ -78,4 +82,14 @@ pub fn step<'a, T>(record: &Record<'a, T>) -> Stencils<'a, T, u32> {
 pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
     let starts = record.integer_section(Integers::Children);
     record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
+}
+
+/// After its children's picks, a linked class lists the rows that each child needs, and then those that all their corners do.
+pub const PARTIAL_STEPS: usize = CHILDREN + 1;
+pub const CORNER_ROWS: usize = CHILDREN;
+
+/// One of those lists, with each row given by its point.
+#[inline]
+pub fn needed_rows<'a, T>(record: &Record<'a, T>, part: usize) -> Option<&'a [u32]> {
+    picks(record, CHILDREN + part)
 }

@@ -1,6 +1,8 @@
 //! Stencil programs: each row defines a new point as a weighted sum of the points before it.
 
 use crate::error::Error;
+use crate::math::across::{Across, across, load_point};
+use crate::math::lanes::Lanes;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, sub};
 
@@ -69,6 +71,46 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
         Some(())
     }
 
+    /// The points and the weights of the row that defines a point.
+    #[inline(always)]
+    fn row(&self, point: usize) -> Option<(&[I], &[T])> {
+        let row = point.checked_sub(self.inputs)?;
+        let start = row.checked_sub(1).map_or(Some(0), |before| Some(self.ends.get(before)?.index()))?;
+        let terms = start..self.ends.get(row)?.index();
+        Some((self.points.get(terms.clone())?, self.weights.get(terms)?))
+    }
+
+    /// [`Stencils::run`] for just the rows of some points, in order.
+    pub(crate) fn run_some<const N: usize>(&self, rows: &[u32], values: &mut [[T; N]]) -> Option<()> {
+        for &row in rows {
+            let (points, weights) = self.row(row as usize)?;
+            let mut sum = [T::ZERO; N];
+            for (point, &weight) in points.iter().zip(weights) {
+                sum = add_scaled(sum, weight, *values.get(point.index())?);
+            }
+            *values.get_mut(row as usize)? = sum;
+        }
+        Some(())
+    }
+
+    /// Either of those, for the points of patches side by side.
+    pub(crate) fn run_across<const M: usize>(&self, rows: Option<&[u32]>, values: &mut [[T; M]]) -> Option<()> {
+        across::<T, _, M>(SideBySide { stencils: self, rows, values })
+    }
+
+    /// The transpose of [`Stencils::run`]: moves the weights on every row onto the inputs.
+    pub(crate) fn run_transposed<const D: usize>(&self, weights: &mut [[T; D]]) -> Option<()> {
+        for row in (self.inputs..self.len()).rev() {
+            let (points, shares) = self.row(row)?;
+            let weight = core::mem::replace(weights.get_mut(row)?, [T::ZERO; D]);
+            for (point, &share) in points.iter().zip(shares) {
+                let sum = weights.get_mut(point.index())?;
+                *sum = add_scaled(*sum, share, weight);
+            }
+        }
+        Some(())
+    }
+
     /// Refines `controls` into `values` as offsets from `origin`. Working near zero saves the digits of a model that
     /// is far from it. `values` is untouched if the controls are refused, and `fault` is the error for a bad row.
     pub(crate) fn refine<const N: usize>(
@@ -85,6 +127,34 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
             *value = sub(control, origin);
         }
         self.run(values).ok_or(fault)
+    }
+}
+
+struct SideBySide<'a, T, I, const M: usize> {
+    stencils: &'a Stencils<'a, T, I>,
+    rows: Option<&'a [u32]>,
+    values: &'a mut [[T; M]],
+}
+
+impl<T: Real, I: Index, const M: usize> Across<T> for SideBySide<'_, T, I, M> {
+    type Output = Option<()>;
+
+    #[inline(always)]
+    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Option<()> {
+        let SideBySide { stencils, rows, values } = self;
+        for place in 0..rows.map_or(stencils.ends.len(), <[u32]>::len) {
+            let row = rows.map_or(stencils.inputs + place, |rows| rows[place] as usize);
+            let (points, weights) = stencils.row(row)?;
+            let mut sum = [zero; 3];
+            for (point, &weight) in points.iter().zip(weights) {
+                let ([x, y, z], weight) = (load_point(zero, values.get(point.index())?), zero.splat(weight));
+                sum = [x.fma(weight, sum[0]), y.fma(weight, sum[1]), z.fma(weight, sum[2])];
+            }
+            for (lanes, sum) in values.get_mut(row)?.as_chunks_mut().0.iter_mut().zip(sum) {
+                *lanes = sum.store();
+            }
+        }
+        Some(())
     }
 }
 

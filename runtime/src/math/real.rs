@@ -13,6 +13,8 @@ impl Real for f64 {}
 
 /// The most points of a rule in [`Float::GAUSS`].
 const MOST_GAUSS_POINTS: usize = 10;
+/// The same for [`Float::long_gauss`]: enough for Loop's quartics in moments of degree 8.
+const MOST_LONG_POINTS: usize = 22;
 
 /// What the kernels need of a number. Nothing here takes an `f32` through `f64` arithmetic at run time, as long as
 /// [`Float::of`] is given constants.
@@ -41,6 +43,8 @@ pub trait Float:
     /// For each number of points, the node and weight of each point of the Gauss-Legendre rule on [0, 1].
     const GAUSS: &'static [[[Self; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1];
 
+    /// A rule as in [`Float::GAUSS`], from a longer table that only its own users link.
+    fn long_gauss(points: usize) -> Option<&'static [[Self; 2]]>;
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
     fn integer(value: i32) -> Self;
@@ -68,6 +72,24 @@ pub trait Float:
     fn shift(self, power: i32) -> Self {
         self * Self::exp2i(power / 2) * Self::exp2i(power - power / 2)
     }
+}
+
+/// The nodes and weights of each rule up to some number of points.
+macro_rules! gauss_rules {
+    ($real:ty, $most:expr) => {{
+        let mut rules = [[[0.0; 2]; $most]; $most + 1];
+        let mut count = 1;
+        while count <= $most {
+            let mut index = 0;
+            while index < count {
+                let (node, weight) = gauss::node(count, index);
+                rules[count][index] = [node as $real, weight as $real];
+                index += 1;
+            }
+            count += 1;
+        }
+        rules
+    }};
 }
 
 macro_rules! float {
@@ -98,21 +120,14 @@ macro_rules! float {
             const TWO: Self = 2.0;
             const EPSILON: Self = $real::EPSILON;
             const MAX: Self = $real::MAX;
-            const GAUSS: &'static [[[Self; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1] = &{
-                let mut rules = [[[0.0; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1];
-                let mut count = 1;
-                while count <= MOST_GAUSS_POINTS {
-                    let mut index = 0;
-                    while index < count {
-                        let (node, weight) = gauss::node(count, index);
-                        rules[count][index] = [node as $real, weight as $real];
-                        index += 1;
-                    }
-                    count += 1;
-                }
-                rules
-            };
+            const GAUSS: &'static [[[Self; 2]; MOST_GAUSS_POINTS]; MOST_GAUSS_POINTS + 1] =
+                &gauss_rules!($real, MOST_GAUSS_POINTS);
 
+            fn long_gauss(points: usize) -> Option<&'static [[Self; 2]]> {
+                static RULES: [[[$real; 2]; MOST_LONG_POINTS]; MOST_LONG_POINTS + 1] =
+                    gauss_rules!($real, MOST_LONG_POINTS);
+                RULES.get(points)?.get(..points)
+            }
             #[inline(always)]
             fn of(value: f64) -> Self {
                 value as $real

@@ -24,6 +24,13 @@ impl<T: Real> Sum<T> {
         self
     }
 
+    /// The nearest number to it, and what that leaves over.
+    pub fn parts(self) -> [T; 2] {
+        let mut whole = Sum { total: self.total, lost: T::ZERO };
+        whole.add(self.lost);
+        [whole.total, whole.lost]
+    }
+
     pub fn value(self) -> T {
         self.total + self.lost
     }

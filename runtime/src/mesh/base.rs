@@ -9,10 +9,11 @@ use super::sides::Sides;
 use crate::error::{Error, limits};
 use crate::math::id::Id;
 use crate::scheme::Scheme;
+use crate::scheme::base::domain::{Domain, Splitting};
 
 pub struct Base {
     pub level: Level,
-    /// The one that was asked for, unless the mesh is that of a linear channel.
+    /// The one that was asked for, or a simpler one that gives the same on this mesh.
     pub scheme: Scheme,
     /// An edge that leaves the cage open, whatever its holes.
     pub open: Option<[usize; 2]>,
@@ -20,20 +21,49 @@ pub struct Base {
 
 impl Base {
     pub fn new(mesh: &Mesh, scheme: Scheme) -> Result<Base, Error> {
-        let is_refused = |sides: usize| sides != 0 && !scheme.domain().can_split(sides);
+        let is_refused = |sides: usize| sides != 0 && !scheme.splitting().can_split(sides);
         if let Some((face, sides)) = mesh.faces().map(<[u32]>::len).enumerate().find(|face| is_refused(face.1)) {
             return Err(Error::NotATriangle { face, sides });
         }
 
         let (level, open) = mesh.level()?;
         if !scheme.traits().is_dual {
-            return Ok(Base { level, scheme: if mesh.options.linear { scheme.linear() } else { scheme }, open });
+            let scheme = simplest(mesh, scheme);
+            return match scheme.traits().is_interpolating.then(|| inner_feature(mesh, &level)).flatten() {
+                Some(vertex) => Err(Error::SharpButterfly { vertex: vertex as usize }),
+                None => Ok(Base { level, scheme, open }),
+            };
         }
         match sharp_vertex(mesh, &level) {
             Some(vertex) => Err(Error::SharpDooSabin { vertex: vertex as usize }),
             None => Ok(Base { level: dual::pad(level), scheme, open }),
         }
     }
+}
+
+/// The scheme with the least to do among those that give the same on a mesh.
+fn simplest(mesh: &Mesh, scheme: Scheme) -> Scheme {
+    let has_only = |domain: &Domain| mesh.faces().all(|face| face.is_empty() || face.len() == domain.corners());
+    let only = [Domain::Quad, Domain::Triangle]
+        .iter()
+        .filter(|_| scheme.splitting() == Splitting::ByFace)
+        .copied()
+        .find(has_only);
+    let scheme = only.map_or(scheme, |domain| scheme.on(domain));
+    if mesh.options.linear { scheme.linear() } else { scheme }
+}
+
+/// A vertex at a tag that is semi-sharp, or that lies where the surface would be smooth without it.
+fn inner_feature(mesh: &Mesh, level: &Level) -> Option<u32> {
+    let is_semi_sharp = |sharpness: f64| sharpness < Sharpness::INFINITE.value();
+    let is_inner = |vertex: u32| {
+        let around = level.around(Vertex::from_raw(vertex));
+        around.iter().all(|&h| level.twin(h).is_some())
+            && around.first().is_some_and(|&h| level.fan(h).count() == around.len())
+    };
+    let crease = level.links.sharp_edges.iter().find(|edge| edge.second.is_some());
+    let corner = mesh.corners().find(|&(vertex, sharpness)| is_semi_sharp(sharpness) || is_inner(vertex));
+    crease.map(|edge| level.origin[edge.first].raw()).or(corner.map(|(vertex, _)| vertex))
 }
 
 /// A vertex at a sharp feature other than a boundary.

@@ -202,6 +202,11 @@ impl Level {
         self.sides.face(h)
     }
 
+    #[inline(always)]
+    pub fn is_in_triangle(&self, h: HalfEdge) -> bool {
+        self.sides(self.face(h)).len() == 3
+    }
+
     /// Boundaries and non-manifold edges have none.
     #[inline(always)]
     pub fn twin(&self, h: HalfEdge) -> Option<HalfEdge> {
@@ -308,6 +313,21 @@ impl Level {
             selected[self.origin[h]] = true;
         }
         selected
+    }
+
+    /// Whether a face has a selected vertex.
+    #[inline]
+    pub fn touches(&self, face: Face, selected: &Selection) -> bool {
+        self.sides(face).any(|h| selected[self.origin[h]])
+    }
+
+    /// Some vertices, and all those that share a face with them.
+    pub fn widen(&self, selected: &Selection) -> Selection {
+        let mut wide = selected.clone();
+        for h in self.faces().filter(|&face| self.touches(face, selected)).flat_map(|face| self.sides(face)) {
+            wide[self.origin[h]] = true;
+        }
+        wide
     }
 
     pub fn select_all(&self) -> Selection {

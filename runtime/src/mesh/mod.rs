@@ -8,6 +8,7 @@ mod dihedral;
 pub mod dual;
 pub mod edges;
 pub mod holes;
+mod interpolating;
 pub mod large;
 pub mod level;
 mod links;

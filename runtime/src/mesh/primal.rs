@@ -7,7 +7,7 @@ use super::sides::{Face, HalfEdge};
 use super::split::Children;
 use crate::math::id::Id;
 use crate::math::number::Number;
-use crate::scheme::base::rules::{EdgeRing, PrimalRules, Terms, VertexRing};
+use crate::scheme::base::rules::{EdgeRing, Flank, PrimalRules, Terms, VertexRing};
 use crate::scheme::base::walk::Point;
 use alloc::vec::Vec;
 
@@ -17,6 +17,12 @@ pub trait NewPoints<W: Number> {
 
     /// Makes the point of a new vertex as the sum that `rule` gives.
     fn define(&mut self, vertex: Vertex, rule: impl FnOnce(&mut Self::Sum<'_>)) -> Point;
+
+    /// Makes a point that belongs to no vertex, for several rules to read.
+    fn define_shared(&mut self, rule: impl FnOnce(&mut Self::Sum<'_>)) -> Point;
+
+    /// Gives a new vertex an old point.
+    fn keep(&mut self, vertex: Vertex, point: Point);
 }
 
 /// Gives each new vertex its point. An edge's or a vertex's is made with the last of its faces, so that one sweep over
@@ -153,9 +159,24 @@ impl EdgeRing for AtEdge<'_> {
     }
 
     #[inline(always)]
+    fn flanks(&self) -> [Flank; 2] {
+        let level = self.old.level;
+        self.sides.map(|h| {
+            let [before, after] = [level.previous(h), level.next(level.next(h))];
+            match before == after {
+                true => Flank::Triangle { apex: self.old.point_at(before) },
+                false => Flank::Polygon {
+                    centre: self.old.face_point_at(h),
+                    beside: [self.old.point_at(before), self.old.point_at(after)],
+                },
+            }
+        })
+    }
+
+    #[inline(always)]
     fn smooth_triangles(&self) -> usize {
         let level = self.old.level;
-        self.sides.iter().filter(|&&h| level.smooth_triangles && level.sides(level.face(h)).len() == 3).count()
+        self.sides.iter().filter(|&&h| level.smooth_triangles && level.is_in_triangle(h)).count()
     }
 }
 
@@ -188,5 +209,11 @@ impl VertexRing for AtVertex<'_> {
     #[inline(always)]
     fn face_points(&self) -> impl ExactSizeIterator<Item = Point> {
         self.old.level.around(self.vertex).iter().map(|&h| self.old.face_point_at(h))
+    }
+
+    #[inline(always)]
+    fn polygon_points(&self) -> impl Iterator<Item = Point> {
+        let level = self.old.level;
+        level.around(self.vertex).iter().filter(|&&h| !level.is_in_triangle(h)).map(|&h| self.old.face_point_at(h))
     }
 }

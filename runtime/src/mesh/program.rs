@@ -89,6 +89,12 @@ impl<W: Number> Program<W> {
         needed
     }
 
+    /// The rows that some points depend on, in order, each by its point.
+    pub(crate) fn rows_for(&self, outputs: Vec<u32>) -> Vec<u32> {
+        let needed = self.needed_for(&[outputs]);
+        (self.inputs..self.point_count()).filter(|&point| needed[point]).map(|point| point as u32).collect()
+    }
+
     /// The part of the program that computes some children's control points from `inputs`, which are their parent's.
     pub fn into_step(self, inputs: &[u32], mut children: Vec<Vec<u32>>) -> Step<W> {
         const DETERMINED: &str = "a class's control points determine its children's";
@@ -151,7 +157,7 @@ impl<T: Real> Program<T> {
 pub struct Step<W> {
     /// Its inputs are the class's control points.
     pub program: Program<W>,
-    /// Child 0 has the class of its parent.
+    /// Child 0 is at the parent's first corner.
     pub children: Vec<Vec<u32>>,
 }
 

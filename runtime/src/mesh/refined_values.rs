@@ -1,14 +1,14 @@
-//! A primal scheme's rules applied straight to values, with no program between.
+//! The rules of a scheme whose points are its vertices, applied straight to values, with no program between.
 
-use super::large;
 use super::level::{Level, Vertex};
 use super::primal::{self, NewPoints};
 use super::split::Children;
+use super::{interpolating, large};
 use crate::math::id::Id;
 use crate::math::real::Real;
 use crate::math::vector::add_scaled;
 use crate::scheme::Scheme;
-use crate::scheme::base::rules::{DualRules, PrimalRules, RuleUser, Terms};
+use crate::scheme::base::rules::{DualRules, InterpolatingRules, PrimalRules, RuleUser, Terms};
 use crate::scheme::base::walk::Point;
 use alloc::vec::Vec;
 
@@ -27,7 +27,8 @@ pub fn refine_values<T: Real, const N: usize>(
 struct NewValues<'a, T, const N: usize> {
     parent: &'a Level,
     children: &'a Children,
-    values: &'a mut [[T; N]],
+    /// One for each new vertex, and then any that rules share.
+    values: &'a mut Vec<[T; N]>,
     /// Those of the old vertices, which wait here until no rule needs the old ones.
     moved: Vec<[T; N]>,
 }
@@ -42,6 +43,11 @@ impl<T: Real, const N: usize> RuleUser for NewValues<'_, T, N> {
 
     /// A dual scheme's points are not its vertices, so it goes through a program.
     fn dual<R: DualRules>(self) {}
+
+    fn interpolating<R: InterpolatingRules>(mut self) {
+        interpolating::place::<R, f64>(self.parent, self.children, &mut self);
+        self.values.truncate(self.children.vertex_count);
+    }
 }
 
 pub struct Sum<'a, T, const N: usize> {
@@ -67,4 +73,16 @@ impl<T: Real, const N: usize> NewPoints<f64> for NewValues<'_, T, N> {
         *self.moved.get_mut(vertex.index()).unwrap_or(&mut self.values[vertex.index()]) = total;
         Point::new(vertex.index())
     }
+
+    fn define_shared(&mut self, rule: impl FnOnce(&mut Sum<'_, T, N>)) -> Point {
+        let mut sum = Sum { values: self.values, total: [T::ZERO; N] };
+        rule(&mut sum);
+        let total = sum.total;
+        self.values.push(total);
+        Point::new(self.values.len() - 1)
+    }
+
+    /// Old vertices keep their numbers, so the value is there already.
+    #[inline(always)]
+    fn keep(&mut self, _: Vertex, _: Point) {}
 }

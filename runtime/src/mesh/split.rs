@@ -1,4 +1,5 @@
-//! The topology of one step of local refinement: the children that touch the selected vertices.
+//! The topology of one step of local refinement: the children that touch the selected vertices or, for rules
+//! that reach two rings out, all the children of the faces that do.
 
 use super::large;
 use super::level::{Level, Selection, Vertex};
@@ -7,7 +8,8 @@ use super::lists::IdVec;
 use super::sharpness::{Sharpness, Tally};
 use super::sides::{Face, HalfEdge, Sides};
 use crate::math::id::Id;
-use crate::scheme::base::domain::Domain;
+use crate::scheme::Scheme;
+use crate::scheme::base::domain::{Domain, Splitting};
 use alloc::vec::Vec;
 
 /// Where those of the parent's parts go that a step does not leave out. Old vertices come first and keep their order.
@@ -21,11 +23,15 @@ pub struct Children {
     /// Indexed by [`Level::edge`].
     pub edge_child: IdVec<HalfEdge, Option<Vertex>>,
     pub face_child: IdVec<Face, Option<Vertex>>,
+    /// Where each new face begins and the last ends, unless the scheme makes only one kind.
+    pub starts: Option<Vec<u32>>,
 }
 
 impl Children {
     /// Numbers the children, and returns the vertices of each new face in turn.
-    pub fn new(parent: &Level, domain: Domain, selected: &Selection) -> (Children, Vec<Vertex>) {
+    pub fn new(parent: &Level, scheme: Scheme, selected: &Selection) -> (Children, Vec<Vertex>) {
+        let splitting = scheme.splitting();
+        let wide = scheme.traits().is_interpolating.then(|| parent.widen(selected));
         let mut vertex_count = 0;
         let mut vertex_in = |slot: &mut Option<Vertex>| {
             *slot.get_or_insert_with(|| {
@@ -34,8 +40,9 @@ impl Children {
             })
         };
         let vertex_child: IdVec<Vertex, _> =
-            selected.iter().map(|wanted| wanted.then(|| vertex_in(&mut None))).collect();
-        let faces_if = |wanted: Domain| if domain == wanted { parent.face_count() } else { 0 };
+            wide.as_ref().unwrap_or(selected).iter().map(|wanted| wanted.then(|| vertex_in(&mut None))).collect();
+        let faces_if =
+            |wanted: Domain| if splitting.domain_of(wanted.corners()) == wanted { parent.face_count() } else { 0 };
         let mut edge_child = IdVec::filled(None, parent.origin.len());
         let mut corner_child = IdVec::filled(None, parent.origin.len());
         let mut face_child = IdVec::filled(None, faces_if(Domain::Quad));
@@ -44,9 +51,11 @@ impl Children {
         // Either way a corner's child and its share of a middle one have four vertices.
         let corners: usize = vertex_child.present().map(|(vertex, _)| parent.around(vertex).len()).sum();
         let mut origins: Vec<Vertex> = large::with_capacity(4 * corners + faces_if(Domain::Triangle).min(corners));
+        let mut starts = (splitting == Splitting::ByFace).then(|| alloc::vec![0]);
         let mut faces = 0;
-        for face in parent.faces() {
-            let faces_before = faces;
+        for face in parent.faces().filter(|&face| wide.is_none() || parent.touches(face, selected)) {
+            let domain = splitting.domain_of(parent.sides(face).len());
+            let (faces_before, start) = (faces, origins.len());
             for h in parent.sides(face) {
                 let Some(corner) = vertex_child[parent.origin[h]] else { continue };
                 corner_child[h] = Some(Face::new(faces));
@@ -66,8 +75,11 @@ impl Children {
                     origins.push(vertex_in(&mut edge_child[parent.edge(parent.first_side(face).plus(side))]));
                 }
             }
+            if let Some(starts) = &mut starts {
+                starts.extend((1..=faces - faces_before).map(|child| (start + child * domain.corners()) as u32));
+            }
         }
-        (Children { vertex_count, corner_child, middle_child, vertex_child, edge_child, face_child }, origins)
+        (Children { vertex_count, corner_child, middle_child, vertex_child, edge_child, face_child, starts }, origins)
     }
 
     /// The parent's outer creases, one level down.
@@ -87,12 +99,13 @@ pub struct Refined {
 
 impl Refined {
     /// The children, with their sharp features but no points yet.
-    pub fn new(parent: &Level, domain: Domain, selected: &Selection) -> Refined {
-        let (children, origins) = Children::new(parent, domain, selected);
-        let level = Level::unlinked(children.vertex_count, Sides::even(domain.corners()), origins.into());
+    pub fn new(parent: &Level, scheme: Scheme, selected: &Selection) -> Refined {
+        let (children, origins) = Children::new(parent, scheme, selected);
+        let sides = children.starts.as_deref().map_or(Sides::even(scheme.domain().corners()), Sides::of);
+        let level = Level::unlinked(children.vertex_count, sides.clone(), origins.into());
         let mut refined = Refined { level, children };
-        refined.link_halves(parent, domain);
-        refined.link_inner_edges(parent, domain);
+        refined.link_halves(parent, &sides);
+        refined.link_inner_edges(parent, scheme.splitting());
         for (vertex, child) in refined.children.vertex_child.present() {
             refined.level.vertex_sharpness[child] = parent.vertex_sharpness[vertex].decayed();
         }
@@ -117,22 +130,22 @@ impl Refined {
     }
 
     /// Links the halves of old edges from the parent's links, not by their vertices: two edges may share both ends.
-    fn link_halves(&mut self, parent: &Level, domain: Domain) {
+    fn link_halves(&mut self, parent: &Level, sides: &Sides) {
         let (links, corner_child) = (&mut self.level.links, &self.children.corner_child);
-        let last = domain.corners() - 1;
-        let side = |child: Face, side: usize| HalfEdge::new(child.index() * domain.corners() + side);
+        let first = |child: Face| HalfEdge::new(sides.range(child).start);
+        let last = |child: Face| HalfEdge::new(sides.range(child).end - 1);
 
         // The half of each old sharp edge at its higher end, and at its lower.
         let mut halves: IdVec<SharpId, [Option<SharpId>; 2]> = IdVec::filled([None; 2], parent.links.sharp_edges.len());
         for (h, child) in corner_child.present() {
             let corner = parent.origin[h];
-            let right = parent.twin(h).and_then(|twin| corner_child[parent.next(twin)]).map(|right| side(right, last));
+            let right = parent.twin(h).and_then(|twin| corner_child[parent.next(twin)]).map(last);
             if let Some(twin) = right.filter(|_| !parent.half_sharpness(h, corner).is_sharp()) {
-                links.join(side(child, 0), twin);
+                links.join(first(child), twin);
             }
 
             let back = parent.previous(h);
-            for (own, along, twin) in [(side(child, 0), h, right), (side(child, last), back, None)] {
+            for (own, along, twin) in [(first(child), h, right), (last(child), back, None)] {
                 let Some(old) = parent.links.sharp_id(along) else { continue };
                 let sharpness = parent.half_sharpness(along, corner);
                 // An edge with two sides is made from the one that leaves the corner.
@@ -147,10 +160,10 @@ impl Refined {
     }
 
     /// Links the second side of each corner's child to its sibling.
-    fn link_inner_edges(&mut self, parent: &Level, domain: Domain) {
+    fn link_inner_edges(&mut self, parent: &Level, splitting: Splitting) {
         let Refined { level, children } = self;
         for (h, child) in children.corner_child.present() {
-            let (sibling, side) = match domain {
+            let (sibling, side) = match splitting.domain_of(parent.sides(parent.face(h)).len()) {
                 Domain::Quad => (children.corner_child[parent.next(h)], 2),
                 // A triangle's side is its place in the middle child too, turned by one.
                 Domain::Triangle => (children.middle_child[parent.face(h)], (parent.place(h) + 1) % 3),

@@ -20,7 +20,7 @@ use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::math::real::Real;
 use crate::scheme::Scheme;
-use crate::scheme::base::domain::{CHILDREN, Domain};
+use crate::scheme::base::domain::{CHILDREN, Splitting};
 use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::Point;
 use alloc::{vec, vec::Vec};
@@ -38,15 +38,15 @@ pub struct Refinement<W> {
 
 /// The number of faces after some steps, unless that is past the limit.
 fn check_refined_size(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result<usize, Error> {
-    let children: usize = mesh.faces().map(|face| scheme.domain().children_of(face.len())).sum();
+    let children: usize = mesh.faces().map(|face| scheme.splitting().children_of(face.len())).sum();
     let faces = (children as u64).saturating_mul((CHILDREN as u64).saturating_pow(levels)) / CHILDREN as u64;
     Error::check_limit("refined faces", faces, limits::ELEMENTS as u64)?;
     Ok(faces as usize)
 }
 
 /// For each face of the primal topology after at least one step, the face that it lies in.
-fn primal_parents(mesh: &Mesh, domain: Domain, levels: u32) -> impl Iterator<Item = u32> {
-    let descendants = move |face: &[u32]| domain.children_of(face.len()) * CHILDREN.pow(levels - 1);
+fn primal_parents(mesh: &Mesh, splitting: Splitting, levels: u32) -> impl Iterator<Item = u32> {
+    let descendants = move |face: &[u32]| splitting.children_of(face.len()) * CHILDREN.pow(levels - 1);
     (0..).zip(mesh.faces()).flat_map(move |(parent, face)| core::iter::repeat_n(parent, descendants(face)))
 }
 
@@ -63,7 +63,7 @@ pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result
             level = refine(&level, scheme, &level.select_all(), &mut program).level;
         }
         let Refined { level: last, children } = refine(&level, scheme, &level.select_all(), &mut program);
-        let refined = primal_mesh(mesh, &level, &children, last.origin.to_vec(), scheme.domain());
+        let refined = primal_mesh(mesh, &level, &children, last.origin.to_vec(), scheme);
         return Ok(Refinement { mesh: refined.inheriting(mesh, scheme, levels), program, points: last.points });
     }
 
@@ -95,22 +95,23 @@ fn refine_primal<T: Real, const N: usize>(
     let mut values = large::with_capacity(controls.len() + vertices + (level.links.sharp_edges.len() << levels));
     values.extend_from_slice(controls);
     for _ in 1..levels {
-        let refined = Refined::new(&level, scheme.domain(), &level.select_all());
+        let refined = Refined::new(&level, scheme, &level.select_all());
         refine_values(scheme, &level, &refined.children, &mut values);
         level = refined.level;
     }
 
-    let (children, origins) = Children::new(&level, scheme.domain(), &level.select_all());
+    let (children, origins) = Children::new(&level, scheme, &level.select_all());
     Error::check_limit("vertices", children.vertex_count as u64, limits::ELEMENTS as u64)?;
     refine_values(scheme, &level, &children, &mut values);
-    Ok((primal_mesh(mesh, &level, &children, origins, scheme.domain()).inheriting(mesh, scheme, levels), values))
+    Ok((primal_mesh(mesh, &level, &children, origins, scheme).inheriting(mesh, scheme, levels), values))
 }
 
 /// The mesh of all the children of a level, whose faces have the vertices `origins`.
-fn primal_mesh(coarse: &Mesh, parent: &Level, children: &Children, origins: Vec<Vertex>, domain: Domain) -> Mesh {
-    let faces = origins.len() / domain.corners();
-    let indices = origins.into_iter().map(Id::raw).collect();
-    let mut mesh = Mesh::smooth(children.vertex_count, even_starts(faces, domain.corners()), indices);
+fn primal_mesh(coarse: &Mesh, parent: &Level, children: &Children, origins: Vec<Vertex>, scheme: Scheme) -> Mesh {
+    let corners = scheme.domain().corners();
+    let starts = children.starts.clone().unwrap_or_else(|| even_starts(origins.len() / corners, corners));
+    let faces = starts.len() - 1;
+    let mut mesh = Mesh::smooth(children.vertex_count, starts, origins.into_iter().map(Id::raw).collect());
     mesh.reversed = vec![false; faces];
     if coarse.options.linear {
         return mesh;
@@ -171,7 +172,11 @@ impl Mesh {
         let holes = coarse.holes_under(scheme);
         self.options = coarse.options;
         if !holes.is_empty() {
-            self.inherit_holes(&holes, &primal_parents(coarse, scheme.domain(), levels).collect::<Vec<u32>>(), is_dual);
+            self.inherit_holes(
+                &holes,
+                &primal_parents(coarse, scheme.splitting(), levels).collect::<Vec<u32>>(),
+                is_dual,
+            );
         }
         if coarse.boundary() == Boundary::HideFaces && scheme.traits().has_neighbourhood {
             self.keep_visible(is_dual);
@@ -208,7 +213,7 @@ impl Mesh {
     /// A vertex near which the result of [`Mesh::refine`] has another limit, because a list of faces cannot describe it:
     ///
     /// - where a surface with only one side is cut;
-    /// - for Loop, where two triangles share all their vertices, as at valence 2, so that two new edges share both ends;
+    /// - where triangles are split into triangles and two share all their vertices, as at valence 2, so that two new edges share both ends;
     /// - for Doo-Sabin, on a boundary or at valence 2, which take ghost points and faces with two sides, and at the rim
     ///   of a hole, which its faces straddle.
     ///
@@ -222,10 +227,14 @@ impl Mesh {
         }
         let valence = |vertex: &u32| valences[*vertex as usize];
 
-        let third = |side: &Side| self.face(side.face).iter().copied().find(|vertex| !side.ends().contains(vertex));
+        let third = |side: &Side| {
+            let face = Some(self.face(side.face)).filter(|face| scheme.has_triangular_domain(face.len()))?;
+            face.iter().copied().find(|vertex| !side.ends().contains(vertex))
+        };
         let is_cut = |sides: &[Side]| matches!(sides, &[a, b] if self.sense(a) == self.sense(b));
-        let is_doubled =
-            |sides: &[Side]| (1..sides.len()).any(|i| sides[..i].iter().any(|s| third(s) == third(&sides[i])));
+        let is_doubled = |sides: &[Side]| {
+            (1..sides.len()).any(|i| sides[..i].iter().any(|s| third(s).is_some() && third(s) == third(&sides[i])))
+        };
         let has_no_dual = |sides: &[Side]| match sides {
             [a, b] => {
                 self.is_hole(a.face as usize) != self.is_hole(b.face as usize)
@@ -233,11 +242,8 @@ impl Mesh {
             }
             _ => true,
         };
-        let changes = |sides: &&[Side]| {
-            is_cut(sides)
-                || scheme.has_triangular_domains() && is_doubled(sides)
-                || scheme.traits().is_dual && has_no_dual(sides)
-        };
+        let changes =
+            |sides: &&[Side]| is_cut(sides) || is_doubled(sides) || scheme.traits().is_dual && has_no_dual(sides);
 
         let edges = Edges::of(self);
         let ends = edges.iter().find(changes).map(|sides| sides[0].ends());
@@ -254,7 +260,7 @@ impl Mesh {
         if levels == 0 {
             return Ok((0..self.faces().len() as u32).collect());
         }
-        let parents: Vec<u32> = primal_parents(self, scheme.domain(), levels).collect();
+        let parents: Vec<u32> = primal_parents(self, scheme.splitting(), levels).collect();
         if !scheme.traits().is_dual {
             return Ok(parents);
         }

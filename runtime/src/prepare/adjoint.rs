@@ -4,7 +4,7 @@ use crate::eval::classes::{has_modes, picks, step};
 use crate::eval::descent::{LEVELS_TO_LIMIT, SELF_SIMILAR};
 use crate::eval::modes::raise;
 use crate::eval::skyline::Skyline;
-use crate::eval::stencil::{HEADROOM_BITS, Stencils};
+use crate::eval::stencil::HEADROOM_BITS;
 use crate::math::real::Real;
 use crate::math::vector::{add, add_scaled};
 use crate::mesh::program::Program;
@@ -13,20 +13,7 @@ use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 use limitform_tables::Record;
 
-/// The transpose of [`Stencils::run`]: moves the weights on every row onto the inputs.
-pub fn onto_inputs<T: Real, const D: usize>(stencils: Stencils<'_, T, u32>, weights: &mut [[T; D]]) -> Option<()> {
-    for (row, &end) in stencils.ends.iter().enumerate().rev() {
-        let terms = row.checked_sub(1).map_or(0, |before| stencils.ends[before] as usize)..end as usize;
-        let weight = core::mem::replace(weights.get_mut(stencils.inputs + row)?, [T::ZERO; D]);
-        for (&point, &share) in stencils.points.get(terms.clone())?.iter().zip(stencils.weights.get(terms)?) {
-            let sum = weights.get_mut(point as usize)?;
-            *sum = add_scaled(*sum, share, weight);
-        }
-    }
-    Some(())
-}
-
-/// The same for weights on a few points, touching only the rows involved. The result is sorted by input.
+/// Moves weights on a few points of a program onto its inputs, touching only the rows involved. The result is sorted by input.
 pub fn sparse_onto_inputs<T: Real, const D: usize>(
     program: &Program<T>,
     points: &[u32],
@@ -61,7 +48,7 @@ pub fn through_step<T: Real, const D: usize>(
             *sum = add(*sum, weight);
         }
     }
-    onto_inputs(step(record), &mut sums)?;
+    step(record).run_transposed(&mut sums)?;
     sums.truncate(record.size());
     Some(sums)
 }
@@ -126,7 +113,7 @@ fn balance<T: Real, const D: usize>(sums: &mut [[T; D]], orders: [usize; D]) {
 }
 
 /// Multiplies by a factor and by a power of two for each column, but keeps well within the range.
-fn grow<T: Real, const D: usize>(sums: &mut [[T; D]], factor: T, shifts: [i32; D]) {
+pub fn grow<T: Real, const D: usize>(sums: &mut [[T; D]], factor: T, shifts: [i32; D]) {
     let largest = T::MAX * T::exp2i(-HEADROOM_BITS);
     for sum in sums {
         *sum = from_fn(|i| (sum[i] * factor).shift(shifts[i]).min(largest).max(-largest));

@@ -1,5 +1,7 @@
 //! Putting records together and taking them apart.
 
+use super::surface::form::{Ring, STORED_SCALE, stored};
+use crate::math::number::Number;
 use crate::mesh::program::Step;
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
@@ -60,6 +62,17 @@ impl<T> Sections<T> {
             integers[1 + INTEGER_SECTIONS + index] = reals.len() as u32;
         }
         (integers, reals)
+    }
+}
+
+impl<R: Ring + Number> Sections<R> {
+    /// Stores a class's volume form, given its size and its mirror. Returns the entries that should be zero by symmetry.
+    pub fn set_form(&mut self, mirror: (usize, Option<Vec<usize>>), form: &[R]) -> Vec<R> {
+        let stored = stored(mirror, form, |n| R::ratio(n, 1));
+        self.integers[Integers::FormBasis as usize] = stored.basis;
+        self.reals[Reals::Form as usize] =
+            stored.entries.into_iter().map(|entry| entry * R::ratio(1, STORED_SCALE)).collect();
+        stored.vanishing
     }
 }
 

@@ -4,6 +4,7 @@ use super::pack::{OwnedRecord, read_pack};
 use super::sections::Sections;
 use crate::error::Error;
 use crate::eval::classes::{Classes, Paths, has_modes};
+use crate::eval::surface::form::Form;
 use crate::eval::tree::ClassId;
 use crate::math::real::Real;
 use crate::math::scratch::with_scratch_or;
@@ -130,7 +131,8 @@ pub struct ClassUse {
 pub enum Path {
     /// Directly, as one polynomial.
     Regular,
-    /// From its class's table, in constant time.
+    /// From its class's table, in constant time. For Butterfly and beside a quad/triangle seam that holds of the volume,
+    /// while a point takes a step for each digit of its parameters.
     Table,
     /// By local refinement, in time that is linear in the depth.
     TableFree,
@@ -140,7 +142,7 @@ impl Path {
     pub(crate) fn of<T: Real>(is_regular: bool, table: Option<&Table<T>>) -> Path {
         match table {
             _ if is_regular => Path::Regular,
-            Some(table) if has_modes(&table.record()) => Path::Table,
+            Some(table) if has_modes(&table.record()) || Form::of(&table.record()).is_some() => Path::Table,
             _ => Path::TableFree,
         }
     }

@@ -1,8 +1,8 @@
 //! Bilinear subdivision: old vertices stay, and edges and faces get their midpoints. The limit of a quad is its own
 //! bilinear patch.
 
-use super::base::definition::{Definition, NeverIrregular, Traits};
-use super::base::domain::Domain;
+use super::base::definition::{Definition, NeverIrregular, Regular, Traits};
+use super::base::domain::Splitting;
 use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::Sector;
 use super::base::spline::tensor_product;
@@ -30,22 +30,29 @@ impl PrimalRules for Bilinear {
 impl Definition for Bilinear {
     const TRAITS: Traits = Traits {
         name: "bilinear",
-        domain: Domain::Quad,
+        splitting: Splitting::Quads,
         is_dual: false,
+        is_interpolating: false,
+        has_graph: false,
         has_neighbourhood: false,
+        overshoot: 1.0,
         has_rational_weights: true,
         patch_size: 4,
+        degree: 1,
         is_cubic_b_spline: false,
         denominator: 1,
         gauss_points: [3, 3, 3],
     };
 
+    type Regular = Self;
     type Extraordinary = NeverIrregular;
 
     fn use_rules<U: RuleUser>(user: U) -> U::Output {
         user.primal::<Self>()
     }
+}
 
+impl Regular for Bilinear {
     fn is_regular(_: Sector) -> bool {
         true
     }

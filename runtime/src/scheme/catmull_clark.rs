@@ -1,7 +1,7 @@
 //! Catmull and Clark's scheme, whose regular patch is a bicubic B-spline.
 
-use super::base::definition::{Definition, Extraordinary, SparseMask, Traits};
-use super::base::domain::Domain;
+use super::base::definition::{Definition, Extraordinary, Regular, SparseMask, Traits};
+use super::base::domain::Splitting;
 use super::base::lattice::{Quadrant, extend_line, lattice};
 use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::{Kind, Sector};
@@ -87,22 +87,29 @@ impl CatmullClark {
 impl Definition for CatmullClark {
     const TRAITS: Traits = Traits {
         name: "catmull-clark",
-        domain: Domain::Quad,
+        splitting: Splitting::Quads,
         is_dual: false,
+        is_interpolating: false,
+        has_graph: false,
         has_neighbourhood: true,
+        overshoot: 1.0,
         has_rational_weights: true,
         patch_size: 16,
+        degree: 3,
         is_cubic_b_spline: true,
         denominator: 36,
         gauss_points: [5, 6, 8],
     };
 
+    type Regular = Self;
     type Extraordinary = Self;
 
     fn use_rules<U: RuleUser>(user: U) -> U::Output {
         user.primal::<Self>()
     }
+}
 
+impl Regular for CatmullClark {
     #[inline]
     fn is_regular(sector: Sector) -> bool {
         matches!((sector.kind, sector.faces), (Kind::Smooth, 4) | (Kind::Crease, 2) | (Kind::Corner, 1))

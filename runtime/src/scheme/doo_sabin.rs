@@ -1,7 +1,7 @@
 //! Doo and Sabin's scheme, whose regular patch is a biquadratic B-spline.
 
-use super::base::definition::{Definition, Extraordinary, SparseMask, Traits, step_to};
-use super::base::domain::Domain;
+use super::base::definition::{Definition, Extraordinary, Regular, SparseMask, Traits, step_to};
+use super::base::domain::Splitting;
 use super::base::lattice::{Quadrant, lattice};
 use super::base::rules::{DualRules, Rows, RuleUser};
 use super::base::sector::{Kind, Sector};
@@ -86,22 +86,29 @@ fn quadrant(corner: impl Walk) -> Quadrant {
 impl Definition for DooSabin {
     const TRAITS: Traits = Traits {
         name: "doo-sabin",
-        domain: Domain::Quad,
+        splitting: Splitting::Quads,
         is_dual: true,
+        is_interpolating: false,
+        has_graph: false,
         has_neighbourhood: true,
+        overshoot: 1.0,
         has_rational_weights: false,
         patch_size: 9,
+        degree: 2,
         is_cubic_b_spline: false,
         denominator: 4,
         gauss_points: [5, 6, 8],
     };
 
+    type Regular = Self;
     type Extraordinary = Self;
 
     fn use_rules<U: RuleUser>(user: U) -> U::Output {
         user.dual::<Self>()
     }
+}
 
+impl Regular for DooSabin {
     #[inline]
     fn is_regular(sector: Sector) -> bool {
         (sector.kind, sector.faces) == (Kind::Smooth, 4)

@@ -1,7 +1,7 @@
 //! Loop's scheme, whose regular patch is a quartic box spline.
 
-use super::base::definition::{Definition, Extraordinary, SparseMask, Traits, step_to};
-use super::base::domain::Domain;
+use super::base::definition::{Definition, Extraordinary, Regular, SparseMask, Traits, step_to};
+use super::base::domain::{Domain, Splitting};
 use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::{Kind, Sector};
 use super::base::spline::cubic_vertex_rule;
@@ -117,22 +117,29 @@ const BOX_SPLINE: [[i8; PATCH_SIZE]; 16] = {
 impl Definition for Loop {
     const TRAITS: Traits = Traits {
         name: "loop",
-        domain: Domain::Triangle,
+        splitting: Splitting::Triangles,
         is_dual: false,
+        is_interpolating: false,
+        has_graph: false,
         has_neighbourhood: true,
+        overshoot: 1.0,
         has_rational_weights: false,
         patch_size: PATCH_SIZE,
+        degree: DEGREE,
         is_cubic_b_spline: false,
         denominator: 12,
         gauss_points: [6, 8, 10],
     };
 
+    type Regular = Self;
     type Extraordinary = Self;
 
     fn use_rules<U: RuleUser>(user: U) -> U::Output {
         user.primal::<Self>()
     }
+}
 
+impl Regular for Loop {
     #[inline]
     fn is_regular(sector: Sector) -> bool {
         matches!((sector.kind, sector.faces), (Kind::Smooth, 6) | (Kind::Crease, 3))

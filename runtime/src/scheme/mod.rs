@@ -3,14 +3,16 @@
 
 pub mod base;
 mod bilinear;
+mod butterfly;
 pub mod catmull_clark;
 mod doo_sabin;
 mod loop_scheme;
+mod quad_triangle;
 
 use crate::math::lanes::{Lane, Plain, sixteen};
 use crate::math::real::Real;
-use base::definition::{Definition, Extraordinary, SparseMask, Traits};
-use base::domain::Domain;
+use base::definition::{Definition, Extraordinary, Regular, SparseMask, Traits};
+use base::domain::{Domain, Splitting};
 use base::polynomial::Polynomial;
 use base::rules::RuleUser;
 use base::sector::Sector;
@@ -58,6 +60,12 @@ schemes! {
     DooSabin = 2 => doo_sabin,
     /// The polygons themselves, with Catmull-Clark's parameters. Sharpness makes no difference to it.
     Bilinear = 3 => bilinear,
+    /// The modified Butterfly scheme, on triangles, without creases. It passes through its vertices, and a boundary is
+    /// the four-point curve of its polygon. It has tangents but no second derivatives, which are given as zero.
+    Butterfly = 4 => butterfly,
+    /// Catmull-Clark among quads and Loop among triangles, joined smoothly along their *seams*. A triangle has one
+    /// triangular domain. On a seam, and within rounding error's reach of one, second derivatives are given as zero.
+    QuadTriangle = 5 => quad_triangle,
 }
 
 impl Scheme {
@@ -71,14 +79,20 @@ impl Scheme {
         Scheme::ALL.iter().copied().find(|scheme| scheme.name() == name)
     }
 
-    /// Whether its faces are triangles with one triangular domain each. Otherwise its domains are squares.
+    /// Whether all its faces are triangles with one triangular domain each. See [`Scheme::has_triangular_domain`] for one
+    /// face.
     pub const fn has_triangular_domains(self) -> bool {
-        matches!(self.domain(), Domain::Triangle)
+        matches!(self.splitting(), Splitting::Triangles)
+    }
+
+    /// Whether a face with this many sides has one triangular domain. Otherwise its domains are squares.
+    pub const fn has_triangular_domain(self, sides: usize) -> bool {
+        matches!(self.splitting().domain_of(sides), Domain::Triangle)
     }
 
     /// Whether it has rules for creases and corners. One that has none refuses a mesh with them.
     pub const fn takes_creases(self) -> bool {
-        !self.traits().is_dual
+        !self.traits().is_dual && !self.traits().is_interpolating
     }
 
     /// The scheme that stored data knows by a number.
@@ -99,8 +113,29 @@ impl Scheme {
     }
 
     #[inline(always)]
+    pub(crate) const fn splitting(self) -> Splitting {
+        self.traits().splitting
+    }
+
+    /// That of its regular patches. Where it has both kinds it is the square.
+    #[inline(always)]
     pub(crate) const fn domain(self) -> Domain {
-        self.traits().domain
+        self.splitting().domain_of(Domain::Quad.corners())
+    }
+
+    #[inline(always)]
+    pub(crate) const fn has_graph(self) -> bool {
+        self.traits().has_graph
+    }
+
+    /// The scheme whose polynomials it has on a domain.
+    #[inline(always)]
+    pub(crate) const fn on(self, domain: Domain) -> Scheme {
+        match (self.has_graph(), domain) {
+            (false, _) => self,
+            (true, Domain::Quad) => Scheme::CatmullClark,
+            (true, Domain::Triangle) => Scheme::Loop,
+        }
     }
 
     /// The number of control points of a regular patch.
@@ -111,9 +146,10 @@ impl Scheme {
 
     /// The scheme that interpolates linearly over the same domains, once every edge and vertex is sharp.
     pub(crate) const fn linear(self) -> Scheme {
-        match self.domain() {
-            Domain::Quad => Scheme::Bilinear,
-            Domain::Triangle => Scheme::Loop,
+        match self.splitting() {
+            Splitting::Quads => Scheme::Bilinear,
+            Splitting::Triangles => Scheme::Loop,
+            Splitting::ByFace => Scheme::QuadTriangle,
         }
     }
 
@@ -124,14 +160,14 @@ impl Scheme {
 
     #[inline]
     pub(crate) fn is_regular(self, sector: Sector) -> bool {
-        with_definition!(self, S => S::is_regular(sector))
+        with_definition!(self, S => <S as Definition>::Regular::is_regular(sector))
     }
 
     /// Lists the control points of a patch whose only corner that may be irregular is `corner`, with this sector.
     #[inline]
     pub(crate) fn list_controls(self, corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
-        with_definition!(self, S => match S::is_regular(sector) {
-            true => S::regular_controls(corner, slots),
+        with_definition!(self, S => match <S as Definition>::Regular::is_regular(sector) {
+            true => <S as Definition>::Regular::regular_controls(corner, slots),
             false => <S as Definition>::Extraordinary::controls(corner, sector, slots),
         })
     }
@@ -166,7 +202,8 @@ impl Scheme {
             #[inline(always)]
             |i| (control(i) - first) * factor,
         );
-        let mut coefficients = with_definition!(self, S => S::whole_coefficients::<T, L>(offsets));
+        let mut coefficients =
+            with_definition!(self, S => <S as Definition>::Regular::whole_coefficients::<T, L>(offsets));
         coefficients[0] = first.fma(base.splat(scale), coefficients[0]) + base;
         coefficients
     }

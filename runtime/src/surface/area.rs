@@ -7,12 +7,14 @@
 use super::jobs::{Eight, Patches};
 use super::rough_area::rough_area;
 use super::side_by_side::{Coefficients, coefficients};
-use super::topology::Topology;
-use crate::error::Error;
+use super::topology::{PreparedView, Topology};
+use crate::error::{Error, limits};
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, RING};
 use crate::eval::surface::rings::MOST_RINGS;
+use crate::eval::surface::romberg::{Area, Romberg};
 use crate::eval::surface::volume::finite;
+use crate::eval::tree::ClassId;
 use crate::eval::zoom::Zoom;
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::lanes::{Kernel, Lanes};
@@ -25,6 +27,7 @@ use crate::scheme::Scheme;
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::scheme::base::polynomial::SpaceLine;
 use core::array::from_fn;
+use core::marker::PhantomData;
 
 /// The least tolerance, in units of the type's epsilon.
 const LEAST_TOLERANCE: f64 = 256.0;
@@ -198,17 +201,42 @@ fn of_rings<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(
 }
 
 impl<T: Real> Topology<T> {
+    fn add_areas(
+        &self,
+        view: &PreparedView<'_, T, 3>,
+        patches: Eight<'_, T>,
+        tolerance: T,
+        area: &mut Sum<T>,
+    ) -> Option<()> {
+        let Eight { class, record, count, .. } = patches;
+        if !view.is_linked(class) {
+            let areas = T::vectorised(Areas { scheme: self.scheme_of(class), patches, tolerance })?;
+            areas[..count].iter().for_each(|&lane| area.add(lane));
+            return Some(());
+        }
+
+        let tolerance = tolerance.max(T::of(limits::LINKED_TOLERANCE));
+        let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| {
+            let mut own = Sum::default();
+            self.add_areas(view, Eight::of_polynomials(self, class, count, points), tolerance, &mut own)
+                .map(|()| [own.value()])
+        };
+        let controls = patches.scratch.get_mut(..record.size())?;
+        let mut whole = Zoom::at([T::ZERO; WIDE]);
+        whole.recentre(controls);
+        whole.normalise(controls);
+        let romberg = Romberg { view, count, polynomial: &polynomial, integrand: PhantomData::<Area> };
+        romberg.over_patches(class, controls, tolerance).map(|[own]| area.add(own * whole.scale * whole.scale))
+    }
+
     pub(super) fn area_of(&self, values: &Values<T, 3>, patches: &Patches<'_>, tolerance: T) -> Result<T, Error> {
         let is_sensible = tolerance >= T::of(LEAST_TOLERANCE) * T::EPSILON && tolerance < T::ONE;
         Error::require(is_sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
 
+        let view = self.view(values);
         let areas =
-            self.totals(values, patches, tolerance * T::of(SERIES_SHARE), &Sum::default(), |patches, area| {
-                let count = patches.count;
-                T::vectorised(Areas { scheme: self.scheme(), patches, tolerance })?[..count]
-                    .iter()
-                    .for_each(|&lane| area.add(lane));
-                Some(())
+            self.totals(&view, patches, tolerance * T::of(SERIES_SHARE), &Sum::default(), |patches, area| {
+                self.add_areas(&view, patches, tolerance, area)
             })?;
         finite(areas.into_iter().fold(Sum::default(), Sum::plus).value())
     }

@@ -12,7 +12,7 @@ use crate::eval::surface::sample::Location;
 use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Real;
 use crate::mesh::large;
-use crate::prepare::surface::plan::Group;
+use crate::prepare::surface::numbering::Group;
 use crate::prepare::values::Values;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
@@ -51,7 +51,7 @@ impl Demand {
     pub fn new<T: Real>(topology: &Topology<T>, channels: usize) -> Demand {
         let pieces = piece_count(topology);
         let fits = pieces * channels.div_ceil(BLOCK).max(1) <= BUDGET_BYTES / size_of::<Block<T>>();
-        Demand(fits.then(|| (POINTS_PER_PIECE * pieces).into()))
+        Demand((fits && !topology.plan.scheme.has_graph()).then(|| (POINTS_PER_PIECE * pieces).into()))
     }
 
     /// Counts some more, and says whether it is time. Threads may miss each other's counts, which only puts that off.
@@ -112,7 +112,7 @@ impl<T: Real> Cache<T> {
     pub fn new<const N: usize>(topology: &Topology<T>, values: &Values<T, N>) -> Self {
         let most = piece_count(topology);
         let mut cache = Cache {
-            domain: topology.scheme().domain(),
+            domain: topology.plan.scheme.domain(),
             charts: Vec::with_capacity(most),
             blocks: large::with_capacity(most * N.div_ceil(BLOCK)),
             ..Cache::default()

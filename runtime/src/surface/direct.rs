@@ -42,7 +42,7 @@ impl<T: Real, const N: usize, const D: usize> Kernel<T> for Lone<'_, T, N, D> {
             write_block(
                 jet.iter_mut(),
                 block,
-                polynomial.evaluate(zero, topology.scheme().domain(), &piece.chart, [u, v]),
+                polynomial.evaluate(zero, topology.plan.scheme.domain(), &piece.chart, [u, v]),
             );
         }
         jet
@@ -60,7 +60,7 @@ impl<T: Real> Kernel<T> for LoneNormal<'_, T> {
         let Lone { topology, piece, location: Location { u, v, .. }, .. } = self.0;
         let mut polynomial = Block::ZERO;
         self.0.compute(0, &mut polynomial);
-        let [_, by_s, by_t, ..] = polynomial.local_jet(zero, topology.scheme().domain(), &piece.chart, [u, v]);
+        let [_, by_s, by_t, ..] = polynomial.local_jet(zero, topology.plan.scheme.domain(), &piece.chart, [u, v]);
         Block::plain_normal([by_s, by_t], polynomial.least_normal(zero))
     }
 }
@@ -97,7 +97,7 @@ impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Direct<'_, T, N, S>
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<(), Error> {
         let Direct { topology, values, locations: all, samples } = self;
-        let domain = topology.scheme().domain();
+        let domain = topology.plan.scheme.domain();
         let blocks = N.div_ceil(BLOCK);
         let mut finder = Finder::new(topology);
         let mut polynomials = vec![Block::ZERO; all.len().min(REMEMBERED) * blocks];

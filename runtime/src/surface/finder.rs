@@ -126,6 +126,6 @@ impl<T: Real> Kernel<T> for Find<'_, '_, T> {
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, _: X8) {
-        with_order!(self.finder.topology.scheme().domain(), ORDER => self.finder.find(Domain::of_order(ORDER), self.locations));
+        with_order!(self.finder.topology.plan.scheme.domain(), ORDER => self.finder.find(Domain::of_order(ORDER), self.locations));
     }
 }

@@ -1,55 +1,91 @@
-//! The volume's gradient.
+//! The volume's gradient, with the series for classes that have no form.
 
-use super::topology::Topology;
+use super::topology::{PreparedView, Topology};
 use crate::error::Error;
+use crate::eval::classes::{Classes, picks, step};
 use crate::eval::descent::Descent;
-use crate::eval::surface::form::{Form, FormVector};
-use crate::eval::surface::rings::{for_each_ring, is_negligible};
-use crate::eval::tree::ClassId;
+use crate::eval::surface::cells::spread;
+use crate::eval::surface::form::Form;
+use crate::eval::surface::gradient::for_each_part;
+use crate::eval::surface::rings::{MOST_RINGS, for_each_ring, is_negligible};
+use crate::eval::surface::view::View;
+use crate::eval::tree::{ClassId, NodeId};
 use crate::eval::zoom::Zoom;
-use crate::math::lanes::Plain;
 use crate::math::real::Real;
-use crate::math::vector::{add, add_scaled, combine, cross};
-use crate::prepare::adjoint::{onto_inputs, through_step};
+use crate::math::vector::add;
+use crate::prepare::adjoint::through_step;
 use alloc::{vec, vec::Vec};
 use limitform_tables::Record;
 
-/// The gradient of a volume form by its own vectors.
-fn by_vectors<T: Real>(mut form: Form<'_, T>, q: &[[T; 3]]) -> Option<Vec<[T; 3]>> {
-    let mut gradient = vec![[T::ZERO; 3]; q.len()];
-    for k in 2..q.len() {
-        for j in form.partners(k) {
-            let row = form.take_row(j)?;
-            let area = cross(q[j], q[k]);
-            for (part, &entry) in gradient.iter_mut().zip(row) {
-                *part = add_scaled(*part, entry, area);
-            }
-            let sum = combine(row, q);
-            gradient[j] = add(gradient[j], cross(q[k], sum));
-            gradient[k] = add(gradient[k], cross(sum, q[j]));
-        }
-    }
+/// By each of a patch's control points.
+type Gradient<T> = Vec<[T; 3]>;
+
+/// The gradient of a volume form by the control points that `zoom` places.
+fn by_points<T: Real>(form: Form<'_, T>, zoom: &Zoom<T, 3>, points: &[[T; 3]]) -> Option<Gradient<T>> {
+    let [mut gradient, mut q, mut parts] = [(); 3].map(|()| vec![[T::ZERO; 3]; form.vectors().len()]);
+    for_each_part(form, (zoom, points), [&mut q, &mut parts], |place, part| {
+        gradient.get_mut(place).map(|sum| *sum = add(*sum, part))
+    })?;
     Some(gradient)
 }
 
-/// The gradient of a volume form by the control points that `zoom` places.
-fn by_points<T: Real>(form: Form<'_, T>, zoom: &Zoom<T, 3>, points: &[[T; 3]]) -> Option<Vec<[T; 3]>> {
-    let mut q = vec![[T::ZERO; 3]; form.vectors().len()];
-    form.make_vectors(Plain([T::ZERO]), zoom, points, &mut q)?;
+/// A ring's gradient shrinks only as its radius, so these series run twice as deep as the volume's.
+fn is_negligible_slope<T: Real>(radius: T) -> bool {
+    is_negligible(radius.sqrt())
+}
 
-    let mut gradient = vec![[T::ZERO; 3]; q.len()];
-    for (vector, part) in form.vectors().zip(by_vectors(form, &q)?) {
-        let terms = match vector {
-            FormVector::First => [(0, 1), (0, 0), (0, 0)],
-            FormVector::Odd([a, b]) => [(a, 1), (b, -1), (0, 0)],
-            FormVector::Even([a, b]) => [(a, 1), (b, 1), (0, -2)],
-        };
-        for (point, weight) in terms {
-            let sum = gradient.get_mut(point)?;
-            *sum = add_scaled(*sum, T::integer(weight), part);
-        }
+fn of_rings<T: Real>(record: Record<'_, T>, regular: Form<'_, T>, scratch: &mut [[T; 3]]) -> Option<Gradient<T>> {
+    let mut children = Vec::new();
+    let mut descent = Descent::new(record, Zoom::at([T::ZERO; 3]), scratch)?;
+    for_each_ring(&mut descent, is_negligible_slope, |zoom, controls, _| {
+        by_points(regular, zoom, controls).map(|part| children.push(part))
+    })?;
+    children.as_chunks().0.iter().rev().try_fold(Vec::new(), |inner, [first, second, third]| {
+        through_step(&record, &[(0, &inner), (1, first), (2, second), (3, third)])
+    })
+}
+
+/// A cell of a linked patch, whose control points spread as far as `whole`.
+fn of_cell<T: Real>(
+    view: &PreparedView<'_, T, 3>,
+    class: ClassId,
+    (mut zoom, mut points): (Zoom<T, 3>, Vec<[T; 3]>),
+    whole: T,
+    depth: usize,
+) -> Option<Gradient<T>> {
+    let record = view.classes.record(class)?;
+    zoom.recentre(&mut points);
+    if let Some(form) = Form::of(&record) {
+        return by_points(form, &zoom, &points);
     }
-    Some(gradient)
+    if whole == T::ZERO || is_negligible_slope(spread(&points) / whole) || depth >= MOST_RINGS {
+        return Some(Vec::new());
+    }
+
+    points.resize(step(&record).len(), [T::ZERO; 3]);
+    step(&record).run(&mut points)?;
+    let mut parts = Vec::new();
+    for (child, &class) in view.links(class)?.children.iter().enumerate() {
+        let own =
+            picks(&record, child)?.iter().map(|&pick| points.get(pick as usize).copied()).collect::<Option<_>>()?;
+        parts.push(of_cell(view, class, (zoom, own), whole, depth + 1)?);
+    }
+    through_step(&record, &parts.iter().map(Vec::as_slice).enumerate().collect::<Vec<_>>())
+}
+
+fn add_series<T: Real>(view: &PreparedView<'_, T, 3>, patch: NodeId, gradient: &mut [[T; 3]]) -> Option<()> {
+    let class = view.forest.class(patch)?;
+    let parts = view.with_points(&[patch], |record, scratch| {
+        if !view.is_linked(class) {
+            return of_rings(record, Form::of(&view.classes.record(view.regular_class_in(class))?)?, scratch);
+        }
+        let points = scratch.get(..record.size())?;
+        of_cell(view, class, (Zoom::at([T::ZERO; 3]), points.to_vec()), spread(points), 0)
+    })?;
+    for (&point, part) in view.forest.listed(patch, parts.len())?.iter().zip(parts) {
+        gradient[point as usize] = add(gradient[point as usize], part);
+    }
+    Some(())
 }
 
 impl<T: Real> Topology<T> {
@@ -60,37 +96,14 @@ impl<T: Real> Topology<T> {
     pub fn volume_gradient(&self, points: &[[T; 3]]) -> Result<Vec<[T; 3]>, Error> {
         self.check_closed()?;
         let values = self.refine(points)?;
-        let view = self.view(&values);
+        let tables = self.tables_with_forms(self.classes_of(&self.all_patches()));
+        let view = View { classes: &*tables, ..self.view(&values) };
+
         let mut gradient = vec![[T::ZERO; 3]; values.offsets.len()];
-        let added = view.for_each_patch(|patch| {
-            let parts = view.with_points(&[patch], |record, scratch| self.patch_gradient(record, scratch))?;
-            for (&point, part) in view.forest.listed(patch, parts.len())?.iter().zip(parts) {
-                gradient[point as usize] = add(gradient[point as usize], part);
-            }
-            Some(())
-        });
-        added.and_then(|()| onto_inputs(self.plan.program.stencils(), &mut gradient)).ok_or(self.fault())?;
-
+        view.volume_gradient(&self.plan.program.stencils(), &mut gradient, |patch, gradient| {
+            add_series(&view, patch, gradient).ok_or(self.fault())
+        })?;
         gradient.truncate(points.len());
-        if gradient.as_flattened().iter().all(|x| x.is_finite()) { Ok(gradient) } else { Err(Error::Overflow) }
-    }
-
-    fn patch_gradient(&self, record: Record<'_, T>, scratch: &mut [[T; 3]]) -> Option<Vec<[T; 3]>> {
-        let zoom = Zoom::at([T::ZERO; 3]);
-        if let Some(form) = Form::of(&record) {
-            return by_points(form, &zoom, scratch);
-        }
-
-        // A ring's gradient shrinks only as its radius, so this series runs twice as deep as the volume's.
-        let regular = Form::of(&self.tables[ClassId::REGULAR.index()].record())?;
-        let mut children = Vec::new();
-        for_each_ring(
-            &mut Descent::new(record, zoom, scratch)?,
-            |radius| is_negligible(radius.sqrt()),
-            |zoom, controls, _| by_points(regular, zoom, controls).map(|part| children.push(part)),
-        )?;
-        children.as_chunks().0.iter().rev().try_fold(Vec::new(), |inner, [first, second, third]| {
-            through_step(&record, &[(0, &inner), (1, first), (2, second), (3, third)])
-        })
+        Ok(gradient)
     }
 }

@@ -110,19 +110,13 @@ impl<'a> GridSampler<'a> {
 
     /// Fills `(steps + 1)²` samples, with `u` running fastest. Those beyond a triangle's long edge mean nothing.
     pub fn sample(&mut self, face: u32, corner: u32, steps: usize, samples: &mut [GridSample]) -> Result<(), Error> {
-        let topology = self.surface.topology();
-        let domain = topology.scheme().domain();
-        if self.shares.points.len() + self.shares.of_patch.len() > MOST_LISTED {
-            self.shares = Shares::default();
-        }
-        self.leaves.clear();
-        topology.for_each_leaf(face as usize, corner as usize, &mut |leaf| {
-            self.leaves.push((leaf, self.shares.find(domain, &leaf, steps)));
-        });
+        let domain = self.surface.topology().domain_of(face as usize);
         samples.iter_mut().for_each(|sample| sample.position = None);
-        f64::vectorised(InPieces { sampler: self, samples });
+        if !self.surface.topology().plan.scheme.has_graph() {
+            self.sample_pieces(face, corner, steps, samples);
+        }
 
-        // What is left lies at or near an irregular vertex, or has no plain normal.
+        // What is left lies in no piece, or has no plain normal.
         for (row, samples) in samples.chunks_mut(steps + 1).enumerate() {
             let columns = if domain == Domain::Triangle { steps + 1 - row } else { steps + 1 };
             for (column, sample) in
@@ -133,6 +127,18 @@ impl<'a> GridSampler<'a> {
             }
         }
         Ok(())
+    }
+
+    fn sample_pieces(&mut self, face: u32, corner: u32, steps: usize, samples: &mut [GridSample]) {
+        let topology = self.surface.topology();
+        if self.shares.points.len() + self.shares.of_patch.len() > MOST_LISTED {
+            self.shares = Shares::default();
+        }
+        self.leaves.clear();
+        topology.for_each_leaf(face as usize, corner as usize, &mut |leaf| {
+            self.leaves.push((leaf, self.shares.find(topology.plan.scheme.domain(), &leaf, steps)));
+        });
+        f64::vectorised(InPieces { sampler: self, samples });
     }
 
     /// That of a sample which has none.
@@ -152,7 +158,7 @@ impl Kernel<f64> for InPieces<'_, '_> {
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, x4: X4, x8: X8) {
-        with_order!(self.sampler.surface.topology().scheme().domain(), ORDER => self.take_all((x4, x8), Domain::of_order(ORDER)));
+        with_order!(self.sampler.surface.topology().plan.scheme.domain(), ORDER => self.take_all((x4, x8), Domain::of_order(ORDER)));
     }
 }
 

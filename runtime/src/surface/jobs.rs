@@ -1,7 +1,7 @@
 //! Going through a surface's patches eight at a time, in jobs for the threads.
 
 use super::bases::RING_PIECES;
-use super::topology::Topology;
+use super::topology::{PreparedView, Topology};
 use crate::error::Error;
 use crate::eval::classes::scratch_length;
 use crate::eval::controls::{Controls, gather};
@@ -11,10 +11,11 @@ use crate::eval::tree::{ClassId, NodeId};
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
+use crate::prepare::surface::class::Class;
+use crate::prepare::surface::linked::SurfaceClass;
 use crate::prepare::surface::star::{MOST_LONE_FACES, Star};
 use crate::prepare::tables::Table;
 use crate::prepare::threads;
-use crate::prepare::values::Values;
 use alloc::{vec, vec::Vec};
 use limitform_tables::Record;
 
@@ -26,6 +27,7 @@ pub type Patches<'a> = [&'a [NodeId]];
 
 /// Up to eight patches of one class, side by side. Spare lanes repeat the last.
 pub struct Eight<'a, T> {
+    pub class: ClassId,
     pub record: Record<'a, T>,
     pub is_regular: bool,
     pub count: usize,
@@ -41,7 +43,30 @@ enum Job<'a> {
     Star(&'a Star, Vec<usize>),
 }
 
+impl<'a, T: Real> Eight<'a, T> {
+    /// So many polynomials of one class, whose control points are at the front of `scratch`.
+    pub fn of_polynomials(
+        topology: &'a Topology<T>,
+        class: ClassId,
+        count: usize,
+        scratch: &'a mut [[T; WIDE]],
+    ) -> Self {
+        Eight {
+            class,
+            record: topology.tables[class.index()].record(),
+            is_regular: true,
+            count,
+            radius: T::ONE,
+            scratch,
+        }
+    }
+}
+
 impl<T: Real> Topology<T> {
+    pub(super) fn classes_of(&self, patches: &Patches<'_>) -> impl Iterator<Item = ClassId> {
+        patches.iter().filter_map(|patches| self.forest().class(*patches.first()?))
+    }
+
     /// Those that lie near each other in the model come together, so that they find its values in the cache.
     fn jobs<'a>(&'a self, patches: &Patches<'a>) -> Vec<Job<'a>> {
         let mut alike = Vec::new();
@@ -49,7 +74,7 @@ impl<T: Real> Topology<T> {
         for &patches in patches {
             let Some(class) = patches.first().and_then(|&patch| self.forest().class(patch)) else { continue };
             let group = &self.plan.groups[class.index()];
-            if group.class.sector.faces > MOST_LONE_FACES {
+            if matches!(group.class, SurfaceClass::Ringed(class) if class.sector.faces > MOST_LONE_FACES) {
                 in_stars.extend(patches.iter().map(|patch| self.plan.star_places[patch]));
             } else {
                 alike.extend(patches.chunks(CONTROLS_PER_JOB.div_ceil(group.size).next_multiple_of(PATCH_LANES)));
@@ -68,7 +93,7 @@ impl<T: Real> Topology<T> {
     /// their regular pieces, until the rest has less than `tolerance` of their area.
     pub(super) fn totals<R: Clone + Send + Sync>(
         &self,
-        values: &Values<T, 3>,
+        view: &PreparedView<'_, T, 3>,
         patches: &Patches<'_>,
         tolerance: T,
         zero: &R,
@@ -78,8 +103,8 @@ impl<T: Real> Topology<T> {
             let mut total = zero.clone();
             let mut add = |eight: Eight<'_, T>| add(eight, &mut total);
             let added = match job {
-                Job::Alike(patches) => self.for_each_eight(values, patches, &mut add),
-                Job::Star(star, places) => self.for_each_eight_in_star(values, star, places, tolerance, &mut add),
+                Job::Alike(patches) => self.for_each_eight(view, patches, &mut add),
+                Job::Star(star, places) => self.for_each_eight_in_star(view, star, places, tolerance, &mut add),
             };
             added.map(|()| total).ok_or(self.fault())
         })
@@ -87,12 +112,12 @@ impl<T: Real> Topology<T> {
 
     fn for_each_eight(
         &self,
-        values: &Values<T, 3>,
+        view: &PreparedView<'_, T, 3>,
         patches: &[NodeId],
         add: &mut dyn FnMut(Eight<'_, T>) -> Option<()>,
     ) -> Option<()> {
-        let view = self.view(values);
-        let is_regular = view.forest.class(*patches.first()?)?.is_regular();
+        let class = view.forest.class(*patches.first()?)?;
+        let is_regular = view.is_polynomial(class);
         for (number, batch) in patches.chunks(PATCH_LANES).enumerate() {
             patches
                 .iter()
@@ -100,7 +125,7 @@ impl<T: Real> Topology<T> {
                 .take(PATCH_LANES)
                 .for_each(|&next| view.forest.prefetch(next));
             view.with_points(batch, |record, scratch| {
-                add(Eight { record, is_regular, count: batch.len(), radius: T::ONE, scratch })
+                add(Eight { class, record, is_regular, count: batch.len(), radius: T::ONE, scratch })
             })?;
         }
         Some(())
@@ -109,7 +134,7 @@ impl<T: Real> Topology<T> {
     /// Ring by ring.
     fn for_each_eight_in_star(
         &self,
-        values: &Values<T, 3>,
+        view: &PreparedView<'_, T, 3>,
         star: &Star,
         places: &[usize],
         tolerance: T,
@@ -117,13 +142,15 @@ impl<T: Real> Topology<T> {
     ) -> Option<()> {
         let table = Table::<T>::rounded(star.class.star_record());
         let mut controls = vec![[T::ZERO; 3]; scratch_length(&table.record())];
-        let zoom = gather([T::ZERO; 3], &values.offsets, Controls::Listed(&star.controls), &mut controls)?;
+        let zoom = gather([T::ZERO; 3], view.values, Controls::Listed(&star.controls), &mut controls)?;
         let mut descent = Descent::new(table.record(), zoom, &mut controls)?;
         let whole = descent.radius();
 
         let children: Vec<usize> =
             places.iter().flat_map(|place| (1..=RING_PIECES).map(move |child| RING_PIECES * place + child)).collect();
-        let record = self.tables[ClassId::REGULAR.index()].record();
+        let regular = Class::regular(star.class.scheme).into();
+        let class = ClassId(self.plan.groups.iter().position(|group| group.class == regular)? as u32);
+        let record = self.tables[class.index()].record();
         let Aligned(scratch) = &mut Aligned([[T::ZERO; WIDE]; 32]);
         let mut radius = T::ONE;
         for _ in 0..MOST_RINGS {
@@ -135,7 +162,7 @@ impl<T: Real> Topology<T> {
                         [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]] = point;
                     }
                 }
-                add(Eight { record, is_regular: true, count: batch.len(), radius, scratch })?;
+                add(Eight { class, record, is_regular: true, count: batch.len(), radius, scratch })?;
             }
             descent.advance(1)?;
             radius = descent.radius() / whole;

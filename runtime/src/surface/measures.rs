@@ -1,12 +1,15 @@
-//! Volume and mass properties on vector instructions, with eight patches of one class in the lanes.
+//! Volume, mass properties and moments on vector instructions, with eight patches of one class in the lanes.
 
 use super::jobs::{Eight, Patches};
-use super::moments::AddMoments;
-use super::topology::Topology;
+use super::mass::AddFluxes;
+use super::topology::{PreparedView, Topology};
 use crate::error::Error;
-use crate::eval::surface::mass::{MassProperties, Moments};
+use crate::eval::surface::mass::{MassFluxes, MassProperties};
+use crate::eval::surface::moments::{Fluxes, Moments};
+use crate::eval::surface::view::View;
 use crate::eval::surface::volume::finite;
 use crate::eval::tree::{ClassId, NodeId};
+use crate::math::across::WIDE;
 use crate::math::real::Real;
 use crate::math::sum::Sum;
 use crate::math::vector::{add, sub};
@@ -38,7 +41,8 @@ impl<T: Real> Topology<T> {
         self.volume_of(&self.refine(points)?, &self.all_patches())
     }
 
-    /// The volume, centroid and inertia with these control points.
+    /// The volume, centroid and inertia with these control points. Unless the surface is
+    /// [piecewise polynomial](Topology::is_piecewise_polynomial), the last two have a tolerance.
     ///
     /// # Errors
     /// As for [`Topology::volume`], or if the surface is flat.
@@ -47,9 +51,21 @@ impl<T: Real> Topology<T> {
         self.mass_properties_of(&self.refine(points)?, &self.all_patches())
     }
 
+    /// The integral of every monomial up to a degree, over the body with these control points. Each is within about
+    /// 1e-13 of the volume times the monomial's largest magnitude in the model's box.
+    ///
+    /// # Errors
+    /// As for [`Topology::volume`], if the degree is past [`MOMENT_DEGREE`](crate::limits::MOMENT_DEGREE), or if the surface
+    /// is not [piecewise polynomial](Topology::is_piecewise_polynomial).
+    pub fn moments(&self, points: &[[T; 3]], degree: usize) -> Result<Moments<T>, Error> {
+        self.check_closed()?;
+        self.moments_of(&self.refine(points)?, &self.all_patches(), degree)
+    }
+
     /// The area of the surface with these control points, open or closed, to a relative `tolerance`.
     ///
-    /// The quadrature adapts until its own error estimate is within the tolerance.
+    /// The quadrature adapts until its own error estimate is within the tolerance. Where the surface is not made of
+    /// polynomials, that is at least [`LINKED_TOLERANCE`](crate::limits::LINKED_TOLERANCE).
     ///
     /// # Errors
     /// If the points do not match the mesh, the result overflows, or the tolerance is not below 1 and at least 256 times
@@ -91,15 +107,35 @@ impl<T: Real> Topology<T> {
     }
 
     pub(super) fn volume_of(&self, values: &Values<T, 3>, patches: &Patches<'_>) -> Result<T, Error> {
-        let view = self.view(values);
-        let volumes = self.totals(
-            values,
-            patches,
-            T::EPSILON,
-            &Sum::default(),
-            |Eight { record, count, scratch, .. }, volume| view.add_gathered_volumes(record, scratch, count, volume),
-        )?;
+        let tables = self.tables_with_forms(self.classes_of(patches));
+        let view = View { classes: &*tables, ..self.view(values) };
+        let volumes = self.totals(&view, patches, T::EPSILON, &Sum::default(), |eight, volume| {
+            view.add_gathered_volumes((eight.class, eight.record), eight.scratch, eight.count, volume)
+        })?;
         finite(volumes.into_iter().fold(Sum::default(), Sum::plus).value())
+    }
+
+    /// About how far some patches are from the origin of their values.
+    fn size_of(view: &PreparedView<'_, T, 3>, patches: &Patches<'_>) -> T {
+        patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch)).fold(T::ZERO, T::max)
+    }
+
+    fn add_fluxes(
+        &self,
+        view: &PreparedView<'_, T, 3>,
+        patches: Eight<'_, T>,
+        fluxes: &mut MassFluxes<T>,
+    ) -> Option<()> {
+        let Eight { class, record, count, .. } = patches;
+        if !view.is_linked(class) {
+            return T::vectorised(AddFluxes { scheme: self.scheme_of(class), patches, fluxes });
+        }
+        let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| {
+            let mut own = MassFluxes::new(T::ONE);
+            self.add_fluxes(view, Eight::of_polynomials(self, class, count, points), &mut own).map(|()| own.values())
+        };
+        fluxes.rescale(patches.scratch.get_mut(..record.size())?);
+        view.linked_flux((class, record), patches.scratch, count, &polynomial).map(|flux| fluxes.add(flux))
     }
 
     pub(super) fn mass_properties_of(
@@ -107,13 +143,26 @@ impl<T: Real> Topology<T> {
         values: &Values<T, 3>,
         patches: &Patches<'_>,
     ) -> Result<MassProperties<T>, Error> {
+        let tables = self.tables_with_forms(self.classes_of(patches));
+        let view = View { classes: &*tables, ..self.view(values) };
+        let zero = MassFluxes::new(Self::size_of(&view, patches));
+        let fluxes =
+            self.totals(&view, patches, T::EPSILON, &zero, |eight, fluxes| self.add_fluxes(&view, eight, fluxes))?;
+        fluxes.into_iter().fold(zero, MassFluxes::plus).finish(values.origin)
+    }
+
+    pub(super) fn moments_of(
+        &self,
+        values: &Values<T, 3>,
+        patches: &Patches<'_>,
+        degree: usize,
+    ) -> Result<Moments<T>, Error> {
         let view = self.view(values);
-        let reaches = patches.iter().copied().flatten().filter_map(|&patch| view.reach(patch));
-        let zero = Moments::new(reaches.fold(T::ZERO, T::max));
-        let moments = self.totals(values, patches, T::EPSILON, &zero, |patches, moments| {
-            T::vectorised(AddMoments { scheme: self.scheme(), patches, moments })
+        let zero = Fluxes::new(self.is_piecewise_polynomial(), degree, Self::size_of(&view, patches))?;
+        let fluxes = self.totals(&view, patches, T::EPSILON, &zero, |eight, fluxes| {
+            fluxes.add(&view, (eight.class, eight.record), eight.scratch, eight.count)
         })?;
-        moments.into_iter().fold(zero, Moments::plus).finish(values.origin)
+        fluxes.into_iter().fold(zero, Fluxes::plus).finish(values.origin)
     }
 
     fn measures_of(

@@ -35,10 +35,14 @@ pub struct Piece<'a, T> {
 }
 
 impl<'a, T: Real> Piece<'a, T> {
-    /// The piece at a location, unless that is not plainly valid or lies inside the rings that have bases.
+    /// The piece at a location, unless that is not plainly valid or lies inside the rings that have bases. A surface
+    /// with a graph has none.
     #[inline(always)]
     pub fn at(topology: &'a Topology<T>, location: Location<T>) -> Option<Self> {
-        with_order!(topology.scheme().domain(), ORDER => {
+        if topology.plan.scheme.has_graph() {
+            return None;
+        }
+        with_order!(topology.plan.scheme.domain(), ORDER => {
             let domain = Domain::of_order(ORDER);
             Self::at_address(topology, domain, &Address::of(&topology.forest(), domain, location)?)
         })
@@ -66,7 +70,7 @@ impl<'a, T: Real> Piece<'a, T> {
     /// The pieces of a patch, in at most so many of its rings.
     #[inline(always)]
     pub fn all_of(topology: &'a Topology<T>, leaf: Leaf<T>, rings: u32) -> impl Iterator<Item = Self> {
-        let domain = topology.scheme().domain();
+        let domain = topology.plan.scheme.domain();
         (0..Self::count_in(&leaf, rings)).map_while(move |number| {
             Self::new(topology, leaf.node, leaf.class, number, Self::chart_in(domain, &leaf, number))
         })
@@ -110,7 +114,7 @@ impl<'a, T: Real> Piece<'a, T> {
             return;
         }
 
-        let coefficients = topology.scheme().power_coefficients(
+        let coefficients = topology.plan.scheme.power_coefficients(
             origin,
             T::ONE,
             #[inline(always)]

@@ -2,14 +2,16 @@
 
 use super::cache::{Cache, Demand};
 use super::direct::{Direct, Lone, LoneNormal};
-use super::kernels::{Batch, Single};
+use super::kernels::{Batch, Single, take_into};
 use super::piece::{BLOCK, Piece};
 use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::sample::{FromJet, Limit};
 use crate::eval::surface::curvature::Curvature;
 use crate::eval::surface::mass::MassProperties;
+use crate::eval::surface::moments::Moments;
 use crate::eval::surface::sample::{Jet, Location, Sample, SecondJet};
+use crate::eval::surface::view::View;
 use crate::eval::surface::volume::finite;
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
@@ -24,6 +26,9 @@ use crate::scheme::Scheme;
 /// Evaluation takes constant time wherever a table serves, however close to an extraordinary vertex. At such a vertex
 /// itself the parametric derivatives vanish or diverge, so `du` and `dv` are instead the directions in which the
 /// face's two parameter lines leave it. They span the tangent plane, and the second derivatives are zero.
+///
+/// All over a Butterfly surface, and beside a quad/triangle seam, a point takes one step for each binary digit of its
+/// parameters. See [`Scheme`] for the second derivatives there.
 ///
 /// Once it has been asked for many more points than it has patches, it keeps their polynomials if they fit in 48 MB. That
 /// changes its speed and none of its results.
@@ -104,6 +109,10 @@ impl<T: Real, const N: usize> Surface<T, N> {
         Error::check_length("samples", locations.len(), samples.len())?;
         match self.cache_for(locations.len()) {
             Some(cache) => T::vectorised(Batch { cache, uncached: &Uncached(self), locations, samples }),
+            None if self.topology.plan.scheme.has_graph() => {
+                let mut pairs = locations.iter().zip(samples);
+                pairs.try_for_each(|(&location, sample)| take_into(&self.topology.view(&self.values), location, sample))
+            }
             None => T::vectorised(Direct { topology: &self.topology, values: &self.values, locations, samples }),
         }
     }
@@ -230,14 +239,24 @@ impl<T: Real> Surface<T, 3> {
         self.topology.mass_properties_of(&self.values, &self.topology.all_patches())
     }
 
+    /// The integral of every monomial up to a degree, over the body.
+    ///
+    /// # Errors
+    /// As for [`Topology::moments`].
+    pub fn moments(&self, degree: usize) -> Result<Moments<T>, Error> {
+        self.topology.check_closed()?;
+        self.topology.moments_of(&self.values, &self.topology.all_patches(), degree)
+    }
+
     /// The signed volume of the cone from the middle of the control points' bounding box to the patch that holds a
     /// location. Over all patches these sum to the enclosed volume.
     ///
     /// # Errors
     /// If the surface has no such location, or the result overflows.
     pub fn patch_volume(&self, location: Location<T>) -> Result<T, Error> {
-        let view = self.topology.view(&self.values);
-        let (patch, _) = view.locate(location)?;
+        let (patch, _) = self.topology.locate(location)?;
+        let tables = self.topology.tables_with_forms([patch.class].into_iter());
+        let view = View { classes: &*tables, ..self.topology.view(&self.values) };
         let mut volume = Sum::default();
         view.add_volume(patch.node, &mut volume).ok_or(self.topology.fault())?;
         finite(volume.value())

@@ -2,14 +2,15 @@
 
 use super::topology::Topology;
 use crate::eval::classes::scratch_length;
-use crate::eval::descent::{Descent, SELF_SIMILAR};
+use crate::eval::descent::Descent;
 use crate::eval::tree::ClassId;
 use crate::eval::zoom::Zoom;
-use crate::prepare::surface::class::Class;
+use crate::prepare::surface::numbering::Group;
 use crate::prepare::tables::{Table, with_scratch};
 use crate::scheme::base::domain::CHILDREN;
 use crate::scheme::base::polynomial::Polynomial;
 use alloc::{vec, vec::Vec};
+use limitform_tables::Record;
 
 /// A patch or one of its descendants.
 #[derive(Clone)]
@@ -27,27 +28,35 @@ impl Cage {
     }
 }
 
+#[derive(Clone, Debug)]
 pub struct Splitter {
-    /// The step of the regular class, which its table does not need.
-    regular: Table<f64>,
+    /// By class: the steps of the polynomials, which their tables do not need.
+    steps: Vec<Option<Table<f64>>>,
 }
 
 impl Splitter {
     pub fn new(topology: &Topology<f64>) -> Splitter {
-        Splitter { regular: Table::rounded(Class::regular(topology.scheme()).stepwise()) }
+        let step = |Group { class, .. }: &Group| {
+            class.is_regular().then(|| Table::rounded(topology.plan.graph.stepwise(class)))
+        };
+        Splitter { steps: topology.plan.groups.iter().map(step).collect() }
     }
 
-    /// The four children. Only the first may be irregular.
+    /// A record that gives a class's children.
+    pub fn record<'a>(&'a self, topology: &'a Topology<f64>, class: ClassId) -> Record<'a, f64> {
+        self.steps[class.index()].as_ref().unwrap_or(&topology.tables[class.index()]).record()
+    }
+
+    /// The four children.
     pub fn split(&self, topology: &Topology<f64>, cage: &Cage) -> Option<Vec<Cage>> {
-        let record =
-            if cage.class.is_regular() { &self.regular } else { &topology.tables[cage.class.index()] }.record();
+        let record = self.record(topology, cage.class);
         with_scratch(scratch_length(&record), |scratch| {
             scratch[..cage.controls.len()].copy_from_slice(&cage.controls);
             let descent = Descent::new(record, Zoom::at(cage.base), scratch)?;
             let child = |child: usize| {
                 let mut controls = vec![[0.0; 3]; descent.picks(child)?.len()];
                 descent.child(child, &mut controls)?;
-                let class = if child == SELF_SIMILAR { cage.class } else { ClassId::REGULAR };
+                let class = topology.links[cage.class.index()].children[child];
                 Some(Cage { class, base: descent.zoom.base, controls })
             };
             (0..CHILDREN).map(child).collect()

@@ -2,22 +2,25 @@
 
 use super::bases::{RINGS, RingBases};
 use crate::error::Error;
-use crate::eval::surface::place::locate;
+use crate::eval::surface::links::{Links, Role};
+use crate::eval::surface::place::{Place, domain_of, locate, locate_exactly};
 use crate::eval::surface::sample::Location;
 use crate::eval::surface::view::View;
-use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree};
+use crate::eval::tree::{ClassId, Forest, Node, NodeId, Patch, Quadtree};
 use crate::math::real::Real;
 use crate::math::vector::extent;
 use crate::mesh::polygons::Mesh;
 use crate::prepare::lazy::Lazy;
-use crate::prepare::surface::plan::{Group, Plan};
+use crate::prepare::surface::linked::SurfaceClass;
+use crate::prepare::surface::numbering::{Group, links_of};
+use crate::prepare::surface::plan::Plan;
 use crate::prepare::tables::{ClassUse, Path, Table, Tables, fault_with};
 use crate::prepare::values::Values;
 use crate::scheme::Scheme;
 use crate::scheme::base::chart::Chart;
-use crate::scheme::base::domain::CHILDREN;
+use crate::scheme::base::domain::{CHILDREN, Domain, Splitting};
 use alloc::string::ToString;
-use alloc::{vec, vec::Vec};
+use alloc::{format, vec, vec::Vec};
 
 /// A mesh that is prepared for one scheme. It holds no control values, so it serves any number of shapes.
 ///
@@ -32,16 +35,21 @@ use alloc::{vec, vec::Vec};
 #[derive(Clone, Debug)]
 pub struct Topology<T: Real> {
     pub(crate) plan: Plan<T>,
-    /// One per group of the plan.
+    scheme: Scheme,
+    /// These three have one entry per group of the plan.
     pub(crate) tables: Vec<Table<T>>,
-    /// One per group too.
+    pub(crate) links: Vec<Links>,
     bases: Vec<Lazy<Option<RingBases<T>>>>,
+    /// See [`Topology::tables_with_forms`]: without the classes beside a boundary, and with them.
+    pub(super) completed: [Lazy<Vec<Table<T>>>; 2],
     /// The first face at each vertex.
     incidence: Vec<Incidence>,
     fault: &'static Error,
     /// See [`Mesh::fingerprint`].
     pub(crate) fingerprint: u64,
 }
+
+pub type PreparedView<'a, T, const N: usize> = View<'a, T, N, u32, [Table<T>]>;
 
 /// A face, and a vertex's place in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,23 +101,33 @@ impl<T: Real> Topology<T> {
     pub fn with_tables(mesh: &Mesh, scheme: Scheme, tables: &Tables) -> Result<Self, Error> {
         let plan: Plan<T> = Plan::<f64>::new(mesh, scheme)?.rounded();
         let groups = &plan.groups;
-        let table =
-            |group: &Group| tables.find(&group.class.key()).unwrap_or_else(|| Table::rounded(group.class.table_free()));
+        let table = |Group { class, .. }: &Group| {
+            tables.find(&class.key()).unwrap_or_else(|| Table::rounded(plan.graph.table_free(class)))
+        };
         let tables: Vec<Table<T>> = groups.iter().map(table).collect();
         let fault = fault_with(tables.iter());
         if groups.iter().zip(&tables).any(|(group, table)| table.record().size() != group.size) {
             return Err(*fault);
         }
 
-        let bases = tables.iter().map(|_| Lazy::default()).collect();
-        Ok(Topology { plan, tables, bases, incidence: first_incidences(mesh), fault, fingerprint: mesh.fingerprint() })
+        Ok(Topology {
+            scheme: if scheme.splitting() == Splitting::ByFace { scheme } else { plan.scheme },
+            links: links_of(groups, &tables.iter().map(Table::record).collect::<Vec<_>>()),
+            bases: tables.iter().map(|_| Lazy::default()).collect(),
+            completed: Default::default(),
+            incidence: first_incidences(mesh),
+            fingerprint: mesh.fingerprint(),
+            plan,
+            tables,
+            fault,
+        })
     }
 
     /// The scheme that it was prepared for. A channel under [`ChannelRule::All`](crate::ChannelRule::All) is bilinear
-    /// where its domains are squares.
+    /// where all domains are squares, and Loop's where all are triangles.
     #[inline]
     pub fn scheme(&self) -> Scheme {
-        self.plan.scheme
+        self.scheme
     }
 
     /// The number of control values that it takes.
@@ -122,10 +140,21 @@ impl<T: Real> Topology<T> {
         self.forest().element_count()
     }
 
-    /// The number of parameter domains of a face: 1 for a quad or a Loop triangle, otherwise one per corner. It is 0
+    /// The number of parameter domains of a face: 1 for a quad or a triangular domain, otherwise one per corner. It is 0
     /// for a face that does not exist.
     pub fn domain_count(&self, face: usize) -> usize {
         self.forest().domain_count(face)
+    }
+
+    /// Whether a face has one triangular domain. Otherwise its domains are squares, or it does not exist.
+    pub fn has_triangular_domain(&self, face: usize) -> bool {
+        self.domain_count(face) == 1 && self.domain_of(face) == Domain::Triangle
+    }
+
+    /// Whether it consists of polynomials, which all do but a Butterfly surface and a mix of quads and triangles. Otherwise
+    /// [`LINKED_TOLERANCE`](crate::limits::LINKED_TOLERANCE) applies, and it has no [moments](Topology::moments).
+    pub fn is_piecewise_polynomial(&self) -> bool {
+        !self.links.iter().any(|links| links.role.is_linked())
     }
 
     /// Whether a face is a hole: one of [`Mesh::holes`], or one that the boundary rule hides.
@@ -142,18 +171,42 @@ impl<T: Real> Topology<T> {
     pub fn classes(&self) -> Vec<ClassUse> {
         let mut groups: Vec<_> =
             self.plan.groups.iter().zip(&self.tables).filter(|(group, _)| !group.patches.is_empty()).collect();
-        groups.sort_by_key(|(group, _)| (!group.class.is_regular(), group.class));
-        let describe = |(group, table): (&Group, &Table<T>)| ClassUse {
-            description: group.class.to_string(),
-            patches: group.patches.len(),
-            path: Path::of(group.class.is_regular(), Some(table)),
+        groups.sort_by_key(|(group, _)| (!group.class.is_regular(), group.class.clone()));
+        let describe = |(Group { class, patches, .. }, table): (&Group, &Table<T>)| ClassUse {
+            description: match class {
+                SurfaceClass::Ringed(own) if self.plan.scheme.has_graph() => format!("{own}, as {}", own.scheme.name()),
+                _ => class.to_string(),
+            },
+            patches: patches.len(),
+            path: Path::of(class.is_regular(), Some(table)),
         };
         groups.into_iter().map(describe).collect()
     }
 
     #[doc(hidden)]
     pub fn is_regular_at(&self, location: Location<T>) -> Result<bool, Error> {
-        Ok(locate(&self.forest(), self.scheme().domain(), location)?.0.class.is_regular())
+        Ok(self.links[self.locate(location)?.0.class.index()].role == Role::Polynomial)
+    }
+
+    pub(super) fn locate(&self, location: Location<T>) -> Result<(Patch, Place<T>), Error> {
+        match self.plan.scheme.has_graph() {
+            true => locate_exactly(&self.forest(), &self.links, location),
+            false => locate(&self.forest(), self.plan.scheme.domain(), location),
+        }
+    }
+
+    /// That of a face and of all its patches.
+    #[inline]
+    pub(crate) fn domain_of(&self, face: usize) -> Domain {
+        let forest = self.forest();
+        let own = || domain_of(&forest, &self.links, forest.root(face, 0).ok()?);
+        (self.plan.scheme.splitting() == Splitting::ByFace).then(own).flatten().unwrap_or(self.plan.scheme.domain())
+    }
+
+    /// The scheme of the polynomials in a class's patches.
+    #[inline(always)]
+    pub(crate) fn scheme_of(&self, class: ClassId) -> Scheme {
+        self.plan.scheme.on(self.links[class.index()].domain)
     }
 
     /// The location of a vertex's limit, in the first face that uses it.
@@ -166,7 +219,7 @@ impl<T: Real> Topology<T> {
         match self.domain_count(face as usize) {
             0 => Err(Error::UnusedVertex { vertex }),
             1 => {
-                let [u, v] = self.scheme().domain().corner(corner as usize).origin;
+                let [u, v] = self.domain_of(face as usize).corner(corner as usize).origin;
                 Ok(Location::new(face, u, v))
             }
             _ => Ok(Location::in_corner(face, corner, T::ZERO, T::ZERO)),
@@ -196,11 +249,12 @@ impl<T: Real> Topology<T> {
     }
 
     #[inline]
-    pub(crate) fn view<'a, const N: usize>(&'a self, values: &'a Values<T, N>) -> View<'a, T, N, u32, [Table<T>]> {
+    pub(crate) fn view<'a, const N: usize>(&'a self, values: &'a Values<T, N>) -> PreparedView<'a, T, N> {
         View {
-            scheme: self.scheme(),
+            scheme: self.plan.scheme,
             forest: self.forest(),
             classes: &self.tables,
+            links: &self.links,
             origin: values.origin,
             values: &values.offsets,
         }
@@ -215,19 +269,19 @@ impl<T: Real> Topology<T> {
     #[inline(always)]
     pub(super) fn ring_bases(&self, class: ClassId) -> Option<&RingBases<T>> {
         self.bases[class.index()]
-            .get_or_make(|| RingBases::new(self.scheme(), self.tables[class.index()].record(), RINGS))?
+            .get_or_make(|| RingBases::new(self.scheme_of(class), self.tables[class.index()].record(), RINGS))?
             .as_ref()
     }
 
     /// Calls `visit` with each patch of one domain, even in a hole.
     pub(crate) fn for_each_leaf(&self, face: usize, corner: usize, visit: &mut dyn FnMut(Leaf<T>)) {
         if let Ok(root) = self.forest().root(face, corner) {
-            self.walk(root.node, if root.reversed { Chart::MIRROR } else { Chart::IDENTITY }, visit);
+            let chart = if root.reversed { Chart::MIRROR } else { Chart::IDENTITY };
+            self.walk(self.domain_of(face), root.node, chart, visit);
         }
     }
 
-    fn walk(&self, node: NodeId, chart: Chart<T>, visit: &mut dyn FnMut(Leaf<T>)) {
-        let domain = self.scheme().domain();
+    fn walk(&self, domain: Domain, node: NodeId, chart: Chart<T>, visit: &mut dyn FnMut(Leaf<T>)) {
         let forest = self.forest();
         match forest.node(node) {
             Some(Node::Patch { class, turn }) => {
@@ -246,7 +300,7 @@ impl<T: Real> Topology<T> {
             }
             _ => {
                 for (place, child) in (0..CHILDREN).filter_map(|place| Some((place, forest.child(node, place)?))) {
-                    self.walk(child, chart.then(&domain.child(place)), visit);
+                    self.walk(domain, child, chart.then(&domain.child(place)), visit);
                 }
             }
         }

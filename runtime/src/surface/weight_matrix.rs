@@ -237,7 +237,7 @@ impl<T: Real> Kernel<T> for Rows<'_, T> {
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Result<(), Error> {
         let Rows { topology, locations, matrix } = self;
-        let scheme = topology.scheme();
+        let scheme = topology.plan.scheme;
         let regular = scheme.polynomial::<T, 16>(T::ONE, &identity());
         let regular = [0, 1].map(|part| Functions(regular.map(|term| term.as_chunks().0[part])));
         let mut supports: [Support<T>; SUPPORTS] = Default::default();

@@ -2,10 +2,13 @@
 
 use super::topology::Topology;
 use crate::error::Error;
-use crate::eval::surface::place::{Place, locate};
+use crate::eval::surface::links::Role;
+use crate::eval::surface::place::{Place, Reached};
 use crate::eval::surface::sample::Location;
+use crate::eval::surface::walk::{MOST_MOVES, Move, corner_masks, is_too_deep_to_bend};
+use crate::eval::tree::ClassId;
 use crate::math::real::Real;
-use crate::prepare::adjoint::{limit_mask, sparse_onto_inputs, through_descent};
+use crate::prepare::adjoint::{grow, limit_mask, sparse_onto_inputs, through_descent};
 use crate::scheme::Scheme;
 use crate::scheme::base::chart::pull_back;
 use crate::scheme::base::polynomial::{ORDERS, identity};
@@ -45,6 +48,11 @@ fn regular_weights<T: Real>(scheme: Scheme, place: &Place<T>) -> Vec<[T; 6]> {
     (0..scheme.patch_size()).map(|i| pulled_back(place, jets.map(|entry| entry[i]))).collect()
 }
 
+fn corner_weights<T: Real>([along_s, along_t, limit]: [&[T]; 3], place: &Place<T>) -> Vec<[T; 6]> {
+    let masks = limit.iter().zip(along_s).zip(along_t);
+    masks.map(|((&p, &s), &t)| pulled_back(place, [p, s, t, T::ZERO, T::ZERO, T::ZERO])).collect()
+}
+
 /// The jet of each basis function of a class at a place. `record` is `None` for the regular class.
 pub fn class_weights<T: Real>(
     scheme: Scheme,
@@ -54,22 +62,54 @@ pub fn class_weights<T: Real>(
     let Some(record) = record else { return Some(regular_weights(scheme, &place)) };
     if place.is_corner() {
         let (along_s, along_t) = record.real_section(Reals::Tangents).split_at_checked(record.size())?;
-        let masks = limit_mask(&record)?.into_iter().zip(along_s).zip(along_t);
-        return Some(masks.map(|((p, &s), &t)| pulled_back(&place, [p, s, t, T::ZERO, T::ZERO, T::ZERO])).collect());
+        return Some(corner_weights([along_s, along_t, &limit_mask(&record)?], &place));
     }
     let (levels, child) = place.enter_ring(scheme.domain());
     through_descent(&record, levels, child, &regular_weights(scheme, &place), ORDERS.map(|[by_s, by_t]| by_s + by_t))
 }
 
 impl<T: Real> Topology<T> {
+    /// [`class_weights`] for a linked class: a walk to its end, and then back through each step's transpose.
+    fn linked_weights(&self, mut class: ClassId, mut place: Place<T>) -> Option<Vec<[T; 6]>> {
+        let record = |class: ClassId| self.tables[class.index()].record();
+        let mut path = Vec::new();
+        let mut weights = loop {
+            let links = &self.links[class.index()];
+            match place.next_move(class, links) {
+                Move::Stop(Reached::Polynomial) => break regular_weights(self.scheme_of(class), &place),
+                Move::Stop(Reached::Vertex) => break corner_weights(corner_masks(&record(class))?, &place),
+                Move::Down { child, .. } if path.len() < MOST_MOVES => {
+                    path.push((class, child));
+                    class = links.children[child];
+                }
+                Move::Down { .. } => return None,
+            }
+        };
+
+        if is_too_deep_to_bend::<T>(path.len() as i32) {
+            weights.iter_mut().for_each(|jet| jet[3..].fill(T::ZERO));
+        }
+        let orders = ORDERS.map(|[by_s, by_t]| by_s + by_t);
+        for (class, child) in path.into_iter().rev() {
+            grow(&mut weights, T::ONE, orders.map(|order| order as i32));
+            weights = through_descent(&record(class), 0, child, &weights, orders)?;
+        }
+        Some(weights)
+    }
+
     /// The control points that act at a location, in increasing order, with their weights.
     ///
     /// # Errors
     /// If the surface has no such location.
     pub fn weights(&self, location: Location<T>) -> Result<Vec<Weight<T>>, Error> {
-        let (patch, place) = locate(&self.forest(), self.scheme().domain(), location)?;
-        let record = (!patch.class.is_regular()).then(|| self.tables[patch.class.index()].record());
-        let on_patch = class_weights(self.scheme(), record, place).ok_or(self.fault())?;
+        let (patch, place) = self.locate(location)?;
+        let (scheme, record) = (self.scheme_of(patch.class), self.tables[patch.class.index()].record());
+        let on_patch = match self.links[patch.class.index()].role {
+            Role::Polynomial => class_weights(scheme, None, place),
+            Role::Ringed => class_weights(scheme, Some(record), place),
+            Role::Steady | Role::Unsteady => self.linked_weights(patch.class, place),
+        };
+        let on_patch = on_patch.ok_or(self.fault())?;
 
         let on_vertices = sparse_onto_inputs(&self.plan.program, self.controls(patch.node, patch.class), on_patch);
         let weight =

@@ -1,9 +1,12 @@
 //! Seeded property tests against independent references: plain refinement, closed forms and invariances.
 
 mod batches;
+mod butterfly;
 mod degenerate;
+mod graphs;
 mod interface;
 mod measures;
+mod moments;
 mod options;
 mod parts;
 mod plain;

@@ -51,10 +51,10 @@ fn measures_survive_refinement_and_the_loss_of_tables() {
     for_random_shapes(20, |shape, _| {
         let (surface, plain) = (shape.surface(), shape.table_free());
         let expected = plain.mass_properties().unwrap();
-        assert_same_body(surface.mass_properties().unwrap(), expected, 1e-13);
+        assert_same_body(surface.mass_properties().unwrap(), expected, shape.measure_tolerance(1e-13));
         let (mesh, points) = shape.mesh().refine(shape.scheme, 2, &shape.points).unwrap();
         let refined = Topology::new(&mesh, shape.scheme).unwrap();
-        assert_same_body(refined.mass_properties(&points).unwrap(), expected, 1e-13);
+        assert_same_body(refined.mass_properties(&points).unwrap(), expected, shape.measure_tolerance(1e-13));
         assert_close(
             &[surface.volume().unwrap(), plain.volume().unwrap(), refined.volume(&points).unwrap()],
             &[expected.volume; 3],
@@ -62,7 +62,7 @@ fn measures_survive_refinement_and_the_loss_of_tables() {
             (),
         );
         let area = refined.area(&points, 1e-13).unwrap();
-        for tolerance in [1e-4, 1e-9, 1e-12] {
+        for tolerance in [1e-4, 1e-9, 1e-12].map(|tolerance| shape.measure_tolerance(tolerance)) {
             assert_close(&[surface.topology().area(&shape.points, tolerance).unwrap()], &[area], tolerance, tolerance);
         }
     });
@@ -102,7 +102,7 @@ fn measures_follow_rigid_motion_and_ignore_renumbering() {
             moved(expected.centroid),
             rotation.map(|i| rotation.map(|j| dot(i, expected.inertia.map(|row| dot(row, j))))),
         );
-        assert_same_body(other.surface().mass_properties().unwrap(), expected, 1e-13);
+        assert_same_body(other.surface().mass_properties().unwrap(), expected, shape.measure_tolerance(1e-13));
         assert_close(&[other.surface().volume().unwrap()], &[expected.volume], 1e-14, ());
     });
 }

@@ -3,12 +3,13 @@
 //! To reach a point it refines, keeps just the neighbours of the child that holds the point, and repeats until that
 //! child has shrunk to rounding error.
 
+use crate::butterfly;
 use crate::shapes::{Point, Shape, along, mean, sides};
 use limitform::{Location, Rule, Scheme};
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 
-fn blend(terms: &[(f64, Point)]) -> Point {
+pub fn blend(terms: &[(f64, Point)]) -> Point {
     terms.iter().fold([0.0; 3], |sum, &(weight, point)| along(sum, weight, point))
 }
 
@@ -63,15 +64,47 @@ impl Shape {
         decayed(0.75 * own + 0.25 * others.iter().sum::<f64>() / others.len() as f64)
     }
 
+    /// Stam and Loop's average round the new point of a vertex or edge, in the mesh that is split linearly.
+    fn averaged(&self, name: &[u32]) -> Point {
+        let (mut neighbours, mut far_corners) = (BTreeSet::new(), Vec::new());
+        let faces = self.faces.iter().filter(|face| name.iter().all(|vertex| face.contains(vertex)));
+        for child in faces.flat_map(|face| self.children(face)) {
+            let Some(at) = child.iter().position(|own| own == name) else { continue };
+            neighbours.extend([1, child.len() - 1].map(|step| child[(at + step) % child.len()].clone()));
+            far_corners.extend((child.len() == 4).then(|| self.centroid(&child[(at + 2) % 4])));
+        }
+
+        let (n, q) = (neighbours.len() as f64, far_corners.len() as f64);
+        let [own, each, far] = if q == n {
+            [(n - 3.0) / n, 2.0 / (n * n), 1.0 / (n * n)]
+        } else if q == 0.0 {
+            let own = 2.0 * (0.375 + (TAU / n).cos() / 4.0).powi(2) - 0.25;
+            [own, (1.0 - own) / n, 0.0]
+        } else {
+            [1.0, 0.5, 0.25].map(|weight| weight / (1.0 + n / 2.0 + q / 4.0))
+        };
+        let terms = neighbours
+            .iter()
+            .map(|name| (each, self.centroid(name)))
+            .chain(far_corners.into_iter().map(|point| (far, point)));
+        blend(&terms.chain([(own, self.centroid(name))]).collect::<Vec<_>>())
+    }
+
     fn edge_point(&self, edge: [u32; 2]) -> Point {
         let middle = self.centroid(&edge);
+        if self.scheme == Scheme::Butterfly {
+            return butterfly::edge_point(self, edge, self.sharpness(edge) > 0.0);
+        }
         if self.scheme == Scheme::Bilinear || edge.iter().all(|&end| self.half_sharpness(edge, end) > 0.0) {
             return middle;
         }
         let faces = || self.faces.iter().filter(|face| sides(face).any(|side| side == edge));
         let weight = |face: &Vec<u32>| if self.smooth_triangles && face.len() == 3 { 0.47 } else { 0.25 };
         let share = if self.scheme == Scheme::Loop { 0.75 } else { faces().map(weight).sum() };
-        let smooth = blend(&[(1.0 - share, middle), (share, mean(faces().map(|face| self.centroid(face))))]);
+        let smooth = match self.scheme {
+            Scheme::QuadTriangle => self.averaged(&edge),
+            _ => blend(&[(1.0 - share, middle), (share, mean(faces().map(|face| self.centroid(face))))]),
+        };
         blend(&[(self.sharpness(edge), middle), (1.0 - self.sharpness(edge), smooth)])
     }
 
@@ -81,7 +114,9 @@ impl Shape {
             faces.iter().flat_map(|face| sides(face)).filter(|edge| edge.contains(&vertex)).collect();
         let (own, n, middles) =
             (self.points[vertex as usize], edges.len() as f64, mean(edges.iter().map(|edge| self.centroid(edge))));
-        let smooth = if self.scheme == Scheme::Loop {
+        let smooth = if self.scheme == Scheme::QuadTriangle {
+            self.averaged(&[vertex])
+        } else if self.scheme == Scheme::Loop {
             let weight = 2.0 * (0.625 - (0.375 + (TAU / n).cos() / 4.0).powi(2));
             blend(&[(1.0 - weight, own), (weight, middles)])
         } else {
@@ -91,7 +126,8 @@ impl Shape {
                 ((n - 3.0) / n, own),
             ])
         };
-        let pinned = if faces.len() == 1 || self.scheme == Scheme::Bilinear { 10.0 } else { 0.0 };
+        let pinned =
+            if faces.len() == 1 || matches!(self.scheme, Scheme::Bilinear | Scheme::Butterfly) { 10.0 } else { 0.0 };
         let corner =
             self.corners.iter().find(|corner| corner.0 == vertex).map_or(pinned, |corner| corner.1.max(pinned));
         let rule = |corner: f64, sharpness: &dyn Fn([u32; 2]) -> f64| {
@@ -123,26 +159,31 @@ impl Shape {
         }
     }
 
-    /// A face's child at a corner, or Loop's middle one, as the names of its vertices.
+    /// A face's child at a corner, or a triangle's middle one, as the names of its vertices.
     fn child(&self, face: &[u32], corner: usize) -> Vec<Vec<u32>> {
         let edge = |i: usize| sorted(&[face[i % face.len()], face[(i + 1) % face.len()]]);
-        match (self.scheme, corner) {
-            (Scheme::Loop, 3) => vec![edge(1), edge(2), edge(0)],
-            (Scheme::Loop, _) => vec![vec![face[corner]], edge(corner), edge(corner + 2)],
+        match (self.scheme.has_triangular_domain(face.len()), corner) {
+            (true, 3) => vec![edge(1), edge(2), edge(0)],
+            (true, _) => vec![vec![face[corner]], edge(corner), edge(corner + 2)],
             _ => vec![vec![face[corner]], edge(corner), sorted(face), edge(corner + face.len() - 1)],
         }
+    }
+
+    fn children(&self, face: &[u32]) -> impl Iterator<Item = Vec<Vec<u32>>> + Clone {
+        let count = if self.scheme.has_triangular_domain(face.len()) { 4 } else { face.len() };
+        (0..count).map(move |corner| self.child(face, corner))
     }
 
     /// One child of face 0, as face 0 of a mesh of its neighbours.
     fn zoom(&self, corner: usize) -> Shape {
         let wanted = self.child(&self.faces[0], corner);
-        let count = |face: &[u32]| if self.scheme == Scheme::Loop { 4 } else { face.len() };
-        let children = self.faces.iter().flat_map(|face| (0..count(face)).map(move |corner| self.child(face, corner)));
-        // Chaikin's rule looks one ring farther.
+        let children: Vec<_> = self.faces.iter().flat_map(|face| self.children(face)).collect();
+        // Chaikin's rule and Butterfly look one ring farther.
         let touching = |names: &[Vec<u32>]| {
-            children.clone().filter(|child| child.iter().any(|name| names.contains(name))).collect::<Vec<_>>()
+            children.iter().filter(|child| child.iter().any(|name| names.contains(name))).cloned().collect::<Vec<_>>()
         };
-        let looks_farther = self.chaikin && self.creases.iter().any(|crease| crease.1 > 0.0 && crease.1 < 10.0);
+        let looks_farther = self.scheme == Scheme::Butterfly
+            || self.chaikin && self.creases.iter().any(|crease| crease.1 > 0.0 && crease.1 < 10.0);
         let inner = if looks_farther { touching(&wanted).concat() } else { wanted.clone() };
         let neighbours = touching(&inner).into_iter().filter(|child| *child != wanted);
         let mut names = Names::default();
@@ -170,14 +211,15 @@ impl Shape {
     pub fn refined_position(&self, location: Location<f64>) -> Point {
         let (mut shape, mut u, mut v) = (self.clone(), location.u, location.v);
         shape.faces.swap(0, location.face as usize);
-        if self.scheme != Scheme::Loop && shape.faces[0].len() != 4 {
+        let is_triangle = self.scheme.has_triangular_domain(shape.faces[0].len());
+        if !is_triangle && shape.faces[0].len() != 4 {
             shape = shape.zoom(location.corner as usize);
         }
         for _ in 0..64 {
-            let (corner, s, t) = match (self.scheme, u >= 0.5, v >= 0.5) {
-                (Scheme::Loop, true, _) => (1, v, 1.0 - u - v),
-                (Scheme::Loop, _, true) => (2, 1.0 - u - v, u),
-                (Scheme::Loop, ..) if u + v > 0.5 => (3, 0.5 - u, 0.5 - v),
+            let (corner, s, t) = match (is_triangle, u >= 0.5, v >= 0.5) {
+                (true, true, _) => (1, v, 1.0 - u - v),
+                (true, _, true) => (2, 1.0 - u - v, u),
+                (true, ..) if u + v > 0.5 => (3, 0.5 - u, 0.5 - v),
                 (_, false, false) => (0, u, v),
                 (_, true, false) => (1, v, 1.0 - u),
                 (_, true, true) => (2, 1.0 - u, 1.0 - v),
@@ -186,6 +228,30 @@ impl Shape {
             (shape, u, v) = (shape.zoom(corner), 2.0 * s, 2.0 * t);
         }
         shape.centroid(&shape.faces[0])
+    }
+
+    /// The derivatives by `u` and `v` in a triangular domain, from the sides of ever smaller children. The parameters are
+    /// whole numbers on the way, and the points are kept near zero.
+    pub fn refined_tangents(&self, location: Location<f64>) -> [Point; 2] {
+        const ONE: i128 = 1 << 125;
+        let mut shape = self.clone();
+        shape.faces.swap(0, location.face as usize);
+        let [mut u, mut v] = [location.u, location.v].map(|x| (x * ONE as f64) as i128);
+        // For each of the location's parameters, the derivatives of the child's own.
+        let mut rates = [[1.0, 0.0], [0.0, 1.0]];
+        for _ in 0..140 {
+            let (corner, s, t, matrix) = match (2 * u >= ONE, 2 * v >= ONE, 2 * (u + v) >= ONE) {
+                (true, ..) => (1, v, ONE - u - v, [[0.0, 1.0], [-1.0, -1.0]]),
+                (_, true, _) => (2, ONE - u - v, u, [[-1.0, -1.0], [1.0, 0.0]]),
+                (.., true) => (3, ONE / 2 - u, ONE / 2 - v, [[-1.0, 0.0], [0.0, -1.0]]),
+                _ => (0, u, v, [[1.0, 0.0], [0.0, 1.0]]),
+            };
+            (shape, u, v) = (shape.zoom(corner), 2 * s, 2 * t);
+            rates = rates.map(|[s, t]| matrix.map(|row| 2.0 * (row[0] * s + row[1] * t)));
+            let first = shape.points[0];
+            shape.points.iter_mut().for_each(|point| *point = along(*point, -1.0, first));
+        }
+        rates.map(|[s, t]| blend(&[(s, shape.points[1]), (t, shape.points[2])]))
     }
 
     /// One step of Doo-Sabin refinement of a closed mesh.

@@ -13,7 +13,7 @@ fn a_million_rays_from_inside_all_hit() {
     for_random_shapes(7, |shape, random| {
         let (surface, tracer) = (shape.surface(), tracer(&shape));
         let middle = surface.mass_properties().unwrap().centroid;
-        for number in 0..48_000 {
+        for number in 0..if GRAPH_SCHEMES.contains(&shape.scheme) { 4_000 } else { 48_000 } {
             let face = random.usize(..shape.faces.len());
             // Vertices, edges, the seams between patches and rings, and anywhere.
             let at = match number % 100 {

@@ -1,12 +1,14 @@
 //! Meshes, points and comparisons that the tests share.
 
 use fastrand::Rng;
-use limitform::{Creasing, Location, Mesh, Scheme, Surface, Tables, Topology};
+use limitform::{Creasing, Location, Mesh, Scheme, Surface, Tables, Topology, limits};
 use std::f64::consts::TAU;
 
 pub type Point = [f64; 3];
 /// Those that have extraordinary vertices.
 pub const SCHEMES: [Scheme; 3] = [Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin];
+pub const POLYNOMIAL_SCHEMES: &[Scheme] = &[Scheme::CatmullClark, Scheme::Loop, Scheme::DooSabin, Scheme::Bilinear];
+pub const GRAPH_SCHEMES: &[Scheme] = &[Scheme::Butterfly, Scheme::QuadTriangle];
 
 pub fn sub(a: Point, b: Point) -> Point {
     [0, 1, 2].map(|i| a[i] - b[i])
@@ -77,11 +79,11 @@ impl Shape {
         }
     }
 
-    /// The unit cube, cut into triangles for Loop.
+    /// The unit cube, cut into triangles if the scheme needs them.
     pub fn cube(scheme: Scheme) -> Shape {
         let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
         let faces = quads.into_iter().flat_map(|[a, b, c, d]| {
-            if scheme == Scheme::Loop { vec![vec![a, b, c], vec![a, c, d]] } else { vec![vec![a, b, c, d]] }
+            if scheme.has_triangular_domains() { vec![vec![a, b, c], vec![a, c, d]] } else { vec![vec![a, b, c, d]] }
         });
         Shape::new(scheme, (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(f64::from)).collect(), faces)
     }
@@ -115,7 +117,7 @@ impl Shape {
         Shape::new(Scheme::CatmullClark, points.collect(), places().map(quad))
     }
 
-    /// A closed, star-shaped mesh about the origin, with mixed valences and, unless it is for Loop, mixed faces.
+    /// A closed, star-shaped mesh about the origin, with mixed valences and, if the scheme takes them, mixed faces.
     pub fn smooth(scheme: Scheme, random: &mut Rng) -> Shape {
         let mut shape = if random.bool() { Shape::bipyramid(scheme, random.u32(3..9)) } else { Shape::cube(scheme) };
         let middle = mean(shape.points.clone());
@@ -124,7 +126,7 @@ impl Shape {
             let face = shape.faces.swap_remove(random.usize(..shape.faces.len()));
             let (centre, first, n) =
                 (mean(face.iter().map(|&v| shape.points[v as usize])), shape.points.len() as u32, face.len());
-            if scheme == Scheme::Loop || random.bool() {
+            if scheme.has_triangular_domains() || random.bool() {
                 shape.points.push(centre.map(|x| 1.25 * x));
                 shape.faces.extend((0..n).map(|i| vec![face[i], face[(i + 1) % n], first]));
             } else {
@@ -137,13 +139,41 @@ impl Shape {
                 shape.faces.push((first..first + n as u32).collect());
             }
         }
+        if scheme == Scheme::QuadTriangle {
+            shape.mix_faces();
+        }
         shape
+    }
+
+    /// Gives it both triangles and other faces.
+    fn mix_faces(&mut self) {
+        if self.faces.iter().all(|face| face.len() == 4) {
+            let quad = self.faces.swap_remove(0);
+            self.faces.extend([quad[..3].to_vec(), vec![quad[0], quad[2], quad[3]]]);
+            return;
+        }
+        // A vertex on an edge gives each of its two faces one more side, and has valence 2 until another edge ends there.
+        let [a, b] = [self.faces[0][0], self.faces[0][1]];
+        let middle = self.points.len() as u32;
+        self.points.push(mean([a, b].map(|end| self.points[end as usize])).map(|x| 1.05 * x));
+        for face in &mut self.faces {
+            let side = sides(face).position(|side| side == [a.min(b), a.max(b)]);
+            side.into_iter().for_each(|side| face.insert(side + 1, middle));
+        }
+        let rest = self.faces[0].split_off(3);
+        self.faces.push([&[a, middle][..], &rest].concat());
+        self.faces[0] = vec![middle, b, rest[0]];
+    }
+
+    /// The tolerance of a centroid, inertia or area, given what polynomials would allow.
+    pub fn measure_tolerance(&self, of_polynomials: f64) -> f64 {
+        of_polynomials.max(if GRAPH_SCHEMES.contains(&self.scheme) { limits::LINKED_TOLERANCE } else { 0.0 })
     }
 
     /// [`Shape::smooth`] with random sharp features and options, where the scheme has them.
     pub fn creased(scheme: Scheme, random: &mut Rng) -> Shape {
         let (mut shape, share) =
-            (Shape::smooth(scheme, random), if scheme == Scheme::DooSabin { 0.0 } else { 0.5 * random.f64() });
+            (Shape::smooth(scheme, random), if scheme.takes_creases() { 0.5 * random.f64() } else { 0.0 });
         let mut sharpness =
             |share: f64| (random.f64() < share).then(|| [10.0, 10.0, 10.0, 0.3, 1.0, 1.6, 2.25][random.usize(..7)]);
         shape.creases = shape.edges().into_iter().filter_map(|edge| Some((edge, sharpness(share)?))).collect();
@@ -193,7 +223,7 @@ impl Shape {
     }
 
     fn has_one_domain(&self, face: usize) -> bool {
-        self.scheme == Scheme::Loop || self.faces[face].len() == 4
+        self.scheme.has_triangular_domain(self.faces[face].len()) || self.faces[face].len() == 4
     }
 
     /// The point `[s, t]` of a face, measured from one of its corners along the next and the previous edge.
@@ -231,11 +261,22 @@ pub fn seeds(wanted: u64) -> u64 {
     std::env::var("LIMITFORM_MOST_SEEDS").map_or(wanted, |most| wanted.min(most.parse().unwrap()))
 }
 
-/// Runs a property on `count` seeded shapes of each scheme.
-pub fn for_random_shapes(count: u64, mut property: impl FnMut(Shape, &mut Rng)) {
-    for (scheme, seed) in Scheme::ALL.iter().flat_map(|&scheme| (0..seeds(count)).map(move |seed| (scheme, seed))) {
+/// Runs a property on `count` seeded shapes of each of some schemes.
+pub fn for_shapes_of(schemes: &[Scheme], count: u64, mut property: impl FnMut(Shape, &mut Rng)) {
+    for (scheme, seed) in schemes.iter().flat_map(|&scheme| (0..seeds(count)).map(move |seed| (scheme, seed))) {
         println!("{scheme:?}, seed {seed}");
         let mut random = Rng::with_seed(seed);
         property(Shape::creased(scheme, &mut random), &mut random);
+    }
+}
+
+/// The same for every scheme. Those with a graph are slower, and take fewer seeds.
+pub fn for_random_shapes(count: u64, mut property: impl FnMut(Shape, &mut Rng)) {
+    for &scheme in Scheme::ALL {
+        for_shapes_of(
+            &[scheme],
+            if GRAPH_SCHEMES.contains(&scheme) { count.div_ceil(3) } else { count },
+            &mut property,
+        );
     }
 }

@@ -77,7 +77,7 @@ fn tables_match_the_table_free_path_at_any_depth() {
 /// Upside-down parts of a Loop triangle included, where OpenSubdiv 3.5 negates the second derivatives.
 #[test]
 fn derivatives_match_differences() {
-    for_random_shapes(10, |shape, random| {
+    for_shapes_of(&[POLYNOMIAL_SCHEMES, &[Scheme::QuadTriangle]].concat(), 10, |shape, random| {
         let (surface, step) = (shape.surface(), 1e-7);
         for location in
             (0..30).map(|_| shape.location(random, 1)).filter(|at| at.u.min(at.v).min(1.0 - at.u.max(at.v)) > 0.01)
@@ -239,8 +239,14 @@ fn single_precision_follows_double() {
         let narrow: Vec<[f32; 3]> = shape.points.iter().map(|point| point.map(|x| x as f32)).collect();
         let (single, double) = (Surface::new(&shape.mesh(), shape.scheme, &narrow).unwrap(), shape.surface());
         for at in (0..40).map(|depth| shape.location(random, depth % 20)) {
-            let (u, v) =
-                (at.u as f32, (at.v as f32).min(if shape.scheme == Scheme::Loop { 1.0 - at.u as f32 } else { 1.0 }));
+            let (u, v) = (
+                at.u as f32,
+                (at.v as f32).min(if single.topology().has_triangular_domain(at.face as usize) {
+                    1.0 - at.u as f32
+                } else {
+                    1.0
+                }),
+            );
             let found = single.position(Location::in_corner(at.face, at.corner, u, v)).unwrap().map(f64::from);
             assert_near(
                 &found,

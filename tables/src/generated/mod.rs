@@ -6,5 +6,9 @@ pub mod catmull_clark;
 pub mod loop_scheme;
 #[cfg(feature = "doo-sabin")]
 pub mod doo_sabin;
+#[cfg(feature = "butterfly")]
+pub mod butterfly;
+#[cfg(feature = "quad-triangle")]
+pub mod quad_triangle;
 #[cfg(feature = "solids")]
 pub mod solids;

@@ -3,28 +3,30 @@
 //! By the divergence theorem a monomial `f` of degree `d` has the volume integral `∮ f (p · n) / (d + 3)`. On a regular
 //! patch that is a polynomial, which Gauss quadrature integrates exactly, and an irregular patch is a series of rings.
 //! Where a class has a volume form the series stops early: what is left is so small that `f` is constant on it to
-//! rounding error, and the form gives its `∫ p · n`.
+//! rounding error, and the form gives its `∫ p · n`. A linked patch has no such series, and takes [`romberg`](super::romberg).
 
 use super::form::Form;
 use super::rings::{for_each_ring, is_negligible};
+use super::romberg::{Integrand, Romberg, twice_area};
 use super::view::View;
 use super::volume::finite;
-use crate::error::Error;
+use crate::error::{Error, limits};
 use crate::eval::classes::Classes;
 use crate::eval::descent::Descent;
 use crate::eval::stencil::Index;
-use crate::eval::tree::NodeId;
+use crate::eval::tree::{ClassId, NodeId};
 use crate::eval::zoom::Zoom;
 use crate::math::across::NARROW;
-use crate::math::lanes::Lane;
+use crate::math::lanes::{Lane, Lanes};
 use crate::math::principal::principal;
 use crate::math::real::Real;
 use crate::math::sum::Sum;
-use crate::math::vector::{add, add_scaled, extent, keep_rolled, xyz};
+use crate::math::vector::{add, add_scaled, dot, extent, keep_rolled, xyz};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{Domain, with_order};
 use crate::scheme::base::polynomial::{Polynomial, SpaceLine};
 use core::array::from_fn;
+use core::marker::PhantomData;
 use limitform_tables::Record;
 
 /// The error that a ring may bring, in units of the type's epsilon and of the whole patch's area.
@@ -107,6 +109,26 @@ pub fn quadrature<T: Real, L: Lane<T>, const ORDER: usize>(patch: &[[L; 16]; 3],
     sums
 }
 
+/// The integrands of a [`Flux`].
+struct Mass;
+
+impl<T: Real> Integrand<T, 10> for Mass {
+    #[inline(always)]
+    fn over_triangle<L: Lanes<T, W>, const W: usize>(corners @ [a, b, c]: [[L; 3]; 3]) -> Flux<L> {
+        let flux = dot(a, twice_area(corners)) * a[0].splat(T::HALF);
+        let [third, twelfth] = [flux * flux.splat(T::of(1.0 / 3.0)), flux * flux.splat(T::of(1.0 / 12.0))];
+        let sum = [a[0] + b[0] + c[0], a[1] + b[1] + c[1], a[2] + b[2] + c[2]];
+        let mut fluxes = [flux; 10];
+        for i in 0..3 {
+            fluxes[FIRST + i] = sum[i] * third;
+            for (place, j) in [(SQUARES, i), (PRODUCTS, (i + 1) % 3)] {
+                fluxes[place + i] = sum[i].fma(sum[j], a[i].fma(a[j], b[i].fma(b[j], c[i] * c[j]))) * twelfth;
+            }
+        }
+        fluxes
+    }
+}
+
 /// Adds what the rings have left of a patch's volume, as if it all lay at the apex.
 #[inline(always)]
 pub fn add_tail<T: Real>(flux: &mut Flux<T>, volume: T, [x, y, z]: [T; 3]) {
@@ -173,15 +195,18 @@ fn irregular_flux<T: Real>(scheme: Scheme, record: Record<'_, T>, scratch: &mut 
 
 /// The fluxes so far, in lengths multiplied by `unit`: fifth powers leave the range early.
 #[derive(Clone)]
-pub struct Moments<T> {
+pub struct MassFluxes<T> {
     unit: T,
     sums: Flux<Sum<T>>,
 }
 
-impl<T: Real> Moments<T> {
+impl<T: Real> MassFluxes<T> {
     /// No flux yet, for patches that lie within about `size` of the origin.
     pub fn new(size: T) -> Self {
-        Moments { unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE }, sums: [Sum::default(); 10] }
+        MassFluxes {
+            unit: if size > T::ZERO { T::exp2i(-size.exponent()) } else { T::ONE },
+            sums: [Sum::default(); 10],
+        }
     }
 
     /// Brings some points to the size that fluxes are taken at.
@@ -199,14 +224,19 @@ impl<T: Real> Moments<T> {
         }
     }
 
+    /// The fluxes themselves.
+    pub fn values(&self) -> Flux<T> {
+        self.sums.map(Sum::value)
+    }
+
     /// Those of two sets of patches, in the same unit.
     pub fn plus(self, other: Self) -> Self {
-        Moments { sums: from_fn(|i| self.sums[i].plus(other.sums[i])), ..self }
+        MassFluxes { sums: from_fn(|i| self.sums[i].plus(other.sums[i])), ..self }
     }
 
     /// The mass properties, given the point that the values were measured from.
     pub fn finish(self, origin: [T; 3]) -> Result<MassProperties<T>, Error> {
-        let flux = self.sums.map(Sum::value);
+        let flux = self.values();
         let volume = flux[0] / T::of(3.0);
         if volume.abs() <= T::EPSILON {
             return Err(Error::NoVolume);
@@ -232,30 +262,56 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         Some(extent(&[xyz(*self.values.get(self.forest.first_control(patch)?)?)]))
     }
 
-    fn add_moments(&self, patch: NodeId, moments: &mut Moments<T>) -> Option<()> {
-        let is_regular = self.forest.class(patch)?.is_regular();
+    /// The largest [`View::reach`] of any patch.
+    pub fn size(&self) -> T {
+        let mut size = T::ZERO;
+        self.for_each_patch(|patch| self.reach(patch).map(|reach| size = size.max(reach)));
+        size
+    }
+
+    /// The flux through so many linked patches of one class, whose rescaled control points are side by side at the front
+    /// of `scratch`. `polynomial` gives that through their polynomial cells.
+    #[allow(clippy::type_complexity, reason = "it is only passed on")]
+    pub fn linked_flux<const M: usize>(
+        &self,
+        (class, record): (ClassId, Record<'_, T>),
+        scratch: &mut [[T; M]],
+        count: usize,
+        polynomial: &dyn Fn(ClassId, &mut [[T; M]]) -> Option<Flux<T>>,
+    ) -> Option<Flux<T>> {
+        let romberg = Romberg { view: self, count, polynomial, integrand: PhantomData::<Mass> };
+        let mut flux = romberg.over_patches(class, scratch, T::of(limits::LINKED_TOLERANCE))?;
+
+        // The volume is known to rounding error.
+        let first = *scratch.first()?;
+        let mut volume = Sum::default();
+        self.add_gathered_volumes((class, record), scratch, count, &mut volume)?;
+        add_tail(&mut flux, volume.value(), from_fn(|axis| first[axis * M / 3]));
+        Some(flux)
+    }
+
+    fn add_flux(&self, patch: NodeId, fluxes: &mut MassFluxes<T>) -> Option<()> {
+        let class = self.forest.class(patch)?;
+        let scheme = self.scheme_of(class);
+        let polynomial = |_: ClassId, points: &mut [[T; NARROW]]| {
+            regular_flux(scheme, &Zoom::at([T::ZERO; 3]), points.first_chunk()?, scheme.traits().gauss_points[2])
+        };
         let flux = self.with_points(&[patch], |record, scratch: &mut [[T; NARROW]]| {
-            moments.rescale(scratch.get_mut(..record.size())?);
-            match is_regular {
-                true => regular_flux(
-                    self.scheme,
-                    &Zoom::at([T::ZERO; 3]),
-                    scratch.first_chunk()?,
-                    self.scheme.traits().gauss_points[2],
-                ),
-                false => irregular_flux(self.scheme, record, scratch),
+            fluxes.rescale(scratch.get_mut(..record.size())?);
+            match class {
+                _ if self.is_polynomial(class) => polynomial(class, scratch),
+                _ if self.is_linked(class) => self.linked_flux((class, record), scratch, 1, &polynomial),
+                _ => irregular_flux(scheme, record, scratch),
             }
         })?;
-        moments.add(flux);
+        fluxes.add(flux);
         Some(())
     }
 
     /// One patch at a time, which needs the least memory.
     pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
-        let mut size = T::ZERO;
-        self.for_each_patch(|patch| self.reach(patch).map(|reach| size = size.max(reach)));
-        let mut moments = Moments::new(size);
-        self.for_each_patch(|patch| self.add_moments(patch, &mut moments)).ok_or(self.forest.fault())?;
-        moments.finish(xyz(self.origin))
+        let mut fluxes = MassFluxes::new(self.size());
+        self.for_each_patch(|patch| self.add_flux(patch, &mut fluxes)).ok_or(self.forest.fault())?;
+        fluxes.finish(xyz(self.origin))
     }
 }

@@ -1,5 +1,6 @@
 //! Following a point from its face down to the polynomial that holds it.
 
+use super::links::Links;
 use super::sample::Location;
 use crate::error::Error;
 use crate::eval::classes::Paths;
@@ -7,9 +8,10 @@ use crate::eval::descent::Descent;
 use crate::eval::nets::{Span, add_mode};
 use crate::eval::stencil::Index;
 use crate::eval::strips::Strips;
-use crate::eval::tree::{Forest, Patch, Quadtree};
+use crate::eval::tree::{Forest, Patch, Quadtree, Root};
 use crate::eval::zoom::{Zoom, depth};
 use crate::math::real::Real;
+use crate::math::sum::Sum;
 use crate::math::vector::{combine, scale};
 use crate::scheme::base::chart::{Chart, Matrix, product, pull_back};
 use crate::scheme::base::domain::Domain;
@@ -20,6 +22,8 @@ use limitform_tables::{Reals, Record};
 #[derive(Clone, Copy)]
 pub struct Place<T> {
     pub at: [T; 2],
+    /// What rounding has taken from `at`, as far as [`Place::enter_child_exactly`] has kept it.
+    pub rest: [T; 2],
     /// The derivative of `at` by the location's parameters.
     pub matrix: Matrix<T>,
 }
@@ -27,7 +31,7 @@ pub struct Place<T> {
 impl<T: Real> Place<T> {
     #[inline(always)]
     pub fn new(at: [T; 2]) -> Self {
-        Place { at, matrix: Chart::IDENTITY.matrix }
+        Place { at, rest: [T::ZERO; 2], matrix: Chart::IDENTITY.matrix }
     }
 
     #[inline(always)]
@@ -59,7 +63,41 @@ impl<T: Real> Place<T> {
             [true, true] => (2, [T::TWO - s, T::TWO - t], [back(of_s), back(of_t)]),
             [false, true] => (3, [T::TWO - t, s], [back(of_t), of_s]),
         };
-        *self = Place { at, matrix };
+        (self.at, self.matrix) = (at, matrix);
+        child
+    }
+
+    /// `factors · point + constant`, and what rounding leaves of it. The factors must be powers of two, or zero.
+    fn exactly(&self, factors: [T; 2], constant: T) -> [T; 2] {
+        let mut sum = Sum::default();
+        sum.add(constant);
+        for [s, t] in [self.at, self.rest] {
+            sum.add(factors[0] * s);
+            sum.add(factors[1] * t);
+        }
+        sum.parts()
+    }
+
+    fn enter_exactly(&mut self, chart: Chart<T>) {
+        let rows = chart.matrix.map(|row| self.exactly(row, -row[0] * chart.origin[0] - row[1] * chart.origin[1]));
+        let [s, t] = rows.map(|parts| if parts[0] < T::ZERO { [T::ZERO; 2] } else { parts });
+        *self = Place { at: [s[0], t[0]], rest: [s[1], t[1]], matrix: product(chart.matrix, self.matrix) };
+    }
+
+    /// [`Place::enter_child`] with twice the digits. A triangle's children add the parameters to each other, and a Butterfly
+    /// surface is so rough that the rounding error of that would show in the ninth digit of a tangent.
+    pub fn enter_child_exactly(&mut self, domain: Domain) -> usize {
+        if domain == Domain::Quad {
+            return self.enter_child(domain);
+        }
+        let reaches_half = |factors: [T; 2]| self.exactly(factors, -T::HALF)[0] >= T::ZERO;
+        let child = match () {
+            () if reaches_half([T::ONE, T::ZERO]) => 1,
+            () if reaches_half([T::ZERO, T::ONE]) => 2,
+            () if reaches_half([T::ONE; 2]) => 3,
+            () => 0,
+        };
+        self.enter_exactly(domain.child(child));
         child
     }
 
@@ -86,6 +124,14 @@ impl<T: Real> Place<T> {
     }
 }
 
+/// The point at a location, as the top of its domain's tree sees it.
+#[inline(always)]
+fn start<T: Real>(root: Root, domain: Domain, location: Location<T>) -> Result<Place<T>, Error> {
+    let outside = Error::OutsideDomain { element: "face", index: location.face as usize };
+    let [u, v] = domain.admit([location.u, location.v]).ok_or(outside)?;
+    Ok(if root.reversed { Place { matrix: Chart::MIRROR.matrix, ..Place::new([v, u]) } } else { Place::new([u, v]) })
+}
+
 /// The patch at a location, and the point as its class sees it.
 #[inline(always)]
 pub fn locate<T: Real, I: Index>(
@@ -93,15 +139,35 @@ pub fn locate<T: Real, I: Index>(
     domain: Domain,
     location: Location<T>,
 ) -> Result<(Patch, Place<T>), Error> {
-    let face = location.face as usize;
-    let root = forest.root(face, location.corner as usize)?;
-    let [u, v] = domain.admit([location.u, location.v]).ok_or(Error::OutsideDomain { element: "face", index: face })?;
-    let mut place = if root.reversed { Place { at: [v, u], matrix: Chart::MIRROR.matrix } } else { Place::new([u, v]) };
-
+    let root = forest.root(location.face as usize, location.corner as usize)?;
+    let mut place = start(root, domain, location)?;
     let patch = forest.find_patch(root.node, |strips| place.enter_part(domain, strips)).ok_or(forest.fault())?;
     if patch.turn != 0 {
         place.enter(domain.corner(patch.turn));
     }
+    Ok((patch, place))
+}
+
+/// The domain of a tree, which is that of each of its patches.
+pub fn domain_of<I: Index>(forest: &Forest<'_, I, Quadtree>, links: &[Links], root: Root) -> Option<Domain> {
+    Some(links.get(forest.find_patch(root.node, |_| 0)?.class.index())?.domain)
+}
+
+/// [`locate`] in a model with a graph, whose faces may differ in their domains.
+#[inline(never)]
+pub fn locate_exactly<T: Real, I: Index>(
+    forest: &Forest<'_, I, Quadtree>,
+    links: &[Links],
+    location: Location<T>,
+) -> Result<(Patch, Place<T>), Error> {
+    let root = forest.root(location.face as usize, location.corner as usize)?;
+    let domain = domain_of(forest, links, root).ok_or(forest.fault())?;
+    if domain == Domain::Quad {
+        return locate(forest, domain, location);
+    }
+    let mut place = start(root, domain, location)?;
+    let patch = forest.find_patch(root.node, |_| place.enter_child_exactly(domain)).ok_or(forest.fault())?;
+    place.enter_exactly(domain.corner(patch.turn));
     Ok((patch, place))
 }
 
@@ -186,7 +252,7 @@ pub fn from_nets<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
 /// The limit at the irregular vertex itself. It writes the class's tangents into `jet`.
 #[cold]
 #[inline(never)]
-fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
+pub fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
     record: Record<'_, T>,
     mut zoom: Zoom<T, N>,
     scratch: &mut [[T; N]],

@@ -1,13 +1,14 @@
 //! A prepared surface on borrowed slices, and its points and normals.
 
-use super::place::{Local, Place, Reached, descend, from_nets, locate};
+use super::links::{Links, Role};
+use super::place::{Local, Place, Reached, descend, from_nets, locate, locate_exactly};
 use super::sample::Location;
 use crate::error::Error;
 use crate::eval::classes::{Classes, WithoutNets, scratch_length};
 use crate::eval::controls::{Offsets, gather};
 use crate::eval::sample::Limit;
 use crate::eval::stencil::Index;
-use crate::eval::tree::{Forest, NodeId, Patch, Quadtree};
+use crate::eval::tree::{ClassId, Forest, NodeId, Patch, Quadtree};
 use crate::eval::zoom::Zoom;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, cross, extent, length, scale, sub, unit, xyz};
@@ -20,6 +21,8 @@ pub struct View<'a, T, const N: usize, I, C: ?Sized> {
     pub scheme: Scheme,
     pub forest: Forest<'a, I, Quadtree>,
     pub classes: &'a C,
+    /// One for each class. They are needed only if the scheme has a graph.
+    pub links: &'a [Links],
     pub origin: [T; N],
     /// Offsets from `origin`.
     pub values: &'a [[T; N]],
@@ -27,8 +30,43 @@ pub struct View<'a, T, const N: usize, I, C: ?Sized> {
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
     #[inline(always)]
+    pub fn has_graph(&self) -> bool {
+        C::GRAPH && self.scheme.has_graph()
+    }
+
+    #[inline(always)]
+    pub fn links(&self, class: ClassId) -> Option<&Links> {
+        self.links.get(class.index()).filter(|_| self.has_graph())
+    }
+
+    #[inline(always)]
+    pub fn is_linked(&self, class: ClassId) -> bool {
+        self.links(class).is_some_and(|links| links.role.is_linked())
+    }
+
+    #[inline(always)]
+    pub fn is_polynomial(&self, class: ClassId) -> bool {
+        class.is_regular() || self.links(class).is_some_and(|links| links.role == Role::Polynomial)
+    }
+
+    /// The scheme of the polynomials in a class's patches.
+    #[inline(always)]
+    pub fn scheme_of(&self, class: ClassId) -> Scheme {
+        self.links(class).map_or(self.scheme, |links| self.scheme.on(links.domain))
+    }
+
+    /// The class of the polynomials in a class's rings.
+    #[inline(always)]
+    pub fn regular_class_in(&self, class: ClassId) -> ClassId {
+        self.links(class).map_or(ClassId::REGULAR, |links| links.children[1])
+    }
+
+    #[inline(always)]
     pub fn locate(&self, location: Location<T>) -> Result<(Patch, Place<T>), Error> {
-        locate(&self.forest, self.scheme.domain(), location)
+        match self.has_graph() {
+            true => locate_exactly(&self.forest, self.links, location),
+            false => locate(&self.forest, self.scheme.domain(), location),
+        }
     }
 
     /// Calls `work` with an irregular patch's record and with working memory that begins with its gathered values.
@@ -84,8 +122,11 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         &self,
         patch: Patch,
         mut place: Place<T>,
-        inspect: impl FnOnce(&[[T; N]]),
+        mut inspect: impl FnMut(&[[T; N]]),
     ) -> Option<Local<T, N, D>> {
+        if self.has_graph() {
+            return self.along_graph(patch, place, &mut inspect);
+        }
         if !patch.class.is_regular() && self.classes.have_nets() {
             return self.by_eigenbasis(patch.node, place, inspect);
         }
@@ -112,7 +153,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     /// [`View::local`] for a regular patch of a cubic B-spline, with no copy of its control values.
     #[inline(always)]
     fn on_bicubic<const D: usize>(&self, patch: NodeId, place: Place<T>) -> Option<Local<T, N, D>> {
-        let offsets = Offsets::new(self.forest.controls(patch, self.scheme.patch_size())?, self.values)?;
+        let offsets = Offsets::new(self.forest.controls(patch, Scheme::CatmullClark.patch_size())?, self.values)?;
         let jet = Bicubic::<T, true>::at(place.at).apply(
             #[inline(always)]
             |j| offsets.steps(4 * j),
@@ -147,7 +188,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         const NUDGE_GROWTH: f64 = 16.0;
 
         let (patch, start) = self.locate(location)?;
-        let inwards = sub(self.scheme.domain().middle(), start.at);
+        let inwards = sub(self.scheme_of(patch.class).domain().middle(), start.at);
         // A narrow strip's short tangent is no sign of trouble.
         let rates = start.matrix.map(|row| extent(&[row]));
         let stretch = rates.map(|rate| rate / rates[0].min(rates[1]));
@@ -183,7 +224,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for 
     #[cfg_attr(not(feature = "std"), inline(always))]
     fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
-        if patch.class.is_regular() && self.scheme.traits().is_cubic_b_spline {
+        if patch.class.is_regular() && self.scheme_of(patch.class).traits().is_cubic_b_spline {
             return Ok(self.on_bicubic(patch.node, place).ok_or(self.forest.fault())?.finish());
         }
         Ok(self.local(patch, place, |_| {}).ok_or(self.forest.fault())?.finish())

@@ -1,7 +1,8 @@
 //! The enclosed volume, as the sum of each patch's volume form.
 
+use super::cells::{Cell, spread};
 use super::form::Form;
-use super::rings::{for_each_ring, is_negligible};
+use super::rings::{MOST_RINGS, for_each_ring, is_negligible};
 use super::view::View;
 use crate::error::Error;
 use crate::eval::classes::Classes;
@@ -22,14 +23,17 @@ pub fn finite<T: Real>(value: T) -> Result<T, Error> {
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
     /// Adds the signed volume of the cone from the origin to a patch.
     pub fn add_volume(&self, patch: NodeId, volume: &mut Sum<T>) -> Option<()> {
-        self.with_points::<NARROW, _>(&[patch], |record, scratch| self.add_gathered_volumes(record, scratch, 1, volume))
+        let class = self.forest.class(patch)?;
+        self.with_points::<NARROW, _>(&[patch], |record, scratch| {
+            self.add_gathered_volumes((class, record), scratch, 1, volume)
+        })
     }
 
     /// The same for so many patches of one class, whose control points are side by side at the front of `scratch`.
     #[inline]
     pub fn add_gathered_volumes<const M: usize>(
         &self,
-        record: Record<'_, T>,
+        (class, record): (ClassId, Record<'_, T>),
         scratch: &mut [[T; M]],
         count: usize,
         volume: &mut Sum<T>,
@@ -46,11 +50,36 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
             return None;
         }
 
+        if self.is_linked(class) {
+            return self
+                .with_room_for_cells(class, scratch, |scratch| self.add_volumes_of_cells(class, scratch, &mut add));
+        }
+
         // Without a form of its own, a patch is a series over its rings.
-        let regular = Form::of(&self.classes.record(ClassId::REGULAR)?)?;
+        let regular = Form::of(&self.classes.record(self.regular_class_in(class))?)?;
         let Aligned(spare) = &mut Aligned([[T::ZERO; M]; 16]);
         for_each_ring(&mut Descent::new(record, zoom, scratch)?, is_negligible, |zoom, controls, _| {
             regular.apply(zoom, controls, spare).map(&mut add)
+        })
+    }
+
+    /// A linked patch without a form is split until its cells have one. Only those at its vertex never do.
+    fn add_volumes_of_cells<const M: usize>(
+        &self,
+        class: ClassId,
+        scratch: &mut [[T; M]],
+        add: &mut impl FnMut([T; PATCH_LANES]),
+    ) -> Option<()> {
+        let whole = spread(scratch.get(..self.classes.record(class)?.size())?);
+        self.for_each_cell(class, scratch, &mut |Cell { class, depth }, scratch| {
+            let record = self.classes.record(class)?;
+            let (points, spare) = scratch.split_at_mut_checked(record.size())?;
+            match Form::of(&record) {
+                Some(form) => form.apply(&Zoom::at([T::ZERO; M]), points, spare).map(&mut *add).map(|()| false),
+                None => {
+                    Some(whole > T::ZERO && !is_negligible(spread(points) / whole) && (depth as usize) < MOST_RINGS)
+                }
+            }
         })
     }
 

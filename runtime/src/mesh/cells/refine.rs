@@ -265,6 +265,10 @@ impl VertexRing for Layer {
     fn face_points(&self) -> impl ExactSizeIterator<Item = Point> {
         self.face_points.iter().copied()
     }
+
+    fn polygon_points(&self) -> impl Iterator<Item = Point> {
+        self.face_points()
+    }
 }
 
 /// The far ends of the axis through an interior vertex that has `n + 2` edges, where two that share no cell have

@@ -1,4 +1,4 @@
-//! Surface classes, and the model mesh that each one's subdivision step is read from.
+//! The classes of polynomials and of rings of them, and the model mesh that each one's subdivision step is read from.
 
 use crate::math::id::Id;
 use crate::math::number::Number;
@@ -10,8 +10,9 @@ use crate::mesh::sharpness::Sharpness;
 use crate::mesh::sides::{HalfEdge, Sides};
 use crate::mesh::split::Refined;
 use crate::scheme::Scheme;
+use crate::scheme::base::domain::Domain;
 use crate::scheme::base::sector::{Kind, Sector};
-use crate::scheme::base::walk::{Mirrored, Slots, Walk};
+use crate::scheme::base::walk::{Mirrored, Point, Slots, Walk};
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -120,25 +121,43 @@ impl Class {
 
     /// The sector's faces around vertex 0, and the half-edge that leaves it in the patch.
     pub(super) fn fan(self) -> (Level, HalfEdge) {
-        let faces = usize::from(self.sector.faces);
-        let sides = self.scheme.domain().corners();
-        // Each face adds all but two of its vertices to the rim.
-        let rim = faces * (sides - 2) + usize::from(self.sector.is_open());
-        let face = |face: usize| [0].into_iter().chain((0..sides - 1).map(move |i| 1 + (face * (sides - 2) + i) % rim));
-        let origins = (0..faces).flat_map(face).map(Vertex::new).collect();
-        let mut level = Level::unlinked(1 + rim, Sides::even(sides), origins);
-        level.link();
-
-        match self.sector.kind {
-            Kind::Dart => level.links.sharpen(HalfEdge::new(0), Sharpness::INFINITE),
-            Kind::Corner | Kind::Cone | Kind::CornerWindow => {
-                level.vertex_sharpness[Vertex::new(0)] = Sharpness::INFINITE
-            }
-            Kind::Smooth | Kind::Crease | Kind::CreaseWindow => {}
-        }
-        let level = if self.scheme.traits().is_dual { dual::pad(level) } else { level };
-        (level, HalfEdge::new(usize::from(self.sector.position) * sides))
+        let (level, corner) = fan(self.sector, |_| self.scheme.domain());
+        (if self.scheme.traits().is_dual { dual::pad(level) } else { level }, corner)
     }
+
+    /// The places of a patch's corners among its control points, if its scheme is not a dual one.
+    pub(crate) fn corner_places(self) -> Vec<usize> {
+        let (level, corner) = self.model();
+        let points = listed(|slots| self.gather(level.walk(corner), slots));
+        let corners = core::iter::successors(Some(level.walk(corner)), |corner| Some(corner.next()));
+        let place = |corner: Point| points.iter().position(|&point| point == corner.raw());
+        corners.take(self.scheme.domain().corners()).filter_map(|corner| place(corner.point())).collect()
+    }
+}
+
+/// A sector's faces around vertex 0, and the half-edge that leaves it in the face at the sector's position.
+pub(super) fn fan(sector: Sector, domain_of: impl Fn(usize) -> Domain) -> (Level, HalfEdge) {
+    // Each face adds all but two of its vertices to the rim.
+    let sides = || (0..usize::from(sector.faces)).map(|face| domain_of(face).corners());
+    let rim = sides().map(|sides| sides - 2).sum::<usize>() + usize::from(sector.is_open());
+    let mut origins = Vec::new();
+    let mut starts = alloc::vec![0];
+    let mut first_on_rim = 0;
+    for sides in sides() {
+        origins.push(Vertex::new(0));
+        origins.extend((0..sides - 1).map(|i| Vertex::new(1 + (first_on_rim + i) % rim)));
+        starts.push(origins.len() as u32);
+        first_on_rim += sides - 2;
+    }
+    let mut level = Level::unlinked(1 + rim, Sides::of(&starts), origins.into());
+    level.link();
+
+    match sector.kind {
+        Kind::Dart => level.links.sharpen(HalfEdge::new(0), Sharpness::INFINITE),
+        Kind::Corner | Kind::Cone | Kind::CornerWindow => level.vertex_sharpness[Vertex::new(0)] = Sharpness::INFINITE,
+        Kind::Smooth | Kind::Crease | Kind::CreaseWindow => {}
+    }
+    (level, HalfEdge::from_raw(starts[usize::from(sector.position)]))
 }
 
 impl fmt::Display for Class {

@@ -7,6 +7,7 @@ use crate::mesh::level::{Level, Selection, Spoke, Vertex};
 use crate::mesh::lists::IdVec;
 use crate::mesh::sides::{Face, HalfEdge};
 use crate::scheme::Scheme;
+use crate::scheme::base::domain::{Domain, Splitting};
 use crate::scheme::base::sector::{Kind, Sector};
 use alloc::vec::Vec;
 
@@ -30,6 +31,8 @@ pub enum Finding {
     /// With the corner that the class is seen from.
     Patch(Class, HalfEdge),
     Strips,
+    /// If it has a class yet, that is in the scheme's graph.
+    Linked,
     Split,
 }
 
@@ -39,32 +42,107 @@ pub struct Sectors {
     states: IdVec<Vertex, State>,
     /// At the half-edges that leave sharp vertices. It is empty if there are none.
     sharp: IdVec<HalfEdge, Option<Sector>>,
+    /// Whether the sector at each half-edge has both triangles and quads. It is empty if the scheme cannot.
+    mixed: IdVec<HalfEdge, bool>,
 }
 
 /// Refinement changes faces that are not of the kind that it makes.
 fn has_settled_faces(level: &Level, scheme: Scheme, vertex: Vertex) -> bool {
-    let sides = scheme.domain().corners();
-    level.is_even(sides) || level.around(vertex).iter().all(|&h| level.sides(level.face(h)).len() == sides)
+    let is_settled = |sides: usize| sides == scheme.splitting().domain_of(sides).corners();
+    level.is_even(scheme.domain().corners())
+        || level.around(vertex).iter().all(|&h| is_settled(level.sides(level.face(h)).len()))
+}
+
+/// That of all the faces round a vertex, unless they differ.
+#[inline(always)]
+fn domain_round(level: &Level, scheme: Scheme, vertex: Vertex) -> Option<Domain> {
+    if scheme.splitting() != Splitting::ByFace {
+        return Some(scheme.domain());
+    }
+    match level.around(vertex).iter().filter(|&&h| level.is_in_triangle(h)).count() {
+        0 => Some(Domain::Quad),
+        triangles => (triangles == level.around(vertex).len()).then_some(Domain::Triangle),
+    }
 }
 
 impl Sectors {
     pub fn new(level: &Level, scheme: Scheme, selected: &Selection) -> Sectors {
         let mut sectors =
-            Sectors { states: IdVec::filled(State::Unsettled, level.vertex_count()), sharp: IdVec::default() };
+            Sectors { states: IdVec::filled(State::Unsettled, level.vertex_count()), ..Sectors::default() };
         // A dual scheme's points reach the faces only with its first step.
         if scheme.traits().is_dual != level.is_dual || !scheme.traits().has_neighbourhood {
             return sectors;
         }
         let mut spokes = Vec::new();
         for vertex in level.vertices().filter(|&vertex| selected[vertex] && has_settled_faces(level, scheme, vertex)) {
+            let domain = domain_round(level, scheme, vertex);
+            if domain.is_none() {
+                sectors.mark_mixed(level, vertex);
+            }
             sectors.states[vertex] = match level.around(vertex).len() as u16 {
-                _ if !level.is_smooth(vertex) => sectors.add_sharp_vertex(level, scheme, vertex, &mut spokes),
-                faces if faces == scheme.domain().regular_valence() => State::Regular,
+                _ if !level.is_smooth(vertex) => {
+                    let rules = domain.map_or(scheme, |domain| scheme.on(domain));
+                    sectors.add_sharp_vertex(level, rules, vertex, &mut spokes)
+                }
+                faces if domain.is_some_and(|domain| faces == domain.regular_valence()) => State::Regular,
                 faces => State::Smooth { faces },
             };
         }
-        sectors.hold_back_stars(level, scheme);
+        if !scheme.traits().is_interpolating {
+            sectors.hold_back_stars(level, scheme);
+        }
         sectors
+    }
+
+    /// Spreads a mark both ways from each smooth edge between a triangle and a quad.
+    fn mark_mixed(&mut self, level: &Level, vertex: Vertex) {
+        if self.mixed.is_empty() {
+            self.mixed = IdVec::filled(false, level.origin.len());
+        }
+        let left = |h: HalfEdge| level.links.smooth_twin(level.previous(h));
+        let right = |h: HalfEdge| level.links.smooth_twin(h).map(|twin| level.next(twin));
+        let differs =
+            |&&h: &&HalfEdge| left(h).is_some_and(|left| level.is_in_triangle(left) != level.is_in_triangle(h));
+        for &start in level.around(vertex).iter().filter(differs) {
+            for (mut next, onwards) in [(left(start), &left as &dyn Fn(_) -> _), (Some(start), &right)] {
+                while let Some(h) = next.filter(|&h| !self.mixed[h]) {
+                    self.mixed[h] = true;
+                    next = onwards(h);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_mixed(&self, h: HalfEdge) -> bool {
+        !self.mixed.is_empty() && self.mixed[h]
+    }
+
+    /// The sector at a corner, unless refinement will still change it.
+    #[inline]
+    pub fn at(&self, level: &Level, h: HalfEdge) -> Option<Sector> {
+        match self.states[level.origin[h]] {
+            State::Regular | State::Smooth { .. } => Some(Sector::smooth(level.around(level.origin[h]).len() as u16)),
+            State::Sharp => self.sharp[h],
+            State::Unsettled | State::Crossing => None,
+        }
+    }
+
+    /// The corners whose sectors give roots of the scheme's graph.
+    pub fn linked_corners(&self, level: &Level, scheme: Scheme) -> impl Iterator<Item = (HalfEdge, Sector)> {
+        let corners = level.vertices().flat_map(move |vertex| {
+            let around = level.around(vertex);
+            match self.states[vertex] {
+                State::Unsettled => &[],
+                // From every face it looks the same.
+                State::Regular | State::Smooth { .. } if scheme.traits().is_interpolating => {
+                    &around[..around.len().min(1)]
+                }
+                _ => around,
+            }
+        });
+        let linked = corners.filter(move |&&h| scheme.traits().is_interpolating || self.is_mixed(h));
+        linked.filter_map(|&h| Some((h, self.at(level, h)?)))
     }
 
     /// Makes the faces round a vertex of high valence wait for each other, so that they become patches on one level.
@@ -76,10 +154,10 @@ impl Sectors {
         loop {
             let before = ready.len();
             ready.retain(|&vertex| {
-                let waits = level
-                    .around(vertex)
-                    .iter()
-                    .any(|&h| matches!(self.classify(level, scheme, level.face(h)), Finding::Split));
+                let is_late = |h: HalfEdge| {
+                    matches!(self.classify(level, scheme, level.face(h)), Finding::Split | Finding::Linked)
+                };
+                let waits = level.around(vertex).iter().any(|&h| !self.is_mixed(h) && is_late(h));
                 if waits {
                     self.states[vertex] = State::Unsettled;
                 }
@@ -130,9 +208,14 @@ impl Sectors {
 
     #[inline(always)]
     pub fn classify(&self, level: &Level, scheme: Scheme, face: Face) -> Finding {
-        if level.sides(face).len() != scheme.domain().corners() {
+        let domain = scheme.splitting().domain_of(level.sides(face).len());
+        if level.sides(face).len() != domain.corners() {
             return Finding::Split;
         }
+        if scheme.has_graph() && (scheme.traits().is_interpolating || level.sides(face).any(|h| self.is_mixed(h))) {
+            return Finding::Linked;
+        }
+        let scheme = scheme.on(domain);
         let regular = Finding::Patch(Class::regular(scheme), level.first_side(face));
         if !scheme.traits().has_neighbourhood {
             return regular;

@@ -3,7 +3,8 @@
 //!
 //! A form on `m` points stands for `Σ Ŷ_ijk det(p_i, p_j, p_k)` over `i < j < k`, and lists `Ŷ` in [`index`] order.
 
-use super::class::Class;
+use crate::math::number::Number;
+use crate::mesh::program::{Program, Step};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Domain;
 use alloc::{vec, vec::Vec};
@@ -22,6 +23,38 @@ impl Ring for i128 {
     }
     fn accumulate(&mut self, a: &i128, b: &i128, negate: bool) {
         *self += if negate { -a * b } else { a * b };
+    }
+}
+
+impl Ring for f64 {
+    fn is_zero(&self) -> bool {
+        *self == 0.0
+    }
+    fn accumulate(&mut self, a: &f64, b: &f64, negate: bool) {
+        *self += if negate { -a * b } else { a * b };
+    }
+}
+
+impl<W: Ring> Program<W> {
+    /// Appends each row to the values of the inputs, which have any number of channels.
+    pub fn append_rows(&self, values: &mut Vec<Vec<W>>) {
+        for point in self.inputs..self.point_count() {
+            let mut sum = vec![W::default(); values[0].len()];
+            for (source, weight) in self.terms(point) {
+                sum.iter_mut().zip(&values[source]).for_each(|(sum, value)| sum.accumulate(weight, value, false));
+            }
+            values.push(sum);
+        }
+    }
+}
+
+impl<W: Number + Ring> Step<W> {
+    /// For each child, the matrix from the class's control points to the child's, by rows.
+    pub fn matrices(&self) -> Vec<Vec<Vec<W>>> {
+        let size = self.program.inputs;
+        let mut rows = (0..size).map(|i| (0..size).map(|j| W::ratio((i == j).into(), 1)).collect()).collect();
+        self.program.append_rows(&mut rows);
+        self.children.iter().map(|picks| picks.iter().map(|&pick| rows[pick as usize].clone()).collect()).collect()
     }
 }
 
@@ -97,9 +130,8 @@ pub struct Stored<R> {
     pub vanishing: Vec<R>,
 }
 
-/// Rewrites a class's form on odd and even vectors. `whole` makes a small whole number.
-pub fn stored<R: Ring>(class: Class, form: &[R], whole: impl Fn(i64) -> R) -> Stored<R> {
-    let (size, mirror) = class.mirror();
+/// Rewrites a class's form on odd and even vectors, given its size and its mirror. `whole` makes a small whole number.
+pub fn stored<R: Ring>((size, mirror): (usize, Option<Vec<usize>>), form: &[R], whole: impl Fn(i64) -> R) -> Stored<R> {
     let (odd, even): (Vec<[usize; 2]>, Vec<[usize; 2]>) = match &mirror {
         Some(mirror) => {
             let pairs = || (0..size).map(|a| [a, mirror[a]]);

@@ -1,11 +1,16 @@
-//! Refining a mesh locally until each patch has at most one irregular corner.
+//! Refining a mesh locally until each patch has a class, which leaves it at most one irregular vertex.
 
 use super::class::Class;
 use super::classify::{Finding, Sectors};
+use super::estimate::check_estimate;
+use super::graph::{EntryId, Graph, hubs_of};
+use super::linked::{LinkedClass, SurfaceClass};
+use super::neighbourhood::Surroundings;
+use super::numbering::{Group, Numbering};
 use super::star::{MOST_LONE_FACES, Star, Stars};
 use super::strips::{Curve, OverCreases, strip_controls, strips_of};
 use super::window::Windows;
-use crate::error::{Error, limits};
+use crate::error::Error;
 use crate::eval::tree::{ClassId, Node, NodeId, Quadtree};
 use crate::math::id::Id;
 use crate::math::number::Number;
@@ -23,64 +28,28 @@ use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::CHILDREN;
 use crate::scheme::base::walk::Point;
-use alloc::collections::BTreeSet;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use hashbrown::HashMap;
-
-/// The patches of one class.
-#[derive(Clone, Debug)]
-pub struct Group {
-    /// Their class.
-    pub class: Class,
-    /// The number of control points of each.
-    pub size: usize,
-    /// Those that are not in holes.
-    pub patches: Vec<NodeId>,
-}
 
 /// A mesh's patches, and the program for their control points in any number type.
 #[derive(Clone, Debug)]
 pub struct Plan<W> {
-    /// The one that was asked for, unless the mesh is that of a linear channel.
+    /// The one that was asked for, or a simpler one that has all the classes.
     pub scheme: Scheme,
     /// Its inputs are the mesh's vertices.
     pub program: Program<W>,
     /// A quadtree for each face.
     pub trees: Trees,
-    /// By class, with the regular one first.
+    /// By class, with a regular one first.
     pub groups: Vec<Group>,
+    /// It has the linked ones among those.
+    pub graph: Graph,
     /// An edge that leaves the surface open.
     pub open: Option<[usize; 2]>,
     pub(crate) holes: Holes,
     pub(crate) stars: Vec<Star>,
     /// For each patch in a star: which that is, and its place there.
     pub(crate) star_places: HashMap<NodeId, [usize; 2]>,
-}
-
-/// Refuses at once a mesh whose long-lived creases or huge valences would fill the memory.
-fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
-    /// What the patches beside one piece of a crease take, and what each patch at a vertex takes for each of its faces.
-    const BYTES_PER_PIECE: u64 = 800;
-    const BYTES_PER_FACE: u64 = 8;
-    /// What a table-free record takes for each face round its vertex.
-    const RECORD_BYTES_PER_FACE: u64 = 200;
-    /// Where there are strips, a crease has this many pieces for each level that it lasts. Otherwise they double.
-    const PIECES_PER_LEVEL: u64 = 4;
-
-    let has_strips = scheme.traits().is_cubic_b_spline && level.tallies.is_none();
-    let pieces = |levels: u32| if has_strips { PIECES_PER_LEVEL * u64::from(levels) } else { (1 << levels) - 1 };
-    let pieces: u64 = level.links.sharp_edges.iter().map(|edge| pieces(edge.sharpness.lifetime())).sum();
-    let valences = level.vertices().map(|vertex| level.around(vertex).len());
-    let valences = valences.chain(level.faces().map(|face| level.sides(face).len()));
-    let squares: u64 = valences.map(|valence| (valence as u64).pow(2)).sum();
-
-    // Each face at the end of a lone crease has a class as large as the ring. One valence's are made only once.
-    let ends =
-        level.links.sharp_edges.iter().filter(|edge| edge.second.is_some()).flat_map(|edge| level.ends(edge.first));
-    let valences: BTreeSet<u64> = ends.map(|end| level.around(end).len() as u64).collect();
-    let records: u64 = valences.into_iter().map(|valence| valence * valence).sum();
-    let bytes = BYTES_PER_PIECE * pieces + BYTES_PER_FACE * squares + RECORD_BYTES_PER_FACE * records;
-    Error::check_limit("bytes of prepared topology", bytes, limits::PREPARED_BYTES)
 }
 
 impl<W: Number> Plan<W> {
@@ -105,28 +74,61 @@ impl<W: Number> Plan<W> {
         let root =
             |face: usize| (Pending { face: Face::new(face), in_hole: holes.contains(face) }, mesh.is_reversed(face));
         let roots = (0..level.real_faces).map(root);
-        let regular = Class::regular(scheme);
+        let graph = Graph::new(scheme);
         let mut planner = SurfacePlanner {
             scheme,
             level,
             sectors: Sectors::default(),
             phantoms: Phantoms::default(),
             program: Program::new(mesh.vertex_count()),
-            groups: vec![Group { class: regular, size: scheme.patch_size(), patches: Vec::new() }],
+            numbering: Numbering::new(&graph, scheme),
+            graph,
             numbers: HashMap::new(),
+            linked_numbers: HashMap::new(),
             windows: Windows::default(),
             stars: Stars::default(),
         };
         let trees = grow(&mut planner, roots)?;
-        let SurfacePlanner { program, groups, stars: Stars { stars, places: star_places, .. }, .. } = planner;
-        Ok(Plan { scheme, program, trees, groups, open, holes, stars, star_places })
+        let SurfacePlanner { program, numbering: Numbering { groups, .. }, graph, stars, .. } = planner;
+        let Stars { stars, places: star_places, .. } = stars;
+
+        // With no triangles, a quad/triangle surface is Catmull-Clark's after its first step.
+        let first = groups[0].class.scheme();
+        let scheme = if groups.iter().all(|group| group.class.scheme() == first) { first } else { scheme };
+        Ok(Plan { scheme, program, trees, groups, graph, open, holes, stars, star_places })
     }
 }
 
 impl Plan<f64> {
     pub(crate) fn rounded<T: Real>(self) -> Plan<T> {
-        let Plan { scheme, program, trees, groups, open, holes, stars, star_places } = self;
-        Plan { scheme, program: program.rounded(), trees, groups, open, holes, stars, star_places }
+        let Plan { scheme, program, trees, groups, graph, open, holes, stars, star_places } = self;
+        Plan { scheme, program: program.rounded(), trees, groups, graph, open, holes, stars, star_places }
+    }
+}
+
+/// What a face of the current level becomes.
+#[derive(Clone, Copy)]
+enum Outcome {
+    /// With the corner that the class is seen from.
+    Ringed(Class, HalfEdge),
+    Linked(EntryId, HalfEdge),
+    Strips,
+    Split,
+}
+
+#[inline(always)]
+fn outcome(
+    graph: &Graph,
+    surroundings @ Surroundings { scheme, level, sectors }: Surroundings<'_>,
+    face: Face,
+) -> Outcome {
+    match sectors.classify(level, scheme, face) {
+        Finding::Patch(class, corner) => Outcome::Ringed(class, corner),
+        Finding::Linked => {
+            graph.find(surroundings, face).map_or(Outcome::Split, |(entry, corner)| Outcome::Linked(entry, corner))
+        }
+        Finding::Strips => Outcome::Strips,
+        Finding::Split => Outcome::Split,
     }
 }
 
@@ -142,9 +144,11 @@ struct SurfacePlanner<W> {
     sectors: Sectors,
     phantoms: Phantoms,
     program: Program<W>,
-    groups: Vec<Group>,
-    /// Those of the irregular classes.
+    graph: Graph,
+    numbering: Numbering,
+    /// These two are quicker to look up in than the numbering.
     numbers: HashMap<Class, ClassId>,
+    linked_numbers: HashMap<EntryId, ClassId>,
     windows: Windows,
     stars: Stars,
 }
@@ -155,14 +159,14 @@ impl<W: Number> SurfacePlanner<W> {
         &mut self,
         own: Class,
         corner: HalfEdge,
-        foreseen: Option<Foreseen<'_, Finding>>,
+        foreseen: Option<Foreseen<'_, Outcome>>,
         nodes: &mut Vec<u32>,
     ) -> ClassId {
-        let SurfacePlanner { level, phantoms, program, groups, numbers, windows, .. } = self;
+        let SurfacePlanner { scheme, level, phantoms, program, graph, numbering, numbers, windows, .. } = self;
         let class = own.window().unwrap_or(own);
-        let number = match class == groups[0].class {
+        let number = match class == Class::regular(*scheme) {
             true => ClassId::REGULAR,
-            false => *numbers.entry(class).or_insert(ClassId(groups.len() as u32)),
+            false => *numbers.entry(class).or_insert_with(|| numbering.number(graph, &class.into())),
         };
         Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
         let first_control = nodes.len();
@@ -176,18 +180,48 @@ impl<W: Number> SurfacePlanner<W> {
             windows.cut(own, class, &mut controls, program);
             nodes.extend(controls);
         }
-        if number.index() == groups.len() {
-            groups.push(Group { class, size: nodes.len() - first_control, patches: Vec::new() });
+        numbering.groups[number.index()].size = nodes.len() - first_control;
+        number
+    }
+
+    fn add_linked(
+        &mut self,
+        entry: EntryId,
+        corner: HalfEdge,
+        foreseen: Option<Foreseen<'_, Outcome>>,
+        nodes: &mut Vec<u32>,
+    ) -> ClassId {
+        let SurfacePlanner { level, phantoms, program, graph, numbering, linked_numbers, .. } = self;
+        let class = || SurfaceClass::Linked(graph.class(entry).clone());
+        let number = *linked_numbers.entry(entry).or_insert_with(|| numbering.number(graph, &class()));
+        Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
+        let gatherer = &mut Gatherer { slots: nodes, program, phantoms };
+        match foreseen {
+            Some(foreseen) => foreseen.replay(gatherer),
+            None => graph.gather(entry, level.walk(corner), gatherer),
         }
         number
     }
 
+    fn surroundings(&self) -> Surroundings<'_> {
+        Surroundings { scheme: self.scheme, level: &self.level, sectors: &self.sectors }
+    }
+
+    /// Adds the roots of the current level's vertices to the graph.
+    fn extend_graph(&mut self) {
+        let SurfacePlanner { scheme, level, sectors, graph, .. } = self;
+        let surroundings = Surroundings { scheme: *scheme, level, sectors };
+        for (corner, sector) in sectors.linked_corners(level, *scheme) {
+            graph.add(LinkedClass::root(*scheme, sector, surroundings.triangles(corner, sector).collect()));
+        }
+    }
+
     /// Appends a node of strips, and their patches straight after it.
     fn add_strips(&mut self, Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) {
-        let SurfacePlanner { level, phantoms, program, groups, .. } = self;
+        let SurfacePlanner { level, phantoms, program, numbering: Numbering { groups, .. }, .. } = self;
         let start = nodes.len();
         let corner = OverCreases { level, h: level.first_side(face) };
-        groups[0].class.gather(corner, &mut Gatherer { slots: nodes, program, phantoms });
+        Class::regular(Scheme::CatmullClark).gather(corner, &mut Gatherer { slots: nodes, program, phantoms });
         let lattice = core::array::from_fn(|j| core::array::from_fn(|i| Point::from_raw(nodes[start + 4 * j + i])));
         nodes.truncate(start);
 
@@ -213,53 +247,61 @@ fn cover(node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
 impl<W: Number> Planner for SurfacePlanner<W> {
     type Kind = Quadtree;
     type Element = Pending;
-    type Finding = Finding;
+    type Finding = Outcome;
 
     fn begin_level(&mut self, elements: impl Iterator<Item = Pending>) {
-        self.sectors = Sectors::new(&self.level, self.scheme, &self.level.select(elements.map(|pending| pending.face)));
+        let corners = self.level.select(elements.map(|pending| pending.face));
+        self.sectors = Sectors::new(&self.level, self.scheme, &hubs_of(&self.level, self.scheme, corners));
+        if self.scheme.has_graph() {
+            self.extend_graph();
+        }
         self.phantoms.clear();
         self.stars.begin_level();
     }
 
     fn words_per_element(&self) -> usize {
-        self.scheme.patch_size() + 2
+        self.numbering.groups[0].size + 2
     }
 
-    fn look_ahead(&self, elements: &[Pending]) -> Result<Ahead<Finding>, Error> {
-        let SurfacePlanner { scheme, level, sectors, .. } = self;
+    fn look_ahead(&self, elements: &[Pending]) -> Result<Ahead<Outcome>, Error> {
+        let (graph, surroundings) = (&self.graph, self.surroundings());
         Ahead::new(elements, |pending, sketch| {
-            let finding = sectors.classify(level, *scheme, pending.face);
-            // The lists of a star's patches would not all fit in memory.
-            if let Finding::Patch(class, corner) = finding
-                && class.sector.faces <= MOST_LONE_FACES
-            {
-                class.gather(level.walk(corner), sketch);
+            let outcome = outcome(graph, surroundings, pending.face);
+            match outcome {
+                // The lists of a star's patches would not all fit in memory.
+                Outcome::Ringed(class, corner) if class.sector.faces <= MOST_LONE_FACES => {
+                    class.gather(surroundings.level.walk(corner), sketch);
+                }
+                Outcome::Linked(entry, corner) => graph.gather(entry, surroundings.level.walk(corner), sketch),
+                _ => {}
             }
-            finding
+            outcome
         })
     }
 
     #[inline(always)]
-    fn judge(&mut self, pending: Pending, foreseen: Option<Foreseen<'_, Finding>>, nodes: &mut Vec<u32>) -> Verdict {
+    fn judge(&mut self, pending: Pending, foreseen: Option<Foreseen<'_, Outcome>>, nodes: &mut Vec<u32>) -> Verdict {
         let Pending { face, in_hole } = pending;
         let node = next_node(nodes);
-        let finding = match &foreseen {
+        let outcome = match &foreseen {
             Some(foreseen) => *foreseen.finding,
-            None => self.sectors.classify(&self.level, self.scheme, face),
+            None => outcome(&self.graph, self.surroundings(), face),
         };
-        match finding {
-            Finding::Split => return Verdict::Split(self.scheme.domain().children_of(self.level.sides(face).len())),
-            Finding::Strips => self.add_strips(pending, nodes),
-            Finding::Patch(class, corner) => {
-                let number = self.add_patch(class, corner, foreseen, nodes);
-                if !in_hole {
-                    self.groups[number.index()].patches.push(node);
-                }
+        let number = match outcome {
+            Outcome::Split => return Verdict::Split(self.scheme.splitting().children_of(self.level.sides(face).len())),
+            Outcome::Strips => {
+                self.add_strips(pending, nodes);
+                None
             }
+            Outcome::Ringed(class, corner) => Some(self.add_patch(class, corner, foreseen, nodes)),
+            Outcome::Linked(entry, corner) => Some(self.add_linked(entry, corner, foreseen, nodes)),
+        };
+        if let Some(number) = number.filter(|_| !in_hole) {
+            self.numbering.groups[number.index()].patches.push(node);
         }
 
         let node = if in_hole { cover(node, nodes) } else { node };
-        if let Finding::Patch(class, corner) = finding
+        if let Outcome::Ringed(class, corner) = outcome
             && class.sector.faces > MOST_LONE_FACES
         {
             self.stars.add(&self.level, class, corner, node);

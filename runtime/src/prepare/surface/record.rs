@@ -24,7 +24,7 @@ impl Class {
             return self.stepwise();
         }
         let (numerators, denominator) = form::regular(self.scheme);
-        let stored = form::stored(self, &numerators, i128::from);
+        let stored = form::stored(self.mirror(), &numerators, i128::from);
         let denominator = (i128::from(form::STORED_SCALE) * denominator) as f64;
 
         let mut sections = Sections::new(self.scheme.patch_size(), &[]);

@@ -1,16 +1,23 @@
 //! Patches and their descendants as convex hulls that can be split and compared.
 
+use crate::eval::surface::links::Role;
+use crate::eval::surface::rings::MOST_RINGS;
 use crate::math::vector::{NOWHERE, add, combine, cross, dot, enclose, extent, sub, unit};
 use crate::query::ray::index::PieceIndex;
 use crate::query::ray::net::{Embedding, bezier_rows};
-use crate::surface::splitter::{Cage, Splitter};
+use crate::scheme::base::domain::Domain;
+use crate::surface::facet::Facet;
+use crate::surface::splitter::Cage;
 use alloc::vec::Vec;
 use limitform_tables::Reals;
 
 /// A point inside either kind of domain, on no line of symmetry.
 const OFF_CENTRE: [f64; 2] = [0.37, 0.29];
-/// A child that is always regular.
+/// A child that is away from the irregular vertex.
 const FAR_CHILD: usize = 2;
+/// A linked region is split towards a point inside it until its facet's margin is this small, at unit size.
+const INNER_CHILDREN: [usize; 3] = [FAR_CHILD, 3, 1];
+const FLAT: f64 = 1e-13;
 
 /// A patch or one of its descendants.
 #[derive(Clone)]
@@ -51,14 +58,20 @@ impl Region {
 /// Makes and splits the regions of one surface.
 pub struct Regions {
     pub index: PieceIndex,
-    splitter: Splitter,
-    to_bezier: Vec<[f64; 16]>,
+    /// By domain.
+    to_bezier: [Vec<[f64; 16]>; 2],
+}
+
+/// Each corner of a facet, moved to each corner of its margin.
+fn hull_of(facet: &Facet) -> Vec<[f64; 3]> {
+    let shift = |signs: usize| core::array::from_fn(|axis| facet.margin[axis] * [1.0, -1.0][signs >> axis & 1]);
+    facet.corners().flat_map(|corner| (0..8).map(move |signs| add(facet.at(corner), shift(signs)))).collect()
 }
 
 impl Regions {
     pub fn new(index: PieceIndex) -> Regions {
-        let to_bezier = bezier_rows(index.topology.scheme(), Embedding::Collapsed);
-        Regions { splitter: Splitter::new(&index.topology), to_bezier, index }
+        let rows = |domain: Domain| bezier_rows(index.topology.plan.scheme.on(domain), Embedding::Collapsed);
+        Regions { to_bezier: [Domain::Quad, Domain::Triangle].map(rows), index }
     }
 
     /// The whole patch of a leaf.
@@ -72,26 +85,38 @@ impl Regions {
             base: add(base, controls[0]),
             controls: controls.iter().map(|&point| sub(point, controls[0])).collect(),
         };
-        let (offsets, [along_s, along_t]) = if class.is_regular() {
-            let [_, along_s, along_t] = self.jet(&cage);
-            (self.to_bezier.iter().map(|row| combine(row, &cage.controls)).collect(), [along_s, along_t])
-        } else {
-            let masks = self.index.topology.tables[class.index()].record().real_section(Reals::Tangents);
-            let (along_s, along_t) = masks.split_at(masks.len() / 2);
-            (cage.controls.clone(), [along_s, along_t].map(|mask| combine(mask, &cage.controls)))
+        let topology = &self.index.topology;
+        let links = &topology.links[class.index()];
+        let (hull, [along_s, along_t]): (Vec<[f64; 3]>, _) = match links.role {
+            Role::Polynomial => {
+                let [_, along_s, along_t] = self.jet(&cage);
+                let rows = &self.to_bezier[links.domain as usize];
+                (rows.iter().map(|row| add(cage.base, combine(row, &cage.controls))).collect(), [along_s, along_t])
+            }
+            Role::Ringed => {
+                let masks = topology.tables[class.index()].record().real_section(Reals::Tangents);
+                let (along_s, along_t) = masks.split_at(masks.len() / 2);
+                let hull = cage.controls.iter().map(|&offset| add(cage.base, offset)).collect();
+                (hull, [along_s, along_t].map(|mask| combine(mask, &cage.controls)))
+            }
+            Role::Steady | Role::Unsteady => {
+                let facet = self.index.facets.of(topology, &cage);
+                (hull_of(&facet), facet.edges)
+            }
         };
-        let hull: Vec<[f64; 3]> = offsets.into_iter().map(|offset| add(cage.base, offset)).collect();
         Region { cage, bounds: hull.iter().fold(NOWHERE, enclose), hull, normal: unit(cross(along_s, along_t)) }
     }
 
     fn jet(&self, regular: &Cage) -> [[f64; 3]; 3] {
-        self.index.topology.scheme().evaluate(&regular.padded(), OFF_CENTRE)
+        self.index.topology.scheme_of(regular.class).evaluate(&regular.padded(), OFF_CENTRE)
     }
 
-    /// The four children. Only the first may be irregular.
+    /// The four children.
     pub fn split(&self, region: &Region) -> Option<Vec<Region>> {
         Some(
-            self.splitter
+            self.index
+                .facets
+                .splitter
                 .split(&self.index.topology, &region.cage)?
                 .into_iter()
                 .map(|child| self.region(child))
@@ -101,9 +126,24 @@ impl Regions {
 
     /// A point of the limit in a region, and the unit normal there if it has one.
     pub fn sample(&self, region: &Region) -> Option<([f64; 3], [f64; 3])> {
-        if !region.cage.class.is_regular() {
-            return self.sample(&self.split(region)?[FAR_CHILD]);
+        let topology = &self.index.topology;
+        let mut cage = region.cage.clone();
+        for child in INNER_CHILDREN.into_iter().cycle().take(MOST_RINGS) {
+            match topology.links[cage.class.index()].role {
+                Role::Polynomial => {
+                    let [position, along_s, along_t] = self.jet(&cage);
+                    return Some((add(cage.base, position), unit(cross(along_s, along_t))?));
+                }
+                Role::Ringed => {}
+                Role::Steady | Role::Unsteady => {
+                    let facet = self.index.facets.of(topology, &cage);
+                    if extent(&[facet.margin]) <= FLAT {
+                        return Some((facet.at(OFF_CENTRE), unit(facet.normal())?));
+                    }
+                }
+            }
+            cage = self.index.facets.splitter.split(topology, &cage)?.swap_remove(child);
         }
-        Some((add(region.cage.base, self.jet(&region.cage)[0]), region.normal?))
+        None
     }
 }

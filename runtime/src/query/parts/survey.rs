@@ -109,7 +109,11 @@ impl Survey {
         let cages: Vec<[[f64; 3]; 2]> = parts.iter().map(corners).collect();
         let whole = cages.as_flattened().iter().fold(NOWHERE, enclose);
         let size = extent(&[sub(whole[1], whole[0])]).max(f64::MIN_POSITIVE);
-        let placed = |cage: &[[f64; 3]; 2]| Bounds::around(cage.map(|corner| sub(corner, whole[0]).map(|x| x / size)));
+        let beyond = 0.5 * (scheme.traits().overshoot - 1.0);
+        let placed = |&[low, high]: &[[f64; 3]; 2]| {
+            let corners = [add_scaled(low, beyond, sub(low, high)), add_scaled(high, beyond, sub(high, low))];
+            Bounds::around(corners.map(|corner| sub(corner, whole[0]).map(|x| x / size)))
+        };
         let cage_boxes: Vec<Bounds> = cages.iter().map(placed).collect();
         let cage_tree = Bvh::new(&cage_boxes);
 

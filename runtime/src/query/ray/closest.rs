@@ -56,15 +56,15 @@ struct Waiting<L, const D: usize> {
 }
 
 pub struct Nearest<'a> {
-    index: &'a PieceIndex,
-    point: [f64; 3],
+    pub(super) index: &'a PieceIndex,
+    pub(super) point: [f64; 3],
     best: Option<Best>,
     /// That of the best point, or before there is one the radius.
     distance: f64,
     /// The gain in distance that is too small to look for, beside a distance of 0.
     slack: f64,
     /// A piece that the budget did not suffice for.
-    abandoned: Option<Piece>,
+    pub(super) abandoned: Option<Piece>,
 }
 
 /// The entries of the Hessian of half the squared distance, or where that is not convex one that still leads downhill.
@@ -109,7 +109,16 @@ impl Kernel<f64> for Nearest<'_> {
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(mut self, x4: X4, x8: X8) -> Self::Output {
-        with_order!(self.index.topology.scheme().domain(), ORDER => self.search_leaves::<X4, X8, ORDER>(x4, x8));
+        // Nets of one kind wait for each other, so the leaves go in runs that are alike.
+        let index = self.index;
+        let candidates = self.candidates(x4.singles([0.0; 8]), x8);
+        for alike in candidates.chunk_by(|a, b| index.domain_of(a.1) == index.domain_of(b.1)) {
+            match index.domain_of(alike[0].1) {
+                _ if alike[0].0 > self.to_beat() || self.abandoned.is_some() => break,
+                Ok(domain) => with_order!(domain, ORDER => self.search_leaves::<X4, X8, ORDER>((x4, x8), alike)),
+                Err(linked) => self.search_linked(linked),
+            }
+        }
         self.abandoned.map_or(Ok(self.best), Err)
     }
 }
@@ -145,9 +154,13 @@ impl<'a> Nearest<'a> {
     }
 
     #[inline(always)]
-    fn search_leaves<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(&mut self, x4: X4, x8: X8) {
+    fn search_leaves<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(
+        &mut self,
+        (x4, x8): (X4, X8),
+        candidates: &[(f64, Leaf)],
+    ) {
         let offsets = Projection::new(x4, self.point, frame_along([0.0, 0.0, 1.0]));
-        let mut candidates = self.candidates(x4.singles([0.0; 8]), x8).into_iter().peekable();
+        let mut candidates = candidates.iter().copied().peekable();
         let mut waiting: Vec<Waiting<X4, D>> = Vec::with_capacity(MOST_WAITING);
         while self.abandoned.is_none() && !(self.best.is_some() && self.distance <= TINY) {
             let is_crowded = waiting.len() >= MOST_WAITING;
@@ -202,7 +215,7 @@ impl<'a> Nearest<'a> {
 
     /// What a point's distance must be below, to be worth looking for.
     #[inline(always)]
-    fn to_beat(&self) -> f64 {
+    pub(super) fn to_beat(&self) -> f64 {
         self.distance - (self.slack + RELATIVE_GAIN * self.distance.min(f64::MAX))
     }
 
@@ -234,6 +247,13 @@ impl<'a> Nearest<'a> {
     fn offer(&mut self, piece: Piece, at: [f64; 2], minimum: &Minimum) {
         let distance = length(minimum.offset);
         if distance + if minimum.is_stationary { -ROUNDING } else { ROUNDING } * (1.0 + distance) < self.distance {
+            self.distance = distance;
+            self.best = Some(Best { distance, piece, at });
+        }
+    }
+
+    pub(super) fn offer_point(&mut self, distance: f64, piece: Piece, at: [f64; 2]) {
+        if distance < self.distance {
             self.distance = distance;
             self.best = Some(Best { distance, piece, at });
         }
@@ -288,7 +308,7 @@ impl<'a> Nearest<'a> {
     fn search_carefully<const D: usize>(&mut self, piece: Piece) {
         let index = self.index;
         for (piece, controls) in index.computed(piece, self) {
-            let conversion = &index.conversions[Embedding::Collapsed as usize];
+            let conversion = index.conversion(PlainNet::<D>::DOMAIN, Embedding::Collapsed);
             self.search(piece, PlainNet::<D>::seen_from(self.point, conversion, &IN_ORDER, &controls));
         }
     }
@@ -334,10 +354,6 @@ impl Query for Nearest<'_> {
     }
 
     fn offer_vertex(&mut self, point: [f64; 3], piece: Piece) {
-        let distance = length(sub(point, self.point));
-        if distance < self.distance {
-            self.distance = distance;
-            self.best = Some(Best { distance, piece, at: [0.0; 2] });
-        }
+        self.offer_point(length(sub(point, self.point)), piece, [0.0; 2]);
     }
 }

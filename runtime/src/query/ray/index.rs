@@ -1,7 +1,7 @@
 //! The hierarchy of a surface's regular pieces, at unit size.
 //!
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
-//! rings. It stores only its box: its net is computed from the control points when a query reaches it.
+//! rings, or else a linked patch. It stores only its box: its net is computed from the control points when a query reaches it.
 
 use super::class_nets::{ClassNets, INDEXED_PIECES, INDEXED_RINGS};
 use super::frame::Projection;
@@ -10,17 +10,19 @@ use super::tolerances::TINY;
 use crate::error::Error;
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, SELF_SIMILAR};
+use crate::eval::surface::links::{Links, Role};
 use crate::eval::surface::rings::MOST_RINGS;
 use crate::eval::surface::sample::Location;
-use crate::eval::tree::NodeId;
+use crate::eval::tree::{ClassId, NodeId};
 use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Float;
 use crate::math::vector::{add, add_scaled, scale, unit, xyz};
 use crate::prepare::values::Values;
 use crate::query::bvh::tree::{Bvh, Leaf};
-use crate::scheme::base::domain::{CHILDREN, with_order};
+use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::scheme::base::polynomial::Polynomial;
 use crate::surface::bases::RING_PIECES;
+use crate::surface::facet::Facets;
 use crate::surface::splitter::Cage;
 use crate::surface::topology::Topology;
 use alloc::{vec, vec::Vec};
@@ -49,7 +51,7 @@ pub enum Detail {
 /// Which part of its patch a piece is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Portion {
-    /// All of a regular patch.
+    /// All of a regular or a linked patch.
     #[default]
     Whole,
     /// A regular child, some levels down.
@@ -100,8 +102,9 @@ pub struct PieceIndex {
     /// The model's bounds at unit size.
     pub bounds: [[f64; 3]; 2],
     pub(super) detail: Detail,
-    /// Those of a regular patch, by [`Embedding`].
-    pub(super) conversions: [Conversion; 2],
+    pub facets: Facets,
+    /// Those of a regular patch, by [`Domain`] and by [`Embedding`].
+    pub(super) conversions: [[Conversion; 2]; 2],
     pub(super) patches: Vec<Patch>,
     /// By class.
     pub(super) nets: Vec<Option<ClassNets>>,
@@ -128,6 +131,31 @@ impl PieceIndex {
         let node = self.patches.get(patch)?.node;
         let class = self.topology.forest().class(node)?;
         Some(Cage { class, base: [0.0; 3], controls: self.values.at(self.topology.controls(node, class)) })
+    }
+
+    #[inline(always)]
+    pub(super) fn conversion(&self, domain: Domain, embedding: Embedding) -> &Conversion {
+        &self.conversions[domain as usize][embedding as usize]
+    }
+
+    /// Those of a patch's class.
+    #[inline(always)]
+    fn links(&self, patch: NodeId) -> &Links {
+        &self.topology.links[self.topology.forest().class(patch).map_or(0, ClassId::index)]
+    }
+
+    /// The domain of a leaf's nets, or else the linked patch that it is.
+    #[inline(always)]
+    pub(super) fn domain_of(&self, leaf: Leaf) -> Result<Domain, Piece> {
+        if !self.topology.plan.scheme.has_graph() {
+            return Ok(self.topology.plan.scheme.domain());
+        }
+        match self.links(NodeId(leaf.note)) {
+            Links { role, .. } if role.is_linked() => {
+                Err(Piece { patch: self.patch_and_place(leaf).0 as u32, portion: Portion::Whole })
+            }
+            Links { domain, .. } => Ok(*domain),
+        }
     }
 
     /// The leaf at some place among a patch's.
@@ -164,7 +192,7 @@ impl PieceIndex {
         let class = self.topology.forest().class(NodeId(leaf.note))?;
         let level = (place / RING_PIECES) as u8;
         let portion = match place {
-            _ if class.is_regular() => Portion::Whole,
+            _ if self.topology.links[class.index()].role != Role::Ringed => Portion::Whole,
             ..INDEXED_PIECES if self.detail == Detail::Rings => {
                 Portion::Ring { level, child: (1 + place % RING_PIECES) as u8 }
             }
@@ -237,7 +265,7 @@ impl PieceIndex {
                 None => {
                     let Some(next) = computed.pop() else { return };
                     (piece, own) = next;
-                    (&self.conversions[Embedding::Extended as usize], &IN_ORDER[..], &own[..])
+                    (self.conversion(Domain::of_order(D), Embedding::Extended), &IN_ORDER[..], &own[..])
                 }
             };
             search(query, piece, &mut Net::new(x8, projection, conversion, controls, points));
@@ -258,7 +286,7 @@ impl PieceIndex {
 
         // Offsets from a point nearby keep the digits of a small piece's tangents.
         let (points, near) = (&self.values.offsets, self.values.offsets[controls[0] as usize]);
-        let [offset, s, t, ..] = with_order!(self.topology.scheme().domain(), ORDER => {
+        let [offset, s, t, ..] = with_order!(self.topology.domain_of(self.face(piece.patch())), ORDER => {
             Net::<_, ORDER>::seen_from(near, conversion, controls, points).jet(at).map(xyz)
         });
         Some([add(near, offset), unit(trusted_normal([s, t])?)?])
@@ -268,7 +296,7 @@ impl PieceIndex {
     #[inline(always)]
     pub fn location(&self, piece: Piece, mut at: [f64; 2]) -> Location<f64> {
         let Patch { face, corner, corners: [origin, along_s, along_t], .. } = self.patches[piece.patch()];
-        let domain = self.topology.scheme().domain();
+        let domain = self.topology.domain_of(face as usize);
         if let Portion::Ring { level, child } = piece.portion {
             at = scale(domain.child(child.into()).unapply(at), f64::exp2i(-i32::from(level)));
         }

@@ -15,11 +15,11 @@ use crate::math::real::Float;
 use crate::math::vector::{add_scaled, dot, enclose, sub, xyz};
 use crate::query::bvh::tree::Leaf;
 use crate::query::bvh::walks::SlabTest;
-use crate::scheme::base::domain::with_order;
+use crate::scheme::base::domain::{Domain, with_order};
 use alloc::{vec, vec::Vec};
 
 /// How close to the ray a point must come, at unit size. It covers the rounding between neighbouring pieces.
-const SLACK: f64 = 2e-14;
+pub const SLACK: f64 = 2e-14;
 
 /// A net that is still not settled after this many halvings is one that the ray grazes, or that is degenerate.
 const GRAZING_DEPTH: i32 = 6;
@@ -58,12 +58,12 @@ pub enum Wanted<'a> {
 
 /// The search along one ray that starts near the model and has a unit direction.
 pub struct Search<'a> {
-    index: &'a PieceIndex,
-    origin: [f64; 3],
+    pub(super) index: &'a PieceIndex,
+    pub(super) origin: [f64; 3],
     /// Right-handed, with the direction last.
-    frame: [[f64; 3]; 3],
+    pub(super) frame: [[f64; 3]; 3],
     range: [f64; 2],
-    wanted: Wanted<'a>,
+    pub(super) wanted: Wanted<'a>,
     found: Option<Found>,
     /// How many more nets [`Search::graze`] may look at.
     budget: usize,
@@ -84,8 +84,14 @@ impl<'a> Search<'a> {
         self.range[1] = f64::NEG_INFINITY;
     }
 
+    /// Gives up in a piece.
+    pub(super) fn abandon(&mut self, piece: Piece) {
+        self.abandoned.get_or_insert(piece);
+        self.stop();
+    }
+
     #[inline(always)]
-    fn accept(&mut self, found: Found) {
+    pub(super) fn accept(&mut self, found: Found) {
         if found.distance < self.range[0] || found.distance > self.range[1] {
             return;
         }
@@ -129,7 +135,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn may_hit(&self, [low, high]: [[f64; 4]; 2], slack: f64) -> bool {
+    pub(super) fn may_hit(&self, [low, high]: [[f64; 4]; 2], slack: f64) -> bool {
         (low[0] <= slack)
             & (low[1] <= slack)
             & (high[0] >= -slack)
@@ -167,8 +173,7 @@ impl<'a> Search<'a> {
         let mut waiting = vec![(Slabs::around(&net), net)];
         while let Some((slabs, net)) = waiting.pop() {
             if self.budget == 0 {
-                self.abandoned.get_or_insert(piece);
-                return self.stop();
+                return self.abandon(piece);
             }
             self.budget -= 1;
             let slack = grazing_slack(net.depth());
@@ -218,7 +223,10 @@ impl<'a> Search<'a> {
     /// Searches the pieces of a leaf.
     #[inline(never)]
     pub(super) fn search_leaf(&mut self, leaf: Leaf) {
-        f64::vectorised(InLeaf { search: self, leaf });
+        match self.index.domain_of(leaf) {
+            Ok(domain) => f64::vectorised(InLeaf { search: self, leaf, domain }),
+            Err(linked) => self.search_linked(linked),
+        }
     }
 
     #[inline(always)]
@@ -256,6 +264,7 @@ impl<'a> Search<'a> {
 struct InLeaf<'a, 'b> {
     search: &'a mut Search<'b>,
     leaf: Leaf,
+    domain: Domain,
 }
 
 impl Kernel<f64> for InLeaf<'_, '_> {
@@ -263,8 +272,8 @@ impl Kernel<f64> for InLeaf<'_, '_> {
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, x4: X4, x8: X8) {
-        let InLeaf { search, leaf } = self;
-        with_order!(search.index.topology.scheme().domain(), ORDER => search.search_nets::<X4, X8, ORDER>((x4, x8), leaf));
+        let InLeaf { search, leaf, domain } = self;
+        with_order!(domain, ORDER => search.search_nets::<X4, X8, ORDER>((x4, x8), leaf));
     }
 }
 

@@ -10,18 +10,23 @@ use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
 use crate::math::vector::{NOWHERE, add, enclose, scale, sub, xyz};
 use crate::mesh::large;
-use crate::prepare::surface::plan::Group;
+use crate::prepare::surface::linked::SurfaceClass;
+use crate::prepare::surface::numbering::Group;
 use crate::prepare::tables::Table;
 use crate::prepare::threads;
 use crate::prepare::values::Values;
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::tree::Bvh;
-use crate::scheme::base::domain::{CHILDREN, with_order};
+use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::surface::bases::RING_PIECES;
+use crate::surface::facet::{Facets, Fineness};
+use crate::surface::splitter::Cage;
 use crate::surface::topology::Topology;
 use alloc::vec::Vec;
 
 const PATCHES_PER_JOB: usize = 256;
+/// The facets that a linked patch's box goes round.
+const LINKED_BOX: Fineness = Fineness { depth: 1, vertex_depth: 4, vertex_margin: 0.0 };
 
 /// The lowest and highest corner.
 type Corners = [[f64; 3]; 2];
@@ -117,17 +122,20 @@ impl PieceIndex {
         wanted: impl Fn(&Topology<f64>, usize) -> bool,
     ) -> Result<(PieceIndex, Vec<Bounds>), Error> {
         large::trim(&mut topology.plan.trees.nodes);
-        let scheme = topology.scheme();
+        let scheme = topology.plan.scheme;
         let patches = patches_of(&topology, |face| wanted(&topology, face));
         Error::check_limit("patches", patches.len() as u64, i32::MAX as u64 / LEAVES_PER_PATCH as u64)?;
-        let nets = |(group, table): (&Group, &Table<f64>)| match detail {
-            _ if group.class.is_regular() => Some(ClassNets::regular(scheme)),
-            Detail::Patches => None,
-            Detail::Rings => ClassNets::irregular(scheme, table.record()),
+        let nets = |(Group { class, .. }, table): (&Group, &Table<f64>)| match (class, detail) {
+            _ if class.is_regular() => Some(ClassNets::regular(class.scheme())),
+            (SurfaceClass::Ringed(class), Detail::Rings) => ClassNets::irregular(class.scheme, table.record()),
+            _ => None,
+        };
+        let conversions = |domain: Domain| {
+            [Embedding::Extended, Embedding::Collapsed].map(|embedding| Conversion::new(scheme.on(domain), embedding))
         };
         let mut index = PieceIndex {
-            conversions: [Embedding::Extended, Embedding::Collapsed]
-                .map(|embedding| Conversion::new(scheme, embedding)),
+            conversions: [Domain::Quad, Domain::Triangle].map(conversions),
+            facets: Facets::new(&topology).ok_or(topology.fault())?,
             nets: topology.plan.groups.iter().zip(&topology.tables).map(nets).collect(),
             values: Values { origin: [0.0; 3], offsets: Vec::new() },
             bvh: Bvh::default(),
@@ -191,6 +199,10 @@ impl PieceIndex {
             );
             match &self.nets[class.index()] {
                 Some(nets) => f64::vectorised(FromNets { nets, controls: &controls, boxes: &mut boxes }),
+                None if self.topology.links[class.index()].role.is_linked() => {
+                    let cage = Cage { class, base: [0.0; 3], controls: controls.clone() };
+                    boxes.push(self.facets.bounds(&self.topology, &cage, LINKED_BOX)?);
+                }
                 None if self.detail == Detail::Patches => boxes.push(controls.iter().fold(NOWHERE, enclose)),
                 None => self.add_by_descent(patch, &mut boxes)?,
             }
@@ -201,7 +213,8 @@ impl PieceIndex {
 
     /// The boxes of a patch whose class has no nets.
     fn add_by_descent(&self, patch: &Patch, boxes: &mut Boxes) -> Option<()> {
-        let conversion = &self.conversions[Embedding::Collapsed as usize];
+        let domain = self.topology.domain_of(patch.face as usize);
+        let conversion = self.conversion(domain, Embedding::Collapsed);
         self.topology.view(&self.values).with_controls(patch.node, |record, zoom, scratch| {
             let mut descent = Descent::new(record, zoom, scratch)?;
             let mut cap = NOWHERE;
@@ -209,7 +222,6 @@ impl PieceIndex {
                 descent.advance(u32::from(level > 0))?;
                 for child in CHILDREN - RING_PIECES..CHILDREN {
                     let controls = child_points(&descent, child as u8)?;
-                    let domain = self.topology.scheme().domain();
                     let corners =
                         with_order!(domain, ORDER => Net::<_, ORDER>::seen_from([0.0; 3], conversion, &IN_ORDER, &controls).bounds())
                             .map(xyz);

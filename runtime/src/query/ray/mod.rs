@@ -11,6 +11,7 @@ pub mod index;
 mod intersect;
 mod leaves;
 mod line;
+mod linked;
 pub mod net;
 mod root;
 mod slabs;

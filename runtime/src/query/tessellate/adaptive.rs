@@ -6,13 +6,16 @@ use super::outline::{Outline, Tile};
 use super::output::Tessellation;
 use crate::error::{Error, limits};
 use crate::eval::descent::{Descent, SELF_SIMILAR};
+use crate::eval::surface::links::Role;
 use crate::eval::surface::view::View;
 use crate::math::real::{Float, Real};
 use crate::math::vector::{add, length, scale, sub};
 use crate::prepare::threads;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::CHILDREN;
+use crate::surface::facet::{Facets, Fineness};
 use crate::surface::prepared::Surface;
+use crate::surface::splitter::Cage;
 use crate::surface::topology::Leaf;
 use alloc::{vec, vec::Vec};
 use core::slice::from_ref;
@@ -25,6 +28,10 @@ const DEEPEST: u32 = 49;
 const CAP_SHARE: f64 = 1.0 / 16.0;
 /// The rings inside a cell that make its hull tight, before the loose hull of the rest closes it.
 const HULL_RINGS: usize = 8;
+/// A linked cell is judged by its facets this far down, where their margins add a tenth or so to its deviation, and by at
+/// most this many levels round its vertex.
+const FACET_DEPTH: u32 = 3;
+const VERTEX_DEPTH: u32 = 24;
 const DOMAINS_PER_JOB: usize = 16;
 
 /// One level of an irregular patch.
@@ -39,6 +46,7 @@ type Judge<'a> = dyn FnMut(&Chart<f64>, f64) -> bool + 'a;
 
 struct Cutter<'a> {
     surface: &'a Surface<f64, 3>,
+    facets: Facets,
     /// The power of two that brings the surface to unit size, and the tolerance at that size.
     unit: f64,
     tolerance: f64,
@@ -48,16 +56,21 @@ impl Cutter<'_> {
     /// Offers each patch of a domain to `judge`, and the children of each cell that it splits.
     fn cut(&self, site: Site, judge: &mut Judge<'_>) -> Result<(), Error> {
         let topology = self.surface.topology();
-        let mut outline = Outline::new(topology.scheme().domain());
+        let mut outline = Outline::new(topology.domain_of(site.face as usize));
         let mut leaves = Vec::new();
         topology.for_each_leaf(site.face as usize, site.corner as usize, &mut |leaf| leaves.push(leaf));
 
         // The strips of a quad share its cell.
         for leaves in leaves.chunk_by(|a, b| a.cell == b.cell) {
-            let cut = if leaves[0].class.is_regular() {
-                self.tiles(leaves).map(|tiles| self.cut_tiles(&tiles, leaves[0].cell, &mut outline, judge))
-            } else {
-                self.cut_irregular(leaves[0], &mut outline, judge)
+            let leaf @ Leaf { node, class, cell, .. } = leaves[0];
+            let cut = match topology.links[class.index()].role {
+                Role::Polynomial => self.tiles(leaves).map(|tiles| self.cut_tiles(&tiles, cell, &mut outline, judge)),
+                Role::Ringed => self.cut_irregular(leaf, &mut outline, judge),
+                Role::Steady | Role::Unsteady => {
+                    let controls = self.surface.values.at(topology.controls(node, class));
+                    let controls = controls.into_iter().map(|point| scale(point, self.unit)).collect();
+                    self.cut_linked(&Cage { class, base: [0.0; 3], controls }, cell, &mut outline, judge)
+                }
             };
             cut.ok_or(topology.fault())?;
         }
@@ -71,7 +84,10 @@ impl Cutter<'_> {
             for (control, &point) in controls.iter_mut().zip(topology.controls(leaf.node, leaf.class)) {
                 *control = *self.surface.values.offsets.get(point as usize)?;
             }
-            Some(Tile { polynomial: topology.scheme().polynomial(self.unit, &controls), chart: leaf.chart })
+            Some(Tile {
+                polynomial: topology.scheme_of(leaf.class).polynomial(self.unit, &controls),
+                chart: leaf.chart,
+            })
         };
         leaves.iter().map(tile).collect()
     }
@@ -82,20 +98,35 @@ impl Cutter<'_> {
         }
         if judge(&cell, outline.take_deviation()) {
             for child in 0..CHILDREN {
-                self.cut_tiles(
-                    tiles,
-                    cell.then(&self.surface.topology().scheme().domain().child(child)),
-                    outline,
-                    judge,
-                );
+                self.cut_tiles(tiles, cell.then(&outline.domain.child(child)), outline, judge);
             }
         }
+    }
+
+    fn cut_linked(&self, cage: &Cage, cell: Chart<f64>, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
+        let topology = self.surface.topology();
+        if topology.links[cage.class.index()].role == Role::Polynomial {
+            let mut polynomial = topology.scheme_of(cage.class).polynomial(1.0, &cage.padded());
+            polynomial[0] = add(polynomial[0], cage.base);
+            self.cut_tiles(&[Tile { polynomial, chart: cell }], cell, outline, judge);
+            return Some(());
+        }
+
+        let fineness =
+            Fineness { depth: FACET_DEPTH, vertex_depth: VERTEX_DEPTH, vertex_margin: CAP_SHARE * self.tolerance };
+        self.facets.cover(topology, cage, fineness, &mut |chart, facet| outline.add_facet(&facet, chart))?;
+        if judge(&cell, outline.take_deviation()) {
+            for (child, cage) in self.facets.splitter.split(topology, cage)?.iter().enumerate() {
+                self.cut_linked(cage, cell.then(&outline.domain.child(child)), outline, judge)?;
+            }
+        }
+        Some(())
     }
 
     /// The rings of an irregular patch as far in as matters, and the limit at its vertex.
     fn rings(&self, leaf: Leaf<f64>) -> Option<(Vec<Ring>, [f64; 3])> {
         let topology = self.surface.topology();
-        let scheme = topology.scheme();
+        let scheme = topology.scheme_of(leaf.class);
         let view = View { origin: [0.0; 3], ..topology.view(&self.surface.values) };
         let limit =
             view.with_controls(leaf.node, |record, zoom, scratch| Descent::<f64, 3>::limit(record, zoom, scratch))?;
@@ -164,14 +195,14 @@ impl Cutter<'_> {
     fn cells(&self, names: &Names<'_>, sites: &[Site]) -> Result<Vec<(Site, [GridPoint; 4])>, Error> {
         let mut cells = Vec::new();
         for &site in sites {
-            let steps = names.grid(site.face).steps() as f64;
+            let (domain, steps) = (names.grid(site.face).domain, names.grid(site.face).steps() as f64);
             self.cut(site, &mut |cell, deviation| {
                 let is_split = deviation > self.tolerance && cell.depth() < DEEPEST && cells.len() <= limits::ELEMENTS;
                 if !is_split {
                     let mut corners = [0, 1, 2, 3]
-                        .map(|corner| cell.unapply(names.domain.corner(corner).origin).map(|x| (x * steps) as u64));
+                        .map(|corner| cell.unapply(domain.corner(corner).origin).map(|x| (x * steps) as u64));
                     if cell.determinant() < 0.0 {
-                        corners[..names.domain.corners()].reverse();
+                        corners[..domain.corners()].reverse();
                     }
                     cells.push((site, corners));
                 }
@@ -199,7 +230,8 @@ pub fn tessellate<T: Real>(
     let sites: Vec<Site> = faces.iter().flat_map(domains).collect();
     let jobs: Vec<&[Site]> = sites.chunks(DOMAINS_PER_JOB).collect();
     let unit = surface.topology().unit_of(&surface.values);
-    let cutter = Cutter { surface, unit, tolerance: tolerance * unit };
+    let facets = Facets::new(surface.topology()).ok_or(surface.topology().fault())?;
+    let cutter = Cutter { surface, facets, unit, tolerance: tolerance * unit };
     let check_estimate =
         |depth: u32| check_cells(threads::map(&jobs, |sites| cutter.estimate_cells(sites, depth))?.iter().sum());
     check_estimate(0).or_else(|_| check_estimate(CAREFUL_DEPTH))?;
@@ -215,13 +247,14 @@ pub fn tessellate<T: Real>(
     )?;
 
     // Every corner must exist before any cell looks for those of its finer neighbours.
-    let count = names.domain.corners();
+    let (mesh, splitting) = (names.mesh, names.splitting);
+    let count = |site: &Site| splitting.domain_of(mesh.face(site.face).len()).corners();
     let mut builder = Builder::new(surface, names);
     for (site, corners) in &cells {
-        for &corner in &corners[..count] {
+        for &corner in &corners[..count(site)] {
             builder.wedge(*site, corner)?;
         }
     }
-    cells.iter().try_for_each(|(site, corners)| builder.add_cell(*site, &corners[..count]))?;
+    cells.iter().try_for_each(|(site, corners)| builder.add_cell(*site, &corners[..count(site)]))?;
     Ok(builder.output)
 }

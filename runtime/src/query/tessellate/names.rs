@@ -4,7 +4,7 @@ use crate::math::id::Id;
 use crate::mesh::level::{Level, Vertex};
 use crate::mesh::polygons::Mesh;
 use crate::mesh::sides::{Face, HalfEdge};
-use crate::scheme::base::domain::Domain;
+use crate::scheme::base::domain::{Domain, Splitting};
 
 /// Whole-number parameters within one domain.
 pub type GridPoint = [u64; 2];
@@ -99,14 +99,15 @@ pub struct Side {
 pub struct Names<'a> {
     pub mesh: &'a Mesh,
     pub level: Level,
-    pub domain: Domain,
+    pub splitting: Splitting,
     /// The steps along an edge of the mesh.
     pub rate: u64,
 }
 
 impl Names<'_> {
     pub fn grid(&self, face: u32) -> FaceGrid {
-        FaceGrid { domain: self.domain, sides: self.mesh.face(face).len() as u32, rate: self.rate }
+        let sides = self.mesh.face(face).len();
+        FaceGrid { domain: self.splitting.domain_of(sides), sides: sides as u32, rate: self.rate }
     }
 
     pub fn of(&self, Site { face, corner }: Site, at: GridPoint) -> Name {

@@ -1,10 +1,11 @@
 //! The corners and the convex hull of the surface over a cell.
 
 use super::deviation::{HullPoint, deviation};
-use crate::math::vector::{add_scaled, sub};
+use crate::math::vector::{add_scaled, length, sub};
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::polynomial::{Polynomial, evaluate};
+use crate::surface::facet::Facet;
 use alloc::vec::Vec;
 
 /// Where a cell's parameters are this near a side, they are on it but for rounding.
@@ -39,14 +40,16 @@ fn to_bezier(values: &[[f64; 3]]) -> [[f64; 3]; 5] {
 }
 
 pub struct Outline {
-    domain: Domain,
+    pub domain: Domain,
     corners: [[f64; 3]; 4],
     hull: Vec<HullPoint>,
+    /// How far the surface may be from what was added.
+    margin: f64,
 }
 
 impl Outline {
     pub fn new(domain: Domain) -> Outline {
-        Outline { domain, corners: [[0.0; 3]; 4], hull: Vec::new() }
+        Outline { domain, corners: [[0.0; 3]; 4], hull: Vec::new(), margin: 0.0 }
     }
 
     /// A bit for each side of the cell that some of its parameters lie on.
@@ -101,11 +104,20 @@ impl Outline {
         self.corners[0] = limit;
     }
 
+    /// Adds a facet, with its chart from the cell's parameters.
+    pub fn add_facet(&mut self, facet: &Facet, chart: &Chart<f64>) {
+        for corner in facet.corners() {
+            self.add_point(facet.at(corner), self.sides_at(chart.unapply(corner)));
+        }
+        self.margin = self.margin.max(length(facet.margin));
+    }
+
     /// The [`deviation`] of all that was added, which is then forgotten.
     pub fn take_deviation(&mut self) -> f64 {
         let deviation = deviation(&self.corners[..self.domain.corners()], &self.hull);
         self.hull.clear();
-        deviation
+        // A margin counts for the surface, for the gaps between facets, and for the triangles' corners.
+        deviation + 3.0 * core::mem::take(&mut self.margin)
     }
 }
 

@@ -59,12 +59,13 @@ impl<T: Real> Tessellation<T> {
         density: Density,
     ) -> Result<Self, Error> {
         Error::require(topology.fingerprint == mesh.fingerprint(), "the topology was prepared from another mesh")?;
-        let scheme = topology.scheme();
+        let scheme = topology.plan.scheme;
         let faces: Vec<u32> = topology.faces_where(|face| !topology.is_hole(face)).map(|face| face as u32).collect();
         let points: Vec<[f64; 3]> = points.iter().map(|point| point.map(T::wide)).collect();
         let surface = Surface::from_topology(topology, &points)?;
 
-        let names = Names { mesh, level: Base::new(mesh, scheme)?.level, domain: scheme.domain(), rate: FINEST_RATE };
+        let names =
+            Names { mesh, level: Base::new(mesh, scheme)?.level, splitting: scheme.splitting(), rate: FINEST_RATE };
         match density {
             Density::Rate(rate) => {
                 Error::require(rate > 0, "the rate must be at least 1")?;

@@ -2,7 +2,7 @@
 //!
 //! One pass over the faces numbers the points that they share. After that each block of faces is on its own.
 
-use super::names::{Names, Shared, Side};
+use super::names::{FaceGrid, Names, Shared, Side};
 use super::output::{Tessellation, Wedge};
 use super::pattern::Pattern;
 use crate::error::{Error, limits};
@@ -164,8 +164,9 @@ pub fn tessellate<T: Real>(
     faces: &[u32],
 ) -> Result<Tessellation<T>, Error> {
     let grids = faces.iter().map(|&face| names.grid(face));
-    let cells = grids.clone().map(|grid| grid.steps().saturating_pow(2).saturating_mul(grid.domains().into()));
-    let triangles = cells.fold(0, u64::saturating_add).saturating_mul(names.domain.corners() as u64 - 2);
+    let per_cell = |grid: FaceGrid| u64::from(grid.domains()) * (grid.domain.corners() as u64 - 2);
+    let triangles = grids.clone().map(|grid| grid.steps().saturating_pow(2).saturating_mul(per_cell(grid)));
+    let triangles = triangles.fold(0, u64::saturating_add);
     Error::check_limit("triangles", triangles, limits::ELEMENTS as u64)?;
 
     let mut layout = Layout { names, faces, patterns: BTreeMap::new(), shared: Vec::new() };

@@ -1,6 +1,6 @@
 //! What a scheme has to say.
 
-use super::domain::Domain;
+use super::domain::Splitting;
 use super::rules::RuleUser;
 use super::sector::Sector;
 use super::walk::{Slots, Walk};
@@ -11,16 +11,25 @@ use crate::math::real::Real;
 #[derive(Clone, Copy)]
 pub struct Traits {
     pub name: &'static str,
-    pub domain: Domain,
+    pub splitting: Splitting,
     /// Whether its points lie on faces rather than vertices. Such a scheme has no sharp features.
     pub is_dual: bool,
+    /// Whether its old vertices stay. Its rules then reach two rings out, and it has no sharp features but boundaries.
+    pub is_interpolating: bool,
+    /// Whether some of its patches never end in polynomials, so that its classes form a graph. Its polynomials, if it has
+    /// any, are those of other schemes.
+    pub has_graph: bool,
     /// Whether a patch depends on the faces round it.
     pub has_neighbourhood: bool,
+    /// The box round any control points holds their patch, once it is this many times as large.
+    pub overshoot: f64,
     /// Whether its weights are fractions at every valence.
     pub has_rational_weights: bool,
     /// The number of control points of a regular patch.
     pub patch_size: usize,
-    /// Whether those are the 4 × 4 points of a cubic B-spline, which has quicker routes than the power basis.
+    /// Its degree in each parameter.
+    pub degree: usize,
+    /// Whether its control points are the 4 × 4 points of a cubic B-spline, which has quicker routes than the power basis.
     pub is_cubic_b_spline: bool,
     /// What the power coefficients must be multiplied by to have whole weights on the control values.
     pub denominator: i32,
@@ -29,15 +38,39 @@ pub struct Traits {
     pub gauss_points: [usize; 3],
 }
 
+impl Traits {
+    /// What schemes with a graph have in common.
+    pub const OF_GRAPH: Traits = Traits {
+        name: "",
+        splitting: Splitting::ByFace,
+        is_dual: false,
+        is_interpolating: false,
+        has_graph: true,
+        has_neighbourhood: true,
+        overshoot: 1.0,
+        has_rational_weights: true,
+        patch_size: 0,
+        degree: 0,
+        is_cubic_b_spline: false,
+        denominator: 1,
+        gauss_points: [0; 3],
+    };
+}
+
 pub trait Definition {
     const TRAITS: Traits;
 
+    /// The scheme itself, or [`NeverPolynomial`].
+    type Regular: Regular;
     /// The scheme itself, or [`NeverIrregular`].
     type Extraordinary: Extraordinary;
 
     /// Calls the user's method for the kind of rules that the scheme has.
     fn use_rules<U: RuleUser>(user: U) -> U::Output;
+}
 
+/// The patches of a scheme that are polynomials.
+pub trait Regular {
     /// Whether a patch with this sector at a corner is a polynomial, given phantom points beyond its creases.
     fn is_regular(sector: Sector) -> bool;
 
@@ -46,6 +79,22 @@ pub trait Definition {
 
     /// [`Traits::denominator`] times the power coefficients of a regular patch whose first control value is zero.
     fn whole_coefficients<T: Real, L: Lane<T>>(controls: [L; 16]) -> [L; 16];
+}
+
+/// For a scheme with a graph, so that none of this is asked for.
+pub struct NeverPolynomial;
+
+impl Regular for NeverPolynomial {
+    fn is_regular(_: Sector) -> bool {
+        false
+    }
+
+    fn regular_controls(_: impl Walk, _: &mut impl Slots) {}
+
+    #[inline(always)]
+    fn whole_coefficients<T: Real, L: Lane<T>>(controls: [L; 16]) -> [L; 16] {
+        controls
+    }
 }
 
 /// Weights on a few of a class's control points, by their places. Spare entries have the weight 0.
@@ -68,7 +117,7 @@ pub trait Extraordinary {
     fn tangents_at_valence_two(position: usize) -> [SparseMask; 2];
 }
 
-/// For a scheme whose every sector is regular, so that none of this is asked for.
+/// For a scheme with a graph, or whose every sector is regular, so that none of this is asked for.
 pub struct NeverIrregular;
 
 impl Extraordinary for NeverIrregular {

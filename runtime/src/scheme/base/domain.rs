@@ -7,6 +7,7 @@ use crate::math::vector::clamp;
 /// A step splits either domain into this many children. The first is at the origin.
 pub const CHILDREN: usize = 4;
 
+/// The shape of a patch's parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Domain {
     /// The unit square, with polynomials of degree 3 in each parameter. A step makes a quad at each corner of any face.
@@ -15,6 +16,41 @@ pub enum Domain {
     /// Its lower left half, with polynomials of degree 4 in all. A step makes a triangle at each corner, and one in the
     /// middle.
     Triangle,
+}
+
+/// How a scheme splits faces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Splitting {
+    /// Any face into a quad at each corner.
+    Quads,
+    /// A triangle into four. It takes no other face.
+    Triangles,
+    /// A triangle into four, and any other face into a quad at each corner.
+    ByFace,
+}
+
+impl Splitting {
+    /// The domain of a face with this many sides, and of its children.
+    #[inline(always)]
+    pub const fn domain_of(self, sides: usize) -> Domain {
+        match (self, sides) {
+            (Splitting::Triangles, _) | (Splitting::ByFace, 3) => Domain::Triangle,
+            _ => Domain::Quad,
+        }
+    }
+
+    /// Whether a step can split a face with this many sides.
+    pub const fn can_split(self, sides: usize) -> bool {
+        sides == 3 || !matches!(self, Splitting::Triangles)
+    }
+
+    /// The number of faces that a step makes of one with this many sides.
+    pub const fn children_of(self, sides: usize) -> usize {
+        match self.domain_of(sides) {
+            Domain::Quad => sides,
+            Domain::Triangle => CHILDREN * sides / 3,
+        }
+    }
 }
 
 /// Evaluates an expression in which the constant `$ORDER` is a domain's [`Domain::order`].
@@ -36,6 +72,7 @@ macro_rules! with_order {
 pub(crate) use with_order;
 
 impl Domain {
+    /// The number of corners.
     #[inline(always)]
     pub const fn corners(self) -> usize {
         match self {
@@ -52,22 +89,6 @@ impl Domain {
         }
     }
 
-    /// Whether a step can split a face with this many sides.
-    pub const fn can_split(self, sides: usize) -> bool {
-        match self {
-            Domain::Quad => true,
-            Domain::Triangle => sides == 3,
-        }
-    }
-
-    /// The number of faces that a step makes of one with this many sides.
-    pub const fn children_of(self, sides: usize) -> usize {
-        match self {
-            Domain::Quad => sides,
-            Domain::Triangle => CHILDREN * sides / 3,
-        }
-    }
-
     /// The number of powers that each parameter takes. Kernels are compiled for each, and know their domain by it.
     #[inline(always)]
     pub const fn order(self) -> usize {
@@ -77,6 +98,7 @@ impl Domain {
         }
     }
 
+    /// The inverse of [`Domain::order`].
     #[inline(always)]
     pub const fn of_order(order: usize) -> Domain {
         if order == Domain::Triangle.order() { Domain::Triangle } else { Domain::Quad }
@@ -132,6 +154,7 @@ impl Domain {
         }
     }
 
+    /// The centroid.
     #[inline(always)]
     pub fn middle<T: Real>(self) -> [T; 2] {
         match self {

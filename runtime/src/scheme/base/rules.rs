@@ -2,7 +2,8 @@
 //!
 //! A rule adds `share` times its mask to the current row, so that fractional sharpness can blend two.
 
-use super::walk::Point;
+use super::sector::Kind;
+use super::walk::{Point, Walk};
 use crate::math::number::Number;
 
 /// A weighted sum of points in the making.
@@ -27,6 +28,19 @@ pub trait Rows<W: Number>: Terms<W> {
     fn finish(&mut self) -> Point;
 }
 
+/// One of the two faces at an edge, where a step splits triangles into triangles and other faces into quads.
+pub enum Flank {
+    Triangle {
+        apex: Point,
+    },
+    Polygon {
+        /// Its new point.
+        centre: Point,
+        /// The vertices before and after the edge.
+        beside: [Point; 2],
+    },
+}
+
 /// The points round an edge between two faces.
 pub trait EdgeRing {
     fn ends(&self) -> [Point; 2];
@@ -34,6 +48,7 @@ pub trait EdgeRing {
     fn face_points(&self) -> [Point; 2];
     /// The far vertices of the two faces, where those are triangles.
     fn opposite(&self) -> [Point; 2];
+    fn flanks(&self) -> [Flank; 2];
     /// How many of the two faces are triangles that take OpenSubdiv's smooth triangle rule.
     fn smooth_triangles(&self) -> usize;
 }
@@ -44,6 +59,8 @@ pub trait VertexRing {
     fn neighbours(&self) -> impl ExactSizeIterator<Item = Point>;
     /// The new points of its faces, where a step makes quads.
     fn face_points(&self) -> impl ExactSizeIterator<Item = Point>;
+    /// The new points of those of its faces that are not triangles.
+    fn polygon_points(&self) -> impl Iterator<Item = Point>;
 }
 
 /// The rules of a scheme with a new point for each old vertex and edge. Where a step makes quads, each face gets its
@@ -63,9 +80,33 @@ pub trait DualRules {
     fn ghost<W: Number>(rows: &mut impl Rows<W>, near: Point, far: Point, inner: Point) -> Point;
 }
 
+/// A vertex with the neighbours in one of its sectors.
+#[derive(Clone, Copy)]
+pub struct Hub<'a> {
+    pub centre: Point,
+    pub kind: Kind,
+    /// Counter-clockwise, from a boundary if there is one.
+    pub ring: &'a [Point],
+    /// See [`InterpolatingRules::sum`].
+    pub sums: &'a [Point],
+}
+
+/// The rules of a scheme on triangles whose old vertices stay.
+pub trait InterpolatingRules {
+    /// The point of an edge whose ends are smooth and regular, from its two sides.
+    fn regular_edge<W: Number, S: Walk>(rows: &mut impl Terms<W>, sides: [S; 2]);
+    /// How many sums over its ring the edges of a hub share.
+    fn sum_count(kind: Kind, neighbours: usize) -> usize;
+    /// One of those sums. Its weights need not add up to 1.
+    fn sum<W: Number>(rows: &mut impl Terms<W>, hub: &Hub<'_>, number: usize);
+    /// The point of any edge, from each end's hub and the edge's place in its ring.
+    fn edge<W: Number>(rows: &mut impl Terms<W>, ends: [(Hub<'_>, usize); 2], is_boundary: bool);
+}
+
 /// Something that applies rules, whichever kind they are.
 pub trait RuleUser {
     type Output;
     fn primal<R: PrimalRules>(self) -> Self::Output;
     fn dual<R: DualRules>(self) -> Self::Output;
+    fn interpolating<R: InterpolatingRules>(self) -> Self::Output;
 }

@@ -7,7 +7,7 @@ use super::side_by_side::{Coefficients, coefficients};
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, RING};
 use crate::eval::surface::form::Form;
-use crate::eval::surface::mass::{Flux, Moments, add_tail, quadrature};
+use crate::eval::surface::mass::{Flux, MassFluxes, add_tail, quadrature};
 use crate::eval::surface::rings::{MOST_RINGS, is_negligible};
 use crate::eval::zoom::Zoom;
 use crate::math::across::{PATCH_LANES, WIDE};
@@ -82,10 +82,10 @@ fn rough_cube_root(x: f64) -> f64 {
     f64::from_bits(x.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2)
 }
 
-pub struct AddMoments<'a, 'b, T> {
+pub struct AddFluxes<'a, 'b, T> {
     pub scheme: Scheme,
     pub patches: Eight<'a, T>,
-    pub moments: &'b mut Moments<T>,
+    pub fluxes: &'b mut MassFluxes<T>,
 }
 
 /// The fluxes so far.
@@ -113,7 +113,7 @@ impl<L> Totals<L> {
     }
 }
 
-impl<T: Real> Kernel<T> for AddMoments<'_, '_, T> {
+impl<T: Real> Kernel<T> for AddFluxes<'_, '_, T> {
     type Output = Option<()>;
 
     #[inline(always)]
@@ -122,11 +122,11 @@ impl<T: Real> Kernel<T> for AddMoments<'_, '_, T> {
     }
 }
 
-impl<T: Real> AddMoments<'_, '_, T> {
+impl<T: Real> AddFluxes<'_, '_, T> {
     #[inline(always)]
     fn add<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<()> {
-        let AddMoments { scheme, patches: Eight { record, is_regular, count, scratch, .. }, moments } = self;
-        moments.rescale(scratch.get_mut(..record.size())?);
+        let AddFluxes { scheme, patches: Eight { record, is_regular, count, scratch, .. }, fluxes } = self;
+        fluxes.rescale(scratch.get_mut(..record.size())?);
         let mut totals = Totals { scheme, sums: [zero; 10], allowed: None };
         let mut tails = None;
         if is_regular {
@@ -145,7 +145,7 @@ impl<T: Real> AddMoments<'_, '_, T> {
             if let Some(Tails { volumes, apexes }) = &tails {
                 add_tail(&mut flux, volumes[lane], from_fn(|axis| apexes[axis * PATCH_LANES + lane]));
             }
-            moments.add(flux);
+            fluxes.add(flux);
         }
         Some(())
     }

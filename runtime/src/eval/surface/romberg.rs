@@ -1,0 +1,235 @@
+//! Integrals over linked patches, to a tolerance.
+//!
+//! A patch is split to some depth. Polynomials above that are integrated exactly, and each cell at that depth counts as the
+//! flat facet on its corners. Where every step halves the cells, the error is a series in the powers of their size from
+//! the second on, and Romberg's method takes out its first terms.
+
+use super::cells::{Cell, spread};
+use super::links::Role;
+use super::rings::MOST_RINGS;
+use super::view::View;
+use crate::eval::classes::{CORNER_ROWS, Classes, needed_rows, picks, step};
+use crate::eval::stencil::Index;
+use crate::eval::tree::ClassId;
+use crate::math::across::{Across, PATCH_LANES, across, load_point};
+use crate::math::lanes::Lanes;
+use crate::math::real::Real;
+use crate::math::vector::{add, add_scaled, cross, dot, extent, sub};
+use crate::scheme::base::domain::{CHILDREN, Domain};
+use core::marker::PhantomData;
+
+/// The depths that one table of estimates goes to. A cell that needs more is split, up to `MOST_SPLITS` times.
+const DEPTHS: core::ops::RangeInclusive<usize> = 2..=DEEPEST;
+const DEEPEST: usize = 5;
+const MOST_SPLITS: u32 = 5;
+/// What each term of the error falls by with a step.
+const RATIOS: [i32; 3] = [4, 8, 16];
+/// No step gains more than this on the estimate, so a cell whose error is too far off is split at once.
+const BEST_GAIN: i32 = 32;
+/// A child may have this share of its parent's error. The errors of the four seldom add up.
+const CHILD_SHARE: f64 = 1.0 / 3.0;
+/// In units of the type's epsilon, the rounding error of a facet's corners.
+const NOISE: f64 = 64.0;
+
+/// `K` integrals over a surface.
+pub trait Integrand<T, const K: usize> {
+    /// Over a flat triangle in each lane.
+    fn over_triangle<L: Lanes<T, W>, const W: usize>(corners: [[L; 3]; 3]) -> [L; K];
+}
+
+/// The cross product of a triangle's sides.
+#[inline(always)]
+pub fn twice_area<T, L: Lanes<T, W>, const W: usize>([a, b, c]: [[L; 3]; 3]) -> [L; 3] {
+    cross([b[0] - a[0], b[1] - a[1], b[2] - a[2]], [c[0] - a[0], c[1] - a[1], c[2] - a[2]])
+}
+
+/// The area.
+pub struct Area;
+
+impl<T: Real> Integrand<T, 1> for Area {
+    #[inline(always)]
+    fn over_triangle<L: Lanes<T, W>, const W: usize>(corners: [[L; 3]; 3]) -> [L; 1] {
+        let normal = twice_area(corners);
+        [dot(normal, normal).root() * normal[0].splat(T::HALF)]
+    }
+}
+
+/// Each integral in each lane.
+type Sums<T, const K: usize> = [[T; PATCH_LANES]; K];
+
+/// Adds some facets, each given by the places of its corners.
+struct Facets<'a, T, F, const M: usize, const K: usize> {
+    domain: Domain,
+    points: &'a [[T; M]],
+    facets: &'a [&'a [u32]],
+    sums: &'a mut Sums<T, K>,
+    integrand: PhantomData<F>,
+}
+
+impl<T: Real, F: Integrand<T, K>, const M: usize, const K: usize> Across<T> for Facets<'_, T, F, M, K> {
+    type Output = Option<()>;
+
+    #[inline(always)]
+    fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Option<()> {
+        let mut totals = [zero; K];
+        for facet in self.facets {
+            for last in 2..self.domain.corners() {
+                let mut corners = [[zero; 3]; 3];
+                for (corner, place) in corners.iter_mut().zip([0, last - 1, last]) {
+                    *corner = load_point(zero, self.points.get(*facet.get(place)? as usize)?);
+                }
+                let parts = F::over_triangle(corners);
+                for integral in 0..K {
+                    totals[integral] = totals[integral] + parts[integral];
+                }
+            }
+        }
+        for (sums, total) in self.sums.iter_mut().zip(totals) {
+            let sums = sums.first_chunk_mut()?;
+            *sums = (zero.load(*sums) + total).store();
+        }
+        Some(())
+    }
+}
+
+fn add_facets<T: Real, F: Integrand<T, K>, const M: usize, const K: usize>(
+    domain: Domain,
+    points: &[[T; M]],
+    facets: &[&[u32]],
+    sums: &mut Sums<T, K>,
+) -> Option<()> {
+    across::<T, _, M>(Facets::<T, F, M, K> { domain, points, facets, sums, integrand: PhantomData })
+}
+
+/// A linked class lists its corners first.
+const OWN_CORNERS: &[u32] = &[0, 1, 2, 3];
+
+/// The last of a sequence with the terms of [`RATIOS`] taken out, as far as its length allows.
+fn extrapolate<T: Real, const K: usize>(sequence: &[[T; K]]) -> [T; K] {
+    let mut table = [[T::ZERO; K]; RATIOS.len() + 1];
+    table.iter_mut().zip(sequence.iter().rev()).for_each(|(entry, &term)| *entry = term);
+    for ratio in RATIOS.into_iter().take(sequence.len().saturating_sub(1)) {
+        for i in 0..RATIOS.len() {
+            table[i] = add_scaled(table[i], T::ONE / T::integer(ratio - 1), sub(table[i], table[i + 1]));
+        }
+    }
+    table[0]
+}
+
+/// The integrals of some patches of one class, whose control points are side by side.
+pub struct Romberg<'a, V, T, F, const M: usize, const K: usize> {
+    pub view: &'a V,
+    /// The lanes that count.
+    pub count: usize,
+    /// It gives the integrals over a polynomial cell, from working memory that begins with its control points.
+    #[allow(clippy::type_complexity, reason = "it is used only here")]
+    pub polynomial: &'a dyn Fn(ClassId, &mut [[T; M]]) -> Option<[T; K]>,
+    pub integrand: PhantomData<F>,
+}
+
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, K>, const M: usize, const K: usize>
+    Romberg<'_, View<'_, T, N, I, C>, T, F, M, K>
+{
+    fn total<const J: usize>(&self, sums: Sums<T, J>) -> [T; J] {
+        sums.map(|lanes| lanes.into_iter().take(self.count).fold(T::ZERO, |sum, lane| sum + lane))
+    }
+
+    fn over_own_facet<G: Integrand<T, J>, const J: usize>(&self, class: ClassId, points: &[[T; M]]) -> Option<[T; J]> {
+        let mut sums = [[T::ZERO; PATCH_LANES]; J];
+        add_facets::<T, G, M, J>(self.view.links(class)?.domain, points, &[OWN_CORNERS], &mut sums)?;
+        Some(self.total(sums))
+    }
+
+    /// The plain sum at each depth up to the `deepest`, for a steady cell. It keeps the cell's control points.
+    fn sums_by_depth(&self, class: ClassId, scratch: &mut [[T; M]], deepest: usize) -> Option<[[T; K]; DEEPEST + 1]> {
+        let view = self.view;
+        let (own, scratch) = scratch.split_at_mut_checked(view.classes.record(class)?.size())?;
+        scratch.get_mut(..own.len())?.copy_from_slice(own);
+
+        let mut facets = [[[T::ZERO; PATCH_LANES]; K]; DEEPEST + 1];
+        let mut exact = [[T::ZERO; K]; DEEPEST + 1];
+        let domain = view.links(class)?.domain;
+        add_facets::<T, F, M, K>(domain, own, &[OWN_CORNERS], &mut facets[0])?;
+        view.for_each_cell(class, scratch, &mut |Cell { class, depth }, points| {
+            let depth = depth as usize;
+            if view.is_polynomial(class) {
+                let integrals = (self.polynomial)(class, points)?;
+                exact.iter_mut().skip(depth).for_each(|sum| *sum = add(*sum, integrals));
+                return Some(false);
+            }
+
+            if depth == deepest {
+                return Some(false);
+            }
+
+            // The facets of the children that are linked.
+            let record = view.classes.record(class)?;
+            step(&record).run_across(Some(needed_rows(&record, CORNER_ROWS)?), points)?;
+            let mut children: [&[u32]; CHILDREN] = [&[]; CHILDREN];
+            let mut count = 0;
+            for (child, &class) in view.links(class)?.children.iter().enumerate() {
+                if !view.is_polynomial(class) {
+                    children[count] = picks(&record, child)?;
+                    count += 1;
+                }
+            }
+            add_facets::<T, F, M, K>(domain, points, &children[..count], facets.get_mut(depth + 1)?)?;
+            Some(depth + 1 < deepest || count < CHILDREN)
+        })?;
+        Some(core::array::from_fn(|depth| add(exact[depth], self.total(facets[depth]))))
+    }
+
+    /// The integrals over a steady cell, and whether they are within the error that is allowed. Unless it
+    /// `is_final`, it gives up as soon as it is plain that they will not be.
+    fn over_steady(&self, class: ClassId, points: &mut [[T; M]], allowed: T, is_final: bool) -> Option<([T; K], bool)> {
+        let mut estimate = [T::ZERO; K];
+        for depth in DEPTHS {
+            let sums = self.sums_by_depth(class, points, depth)?;
+            estimate = extrapolate(sums.get(..=depth)?);
+            let error = extent(&[sub(estimate, extrapolate(sums.get(..depth)?))]);
+            if error <= allowed {
+                return Some((estimate, true));
+            }
+            if !is_final && error > allowed * T::integer(BEST_GAIN.pow((DEEPEST - depth) as u32)) {
+                break;
+            }
+        }
+        Some((estimate, false))
+    }
+
+    /// The integrals over some linked patches, whose integrand is of about unit size, to a tolerance on their area.
+    pub fn over_patches(&self, class: ClassId, controls: &[[T; M]], tolerance: T) -> Option<[T; K]> {
+        let view = self.view;
+        let controls = controls.get(..view.classes.record(class)?.size())?;
+        let [area] = self.over_own_facet::<Area, 1>(class, controls)?;
+        let noise = T::of(NOISE) * T::EPSILON * extent(controls) * spread(controls);
+        let mut allowed = [tolerance * area + noise; MOST_SPLITS as usize + 1];
+        for depth in 1..allowed.len() {
+            allowed[depth] = allowed[depth - 1] * T::of(CHILD_SHARE);
+        }
+
+        let mut total = [T::ZERO; K];
+        view.with_room_for_cells(class, controls, |scratch| {
+            view.for_each_cell(class, scratch, &mut |Cell { class, depth }, points| {
+                let allowed = allowed[depth.min(MOST_SPLITS) as usize];
+                let (integrals, is_done) = match view.links(class)?.role {
+                    Role::Steady => {
+                        let (integrals, is_within) = self.over_steady(class, points, allowed, depth >= MOST_SPLITS)?;
+                        (integrals, is_within || depth >= MOST_SPLITS)
+                    }
+                    Role::Unsteady => {
+                        let radius = spread(points.get(..view.classes.record(class)?.size())?);
+                        (
+                            self.over_own_facet::<F, K>(class, points)?,
+                            radius * radius <= allowed || depth as usize >= MOST_RINGS,
+                        )
+                    }
+                    Role::Polynomial | Role::Ringed => ((self.polynomial)(class, points)?, true),
+                };
+                total = if is_done { add(total, integrals) } else { total };
+                Some(!is_done)
+            })
+        })?;
+        Some(total)
+    }
+}

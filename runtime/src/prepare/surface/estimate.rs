@@ -1,0 +1,54 @@
+//! What preparing a mesh would take, before it starts.
+
+use crate::error::{Error, limits};
+use crate::mesh::level::{Level, Vertex};
+use crate::scheme::Scheme;
+use alloc::collections::BTreeSet;
+
+/// The sum of the squares of the valences at which each face has a linked class of its own, as large as the ring.
+fn lopsided_squares(level: &Level, scheme: Scheme) -> u64 {
+    if !scheme.has_graph() {
+        return 0;
+    }
+    let is_lopsided = |&vertex: &Vertex| {
+        let triangles = level.around(vertex).iter().filter(|&&h| level.is_in_triangle(h)).count();
+        match scheme.traits().is_interpolating {
+            true => !level.is_smooth(vertex),
+            false => 0 < triangles && triangles < level.around(vertex).len(),
+        }
+    };
+    let valences: BTreeSet<u64> =
+        level.vertices().filter(is_lopsided).map(|vertex| level.around(vertex).len() as u64).collect();
+    valences.into_iter().map(|valence| valence * valence).sum()
+}
+
+/// Refuses at once a mesh whose long-lived creases or huge valences would fill the memory.
+pub fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
+    /// What the patches beside one piece of a crease take, and what each patch at a vertex takes for each of its faces.
+    const BYTES_PER_PIECE: u64 = 800;
+    const BYTES_PER_FACE: u64 = 8;
+    /// What a table-free record takes for each face round its vertex.
+    const RECORD_BYTES_PER_FACE: u64 = 200;
+    /// The same for a linked class with the few that it leads to.
+    const LINKED_BYTES_PER_FACE: u64 = 2000;
+    /// Where there are strips, a crease has this many pieces for each level that it lasts. Otherwise they double.
+    const PIECES_PER_LEVEL: u64 = 4;
+
+    let has_strips = scheme.traits().is_cubic_b_spline && level.tallies.is_none();
+    let pieces = |levels: u32| if has_strips { PIECES_PER_LEVEL * u64::from(levels) } else { (1 << levels) - 1 };
+    let pieces: u64 = level.links.sharp_edges.iter().map(|edge| pieces(edge.sharpness.lifetime())).sum();
+    let valences = level.vertices().map(|vertex| level.around(vertex).len());
+    let valences = valences.chain(level.faces().map(|face| level.sides(face).len()));
+    let squares: u64 = valences.map(|valence| (valence as u64).pow(2)).sum();
+
+    // Each face at the end of a lone crease has a class as large as the ring. One valence's are made only once.
+    let ends =
+        level.links.sharp_edges.iter().filter(|edge| edge.second.is_some()).flat_map(|edge| level.ends(edge.first));
+    let valences: BTreeSet<u64> = ends.map(|end| level.around(end).len() as u64).collect();
+    let records: u64 = valences.into_iter().map(|valence| valence * valence).sum();
+    let bytes = BYTES_PER_PIECE * pieces
+        + BYTES_PER_FACE * squares
+        + RECORD_BYTES_PER_FACE * records
+        + LINKED_BYTES_PER_FACE * lopsided_squares(level, scheme);
+    Error::check_limit("bytes of prepared topology", bytes, limits::PREPARED_BYTES)
+}
