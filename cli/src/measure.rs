@@ -14,13 +14,16 @@ use std::path::Path;
 
 /// The most pairs of overlapping parts that get a warning of their own.
 const MOST_OVERLAPS: usize = 8;
+const AREA_TOLERANCE: f64 = 1e-9;
+/// Without polynomials each digit of an area takes five times as long as the last.
+const LINKED_AREA_TOLERANCE: f64 = 1e-6;
 
 /// Print the volume, centroid, inertia and area of the limit
 ///
 /// The inertia tensor is about the centroid. Its principal moments are in increasing order, with one axis per row. An
 /// open surface has only an area, which --area gives. Where parts overlap, the common region counts twice and there is a
-/// warning. Under Butterfly, and under quad/triangle with both kinds of face, the area, centroid and inertia are good to
-/// about 1e-7, and the volume to rounding error.
+/// warning. Under Butterfly, and under quad/triangle with both kinds of face, the centroid and inertia are good to
+/// 1e-7, and the volume to rounding error.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -44,9 +47,10 @@ pub struct Arguments {
     /// Print only the area, of an open or closed surface
     #[arg(long, conflicts_with_all = ["exact", "density", "density_field", "moments"])]
     area: bool,
-    /// The relative tolerance of the area, from 1e-13 up
-    #[arg(long, value_name = "TOLERANCE", value_parser = tolerance, default_value = "1e-9")]
-    area_tolerance: f64,
+    /// The relative tolerance of the area, from 1e-13 up [default: 1e-9; for Butterfly and across quad/triangle seams 1e-6,
+    /// and at least 1e-7]
+    #[arg(long, value_name = "TOLERANCE", value_parser = tolerance)]
+    area_tolerance: Option<f64>,
     /// Also print the measures of each part; a cavity is a part with a negative volume
     #[arg(long, conflicts_with = "density_field")]
     parts: bool,
@@ -54,6 +58,15 @@ pub struct Arguments {
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value| (1e-13..1.0).contains(value)).ok_or("expected a number from 1e-13 up to 1")
+}
+
+impl Arguments {
+    fn area_tolerance(&self, topology: &Topology<f64>) -> f64 {
+        match topology.is_piecewise_polynomial() {
+            true => self.area_tolerance.unwrap_or(AREA_TOLERANCE),
+            false => self.area_tolerance.unwrap_or(LINKED_AREA_TOLERANCE).max(limits::LINKED_TOLERANCE),
+        }
+    }
 }
 
 struct Body {
@@ -214,7 +227,8 @@ fn describe_whole(arguments: &Arguments, input: &Input, mesh: &Mesh, topology: &
 
 fn describe_parts(arguments: &Arguments, input: &Input, mesh: &Mesh, topology: &Topology<f64>) -> Result<Vec<Value>> {
     let names = PartNames::new(input, mesh);
-    let measures = input.blame(topology.measure_parts(&input.model.points, &names.parts, arguments.area_tolerance))?;
+    let measures =
+        input.blame(topology.measure_parts(&input.model.points, &names.parts, arguments.area_tolerance(topology)))?;
     let mut results = Vec::new();
     for (number, (part, measures)) in names.parts.iter().zip(measures).enumerate() {
         let mut result = json!({"part": number, "name": names.name(number)});
@@ -242,7 +256,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let topology = input.topology(&mesh)?;
 
     let whole = || if arguments.area { Ok(json!({})) } else { describe_whole(arguments, &input, &mesh, &topology) };
-    let area = || input.blame(topology.area(&input.model.points, arguments.area_tolerance));
+    let area = || input.blame(topology.area(&input.model.points, arguments.area_tolerance(&topology)));
     // An open surface is refused before its area is worked out.
     let (result, area) = match topology.is_closed() {
         true => rayon::join(whole, area),
@@ -250,8 +264,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let mut result = result?;
     result["area"] = area?.into();
-    let least_tolerance = if topology.is_piecewise_polynomial() { 0.0 } else { limits::LINKED_TOLERANCE };
-    result["area_tolerance"] = arguments.area_tolerance.max(least_tolerance).into();
+    result["area_tolerance"] = arguments.area_tolerance(&topology).into();
 
     if !arguments.parts {
         return report(&result, arguments.json);

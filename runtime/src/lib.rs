@@ -121,7 +121,6 @@ pub mod internal {
     pub use crate::eval::solid::shape::Shape;
     pub use crate::eval::surface::cells::CELL_ROOMS;
     pub use crate::eval::surface::links::{Links, Role};
-    pub use crate::eval::surface::walk::WALK_ROOMS;
     pub use crate::eval::tree::NodeId;
     pub use crate::eval::zoom::Zoom;
     #[cfg(feature = "std")]

@@ -1,6 +1,6 @@
 //! `cargo xtask firmware`: builds `examples/firmware`, runs it under QEMU, and holds its results to the host's.
 
-use crate::{cargo, root, run as capture};
+use crate::{cargo, root, run as capture, scheme};
 use anyhow::{Context, Result, bail, ensure};
 use limitform::{Location, Rule, Scheme, Solid, SolidLocation, Surface, Topology};
 use limitform_io::Shape;
@@ -18,8 +18,11 @@ const TICKS_PER_INSTRUCTION: f64 = 3.2;
 /// Bake a model in f32, run it on an emulated Cortex-M4, and print its flash, stack, instructions and error
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A Catmull-Clark surface or a solid [default: examples/meshes/knob.obj and pillar.vtk]
+    /// A surface or a solid [default: examples/meshes/knob.obj and pillar.vtk]
     mesh: Option<PathBuf>,
+    /// The surface's scheme
+    #[arg(long, default_value = Scheme::default().name(), value_parser = scheme, requires = "mesh")]
+    scheme: Scheme,
     /// Print one JSON object; the default solid's figures are under "solid"
     #[arg(long)]
     json: bool,
@@ -61,12 +64,13 @@ struct Run {
 }
 
 impl Run {
-    fn new(mesh: &Path, features: &str) -> Result<Run> {
+    fn new(mesh: &Path, scheme: Scheme, features: &str) -> Result<Run> {
         // The example's panic handler calls a symbol that does not exist, so a successful link proves that none is reachable.
         capture(
             cross_build(TARGET, "core")?
                 .current_dir(root().join("examples/firmware"))
                 .env("MESH", mesh)
+                .env("SCHEME", scheme.name())
                 .args(["--features", features]),
         )?;
         let program = root().join("target/firmware").join(TARGET).join("release/firmware");
@@ -142,13 +146,16 @@ impl Host {
     }
 }
 
-fn measure(path: &Path) -> Result<Value> {
+fn measure(path: &Path, scheme: Scheme) -> Result<Value> {
     let (model, path) = (limitform_io::read(path)?, path.canonicalize()?);
     let field = model.fields.first().map(|field| field.values.clone()).unwrap_or(vec![0.0; model.points.len()]);
     let values: Vec<[f64; 4]> = model.points.iter().zip(&field).map(|(&[x, y, z], &field)| [x, y, z, field]).collect();
     let (host, boundary) = match &model.shape {
-        Shape::Surface(mesh) => (Host::Surface(Surface::new(mesh, Scheme::CatmullClark, &values)?.into()), mesh.clone()),
-        Shape::Solid(mesh) => (Host::Solid(Solid::new(mesh, Rule::Layered, &values)?.into()), mesh.boundary(&model.points)?),
+        Shape::Surface(mesh) => (Host::Surface(Surface::new(mesh, scheme, &values)?.into()), mesh.clone()),
+        Shape::Solid(mesh) => {
+            ensure!(scheme == Scheme::CatmullClark, "a solid takes only the catmull-clark scheme");
+            (Host::Solid(Solid::new(mesh, Rule::Layered, &values)?.into()), mesh.boundary(&model.points)?)
+        }
     };
     let span = |channel: usize| {
         values.iter().map(|value| value[channel]).fold(f64::MIN, f64::max)
@@ -157,7 +164,8 @@ fn measure(path: &Path) -> Result<Value> {
     let (size, channels) = ((0..3).map(span).fold(0.0, f64::max), 3 + model.fields.len().min(1));
     let sizes = [size, size, size, field.iter().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()))];
 
-    let (run, mut instructions, mut error, mut slope_error) = (Run::new(&path, "")?, [None::<f64>; 2], 0.0f64, 0.0f64);
+    let (run, mut instructions, mut error, mut slope_error) =
+        (Run::new(&path, scheme, "")?, [None::<f64>; 2], 0.0f64, 0.0f64);
     for line in run.lines('p') {
         let ([element, corner, ticks], numbers) = ([line[0], line[1], line[2]], floats(&line[3..]));
         let (value, derivatives, regular) = host.jet(element, corner, &numbers[..3])?;
@@ -177,7 +185,7 @@ fn measure(path: &Path) -> Result<Value> {
         instructions != [None; 2] && error < 1e-5 && slope_error < 1e-3,
         "the firmware is off by {error:e} in values and {slope_error:e} in derivatives"
     );
-    let (topology, full) = (Topology::<f64>::new(&boundary, Scheme::CatmullClark)?, Run::new(&path, "all-queries")?);
+    let (topology, full) = (Topology::<f64>::new(&boundary, scheme)?, Run::new(&path, scheme, "all-queries")?);
     if topology.is_closed() {
         // The fuller build stretches the model to twice its length along x, from RAM.
         let (expected, stretched) = (topology.mass_properties(&model.points)?, floats(full.first('m')?));
@@ -200,7 +208,7 @@ fn measure(path: &Path) -> Result<Value> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     for target in OTHER_TARGETS.into_iter().filter(|_| arguments.all_targets) {
         eprintln!("building the runtime for {target}");
-        for features in ["", "alloc,solids,loop,doo-sabin"] {
+        for features in ["", "alloc,solids,loop,doo-sabin,butterfly,quad-triangle"] {
             capture(cross_build(target, "core,alloc")?.current_dir(root()).args([
                 "--package",
                 "limitform",
@@ -214,7 +222,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut results = Vec::new();
     for mesh in arguments.mesh.as_ref().map_or(&samples[..], std::slice::from_ref) {
         eprintln!("building and running the firmware for {}", mesh.display());
-        results.push(measure(mesh)?);
+        results.push(measure(mesh, arguments.scheme)?);
         for (name, figure) in
             results.last().and_then(Value::as_object).into_iter().flatten().filter(|_| !arguments.json)
         {

@@ -1,6 +1,6 @@
 //! `cargo xtask gen-tables`.
 
-use crate::root;
+use crate::{root, scheme};
 use anyhow::{Result, bail};
 use limitform::{Rule, Scheme};
 use limitform_generator::{Model, missing_from_catalogue, shipped_files};
@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(short, long, requires = "mesh")]
     output: Option<PathBuf>,
     /// The surface's scheme
-    #[arg(long, default_value = Scheme::default().name(), value_parser = |name: &str| Scheme::from_name(name).ok_or("there is no such scheme"))]
+    #[arg(long, default_value = Scheme::default().name(), value_parser = scheme)]
     scheme: Scheme,
     /// The solid's rule
     #[arg(long, default_value = Rule::default().name(), value_parser = |name: &str| Rule::from_name(name).ok_or("there is no such rule"))]

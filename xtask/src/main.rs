@@ -45,6 +45,10 @@ fn run(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
+fn scheme(name: &str) -> Result<limitform::Scheme, &'static str> {
+    limitform::Scheme::from_name(name).ok_or("there is no such scheme")
+}
+
 fn main() -> Result<()> {
     match Task::parse() {
         Task::GenTables(arguments) => gen_tables::run(&arguments),

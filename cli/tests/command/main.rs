@@ -4,3 +4,4 @@ mod basics;
 mod options;
 mod real_models;
 mod running;
+mod schemes;

@@ -43,6 +43,10 @@ fn points(board: &mut Board) -> Option<()> {
             for at in &SAMPLES {
                 let location = limitform::Location::in_corner(face, corner, at[0], at[1]);
                 let (ticks, jet) = board::time(|| model::MODEL.jet(location));
+                // Some samples lie beyond a triangle.
+                if at[0] + at[1] > 1.0 && matches!(jet, Err(limitform::Error::OutsideDomain { .. })) {
+                    continue;
+                }
                 let jet = jet.ok()?;
                 board.print(b'p', &[face, corner, ticks], &[at, &jet.position, &jet.du, &jet.dv])?;
             }

@@ -13,8 +13,8 @@ use crate::class::AnyClass;
 use crate::emit::source;
 use crate::error::{Error, Progress};
 use limitform::internal::{
-    BakedTrees, CELL_ROOMS, Integers, Links, Plan, Program, Record, Shape, SolidPlan, Table, WALK_ROOMS, centre,
-    links_of, scratch_length,
+    BakedTrees, CELL_ROOMS, Integers, Links, Plan, Program, Record, Shape, SolidPlan, Table, centre, links_of,
+    scratch_length,
 };
 use limitform::{Mesh, Rule, Scheme, SolidMesh};
 use nets::Listing;
@@ -274,7 +274,7 @@ fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<
     let number = Literal::u8_unsuffixed(plan.scheme as u8);
     let records = Records::new(&AnyClass::of_surface(&plan), None, plan.open.is_none(), progress)?;
     let links = graph_of(&plan, &records);
-    let rooms = |links: &Links| links.room as usize * if links.role.is_linked() { CELL_ROOMS } else { WALK_ROOMS };
+    let rooms = links.iter().filter(|links| links.role.is_linked()).map(|links| CELL_ROOMS * links.room as usize);
 
     let mut program = plan.program.clone();
     Ok(Parts {
@@ -284,7 +284,7 @@ fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<
         used: used_by(mesh.vertex_count(), mesh.faces()),
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
-        least_scratch: links.iter().map(rooms).fold(POLYNOMIAL_TERMS, usize::max),
+        least_scratch: rooms.fold(POLYNOMIAL_TERMS, usize::max),
         links,
     })
 }

@@ -128,12 +128,13 @@ impl Family {
         self.children.iter().map(equation).collect()
     }
 
-    /// Where all its children are members, a form's equation holds for any multiple of it. A flat patch decides which: this
+    /// Where all its children are members, a linked form's equation holds for any multiple of it. A flat patch decides which: this
     /// gives the determinants of one at height 1, and the inverse of its volume.
     fn calibration(&self) -> Option<(Vec<Cyclotomic>, BigInt)> {
         /// The cone over a unit triangle.
         const INVERSE_VOLUME: i32 = 6;
-        self.children.iter().flatten().all(|(child, _)| self.members.contains(child)).then(|| {
+        let is_closed = self.children.iter().flatten().all(|(child, _)| self.members.contains(child));
+        (is_closed && !self.members[0].is_regular()).then(|| {
             let step = Table::<f64>::rounded(self.graph.stepwise(&self.members[0]));
             let whole = |[s, t]: [f64; 2]| [s, t, 1.0].map(|x| Cyclotomic::from(x.round() as i64)).to_vec();
             (determinants(&lattice(&step.record(), [0, 1, 2]).into_iter().map(whole).collect()), INVERSE_VOLUME.into())

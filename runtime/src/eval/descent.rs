@@ -5,7 +5,7 @@
 //! a stencil program applies `S` once per level. Either way the constant part is split off exactly and the rest is
 //! kept near unit size, so derivatives keep their relative accuracy at any depth.
 
-use super::classes::{Paths, has_modes, needed_rows, picks, scratch_length, step};
+use super::classes::{Paths, has_modes, picks, scratch_length, step};
 use super::modes::raise;
 use super::nets::Nets;
 use super::panels;
@@ -41,18 +41,6 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
     #[inline]
     pub fn new(record: Record<'a, T>, zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
         Self::on_paths(record, zoom, scratch)
-    }
-
-    /// Takes a linked class to just one of its children, from control values whose first is zero.
-    #[inline(always)]
-    pub(crate) fn towards(
-        child: usize,
-        record: Record<'a, T>,
-        zoom: Zoom<T, N>,
-        scratch: &'a mut [[T; N]],
-    ) -> Option<Self> {
-        step(&record).run_some(needed_rows(&record, child)?, scratch)?;
-        Some(Descent { paths: PhantomData, zoom, record, state: scratch, spare: &mut [] })
     }
 }
 

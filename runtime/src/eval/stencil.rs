@@ -80,20 +80,45 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
         Some((self.points.get(terms.clone())?, self.weights.get(terms)?))
     }
 
-    /// [`Stencils::run`] for just the rows of some points, in order.
-    pub(crate) fn run_some<const N: usize>(&self, rows: &[u32], values: &mut [[T; N]]) -> Option<()> {
-        for &row in rows {
-            let (points, weights) = self.row(row as usize)?;
-            let mut sum = [T::ZERO; N];
-            for (point, &weight) in points.iter().zip(weights) {
-                sum = add_scaled(sum, weight, *values.get(point.index())?);
+    /// The point of each of some rows in turn, or of all.
+    #[inline(always)]
+    fn rows<'r>(&self, rows: Option<&'r [u32]>) -> impl Iterator<Item = usize> + use<'r, T, I> {
+        let inputs = self.inputs;
+        (0..rows.map_or(self.ends.len(), <[u32]>::len))
+            .map(move |place| rows.map_or(inputs + place, |rows| rows[place] as usize))
+    }
+
+    /// [`Stencils::run`] with a value in each vector. If `rows` are given, it is for just those, each by its point.
+    #[inline(always)]
+    pub(crate) fn run_in_lanes<L: Lanes<T, W>, const W: usize>(
+        &self,
+        zero: L,
+        rows: Option<&[u32]>,
+        values: &mut [[T; W]],
+    ) -> Option<()> {
+        /// The eight-point stencil's. Most rows have as many terms, and a loop would cost as much as their work.
+        const USUAL: usize = 8;
+        let sum = {
+            #[inline(always)]
+            |points: &[I], weights: &[T], values: &[[T; W]]| {
+                let mut sum = zero;
+                for (point, &weight) in points.iter().zip(weights) {
+                    sum = zero.load(*values.get(point.index())?).fma(zero.splat(weight), sum);
+                }
+                Some(sum.store())
             }
-            *values.get_mut(row as usize)? = sum;
+        };
+        for row in self.rows(rows) {
+            let (points, weights) = self.row(row)?;
+            *values.get_mut(row)? = match points.len() {
+                USUAL if cfg!(feature = "std") => sum(points.get(..USUAL)?, weights.get(..USUAL)?, values)?,
+                _ => sum(points, weights, values)?,
+            };
         }
         Some(())
     }
 
-    /// Either of those, for the points of patches side by side.
+    /// The same for the points of patches side by side.
     pub(crate) fn run_across<const M: usize>(&self, rows: Option<&[u32]>, values: &mut [[T; M]]) -> Option<()> {
         across::<T, _, M>(SideBySide { stencils: self, rows, values })
     }
@@ -142,8 +167,7 @@ impl<T: Real, I: Index, const M: usize> Across<T> for SideBySide<'_, T, I, M> {
     #[inline(always)]
     fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Option<()> {
         let SideBySide { stencils, rows, values } = self;
-        for place in 0..rows.map_or(stencils.ends.len(), <[u32]>::len) {
-            let row = rows.map_or(stencils.inputs + place, |rows| rows[place] as usize);
+        for row in stencils.rows(rows) {
             let (points, weights) = stencils.row(row)?;
             let mut sum = [zero; 3];
             for (point, &weight) in points.iter().zip(weights) {

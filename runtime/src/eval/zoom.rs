@@ -79,17 +79,6 @@ impl<T: Real, const N: usize> Zoom<T, N> {
         }
     }
 
-    /// Copies some values, recentred and normalised.
-    #[inline(always)]
-    pub(crate) fn move_to_unit_size(&mut self, values: &[[T; N]], into: &mut [[T; N]]) {
-        let Some(&first) = values.first() else { return };
-        self.base = self.value(first);
-        for (slot, &value) in into.iter_mut().zip(values) {
-            *slot = sub(value, first);
-        }
-        self.normalise(into);
-    }
-
     /// Brings the values back to unit size by an exact power of two.
     #[inline(always)]
     pub(crate) fn normalise(&mut self, values: &mut [[T; N]]) {

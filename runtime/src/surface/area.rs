@@ -11,6 +11,7 @@ use super::topology::{PreparedView, Topology};
 use crate::error::{Error, limits};
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, RING};
+use crate::eval::surface::cells::spread;
 use crate::eval::surface::rings::MOST_RINGS;
 use crate::eval::surface::romberg::{Area, Romberg};
 use crate::eval::surface::volume::finite;
@@ -208,25 +209,35 @@ impl<T: Real> Topology<T> {
         tolerance: T,
         area: &mut Sum<T>,
     ) -> Option<()> {
-        let Eight { class, record, count, .. } = patches;
-        if !view.is_linked(class) {
-            let areas = T::vectorised(Areas { scheme: self.scheme_of(class), patches, tolerance })?;
-            areas[..count].iter().for_each(|&lane| area.add(lane));
-            return Some(());
-        }
-
-        let tolerance = tolerance.max(T::of(limits::LINKED_TOLERANCE));
-        let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| {
-            let mut own = Sum::default();
-            self.add_areas(view, Eight::of_polynomials(self, class, count, points), tolerance, &mut own)
-                .map(|()| [own.value()])
+        let (scheme, count) = (self.scheme_of(patches.class), patches.count);
+        let areas = match view.is_linked(patches.class) {
+            true => self.linked_areas(view, patches, tolerance.max(T::of(limits::LINKED_TOLERANCE)))?,
+            false => T::vectorised(Areas { scheme, patches, tolerance })?,
         };
-        let controls = patches.scratch.get_mut(..record.size())?;
+        areas[..count].iter().for_each(|&lane| area.add(lane));
+        Some(())
+    }
+
+    fn linked_areas(
+        &self,
+        view: &PreparedView<'_, T, 3>,
+        patches: Eight<'_, T>,
+        tolerance: T,
+    ) -> Option<[T; PATCH_LANES]> {
+        let controls = patches.scratch.get_mut(..patches.record.size())?;
         let mut whole = Zoom::at([T::ZERO; WIDE]);
         whole.recentre(controls);
         whole.normalise(controls);
-        let romberg = Romberg { view, count, polynomial: &polynomial, integrand: PhantomData::<Area> };
-        romberg.over_patches(class, controls, tolerance).map(|[own]| area.add(own * whole.scale * whole.scale))
+
+        let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| {
+            // A cell's share of the area falls as its radius squared, so the small ones can be rougher.
+            let radius = spread(points.get(..self.plan.groups[class.index()].size)?).max(T::EPSILON).min(T::ONE);
+            let patches = Eight { radius, ..Eight::of_polynomials(self, class, points) };
+            T::vectorised(Areas { scheme: self.scheme_of(class), patches, tolerance }).map(|areas| [areas])
+        };
+        let romberg = Romberg { view, polynomial: &polynomial, integrand: PhantomData::<Area> };
+        let [areas] = romberg.over_patches(patches.class, controls, tolerance)?;
+        Some(areas.map(|area| area * whole.scale * whole.scale))
     }
 
     pub(super) fn area_of(&self, values: &Values<T, 3>, patches: &Patches<'_>, tolerance: T) -> Result<T, Error> {

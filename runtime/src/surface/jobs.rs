@@ -44,18 +44,13 @@ enum Job<'a> {
 }
 
 impl<'a, T: Real> Eight<'a, T> {
-    /// So many polynomials of one class, whose control points are at the front of `scratch`.
-    pub fn of_polynomials(
-        topology: &'a Topology<T>,
-        class: ClassId,
-        count: usize,
-        scratch: &'a mut [[T; WIDE]],
-    ) -> Self {
+    /// Polynomials of one class, whose control points are at the front of `scratch`.
+    pub fn of_polynomials(topology: &'a Topology<T>, class: ClassId, scratch: &'a mut [[T; WIDE]]) -> Self {
         Eight {
             class,
             record: topology.tables[class.index()].record(),
             is_regular: true,
-            count,
+            count: PATCH_LANES,
             radius: T::ONE,
             scratch,
         }

@@ -7,7 +7,7 @@ use super::side_by_side::{Coefficients, coefficients};
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, RING};
 use crate::eval::surface::form::Form;
-use crate::eval::surface::mass::{Flux, MassFluxes, add_tail, quadrature};
+use crate::eval::surface::mass::{Flux, add_tail, quadrature};
 use crate::eval::surface::rings::{MOST_RINGS, is_negligible};
 use crate::eval::zoom::Zoom;
 use crate::math::across::{PATCH_LANES, WIDE};
@@ -82,10 +82,10 @@ fn rough_cube_root(x: f64) -> f64 {
     f64::from_bits(x.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2)
 }
 
-pub struct AddFluxes<'a, 'b, T> {
+/// It gives each patch's flux, from control points that have been rescaled.
+pub struct LaneFluxes<'a, T> {
     pub scheme: Scheme,
     pub patches: Eight<'a, T>,
-    pub fluxes: &'b mut MassFluxes<T>,
 }
 
 /// The fluxes so far.
@@ -113,20 +113,19 @@ impl<L> Totals<L> {
     }
 }
 
-impl<T: Real> Kernel<T> for AddFluxes<'_, '_, T> {
-    type Output = Option<()>;
+impl<T: Real> Kernel<T> for LaneFluxes<'_, T> {
+    type Output = Option<Flux<[T; PATCH_LANES]>>;
 
     #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Option<()> {
-        with_order!(self.scheme.domain(), ORDER => self.add::<X8, ORDER>(zero))
+    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Self::Output {
+        with_order!(self.scheme.domain(), ORDER => self.fluxes::<X8, ORDER>(zero))
     }
 }
 
-impl<T: Real> AddFluxes<'_, '_, T> {
+impl<T: Real> LaneFluxes<'_, T> {
     #[inline(always)]
-    fn add<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<()> {
-        let AddFluxes { scheme, patches: Eight { record, is_regular, count, scratch, .. }, fluxes } = self;
-        fluxes.rescale(scratch.get_mut(..record.size())?);
+    fn fluxes<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<Flux<[T; PATCH_LANES]>> {
+        let LaneFluxes { scheme, patches: Eight { record, is_regular, scratch, .. } } = self;
         let mut totals = Totals { scheme, sums: [zero; 10], allowed: None };
         let mut tails = None;
         if is_regular {
@@ -140,14 +139,13 @@ impl<T: Real> AddFluxes<'_, '_, T> {
         for (lanes, sum) in sums.iter_mut().zip(totals.sums) {
             *lanes = sum.store();
         }
-        for lane in 0..count {
+        let Some(Tails { volumes, apexes }) = tails else { return Some(sums) };
+        for lane in 0..PATCH_LANES {
             let mut flux = from_fn(|i| sums[i][lane]);
-            if let Some(Tails { volumes, apexes }) = &tails {
-                add_tail(&mut flux, volumes[lane], from_fn(|axis| apexes[axis * PATCH_LANES + lane]));
-            }
-            fluxes.add(flux);
+            add_tail(&mut flux, volumes[lane], from_fn(|axis| apexes[axis * PATCH_LANES + lane]));
+            sums.iter_mut().zip(flux).for_each(|(lanes, flux)| lanes[lane] = flux);
         }
-        Some(())
+        Some(sums)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Volume, mass properties and moments on vector instructions, with eight patches of one class in the lanes.
 
 use super::jobs::{Eight, Patches};
-use super::mass::AddFluxes;
+use super::mass::LaneFluxes;
 use super::topology::{PreparedView, Topology};
 use crate::error::Error;
 use crate::eval::surface::mass::{MassFluxes, MassProperties};
@@ -127,15 +127,16 @@ impl<T: Real> Topology<T> {
         fluxes: &mut MassFluxes<T>,
     ) -> Option<()> {
         let Eight { class, record, count, .. } = patches;
-        if !view.is_linked(class) {
-            return T::vectorised(AddFluxes { scheme: self.scheme_of(class), patches, fluxes });
-        }
-        let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| {
-            let mut own = MassFluxes::new(T::ONE);
-            self.add_fluxes(view, Eight::of_polynomials(self, class, count, points), &mut own).map(|()| own.values())
-        };
+        let scheme = self.scheme_of(class);
+        let of = |patches: Eight<'_, T>| T::vectorised(LaneFluxes { scheme, patches });
         fluxes.rescale(patches.scratch.get_mut(..record.size())?);
-        view.linked_flux((class, record), patches.scratch, count, &polynomial).map(|flux| fluxes.add(flux))
+        if view.is_linked(class) {
+            let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| of(Eight::of_polynomials(self, class, points));
+            return view.add_linked_fluxes((class, record), (patches.scratch, count), &polynomial, fluxes);
+        }
+        let sums = of(patches)?;
+        (0..count).for_each(|lane| fluxes.add(sums.map(|lanes| lanes[lane])));
+        Some(())
     }
 
     pub(super) fn mass_properties_of(

@@ -5,6 +5,7 @@ use crate::eval::classes::scratch_length;
 use crate::eval::descent::Descent;
 use crate::eval::tree::ClassId;
 use crate::eval::zoom::Zoom;
+use crate::math::vector::add;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::tables::{Table, with_scratch};
 use crate::scheme::base::domain::CHILDREN;
@@ -22,6 +23,11 @@ pub struct Cage {
 }
 
 impl Cage {
+    /// The control points themselves.
+    pub fn points(&self) -> impl Iterator<Item = [f64; 3]> {
+        self.controls.iter().map(|&offset| add(self.base, offset))
+    }
+
     /// The control points of a regular patch, padded.
     pub fn padded(&self) -> Polynomial<f64, 3> {
         core::array::from_fn(|i| self.controls.get(i).copied().unwrap_or(self.controls[0]))

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::eval::surface::links::Role;
 use crate::eval::surface::place::{Place, Reached};
 use crate::eval::surface::sample::Location;
-use crate::eval::surface::walk::{MOST_MOVES, Move, corner_masks, is_too_deep_to_bend};
+use crate::eval::surface::walk::{FIRST_ORDER_ENTRIES, MOST_MOVES, Move, corner_masks, is_too_deep_to_bend};
 use crate::eval::tree::ClassId;
 use crate::math::real::Real;
 use crate::prepare::adjoint::{grow, limit_mask, sparse_onto_inputs, through_descent};
@@ -78,7 +78,7 @@ impl<T: Real> Topology<T> {
             match place.next_move(class, links) {
                 Move::Stop(Reached::Polynomial) => break regular_weights(self.scheme_of(class), &place),
                 Move::Stop(Reached::Vertex) => break corner_weights(corner_masks(&record(class))?, &place),
-                Move::Down { child, .. } if path.len() < MOST_MOVES => {
+                Move::Down { child } if path.len() < MOST_MOVES => {
                     path.push((class, child));
                     class = links.children[child];
                 }
@@ -87,7 +87,7 @@ impl<T: Real> Topology<T> {
         };
 
         if is_too_deep_to_bend::<T>(path.len() as i32) {
-            weights.iter_mut().for_each(|jet| jet[3..].fill(T::ZERO));
+            weights.iter_mut().for_each(|jet| jet[FIRST_ORDER_ENTRIES..].fill(T::ZERO));
         }
         let orders = ORDERS.map(|[by_s, by_t]| by_s + by_t);
         for (class, child) in path.into_iter().rev() {

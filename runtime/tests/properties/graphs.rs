@@ -114,9 +114,13 @@ fn a_mixed_vertex_has_the_normal_of_the_points_near_it() {
         let shape = Shape::smooth(Scheme::QuadTriangle, &mut Rng::with_seed(seed));
         let surface = shape.surface();
         for (face, vertices) in shape.faces.iter().enumerate() {
-            let [at, near] = [[0.0; 2], [1e-13, 2e-13]].map(|at| shape.at_corner(face, 0, at));
+            let [at, near] = [0.0, 1e-13].map(|s| shape.at_corner(face, 0, [s, 2.0 * s]));
             assert_near(&surface.position(at).unwrap(), &surface.position(near).unwrap(), 1e-7, (seed, face));
-            assert_near(&surface.normal(at).unwrap(), &surface.normal(near).unwrap(), 1e-2, (seed, face));
+
+            // At some vertices the normals settle only after hundreds of levels.
+            let normal = |s: f64| surface.normal(shape.at_corner(face, 0, [s, 2.0 * s])).unwrap();
+            let gaps = [1e-13, 1e-40, 1e-100].map(|s| norm(sub(normal(s), normal(0.0))));
+            assert!(gaps.iter().any(|&gap| gap < 1e-3), "{seed}, {face}: {gaps:?}");
             let first = surface.topology().vertex_location(vertices[0] as usize).unwrap();
             assert_near(&surface.normal(at).unwrap(), &surface.normal(first).unwrap(), 1e-11, (seed, face));
         }
@@ -261,4 +265,17 @@ fn what_the_schemes_cannot_do_is_refused() {
     assert!(
         Surface::new(&cube.mesh(), cube.scheme, &cube.points).unwrap().position(Location::new(0, 0.6, 0.5)).is_err()
     );
+}
+
+/// Round a vertex of valence 3 some control points coincide, which they do not in patches that look alike elsewhere.
+#[test]
+fn a_lone_triangle_keeps_its_limit_beside_vertices_of_valence_three() {
+    for seed in [2, 6, 9] {
+        let shape = Shape::smooth(Scheme::QuadTriangle, &mut Rng::with_seed(seed));
+        let volume = |levels: u32| {
+            let (mesh, points) = shape.mesh().refine(shape.scheme, levels, &shape.points).unwrap();
+            limitform::Topology::new(&mesh, shape.scheme).unwrap().volume(&points).unwrap()
+        };
+        assert_close(&[1, 2, 3].map(volume), &[volume(0); 3], 1e-14, seed);
+    }
 }

@@ -5,7 +5,8 @@ use limitform::{Density, Error, Location, PrincipalAxes, Ray, Real, Scheme, Tess
 
 #[test]
 fn curvature_is_the_rate_at_which_the_normal_turns() {
-    for_random_shapes(4, |shape, random| {
+    // Butterfly has none.
+    for_shapes_of(&[POLYNOMIAL_SCHEMES, &[limitform::Scheme::QuadTriangle]].concat(), 4, |shape, random| {
         let surface = shape.surface();
         for face in 0..shape.faces.len() {
             let at = shape.at_corner(face, 0, [(); 2].map(|()| 0.01 + 0.2 * random.f64()));

@@ -216,7 +216,7 @@ fn channels_keep_their_limit_through_refinement_under_every_rule() {
                         (rule, face, corner),
                     );
                 }
-                child += if shape.scheme == Scheme::Loop { 4 } else { corners.len() as u32 };
+                child += if shape.scheme.has_triangular_domain(corners.len()) { 4 } else { corners.len() as u32 };
             }
         }
     });

@@ -232,12 +232,22 @@ fn parts_measure_as_they_do_alone() {
         for (alone, found) in [shape, speck].iter().zip(&measures) {
             let (expected, body) = (alone.surface().mass_properties().unwrap(), found.body.unwrap());
             assert_close(&[found.volume.unwrap()], &[expected.volume], 1e-10, "volume");
-            assert_close(body.inertia.as_flattened(), expected.inertia.as_flattened(), 1e-10, "inertia");
-            assert_near(&body.centroid, &expected.centroid, 1e-13, "centroid");
+            assert_close(
+                body.inertia.as_flattened(),
+                expected.inertia.as_flattened(),
+                alone.measure_tolerance(1e-10),
+                "inertia",
+            );
+            assert_near(&body.centroid, &expected.centroid, alone.measure_tolerance(1e-13), "centroid");
         }
         assert!(!parts[2].closed && measures[2].volume.is_none());
         let open_area: f64 = measures[2..].iter().map(|part| part.area).sum();
-        assert_close(&[open_area], &[sheet.topology().area(&sheet.points, 1e-9).unwrap()], 2e-9, "area");
+        assert_close(
+            &[open_area],
+            &[sheet.topology().area(&sheet.points, 1e-9).unwrap()],
+            2.0 * sheet.measure_tolerance(1e-9),
+            "area",
+        );
     });
 }
 

@@ -59,7 +59,10 @@ fn grazing_rays_find_the_nearest_hit() {
             let direction = along(tangent.map(|x| x / norm(tangent)), -tilt, normal);
             let ray = Ray::new(along(jet.position, -3.0, direction), direction);
             let hit = tracer.nearest_hit(ray).unwrap().unwrap_or_else(|| panic!("missed {aim:?} at {tilt}"));
-            assert!(hit.t < 3.0 + 1e-13 / tilt.max(1e-8), "{aim:?} at {tilt}: {hit:?}");
+            assert!(
+                hit.t < 3.0 + (shape.search_tolerance(1e-13) / tilt.max(1e-8)).min(1e-4),
+                "{aim:?} at {tilt}: {hit:?}"
+            );
             assert_near(&hit.position, &surface.position(hit.location).unwrap(), 1e-10, aim);
             assert!(
                 tracer.any_hit(ray).unwrap().is_some()
@@ -117,10 +120,12 @@ fn closest_point_beats_every_sample_and_is_stationary() {
             let (on, normal) = (surface.position(aim).unwrap(), surface.normal(aim).unwrap());
             for height in [1e-4, -1e-4, 0.0] {
                 let closest = tracer.closest(along(on, height, normal)).unwrap();
-                assert_near(&closest.position, &on, 1e-10, (aim, height));
-                assert_near(&[closest.distance], &[height.abs()], 1e-11, aim);
+                // Without polynomials only the distance is promised, and a point this far aside has that too.
+                let aside = (2.0 * height.abs() * shape.search_tolerance(0.0)).sqrt();
+                assert_near(&closest.position, &on, 1e-10 + aside, (aim, height));
+                assert_near(&[closest.distance], &[height.abs()], shape.search_tolerance(1e-11), aim);
                 if surface.topology().is_closed() {
-                    assert_near(&[closest.signed_distance.unwrap()], &[height], 1e-11, aim);
+                    assert_near(&[closest.signed_distance.unwrap()], &[height], shape.search_tolerance(1e-11), aim);
                 }
             }
         }

@@ -170,6 +170,11 @@ impl Shape {
         of_polynomials.max(if GRAPH_SCHEMES.contains(&self.scheme) { limits::LINKED_TOLERANCE } else { 0.0 })
     }
 
+    /// The same for a ray's hit or a closest point. Where there are no polynomials it is what [`limitform::Tracer`] promises.
+    pub fn search_tolerance(&self, of_polynomials: f64) -> f64 {
+        of_polynomials.max(if GRAPH_SCHEMES.contains(&self.scheme) { 1e-10 } else { 0.0 })
+    }
+
     /// [`Shape::smooth`] with random sharp features and options, where the scheme has them.
     pub fn creased(scheme: Scheme, random: &mut Rng) -> Shape {
         let (mut shape, share) =

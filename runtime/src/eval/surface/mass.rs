@@ -5,9 +5,10 @@
 //! Where a class has a volume form the series stops early: what is left is so small that `f` is constant on it to
 //! rounding error, and the form gives its `∫ p · n`. A linked patch has no such series, and takes [`romberg`](super::romberg).
 
+use super::cells::spread;
 use super::form::Form;
 use super::rings::{for_each_ring, is_negligible};
-use super::romberg::{Integrand, Romberg, twice_area};
+use super::romberg::{Integrand, OverPolynomials, Romberg, twice_area};
 use super::view::View;
 use super::volume::finite;
 use crate::error::{Error, limits};
@@ -16,7 +17,7 @@ use crate::eval::descent::Descent;
 use crate::eval::stencil::Index;
 use crate::eval::tree::{ClassId, NodeId};
 use crate::eval::zoom::Zoom;
-use crate::math::across::NARROW;
+use crate::math::across::{NARROW, PATCH_LANES};
 use crate::math::lanes::{Lane, Lanes};
 use crate::math::principal::principal;
 use crate::math::real::Real;
@@ -224,11 +225,6 @@ impl<T: Real> MassFluxes<T> {
         }
     }
 
-    /// The fluxes themselves.
-    pub fn values(&self) -> Flux<T> {
-        self.sums.map(Sum::value)
-    }
-
     /// Those of two sets of patches, in the same unit.
     pub fn plus(self, other: Self) -> Self {
         MassFluxes { sums: from_fn(|i| self.sums[i].plus(other.sums[i])), ..self }
@@ -236,7 +232,7 @@ impl<T: Real> MassFluxes<T> {
 
     /// The mass properties, given the point that the values were measured from.
     pub fn finish(self, origin: [T; 3]) -> Result<MassProperties<T>, Error> {
-        let flux = self.values();
+        let flux = self.sums.map(Sum::value);
         let volume = flux[0] / T::of(3.0);
         if volume.abs() <= T::EPSILON {
             return Err(Error::NoVolume);
@@ -269,43 +265,53 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         size
     }
 
-    /// The flux through so many linked patches of one class, whose rescaled control points are side by side at the front
-    /// of `scratch`. `polynomial` gives that through their polynomial cells.
-    #[allow(clippy::type_complexity, reason = "it is only passed on")]
-    pub fn linked_flux<const M: usize>(
+    /// Adds the flux through so many linked patches of one class, whose rescaled control points are side by side at the
+    /// front of `scratch`.
+    pub fn add_linked_fluxes<const M: usize>(
         &self,
         (class, record): (ClassId, Record<'_, T>),
-        scratch: &mut [[T; M]],
-        count: usize,
-        polynomial: &dyn Fn(ClassId, &mut [[T; M]]) -> Option<Flux<T>>,
-    ) -> Option<Flux<T>> {
-        let romberg = Romberg { view: self, count, polynomial, integrand: PhantomData::<Mass> };
-        let mut flux = romberg.over_patches(class, scratch, T::of(limits::LINKED_TOLERANCE))?;
+        (scratch, count): (&mut [[T; M]], usize),
+        polynomial: &OverPolynomials<'_, T, M, 10>,
+        fluxes: &mut MassFluxes<T>,
+    ) -> Option<()> {
+        // A patch's volume is known to rounding error. What the estimate misses of it lies within the patch, so putting
+        // that right leaves an error that is smaller by the patch's size.
+        let size = spread(scratch.get(..record.size())?).max(T::EPSILON).min(T::ONE);
+        let romberg = Romberg { view: self, polynomial, integrand: PhantomData::<Mass> };
+        let sums = romberg.over_patches(class, scratch, T::of(limits::LINKED_TOLERANCE) / size)?;
 
-        // The volume is known to rounding error.
         let first = *scratch.first()?;
-        let mut volume = Sum::default();
-        self.add_gathered_volumes((class, record), scratch, count, &mut volume)?;
-        add_tail(&mut flux, volume.value(), from_fn(|axis| first[axis * M / 3]));
-        Some(flux)
+        let mut volumes = [T::ZERO; PATCH_LANES];
+        self.for_each_volume((class, record), scratch, |parts| volumes = add(volumes, parts))?;
+        for (lane, volume) in volumes.into_iter().enumerate().take(count.min(M / 3)) {
+            let mut flux = sums.map(|lanes| lanes[lane]);
+            add_tail(&mut flux, volume, from_fn(|axis| first[axis * M / 3 + lane]));
+            fluxes.add(flux);
+        }
+        Some(())
     }
 
     fn add_flux(&self, patch: NodeId, fluxes: &mut MassFluxes<T>) -> Option<()> {
         let class = self.forest.class(patch)?;
         let scheme = self.scheme_of(class);
-        let polynomial = |_: ClassId, points: &mut [[T; NARROW]]| {
+        let of_polynomial = |points: &[[T; NARROW]]| {
             regular_flux(scheme, &Zoom::at([T::ZERO; 3]), points.first_chunk()?, scheme.traits().gauss_points[2])
         };
-        let flux = self.with_points(&[patch], |record, scratch: &mut [[T; NARROW]]| {
+        self.with_points(&[patch], |record, scratch: &mut [[T; NARROW]]| {
             fluxes.rescale(scratch.get_mut(..record.size())?);
-            match class {
-                _ if self.is_polynomial(class) => polynomial(class, scratch),
-                _ if self.is_linked(class) => self.linked_flux((class, record), scratch, 1, &polynomial),
-                _ => irregular_flux(scheme, record, scratch),
+            if self.is_linked(class) {
+                let in_first_lane = |flux: T| from_fn(|lane| if lane == 0 { flux } else { T::ZERO });
+                let polynomial =
+                    |_: ClassId, points: &mut [[T; NARROW]]| Some(of_polynomial(points)?.map(in_first_lane));
+                return self.add_linked_fluxes((class, record), (scratch, 1), &polynomial, fluxes);
             }
-        })?;
-        fluxes.add(flux);
-        Some(())
+            let flux = if self.is_polynomial(class) {
+                of_polynomial(scratch)
+            } else {
+                irregular_flux(scheme, record, scratch)
+            };
+            flux.map(|flux| fluxes.add(flux))
+        })
     }
 
     /// One patch at a time, which needs the least memory.

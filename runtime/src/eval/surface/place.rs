@@ -68,6 +68,7 @@ impl<T: Real> Place<T> {
     }
 
     /// `factors · point + constant`, and what rounding leaves of it. The factors must be powers of two, or zero.
+    #[inline(always)]
     fn exactly(&self, factors: [T; 2], constant: T) -> [T; 2] {
         let mut sum = Sum::default();
         sum.add(constant);
@@ -78,6 +79,7 @@ impl<T: Real> Place<T> {
         sum.parts()
     }
 
+    #[inline(always)]
     fn enter_exactly(&mut self, chart: Chart<T>) {
         let rows = chart.matrix.map(|row| self.exactly(row, -row[0] * chart.origin[0] - row[1] * chart.origin[1]));
         let [s, t] = rows.map(|parts| if parts[0] < T::ZERO { [T::ZERO; 2] } else { parts });
@@ -86,8 +88,11 @@ impl<T: Real> Place<T> {
 
     /// [`Place::enter_child`] with twice the digits. A triangle's children add the parameters to each other, and a Butterfly
     /// surface is so rough that the rounding error of that would show in the ninth digit of a tangent.
+    #[inline]
     pub fn enter_child_exactly(&mut self, domain: Domain) -> usize {
-        if domain == Domain::Quad {
+        // Parameters with no digits finer than this lose none.
+        let has_coarse_digits = |x: T| x + T::TWO - T::TWO == x;
+        if domain == Domain::Quad || self.rest == [T::ZERO; 2] && self.at.into_iter().all(has_coarse_digits) {
             return self.enter_child(domain);
         }
         let reaches_half = |factors: [T; 2]| self.exactly(factors, -T::HALF)[0] >= T::ZERO;
@@ -252,7 +257,7 @@ pub fn from_nets<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
 /// The limit at the irregular vertex itself. It writes the class's tangents into `jet`.
 #[cold]
 #[inline(never)]
-pub fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
+fn at_vertex<T: Real, const N: usize, P: Paths + ?Sized>(
     record: Record<'_, T>,
     mut zoom: Zoom<T, N>,
     scratch: &mut [[T; N]],

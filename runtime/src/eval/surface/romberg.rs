@@ -14,8 +14,9 @@ use crate::eval::tree::ClassId;
 use crate::math::across::{Across, PATCH_LANES, across, load_point};
 use crate::math::lanes::Lanes;
 use crate::math::real::Real;
-use crate::math::vector::{add, add_scaled, cross, dot, extent, sub};
+use crate::math::vector::{add_scaled, cross, dot, extent};
 use crate::scheme::base::domain::{CHILDREN, Domain};
+use core::array::from_fn;
 use core::marker::PhantomData;
 
 /// The depths that one table of estimates goes to. A cell that needs more is split, up to `MOST_SPLITS` times.
@@ -28,6 +29,9 @@ const RATIOS: [i32; 3] = [4, 8, 16];
 const BEST_GAIN: i32 = 32;
 /// A child may have this share of its parent's error. The errors of the four seldom add up.
 const CHILD_SHARE: f64 = 1.0 / 3.0;
+/// The difference of two estimates is the error of the earlier, and some twenty times that of the later. This much of that
+/// is relied on.
+const LEAST_GAIN: f64 = 4.0;
 /// In units of the type's epsilon, the rounding error of a facet's corners.
 const NOISE: f64 = 64.0;
 
@@ -55,7 +59,7 @@ impl<T: Real> Integrand<T, 1> for Area {
 }
 
 /// Each integral in each lane.
-type Sums<T, const K: usize> = [[T; PATCH_LANES]; K];
+pub type Sums<T, const K: usize> = [[T; PATCH_LANES]; K];
 
 /// Adds some facets, each given by the places of its corners.
 struct Facets<'a, T, F, const M: usize, const K: usize> {
@@ -104,60 +108,74 @@ fn add_facets<T: Real, F: Integrand<T, K>, const M: usize, const K: usize>(
 /// A linked class lists its corners first.
 const OWN_CORNERS: &[u32] = &[0, 1, 2, 3];
 
+/// `a + factor · b`.
+fn mix<T: Real, const K: usize>(a: &Sums<T, K>, factor: T, b: &Sums<T, K>) -> Sums<T, K> {
+    from_fn(|integral| add_scaled(a[integral], factor, b[integral]))
+}
+
 /// The last of a sequence with the terms of [`RATIOS`] taken out, as far as its length allows.
-fn extrapolate<T: Real, const K: usize>(sequence: &[[T; K]]) -> [T; K] {
-    let mut table = [[T::ZERO; K]; RATIOS.len() + 1];
+fn extrapolate<T: Real, const K: usize>(sequence: &[Sums<T, K>]) -> Sums<T, K> {
+    let mut table = [[[T::ZERO; PATCH_LANES]; K]; RATIOS.len() + 1];
     table.iter_mut().zip(sequence.iter().rev()).for_each(|(entry, &term)| *entry = term);
     for ratio in RATIOS.into_iter().take(sequence.len().saturating_sub(1)) {
         for i in 0..RATIOS.len() {
-            table[i] = add_scaled(table[i], T::ONE / T::integer(ratio - 1), sub(table[i], table[i + 1]));
+            table[i] = mix(&table[i], T::ONE / T::integer(ratio - 1), &mix(&table[i], -T::ONE, &table[i + 1]));
         }
     }
     table[0]
 }
 
-/// The integrals of some patches of one class, whose control points are side by side.
+/// It gives the integrals over polynomial cells, from working memory that begins with their control points.
+pub type OverPolynomials<'a, T, const M: usize, const K: usize> =
+    dyn Fn(ClassId, &mut [[T; M]]) -> Option<Sums<T, K>> + 'a;
+
+/// The integrals over some patches of one class, whose control points are side by side.
 pub struct Romberg<'a, V, T, F, const M: usize, const K: usize> {
     pub view: &'a V,
-    /// The lanes that count.
-    pub count: usize,
-    /// It gives the integrals over a polynomial cell, from working memory that begins with its control points.
-    #[allow(clippy::type_complexity, reason = "it is used only here")]
-    pub polynomial: &'a dyn Fn(ClassId, &mut [[T; M]]) -> Option<[T; K]>,
+    pub polynomial: &'a OverPolynomials<'a, T, M, K>,
     pub integrand: PhantomData<F>,
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, K>, const M: usize, const K: usize>
     Romberg<'_, View<'_, T, N, I, C>, T, F, M, K>
 {
-    fn total<const J: usize>(&self, sums: Sums<T, J>) -> [T; J] {
-        sums.map(|lanes| lanes.into_iter().take(self.count).fold(T::ZERO, |sum, lane| sum + lane))
+    const NONE: Sums<T, K> = [[T::ZERO; PATCH_LANES]; K];
+
+    /// The largest magnitude of any integral, summed over the lanes.
+    fn size<const J: usize>(sums: &Sums<T, J>) -> T {
+        extent(&[sums.map(|lanes| lanes.into_iter().fold(T::ZERO, |sum, lane| sum + lane.abs()))])
     }
 
-    fn over_own_facet<G: Integrand<T, J>, const J: usize>(&self, class: ClassId, points: &[[T; M]]) -> Option<[T; J]> {
+    fn over_own_facet<G: Integrand<T, J>, const J: usize>(
+        &self,
+        class: ClassId,
+        points: &[[T; M]],
+    ) -> Option<Sums<T, J>> {
         let mut sums = [[T::ZERO; PATCH_LANES]; J];
         add_facets::<T, G, M, J>(self.view.links(class)?.domain, points, &[OWN_CORNERS], &mut sums)?;
-        Some(self.total(sums))
+        Some(sums)
     }
 
     /// The plain sum at each depth up to the `deepest`, for a steady cell. It keeps the cell's control points.
-    fn sums_by_depth(&self, class: ClassId, scratch: &mut [[T; M]], deepest: usize) -> Option<[[T; K]; DEEPEST + 1]> {
+    fn sums_by_depth(
+        &self,
+        class: ClassId,
+        scratch: &mut [[T; M]],
+        deepest: usize,
+    ) -> Option<[Sums<T, K>; DEEPEST + 1]> {
         let view = self.view;
         let (own, scratch) = scratch.split_at_mut_checked(view.classes.record(class)?.size())?;
         scratch.get_mut(..own.len())?.copy_from_slice(own);
 
-        let mut facets = [[[T::ZERO; PATCH_LANES]; K]; DEEPEST + 1];
-        let mut exact = [[T::ZERO; K]; DEEPEST + 1];
-        let domain = view.links(class)?.domain;
-        add_facets::<T, F, M, K>(domain, own, &[OWN_CORNERS], &mut facets[0])?;
+        let mut sums = [Self::NONE; DEEPEST + 1];
+        sums[0] = self.over_own_facet::<F, K>(class, own)?;
         view.for_each_cell(class, scratch, &mut |Cell { class, depth }, points| {
-            let depth = depth as usize;
-            if view.is_polynomial(class) {
-                let integrals = (self.polynomial)(class, points)?;
-                exact.iter_mut().skip(depth).for_each(|sum| *sum = add(*sum, integrals));
+            let (links, depth) = (view.links(class)?, depth as usize);
+            if !links.role.is_linked() {
+                let exact = (self.polynomial)(class, points)?;
+                sums.iter_mut().skip(depth).for_each(|sum| *sum = mix(sum, T::ONE, &exact));
                 return Some(false);
             }
-
             if depth == deepest {
                 return Some(false);
             }
@@ -167,26 +185,30 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
             step(&record).run_across(Some(needed_rows(&record, CORNER_ROWS)?), points)?;
             let mut children: [&[u32]; CHILDREN] = [&[]; CHILDREN];
             let mut count = 0;
-            for (child, &class) in view.links(class)?.children.iter().enumerate() {
-                if !view.is_polynomial(class) {
-                    children[count] = picks(&record, child)?;
-                    count += 1;
-                }
+            for child in (0..CHILDREN).filter(|&child| view.is_linked(links.children[child])) {
+                children[count] = picks(&record, child)?;
+                count += 1;
             }
-            add_facets::<T, F, M, K>(domain, points, &children[..count], facets.get_mut(depth + 1)?)?;
+            add_facets::<T, F, M, K>(links.domain, points, &children[..count], sums.get_mut(depth + 1)?)?;
             Some(depth + 1 < deepest || count < CHILDREN)
         })?;
-        Some(core::array::from_fn(|depth| add(exact[depth], self.total(facets[depth]))))
+        Some(sums)
     }
 
-    /// The integrals over a steady cell, and whether they are within the error that is allowed. Unless it
-    /// `is_final`, it gives up as soon as it is plain that they will not be.
-    fn over_steady(&self, class: ClassId, points: &mut [[T; M]], allowed: T, is_final: bool) -> Option<([T; K], bool)> {
-        let mut estimate = [T::ZERO; K];
+    /// The integrals over a steady cell, and whether they will do. Unless it `is_final`, it gives up as soon as it is plain
+    /// that they will not be within the error that is allowed.
+    fn over_steady(
+        &self,
+        class: ClassId,
+        points: &mut [[T; M]],
+        allowed: T,
+        is_final: bool,
+    ) -> Option<(Sums<T, K>, bool)> {
+        let mut estimate = Self::NONE;
         for depth in DEPTHS {
             let sums = self.sums_by_depth(class, points, depth)?;
             estimate = extrapolate(sums.get(..=depth)?);
-            let error = extent(&[sub(estimate, extrapolate(sums.get(..depth)?))]);
+            let error = Self::size(&mix(&estimate, -T::ONE, &extrapolate(sums.get(..depth)?))) / T::of(LEAST_GAIN);
             if error <= allowed {
                 return Some((estimate, true));
             }
@@ -194,39 +216,39 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
                 break;
             }
         }
-        Some((estimate, false))
+        Some((estimate, is_final))
     }
 
     /// The integrals over some linked patches, whose integrand is of about unit size, to a tolerance on their area.
-    pub fn over_patches(&self, class: ClassId, controls: &[[T; M]], tolerance: T) -> Option<[T; K]> {
+    pub fn over_patches(&self, class: ClassId, controls: &[[T; M]], tolerance: T) -> Option<Sums<T, K>> {
         let view = self.view;
         let controls = controls.get(..view.classes.record(class)?.size())?;
-        let [area] = self.over_own_facet::<Area, 1>(class, controls)?;
+        let area = Self::size(&self.over_own_facet::<Area, 1>(class, controls)?);
         let noise = T::of(NOISE) * T::EPSILON * extent(controls) * spread(controls);
         let mut allowed = [tolerance * area + noise; MOST_SPLITS as usize + 1];
         for depth in 1..allowed.len() {
             allowed[depth] = allowed[depth - 1] * T::of(CHILD_SHARE);
         }
 
-        let mut total = [T::ZERO; K];
+        let mut total = Self::NONE;
         view.with_room_for_cells(class, controls, |scratch| {
             view.for_each_cell(class, scratch, &mut |Cell { class, depth }, points| {
-                let allowed = allowed[depth.min(MOST_SPLITS) as usize];
+                let radius = spread(points.get(..view.classes.record(class)?.size())?);
+                let is_last = depth as usize >= MOST_RINGS;
                 let (integrals, is_done) = match view.links(class)?.role {
-                    Role::Steady => {
-                        let (integrals, is_within) = self.over_steady(class, points, allowed, depth >= MOST_SPLITS)?;
-                        (integrals, is_within || depth >= MOST_SPLITS)
-                    }
-                    Role::Unsteady => {
-                        let radius = spread(points.get(..view.classes.record(class)?.size())?);
-                        (
-                            self.over_own_facet::<F, K>(class, points)?,
-                            radius * radius <= allowed || depth as usize >= MOST_RINGS,
-                        )
-                    }
                     Role::Polynomial | Role::Ringed => ((self.polynomial)(class, points)?, true),
+                    // Only round an unsteady vertex do cells get so small, and there they shrink fast.
+                    _ if radius * radius <= allowed[0] || is_last => {
+                        (self.over_own_facet::<F, K>(class, points)?, true)
+                    }
+                    Role::Unsteady => (Self::NONE, false),
+                    Role::Steady => {
+                        self.over_steady(class, points, allowed[depth.min(MOST_SPLITS) as usize], depth >= MOST_SPLITS)?
+                    }
                 };
-                total = if is_done { add(total, integrals) } else { total };
+                if is_done {
+                    total = mix(&total, T::ONE, &integrals);
+                }
                 Some(!is_done)
             })
         })?;

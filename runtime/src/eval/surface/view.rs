@@ -124,19 +124,20 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         mut place: Place<T>,
         mut inspect: impl FnMut(&[[T; N]]),
     ) -> Option<Local<T, N, D>> {
-        if self.has_graph() {
-            return self.along_graph(patch, place, &mut inspect);
+        if self.is_linked(patch.class) {
+            return self.on_linked(patch, place, &mut inspect);
         }
-        if !patch.class.is_regular() && self.classes.have_nets() {
+        if !self.is_polynomial(patch.class) && self.classes.have_nets() {
             return self.by_eigenbasis(patch.node, place, inspect);
         }
         // A copy, since lending `self` to a call would hide from firmware that its scheme is a constant.
-        let domain = self.scheme.domain();
+        let scheme = self.scheme_of(patch.class);
+        let domain = scheme.domain();
         let controls = &mut [[T::ZERO; N]; 16];
         let mut jet = [[T::ZERO; N]; D];
-        let (zoom, reached) = match patch.class.is_regular() {
+        let (zoom, reached) = match self.is_polynomial(patch.class) {
             true => {
-                let points = self.forest.controls(patch.node, self.scheme.patch_size())?;
+                let points = self.forest.controls(patch.node, scheme.patch_size())?;
                 (gather(self.origin, self.values, points, controls)?, Reached::Polynomial)
             }
             false => self.with_controls(patch.node, |record, zoom, scratch| {
@@ -144,7 +145,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
             })?,
         };
         if reached == Reached::Polynomial {
-            jet = self.scheme.evaluate(controls, place.at);
+            jet = scheme.evaluate(controls, place.at);
         }
         inspect(controls);
         Some(Local { jet, zoom, matrix: place.matrix })

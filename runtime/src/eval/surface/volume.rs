@@ -33,14 +33,24 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     #[inline]
     pub fn add_gathered_volumes<const M: usize>(
         &self,
-        (class, record): (ClassId, Record<'_, T>),
+        class: (ClassId, Record<'_, T>),
         scratch: &mut [[T; M]],
         count: usize,
         volume: &mut Sum<T>,
     ) -> Option<()> {
-        let mut add = |parts: [T; PATCH_LANES]| {
-            volume.add(parts.into_iter().take(count).fold(T::ZERO, |sum, part| sum + part));
-        };
+        self.for_each_volume(class, scratch, |parts| {
+            volume.add(parts.into_iter().take(count).fold(T::ZERO, |sum, part| sum + part))
+        })
+    }
+
+    /// Hands `add` the volumes of such patches, whole or in parts.
+    #[inline]
+    pub fn for_each_volume<const M: usize>(
+        &self,
+        (class, record): (ClassId, Record<'_, T>),
+        scratch: &mut [[T; M]],
+        mut add: impl FnMut([T; PATCH_LANES]),
+    ) -> Option<()> {
         let zoom = Zoom::at([T::ZERO; M]);
         if let Some(form) = Form::of(&record) {
             let (points, spare) = scratch.split_at_mut_checked(record.size())?;

@@ -7,6 +7,7 @@ use super::corner::corner_masks;
 use super::linked::{LinkedClass, SurfaceClass};
 use super::neighbourhood::{Route, Surroundings};
 use crate::eval::classes::PARTIAL_STEPS;
+use crate::eval::descent::SELF_SIMILAR;
 use crate::math::id::ids;
 use crate::math::number::Number;
 use crate::mesh::level::{Level, Selection};
@@ -47,6 +48,8 @@ pub struct Graph {
     roots: HashMap<LinkedClass, EntryId>,
 }
 
+/// No description begins with this.
+const PRIVATE: u16 = u16::MAX;
 const SETTLED: &str = "a model has no feature that refinement changes";
 
 /// The sectors that some faces of a level depend on.
@@ -103,6 +106,13 @@ impl Graph {
     fn enter(&mut self, name: &LinkedClass, surroundings: Surroundings<'_>, corner: HalfEdge) -> EntryId {
         let mut words = Vec::new();
         surroundings.describe(corner, &mut words).expect(SETTLED);
+
+        // A descendant whose control points coincide keeps its class to itself, unless an even class serves it.
+        let is_even = self.described.get(&words).is_some_and(|&known| self.entries[known].class.is_even());
+        let has_left_vertex = name.path.iter().any(|&child| usize::from(child) != SELF_SIMILAR);
+        if has_left_vertex && !is_even && surroundings.wraps_round(corner).expect(SETTLED) {
+            words = [&[PRIVATE], &name.key()[..]].concat();
+        }
         *self.described.entry(words).or_insert_with(|| {
             let route = surroundings.route(corner).expect(SETTLED);
             self.entries.push(Entry { class: name.clone(), route, children: [None; CHILDREN] })

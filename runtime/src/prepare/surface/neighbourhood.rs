@@ -2,6 +2,8 @@
 //! out, their neighbours. Patches whose hubs are alike have one class, and one route to their control points.
 
 use super::classify::Sectors;
+use crate::math::id::Id;
+use crate::mesh::edges::Sets;
 use crate::mesh::level::Level;
 use crate::mesh::lists::IdVec;
 use crate::mesh::sides::HalfEdge;
@@ -65,8 +67,8 @@ impl Surroundings<'_> {
         })
     }
 
-    /// The route of a patch whose control points are all distinct.
-    pub fn route(&self, corner: HalfEdge) -> Option<Route> {
+    /// Whether each half-edge leaves one of a patch's hubs.
+    fn mark_hubs(&self, corner: HalfEdge) -> Option<IdVec<HalfEdge, bool>> {
         let mut is_at_hub = IdVec::filled(false, self.level.origin.len());
         self.for_each_hub(corner, |hub, sector| {
             // A hub is met from several sides.
@@ -74,7 +76,26 @@ impl Surroundings<'_> {
                 self.faces(hub, sector).for_each(|h| is_at_hub[h] = true);
             }
         })?;
-        Some(Route::search(self.level, corner, &is_at_hub).pruned())
+        Some(is_at_hub)
+    }
+
+    /// The route of a patch, with each of its control points once.
+    pub fn route(&self, corner: HalfEdge) -> Option<Route> {
+        Some(Route::search(self.level, corner, &self.mark_hubs(corner)?).pruned())
+    }
+
+    /// Whether the faces round a patch's hubs meet again behind them, as they do round a neighbour of valence 3. Its
+    /// description does not tell, and so fits other patches that have more control points.
+    pub fn wraps_round(&self, corner: HalfEdge) -> Option<bool> {
+        let level = self.level;
+        let is_at_hub = self.mark_hubs(corner)?;
+        let is_in_reach = |h: &HalfEdge| level.sides(level.face(*h)).any(|side| is_at_hub[side]);
+        let mut fans = Sets::new(level.origin.len());
+        for h in level.half_edges().filter(|&h| is_at_hub[h] || is_at_hub[level.next(h)]) {
+            fans.join(level.links.smooth_twin(h).map(|twin| level.next(twin)).into_iter().chain([h]).map(Id::raw));
+        }
+        let fan_count = level.half_edges().filter(is_in_reach).filter(|h| fans.find(h.raw()) == h.raw()).count();
+        Some(fan_count > self.route(corner)?.size())
     }
 }
 

@@ -6,6 +6,7 @@ use crate::math::vector::{NOWHERE, add, combine, cross, dot, enclose, extent, su
 use crate::query::ray::index::PieceIndex;
 use crate::query::ray::net::{Embedding, bezier_rows};
 use crate::scheme::base::domain::Domain;
+use crate::surface::cells::Cells;
 use crate::surface::facet::Facet;
 use crate::surface::splitter::Cage;
 use alloc::vec::Vec;
@@ -76,10 +77,10 @@ impl Regions {
 
     /// The whole patch of a leaf.
     pub fn of_leaf(&self, leaf: usize) -> Option<Region> {
-        Some(self.region(self.index.cage(leaf)?))
+        self.region(self.index.cage(leaf)?)
     }
 
-    fn region(&self, Cage { class, base, controls }: Cage) -> Region {
+    fn region(&self, Cage { class, base, controls }: Cage) -> Option<Region> {
         let cage = Cage {
             class,
             base: add(base, controls[0]),
@@ -96,32 +97,28 @@ impl Regions {
             Role::Ringed => {
                 let masks = topology.tables[class.index()].record().real_section(Reals::Tangents);
                 let (along_s, along_t) = masks.split_at(masks.len() / 2);
-                let hull = cage.controls.iter().map(|&offset| add(cage.base, offset)).collect();
-                (hull, [along_s, along_t].map(|mask| combine(mask, &cage.controls)))
+                (cage.points().collect(), [along_s, along_t].map(|mask| combine(mask, &cage.controls)))
             }
             Role::Steady | Role::Unsteady => {
-                let facet = self.index.facets.of(topology, &cage);
+                let facet = self.facet(&cage)?;
                 (hull_of(&facet), facet.edges)
             }
         };
-        Region { cage, bounds: hull.iter().fold(NOWHERE, enclose), hull, normal: unit(cross(along_s, along_t)) }
+        Some(Region { cage, bounds: hull.iter().fold(NOWHERE, enclose), hull, normal: unit(cross(along_s, along_t)) })
     }
 
     fn jet(&self, regular: &Cage) -> [[f64; 3]; 3] {
         self.index.topology.scheme_of(regular.class).evaluate(&regular.padded(), OFF_CENTRE)
     }
 
+    fn facet(&self, linked: &Cage) -> Option<Facet> {
+        Some(Cells::new(&self.index.topology, &self.index.lattices).enter(linked.class, linked.points())?.facet)
+    }
+
     /// The four children.
     pub fn split(&self, region: &Region) -> Option<Vec<Region>> {
-        Some(
-            self.index
-                .facets
-                .splitter
-                .split(&self.index.topology, &region.cage)?
-                .into_iter()
-                .map(|child| self.region(child))
-                .collect(),
-        )
+        let children = self.index.lattices.splitter.split(&self.index.topology, &region.cage)?;
+        children.into_iter().map(|child| self.region(child)).collect()
     }
 
     /// A point of the limit in a region, and the unit normal there if it has one.
@@ -136,13 +133,13 @@ impl Regions {
                 }
                 Role::Ringed => {}
                 Role::Steady | Role::Unsteady => {
-                    let facet = self.index.facets.of(topology, &cage);
+                    let facet = self.facet(&cage)?;
                     if extent(&[facet.margin]) <= FLAT {
                         return Some((facet.at(OFF_CENTRE), unit(facet.normal())?));
                     }
                 }
             }
-            cage = self.index.facets.splitter.split(topology, &cage)?.swap_remove(child);
+            cage = self.index.lattices.splitter.split(topology, &cage)?.swap_remove(child);
         }
         None
     }

@@ -12,7 +12,7 @@ use super::convex::{self, Minimum, Outcome, Shape};
 use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query, Reached};
 use super::net::{Embedding, Net};
-use super::tolerances::{ACCURACY, BUDGET, TINY};
+use super::tolerances::{ACCURACY, BUDGET, RELATIVE_GAIN, TINY};
 use crate::eval::classes::IN_ORDER;
 use crate::math::lanes::{Elementary, Kernel, Lanes, Plain};
 use crate::math::vector::{cross, dot, length, scale, sub, unit, xyz};
@@ -32,8 +32,6 @@ const CONVERGED: f64 = 1e-14;
 const DAMPING: f64 = 0.999;
 /// The rounding error of a distance of about 1.
 const ROUNDING: f64 = 4e-16;
-/// A gain of less than this share of the distance is not looked for.
-const RELATIVE_GAIN: f64 = 1e-14;
 /// After this many nets of one piece, distances must be tying along a whole curve, and the promised accuracy will do.
 const PATIENCE: usize = BUDGET / 100;
 
@@ -109,15 +107,15 @@ impl Kernel<f64> for Nearest<'_> {
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(mut self, x4: X4, x8: X8) -> Self::Output {
-        // Nets of one kind wait for each other, so the leaves go in runs that are alike.
         let index = self.index;
-        let candidates = self.candidates(x4.singles([0.0; 8]), x8);
+        let mut candidates = self.candidates(x4.singles([0.0; 8]), x8);
+        if index.topology.plan.scheme.has_graph() {
+            self.search_linked(&mut candidates);
+        }
+        // Only nets of one kind can wait for each other.
         for alike in candidates.chunk_by(|a, b| index.domain_of(a.1) == index.domain_of(b.1)) {
-            match index.domain_of(alike[0].1) {
-                _ if alike[0].0 > self.to_beat() || self.abandoned.is_some() => break,
-                Ok(domain) => with_order!(domain, ORDER => self.search_leaves::<X4, X8, ORDER>((x4, x8), alike)),
-                Err(linked) => self.search_linked(linked),
-            }
+            let domain = index.domain_of(alike[0].1).unwrap_or_default();
+            with_order!(domain, ORDER => self.search_leaves::<X4, X8, ORDER>((x4, x8), alike));
         }
         self.abandoned.map_or(Ok(self.best), Err)
     }

@@ -22,7 +22,7 @@ use crate::query::bvh::tree::{Bvh, Leaf};
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::scheme::base::polynomial::Polynomial;
 use crate::surface::bases::RING_PIECES;
-use crate::surface::facet::Facets;
+use crate::surface::lattices::Lattices;
 use crate::surface::splitter::Cage;
 use crate::surface::topology::Topology;
 use alloc::{vec, vec::Vec};
@@ -102,7 +102,7 @@ pub struct PieceIndex {
     /// The model's bounds at unit size.
     pub bounds: [[f64; 3]; 2],
     pub(super) detail: Detail,
-    pub facets: Facets,
+    pub lattices: Lattices,
     /// Those of a regular patch, by [`Domain`] and by [`Embedding`].
     pub(super) conversions: [[Conversion; 2]; 2],
     pub(super) patches: Vec<Patch>,

@@ -62,7 +62,7 @@ pub struct Search<'a> {
     pub(super) origin: [f64; 3],
     /// Right-handed, with the direction last.
     pub(super) frame: [[f64; 3]; 3],
-    range: [f64; 2],
+    pub(super) range: [f64; 2],
     pub(super) wanted: Wanted<'a>,
     found: Option<Found>,
     /// How many more nets [`Search::graze`] may look at.
@@ -135,7 +135,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn may_hit(&self, [low, high]: [[f64; 4]; 2], slack: f64) -> bool {
+    fn may_hit(&self, [low, high]: [[f64; 4]; 2], slack: f64) -> bool {
         (low[0] <= slack)
             & (low[1] <= slack)
             & (high[0] >= -slack)

@@ -19,14 +19,14 @@ use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::tree::Bvh;
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::surface::bases::RING_PIECES;
-use crate::surface::facet::{Facets, Fineness};
-use crate::surface::splitter::Cage;
+use crate::surface::cells::{Cells, Fineness};
+use crate::surface::lattices::Lattices;
 use crate::surface::topology::Topology;
 use alloc::vec::Vec;
 
 const PATCHES_PER_JOB: usize = 256;
 /// The facets that a linked patch's box goes round.
-const LINKED_BOX: Fineness = Fineness { depth: 1, vertex_depth: 4, vertex_margin: 0.0 };
+const LINKED_BOX: Fineness = Fineness { depth: 1, vertex_depth: 2, vertex_margin: 0.0 };
 
 /// The lowest and highest corner.
 type Corners = [[f64; 3]; 2];
@@ -135,7 +135,7 @@ impl PieceIndex {
         };
         let mut index = PieceIndex {
             conversions: [Domain::Quad, Domain::Triangle].map(conversions),
-            facets: Facets::new(&topology).ok_or(topology.fault())?,
+            lattices: Lattices::new(&topology).ok_or(topology.fault())?,
             nets: topology.plan.groups.iter().zip(&topology.tables).map(nets).collect(),
             values: Values { origin: [0.0; 3], offsets: Vec::new() },
             bvh: Bvh::default(),
@@ -191,6 +191,7 @@ impl PieceIndex {
     fn boxes_of(&self, patches: &[Patch]) -> Option<Boxes> {
         let mut boxes = Boxes::default();
         let mut controls = Vec::new();
+        let mut cells = Cells::new(&self.topology, &self.lattices);
         for patch in patches {
             let class = self.topology.forest().class(patch.node)?;
             controls.clear();
@@ -200,8 +201,8 @@ impl PieceIndex {
             match &self.nets[class.index()] {
                 Some(nets) => f64::vectorised(FromNets { nets, controls: &controls, boxes: &mut boxes }),
                 None if self.topology.links[class.index()].role.is_linked() => {
-                    let cage = Cage { class, base: [0.0; 3], controls: controls.clone() };
-                    boxes.push(self.facets.bounds(&self.topology, &cage, LINKED_BOX)?);
+                    let whole = cells.enter(class, controls.iter().copied())?;
+                    boxes.push(cells.bounds(&whole, LINKED_BOX)?);
                 }
                 None if self.detail == Detail::Patches => boxes.push(controls.iter().fold(NOWHERE, enclose)),
                 None => self.add_by_descent(patch, &mut boxes)?,

@@ -4,64 +4,69 @@
 use super::closest::Nearest;
 use super::index::{Piece, PieceIndex};
 use super::intersect::{Found, SLACK, Search, Wanted};
-use super::tolerances::ACCURACY;
+use super::tolerances::{ACCURACY, RELATIVE_GAIN};
+use crate::math::lanes::Elementary;
 use crate::math::vector::{dot, length, sub};
-use crate::scheme::base::chart::Chart;
+use crate::query::bvh::tree::Leaf;
+use crate::scheme::base::domain::CHILDREN;
+use crate::surface::cells::{Cell, Cells};
 use crate::surface::facet::{Facet, Foot};
-use crate::surface::splitter::Cage;
 use alloc::collections::BinaryHeap;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 /// The margin of a facet that stands for its cell.
 const FLAT: f64 = ACCURACY / 8.0;
-/// The most cells that a query splits in one patch before it gives up with an error.
-const MOST_SPLITS: usize = 200_000;
+/// The most cells that a ray makes in one patch, or a closest point in all, before it gives up with an error.
+const MOST_CELLS: usize = 200_000;
 
-/// A linked patch or one of its descendants, in a query's frame.
-struct Cell {
-    cage: Cage,
-    /// From the patch's parameters.
-    chart: Chart<f64>,
-    facet: Facet,
+fn is_flat(cell: &Cell) -> bool {
+    dot(cell.facet.margin, cell.facet.margin) <= FLAT * FLAT
 }
 
-impl Cell {
-    fn new(index: &PieceIndex, cage: Cage, chart: Chart<f64>) -> Cell {
-        Cell { facet: index.facets.of(&index.topology, &cage), cage, chart }
-    }
+/// A point of a cell in its patch's parameters. Digits beyond the accuracy would only make its normal take longer.
+fn in_patch(cell: &Cell, at: [f64; 2]) -> [f64; 2] {
+    /// Adding and subtracting this rounds to a multiple of 2^-42.
+    const ROUNDER: f64 = 1536.0;
+    cell.chart.unapply(at).map(|x| x + ROUNDER - ROUNDER)
+}
 
-    fn whole(index: &PieceIndex, piece: Piece, into_frame: impl Fn([f64; 3]) -> [f64; 3]) -> Option<Cell> {
-        let mut cage = index.cage(piece.patch())?;
-        cage.controls.iter_mut().for_each(|point| *point = into_frame(*point));
-        Some(Cell::new(index, cage, Chart::IDENTITY))
-    }
-
-    fn is_flat(&self) -> bool {
-        length(self.facet.margin) <= FLAT
-    }
-
-    fn children(&self, index: &PieceIndex) -> Option<impl Iterator<Item = Cell>> {
-        let cages = index.facets.splitter.split(&index.topology, &self.cage)?.into_iter().enumerate();
-        Some(cages.map(move |(child, cage)| Cell::new(index, cage, self.chart.then(&self.facet.domain.child(child)))))
+impl PieceIndex {
+    /// Adds a linked patch to some cells, in a query's frame.
+    fn add_cell(&self, piece: Piece, into_frame: impl Fn([f64; 3]) -> [f64; 3], cells: &mut Cells<'_>) -> Option<Cell> {
+        let node = self.patches.get(piece.patch())?.node;
+        let class = self.topology.forest().class(node)?;
+        let controls = self.topology.controls(node, class).iter().map(|&point| self.values.offsets[point as usize]);
+        cells.add(class, controls.map(into_frame))
     }
 }
 
 impl Search<'_> {
-    /// Whether neither the axes nor the normal of any side parts the ray from a facet and its margin.
+    /// Whether no plane parts the ray from a facet and its margin: none along an axis or a side, and not the facet's own.
+    #[inline(always)]
     fn may_meet(&self, facet: &Facet) -> bool {
-        let [[low_x, low_y, near], [high_x, high_y, far]] = facet.bounds();
-        let straddles = |[x, y, _]: [f64; 3]| {
-            let ([low, high], slack) = (facet.span([-y, x, 0.0]), SLACK * (x.abs() + y.abs()));
-            low <= slack && high >= -slack
-        };
+        let straddles = |[low, high]: [f64; 2], slack: f64| (low <= slack) & (high >= -slack);
+        let crosses = |[x, y, _]: [f64; 3]| straddles(facet.span([-y, x, 0.0]), SLACK * (x.abs() + y.abs()));
         let [along_s, along_t] = facet.edges;
-        self.may_hit([[low_x, low_y, near, 0.0], [high_x, high_y, far, 0.0]], SLACK)
-            && [along_s, along_t, sub(along_t, along_s)].into_iter().all(straddles)
+        if !(crosses(along_s) & crosses(along_t) & crosses(sub(along_t, along_s))) {
+            return false;
+        }
+
+        let [near, far] = facet.along(2);
+        let normal @ [x, y, z] = facet.normal();
+        let ([low, high], [first, last]) = (facet.span(normal), self.range.map(|distance| distance * z));
+        straddles(facet.along(0), SLACK)
+            & straddles(facet.along(1), SLACK)
+            & (near <= self.range[1])
+            & (far >= self.range[0])
+            & straddles(
+                [low - Elementary::max(first, last), high - Elementary::min(first, last)],
+                SLACK * (x.abs() + y.abs() + z.abs()),
+            )
     }
 
     /// Accepts the hit in a flat cell, if it has one. Returns whether the ray runs along it.
-    fn meet(&mut self, piece: Piece, Cell { chart, facet, .. }: &Cell) -> bool {
+    fn meet(&mut self, piece: Piece, cell @ Cell { facet, .. }: &Cell) -> bool {
         /// Nearer than this to a side, the neighbour may report the same hit.
         const CLEAR: f64 = 4.0 * FLAT;
 
@@ -72,34 +77,38 @@ impl Search<'_> {
             return false;
         }
         let sign = if clearance > CLEAR { facet.normal()[2].signum() as i32 } else { 0 };
-        self.accept(Found { distance: facet.at(at)[2], piece, at: chart.unapply(at), normal: None, sign });
+        self.accept(Found { distance: facet.at(at)[2], piece, at: in_patch(cell, at), normal: None, sign });
         length(shadow.normal()) <= CLEAR * (length(facet.edges[0]) + length(facet.edges[1]))
     }
 
-    /// Nearer cells first. It fails if there are too many.
+    /// Depth first, with nearer cells before farther ones. It fails if there are too many.
     fn search_cells(&mut self, piece: Piece) -> Option<()> {
-        let index = self.index;
-        let mut waiting =
-            vec![Cell::whole(index, piece, |point| self.frame.map(|row| dot(row, sub(point, self.origin))))?];
-        let mut splits_left = MOST_SPLITS;
-        while let Some(cell) = waiting.pop() {
+        let into_frame = |point: [f64; 3]| self.frame.map(|row| dot(row, sub(point, self.origin)));
+        let mut cells = Cells::new(&self.index.topology, &self.index.lattices);
+        let mut cell = self.index.add_cell(piece, into_frame, &mut cells)?;
+        let mut waiting: Vec<(Cell, usize)> = Vec::new();
+        for _ in 0..MOST_CELLS {
             if !self.may_meet(&cell.facet) {
-                continue;
-            }
-            if cell.is_flat() {
+            } else if !is_flat(&cell) {
+                // Its own facet rules out most of its children, which are then never made.
+                let known = waiting.len();
+                waiting.extend(
+                    (0..CHILDREN).filter(|&child| self.may_meet(&cell.facet.part(child))).map(|child| (cell, child)),
+                );
+                let depth = |(cell, child): &(Cell, usize)| cell.facet.part(*child).along(2)[0];
+                waiting[known..].sort_unstable_by(|a, b| depth(b).total_cmp(&depth(a)));
+            } else if self.meet(piece, &cell) && matches!(self.wanted, Wanted::All(_)) {
                 // Where the ray runs within the surface there is no end to its hits, so one stands for this patch's.
-                if self.meet(piece, &cell) && matches!(self.wanted, Wanted::All(_)) {
-                    break;
-                }
-                continue;
+                return Some(());
             }
-            splits_left = splits_left.checked_sub(1)?;
-            let known = waiting.len();
-            waiting.extend(cell.children(index)?.filter(|child| self.may_meet(&child.facet)));
-            let depth = |cell: &Cell| cell.facet.at(cell.facet.domain.middle())[2];
-            waiting[known..].sort_unstable_by(|a, b| depth(b).total_cmp(&depth(a)));
+
+            let Some((parent, child)) = waiting.pop().filter(|_| self.range[0] <= self.range[1]) else {
+                return Some(());
+            };
+            cells.go_back_to(&parent);
+            cell = cells.child(&parent, child)?;
         }
-        Some(())
+        None
     }
 
     #[inline(never)]
@@ -112,45 +121,71 @@ impl Search<'_> {
 
 /// The least distance from zero that the surface of a facet may have.
 fn least_distance(facet: &Facet) -> f64 {
-    let Foot { at, distance, .. } = facet.foot();
-    if distance > 0.0 {
-        (facet.span(facet.at(at))[0] / distance).max(distance - length(facet.margin)).max(0.0)
-    } else {
-        0.0
-    }
+    let nearest = facet.at(facet.plumb().unwrap_or_else(|| facet.foot().at));
+    facet.span(nearest)[0] / Elementary::max(length(nearest), f64::MIN_POSITIVE)
+}
+
+/// What waits to be searched for a closest point.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Waiting {
+    /// By its place among the candidates.
+    Patch(usize),
+    /// A child that is still to be made, by its parent's place among the cells and its own.
+    Child(usize, usize),
+    Cell(usize),
 }
 
 impl Nearest<'_> {
-    /// Whichever cell may be nearest is split next, so the first flat one is as near as any. It fails if there are too many.
-    fn search_cells(&mut self, piece: Piece) -> Option<()> {
-        let index = self.index;
-        let mut cells: Vec<Option<Cell>> = vec![Some(Cell::whole(index, piece, |point| sub(point, self.point))?)];
-        // Numbers that are not negative are in the order of their bits.
-        let mut waiting = BinaryHeap::from([(Reverse(0.0f64.to_bits()), 0)]);
-        for _ in 0..MOST_SPLITS {
-            let next = waiting.pop().filter(|&(Reverse(least), _)| f64::from_bits(least) <= self.to_beat());
-            let Some((_, place)) = next else { return Some(()) };
-            let cell = cells[place].take()?;
-            if cell.is_flat() {
-                let Foot { at, distance, .. } = cell.facet.foot();
-                self.offer_point(distance, piece, cell.chart.unapply(at));
-                return Some(());
-            }
-            for child in cell.children(index)? {
-                let least = least_distance(&child.facet);
-                if least <= self.to_beat() {
-                    waiting.push((Reverse(least.abs().to_bits()), cells.len()));
-                    cells.push(Some(child));
+    /// Searches some linked patches, each with the least distance that it may have. Whatever may be nearest comes next, so the
+    /// first flat cell is as near as any. It fails if there are too many.
+    fn search_cells(&mut self, patches: &[(f64, Piece)]) -> Option<()> {
+        let mut cells = Cells::new(&self.index.topology, &self.index.lattices);
+        let mut made: Vec<(Piece, Cell)> = Vec::new();
+        // Cells are split where they lie, since they would lose their digits to a distant point.
+        let point = self.point;
+        let seen = |facet: Facet| Facet { origin: sub(facet.origin, point), ..facet };
+        // Distances that differ by less than the accuracy tie, and then the latest cell goes first.
+        let grain = FLAT + RELATIVE_GAIN * length(point);
+        let key = |least: f64| Reverse((least / grain) as u64);
+        let mut waiting: BinaryHeap<_> =
+            (0..).zip(patches).map(|(place, patch)| (key(patch.0), 0, Waiting::Patch(place))).collect();
+
+        while made.len() < MOST_CELLS {
+            let next = waiting.pop().filter(|&(Reverse(grains), ..)| grains as f64 * grain <= self.to_beat());
+            let new = match next {
+                None => return Some(()),
+                Some((.., Waiting::Patch(place))) => {
+                    (patches[place].1, self.index.add_cell(patches[place].1, |point| point, &mut cells)?)
                 }
-            }
+                Some((.., Waiting::Child(parent, child))) => (made[parent].0, cells.child(&made[parent].1, child)?),
+                Some((.., Waiting::Cell(place))) => {
+                    let (piece, cell) = &made[place];
+                    let facet = seen(cell.facet);
+                    if is_flat(cell) {
+                        let Foot { at, distance, .. } = facet.foot();
+                        self.offer_point(distance, *piece, in_patch(cell, at));
+                        return Some(());
+                    }
+                    let part =
+                        |child: usize| (key(least_distance(&facet.part(child))), place, Waiting::Child(place, child));
+                    waiting.extend((0..CHILDREN).map(part));
+                    continue;
+                }
+            };
+            waiting.push((key(least_distance(&seen(new.1.facet))), made.len(), Waiting::Cell(made.len())));
+            made.push(new);
         }
         None
     }
 
+    /// Searches those of some candidates that are linked, and leaves the others.
     #[inline(never)]
-    pub(super) fn search_linked(&mut self, piece: Piece) {
-        if self.search_cells(piece).is_none() {
-            self.abandoned = Some(piece);
+    pub(super) fn search_linked(&mut self, candidates: &mut Vec<(f64, Leaf)>) {
+        let mut linked = Vec::new();
+        candidates
+            .retain(|&(least, leaf)| self.index.domain_of(leaf).map_err(|piece| linked.push((least, piece))).is_ok());
+        if !linked.is_empty() && self.search_cells(&linked).is_none() {
+            self.abandoned = Some(linked[0].1);
         }
     }
 }

@@ -6,3 +6,5 @@ pub const TINY: f64 = 1e-12;
 pub const ACCURACY: f64 = 1e-10;
 /// The most nets that a query looks at in one piece before it gives up with an error.
 pub const BUDGET: usize = 2_000_000;
+/// A gain of less than this share of a distance is not looked for.
+pub const RELATIVE_GAIN: f64 = 1e-14;

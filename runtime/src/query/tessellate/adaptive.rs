@@ -13,7 +13,8 @@ use crate::math::vector::{add, length, scale, sub};
 use crate::prepare::threads;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::CHILDREN;
-use crate::surface::facet::{Facets, Fineness};
+use crate::surface::cells::{Cells, Fineness};
+use crate::surface::lattices::Lattices;
 use crate::surface::prepared::Surface;
 use crate::surface::splitter::Cage;
 use crate::surface::topology::Leaf;
@@ -46,7 +47,7 @@ type Judge<'a> = dyn FnMut(&Chart<f64>, f64) -> bool + 'a;
 
 struct Cutter<'a> {
     surface: &'a Surface<f64, 3>,
-    facets: Facets,
+    lattices: Lattices,
     /// The power of two that brings the surface to unit size, and the tolerance at that size.
     unit: f64,
     tolerance: f64,
@@ -114,9 +115,11 @@ impl Cutter<'_> {
 
         let fineness =
             Fineness { depth: FACET_DEPTH, vertex_depth: VERTEX_DEPTH, vertex_margin: CAP_SHARE * self.tolerance };
-        self.facets.cover(topology, cage, fineness, &mut |chart, facet| outline.add_facet(&facet, chart))?;
+        let mut cells = Cells::new(topology, &self.lattices);
+        let whole = cells.enter(cage.class, cage.points())?;
+        cells.cover(&whole, fineness, &mut |part| outline.add_facet(&part.facet, &part.chart))?;
         if judge(&cell, outline.take_deviation()) {
-            for (child, cage) in self.facets.splitter.split(topology, cage)?.iter().enumerate() {
+            for (child, cage) in self.lattices.splitter.split(topology, cage)?.iter().enumerate() {
                 self.cut_linked(cage, cell.then(&outline.domain.child(child)), outline, judge)?;
             }
         }
@@ -230,8 +233,8 @@ pub fn tessellate<T: Real>(
     let sites: Vec<Site> = faces.iter().flat_map(domains).collect();
     let jobs: Vec<&[Site]> = sites.chunks(DOMAINS_PER_JOB).collect();
     let unit = surface.topology().unit_of(&surface.values);
-    let facets = Facets::new(surface.topology()).ok_or(surface.topology().fault())?;
-    let cutter = Cutter { surface, facets, unit, tolerance: tolerance * unit };
+    let lattices = Lattices::new(surface.topology()).ok_or(surface.topology().fault())?;
+    let cutter = Cutter { surface, lattices, unit, tolerance: tolerance * unit };
     let check_estimate =
         |depth: u32| check_cells(threads::map(&jobs, |sites| cutter.estimate_cells(sites, depth))?.iter().sum());
     check_estimate(0).or_else(|_| check_estimate(CAREFUL_DEPTH))?;
