@@ -96,6 +96,7 @@ pub use {
     query::parts::orient::Orientation,
     query::ray::tracer::Tracer,
     query::ray::types::{Closest, Hit, Ray},
+    query::splines::output::{SplineCurve, SplineEdge, SplineFace, SplineShell, SplineSurface, SplineTrim, Splines},
     query::tessellate::output::{Tessellation, Wedge},
     query::tessellate::tessellation::Density,
     solid::integrate::{Mass, Quadrature},

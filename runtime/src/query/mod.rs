@@ -1,4 +1,4 @@
-//! Questions about where a surface or solid is: rays, closest points, parts, point location and tessellation.
+//! Questions about where a surface or solid is: rays, closest points, parts, point location, tessellation and splines.
 
 mod bvh;
 #[cfg(feature = "mint")]
@@ -6,4 +6,5 @@ pub mod interop;
 pub mod locate;
 pub mod parts;
 pub mod ray;
+pub mod splines;
 pub mod tessellate;

@@ -13,6 +13,7 @@ mod plain;
 mod rays;
 mod shapes;
 mod solids;
+mod splines;
 mod strips;
 mod surfaces;
 mod tessellation;

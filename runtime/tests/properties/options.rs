@@ -97,7 +97,7 @@ fn holes_still_evaluate_and_are_nowhere_else() {
         }
         let (fine, points) = mesh.refine(shape.scheme, 2, &shape.points).unwrap();
         match mesh.changed_by_refining(shape.scheme).unwrap() {
-            None => assert_close(&[area(&fine, shape.scheme, &points)], &areas[..1], 1e-9, ()),
+            None => assert_close(&[area(&fine, shape.scheme, &points)], &areas[..1], shape.measure_tolerance(1e-9), ()),
             Some(_) => assert!(shape.scheme == Scheme::DooSabin && !fine.is_closed()),
         }
     });
@@ -189,10 +189,15 @@ fn each_channel_rule_pins_the_values_that_it_names() {
 #[test]
 fn channels_keep_their_limit_through_refinement_under_every_rule() {
     for_random_shapes(3, |shape, random| {
-        // Doo-Sabin has no pinned values.
-        let shape = shape.opened();
+        // Doo-Sabin has no pinned values. Butterfly's rule beside a pinned vertex is not the one beside a straight boundary, so
+        // pinning the new vertices of a boundary changes its limit.
+        let is_kept = |&rule: &ChannelRule| match shape.scheme {
+            Scheme::Butterfly => rule != ChannelRule::Boundaries,
+            scheme => scheme != Scheme::DooSabin,
+        };
+        let shape = shape.clone().opened();
         let islands: Vec<u32> = shape.faces.iter().map(|_| random.u32(0..3)).collect();
-        for rule in CHANNEL_RULES.into_iter().filter(|_| shape.scheme != Scheme::DooSabin) {
+        for rule in CHANNEL_RULES.into_iter().filter(is_kept) {
             let mut mesh = shape.mesh();
             mesh.set_channel_rule(Some(rule));
             let (channel, values) = seamed(&shape, &mesh, |face| islands[face]);

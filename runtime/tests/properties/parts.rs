@@ -10,7 +10,7 @@ impl Shape {
         self
     }
 
-    fn placed(self, size: f64, at: Point) -> Shape {
+    pub fn placed(self, size: f64, at: Point) -> Shape {
         self.moved(|point| along(at, size, point))
     }
 
@@ -19,7 +19,7 @@ impl Shape {
         self
     }
 
-    fn and(mut self, other: Shape) -> Shape {
+    pub fn and(mut self, other: Shape) -> Shape {
         let first = self.points.len() as u32;
         self.points.extend(other.points);
         self.faces.extend(other.faces.iter().map(|face| face.iter().map(|vertex| first + vertex).collect()));

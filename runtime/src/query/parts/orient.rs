@@ -152,6 +152,28 @@ impl Mesh {
         Ok(report)
     }
 
+    /// For each of some closed parts that has a negative volume, the smallest one round it that has a positive one.
+    pub(crate) fn bodies_round(
+        &self,
+        scheme: Scheme,
+        points: &[[f64; 3]],
+        parts: &[Part],
+        volumes: &[f64],
+    ) -> Result<Vec<Option<usize>>, Error> {
+        let mut bodies = alloc::vec![None; parts.len()];
+        let cavities: Vec<usize> = (0..parts.len()).filter(|&part| volumes[part] < 0.0).collect();
+        if !cavities.is_empty()
+            && let Some(mut survey) = Survey::new(self, scheme, &at_unit_size(self, points.to_vec()), parts, volumes)?
+        {
+            for cavity in cavities {
+                let others = survey.surroundings(cavity)?.into_iter().flatten().map(|other| other as usize);
+                bodies[cavity] =
+                    others.filter(|&other| volumes[other] > 0.0).min_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
+            }
+        }
+        Ok(bodies)
+    }
+
     /// The pairs of closed parts whose limits overlap, as places in [`Mesh::parts`]. Measures count such a region twice.
     /// Cavities that overlap, or that break out of their body, are listed too.
     ///

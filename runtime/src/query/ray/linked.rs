@@ -6,7 +6,7 @@ use super::index::{Piece, PieceIndex};
 use super::intersect::{Found, SLACK, Search, Wanted};
 use super::tolerances::{ACCURACY, RELATIVE_GAIN};
 use crate::math::lanes::Elementary;
-use crate::math::vector::{dot, length, sub};
+use crate::math::vector::{add_scaled, dot, length, sub};
 use crate::query::bvh::tree::Leaf;
 use crate::scheme::base::domain::CHILDREN;
 use crate::surface::cells::{Cell, Cells};
@@ -29,6 +29,18 @@ fn in_patch(cell: &Cell, at: [f64; 2]) -> [f64; 2] {
     /// Adding and subtracting this rounds to a multiple of 2^-42.
     const ROUNDER: f64 = 1536.0;
     cell.chart.unapply(at).map(|x| x + ROUNDER - ROUNDER)
+}
+
+/// The distance and the parameters of the first point from `near` on, in a facet that has collapsed onto the ray.
+fn first_along(facet: &Facet, near: f64) -> (f64, [f64; 2]) {
+    let depth = |at: [f64; 2]| facet.at(at)[2];
+    let by_depth = |a: &[f64; 2], b: &[f64; 2]| depth(*a).total_cmp(&depth(*b));
+    let [first, last] =
+        [facet.corners().min_by(by_depth), facet.corners().max_by(by_depth)].map(Option::unwrap_or_default);
+    match depth(first) < near && near <= depth(last) {
+        true => (near, add_scaled(first, (near - depth(first)) / (depth(last) - depth(first)), sub(last, first))),
+        false => (depth(first), first),
+    }
 }
 
 impl PieceIndex {
@@ -77,7 +89,11 @@ impl Search<'_> {
             return false;
         }
         let sign = if clearance > CLEAR { facet.normal()[2].signum() as i32 } else { 0 };
-        self.accept(Found { distance: facet.at(at)[2], piece, at: in_patch(cell, at), normal: None, sign });
+        let (distance, at) = match shadow.edges.map(length) {
+            [..=CLEAR, ..=CLEAR] => first_along(facet, self.range[0]),
+            _ => (facet.at(at)[2], at),
+        };
+        self.accept(Found { distance, piece, at: in_patch(cell, at), normal: None, sign });
         length(shadow.normal()) <= CLEAR * (length(facet.edges[0]) + length(facet.edges[1]))
     }
 
