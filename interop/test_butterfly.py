@@ -37,9 +37,13 @@ def refined_by_vtk(points, faces, levels):
 @pytest.mark.parametrize("poles", [5, 16])
 def test_refinement_agrees_with_vtk_on_a_closed_mesh(limitform, tmp_path, poles):
     points, faces = lumpy_ball(poles)
-    lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in points.tolist()] + [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in faces]
+    lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in points.tolist()] + [
+        f"f {a + 1} {b + 1} {c + 1}" for a, b, c in faces
+    ]
     (tmp_path / "ball.obj").write_text("\n".join(lines))
-    limitform.run("subdivide", tmp_path / "ball.obj", "--scheme", "butterfly", "--levels", 3, "-o", tmp_path / "fine.obj")
+    limitform.run(
+        "subdivide", tmp_path / "ball.obj", "--scheme", "butterfly", "--levels", 3, "-o", tmp_path / "fine.obj"
+    )
 
     ours = trimesh.load(tmp_path / "fine.obj", process=False).vertices
     theirs = refined_by_vtk(points, faces, 3)

@@ -2,7 +2,7 @@
 
 use crate::arguments::{rule, scheme};
 use crate::output::{save, tell};
-use crate::source::{Repairs, Source};
+use crate::source::{Excerpt, Repairs, Source};
 use anyhow::Result;
 use clap::ValueEnum;
 use limitform::{Rule, Scheme};
@@ -35,9 +35,9 @@ pub struct Arguments {
     /// The patch's place in a dart, crease or corner sector, counted counter-clockwise from the sharp edge
     #[arg(long, default_value = "0", conflicts_with = "mesh")]
     position: u16,
-    /// The subdivision scheme of a surface
-    #[arg(long, value_parser = scheme(), default_value = "catmull-clark")]
-    scheme: Scheme,
+    /// The subdivision scheme of a surface [default: the file's own, or else catmull-clark]
+    #[arg(long, value_parser = scheme())]
+    scheme: Option<Scheme>,
     /// The vertex rule of a solid
     #[arg(long, value_parser = rule(), default_value = "layered")]
     rule: Rule,
@@ -48,6 +48,8 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    excerpt: Excerpt,
+    #[command(flatten)]
     repairs: Repairs,
 }
 
@@ -55,7 +57,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (&Arguments { scheme, rule, position, .. }, forms) = (arguments, Forms::in_user_cache());
     let output = arguments.output.clone().unwrap_or("-".into());
     let json = if let Some(mesh) = arguments.mesh.clone() {
-        let input = Source { mesh, scheme, rule, tables: Vec::new(), repairs: arguments.repairs.clone() }.load()?;
+        let (excerpt, repairs) = (arguments.excerpt.clone(), arguments.repairs.clone());
+        let input = Source { mesh, scheme, rule, tables: Vec::new(), excerpt, repairs }.load()?;
         if arguments.pack {
             return save(&output, &input.blame(table_pack(input.generator_model(), &input.tables, &tell))?);
         }
@@ -68,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Kind::Corner => VertexKind::Corner { position },
             Kind::Pinned => VertexKind::Pinned,
         };
-        export_class(scheme, kind, arguments.valence.unwrap_or(0), &forms, &tell)?
+        export_class(scheme.unwrap_or_default(), kind, arguments.valence.unwrap_or(0), &forms, &tell)?
     };
     save(&output, (json + "\n").as_bytes())
 }

@@ -5,7 +5,7 @@ use crate::output::{progress, report};
 use crate::source::Source;
 use anyhow::Result;
 use limitform::{ClassUse, Path, Solid, SolidJet, SolidMesh};
-use limitform_io::Shape;
+use limitform_io::{Member, Options, Shape};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -13,7 +13,8 @@ use serde_json::{Value, json};
 ///
 /// A patch is "regular" (one polynomial), has a "table" (constant time at any depth), or is "table-free" (as accurate,
 /// in time that grows with the depth). For a solid it also gives the smallest scaled Jacobian on a 4 x 4 x 4 grid inside
-/// each cell: 1 is a perfect cube, and 0 or less means that the limit folds over.
+/// each cell: 1 is a perfect cube, and 0 or less means that the limit folds over. A scene's meshes are listed with their
+/// vertices, faces and scheme.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -62,7 +63,9 @@ fn describe_solid(input: &Input, mesh: &SolidMesh) -> Result<(Value, Vec<ClassUs
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let input = arguments.source.load()?;
+    let mut options = Options::default();
+    options.mixed_schemes = true;
+    let input = arguments.source.load_with(options)?;
     let (mut result, classes) = match &input.model.shape {
         Shape::Solid(mesh) => describe_solid(&input, mesh)?,
         Shape::Surface(mesh) => {
@@ -85,6 +88,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             (description, topology.classes())
         }
     };
+    if !input.model.members.is_empty() {
+        let describe = |Member { name, vertices, faces, scheme, .. }: &Member| json!({"name": name, "vertices": vertices, "faces": faces, "scheme": scheme.unwrap_or(input.scheme).name()});
+        result["scheme"] = input.scheme.name().into();
+        result["unit"] = input.model.unit.map(|unit| unit.to_string()).into();
+        result["meshes"] = input.model.members.iter().map(describe).collect();
+    }
     let bound = |pick: fn(f64, f64) -> f64| {
         [0, 1, 2].map(|axis| input.model.points.iter().map(|point| point[axis]).reduce(pick))
     };

@@ -50,14 +50,6 @@ impl Input {
         }
     }
 
-    /// The model's own face or cell behind each face of [`Input::surface_mesh`].
-    pub fn surface_elements(&self) -> Vec<u32> {
-        match &self.model.shape {
-            Shape::Surface(mesh) => (0..mesh.faces().len() as u32).collect(),
-            Shape::Solid(mesh) => mesh.boundary_cells(),
-        }
-    }
-
     /// For whatever asks for second derivatives.
     pub fn warn_of_no_curvature(&self) {
         if self.scheme == Scheme::Butterfly {

@@ -8,6 +8,7 @@ mod export;
 mod info;
 mod input;
 mod measure;
+mod nurbs;
 mod output;
 mod raycast;
 mod render;
@@ -23,9 +24,9 @@ use std::process::ExitCode;
 
 /// Computes with the true limit of subdivision surfaces and solids.
 ///
-/// Meshes may be OBJ, PLY, OFF, STL, MEDIT, VTK, VTU, VTP or Gmsh files, and "-" is standard input. Indices count from 0, in
-/// file order. Results go to standard output, progress and warnings to standard error. Exit status 1 means bad input,
-/// and 2 bad usage.
+/// Meshes may be OBJ, PLY, OFF, STL, MEDIT, VTK, VTU, VTP, Gmsh, USD or FBX files, and "-" is standard input. Indices
+/// count from 0, in file order. Results go to standard output, progress and warnings to standard error. Exit status 1
+/// means bad input, and 2 bad usage.
 #[derive(Parser)]
 #[command(name = "limitform", version, max_term_width = 110)]
 struct Arguments {
@@ -40,6 +41,7 @@ enum Command {
     Info(info::Arguments),
     Subdivide(subdivide::Arguments),
     Tessellate(tessellate::Arguments),
+    Nurbs(nurbs::Arguments),
     Raycast(raycast::Arguments),
     Closest(closest::Arguments),
     Render(render::Arguments),
@@ -64,6 +66,7 @@ fn main() -> ExitCode {
         Command::Info(arguments) => info::run(&arguments),
         Command::Subdivide(arguments) => subdivide::run(&arguments),
         Command::Tessellate(arguments) => tessellate::run(&arguments),
+        Command::Nurbs(arguments) => nurbs::run(&arguments),
         Command::Raycast(arguments) => raycast::run(&arguments),
         Command::Closest(arguments) => closest::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),

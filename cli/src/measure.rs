@@ -136,7 +136,7 @@ struct PartNames<'a> {
 
 impl PartNames<'_> {
     fn new<'a>(input: &'a Input, mesh: &Mesh) -> PartNames<'a> {
-        PartNames { input, parts: mesh.parts(), elements: input.surface_elements() }
+        PartNames { input, parts: mesh.parts(), elements: input.model.surface_elements() }
     }
 
     /// "face" or "cell", and the first of the part's.
@@ -147,8 +147,7 @@ impl PartNames<'_> {
 
     /// The object or group that the part begins in.
     fn name(&self, part: usize) -> Option<&str> {
-        let (model, element) = (&self.input.model, self.first(part).1);
-        model.objects.of(element).or(model.groups.of(element))
+        self.input.model.name_of(self.first(part).1)
     }
 
     fn in_words(&self, part: usize) -> String {
@@ -158,7 +157,7 @@ impl PartNames<'_> {
     }
 }
 
-fn warn_of_overlaps(input: &Input, mesh: &Mesh) -> Result<()> {
+pub fn warn_of_overlaps(input: &Input, mesh: &Mesh) -> Result<()> {
     let pairs = match mesh.overlaps(input.scheme, &input.model.points) {
         Err(Error::Unresolved { face }) => {
             warn(&input.name, &format!("parts lie so closely on each other near face {face} that they may overlap"));
@@ -265,6 +264,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut result = result?;
     result["area"] = area?.into();
     result["area_tolerance"] = arguments.area_tolerance(&topology).into();
+    if let Some(unit) = input.model.unit {
+        result["unit"] = unit.to_string().into();
+    }
 
     if !arguments.parts {
         return report(&result, arguments.json);

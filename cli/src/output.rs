@@ -67,7 +67,7 @@ pub struct MeshOutput {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     /// The format to write [default: from the file's extension]
-    #[arg(long, value_parser = PossibleValuesParser::new(Format::NAMES.iter().map(|known| known.0)))]
+    #[arg(long, value_parser = PossibleValuesParser::new(Format::names().map(|known| known.0)))]
     format: Option<String>,
 }
 

@@ -31,19 +31,32 @@ pub struct Repairs {
     crease_sharpness: Option<f64>,
 }
 
+/// What to read of a USD or FBX scene.
+#[derive(Args, Clone)]
+pub struct Excerpt {
+    /// Read only the meshes with this name, or with this in their path; "*" stands for any text; may be repeated
+    #[arg(long, value_name = "NAME")]
+    select: Vec<String>,
+    /// Read the scene at this frame [default: the earliest]
+    #[arg(long, value_name = "FRAME", value_parser = finite, allow_negative_numbers = true)]
+    time: Option<f64>,
+}
+
 #[derive(Args)]
 pub struct Source {
     /// The control mesh, or "-" for standard input
     pub mesh: PathBuf,
-    /// The subdivision scheme of a surface
-    #[arg(long, value_parser = scheme(), default_value = "catmull-clark")]
-    pub scheme: Scheme,
+    /// The subdivision scheme of a surface [default: the file's own, or else catmull-clark]
+    #[arg(long, value_parser = scheme())]
+    pub scheme: Option<Scheme>,
     /// The vertex rule of a solid; both give the same shape, and "layered" evaluates in constant time
     #[arg(long, value_parser = rule(), default_value = "layered")]
     pub rule: Rule,
     /// A pack of further tables, from "export --pack" or "cargo xtask gen-tables --for"; may be repeated
     #[arg(long, value_name = "PACK")]
     pub tables: Vec<PathBuf>,
+    #[command(flatten)]
+    pub excerpt: Excerpt,
     #[command(flatten)]
     pub repairs: Repairs,
 }
@@ -68,7 +81,9 @@ impl Source {
             tables.add_pack(&std::fs::read(path).with_context(name)?).with_context(name)?;
         }
 
-        options.scheme = Some(self.scheme);
+        options.scheme = self.scheme;
+        options.select.clone_from(&self.excerpt.select);
+        options.time = self.excerpt.time;
         options.weld = self.repairs.weld;
         options.keep_winding = self.repairs.keep_winding;
         options.crease_angle = self.repairs.crease_angle;
@@ -78,9 +93,10 @@ impl Source {
         let is_piped = self.mesh == Path::new("-");
         let name = if is_piped { "standard input".to_owned() } else { self.mesh.display().to_string() };
         model.warnings.iter().for_each(|warning| warn(&name, warning));
-        if matches!(model.shape, Shape::Solid(_)) && self.scheme != Scheme::CatmullClark {
+        let scheme = self.scheme.or(model.scheme).unwrap_or_default();
+        if matches!(model.shape, Shape::Solid(_)) && scheme != Scheme::CatmullClark {
             bail!("{name}: it is a solid, and solids take only the catmull-clark scheme");
         }
-        Ok(Input { name, model, scheme: self.scheme, rule: self.rule, tables })
+        Ok(Input { name, model, scheme, rule: self.rule, tables })
     }
 }

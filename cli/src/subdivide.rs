@@ -87,6 +87,12 @@ fn refine_texture(input: &Input, coarse: &Mesh, fine: &Mesh, levels: u32) -> Res
             "the texture coordinates' limit changes where a seam meets sharp features that fade at different levels",
         );
     }
+    if input.scheme == Scheme::Butterfly && fine.channel_rule() == Some(ChannelRule::Boundaries) && levels > 0 {
+        warn(
+            &input.name,
+            "the texture coordinates' limit changes beside their seams, whose new vertices are pinned too",
+        );
+    }
     Ok(Some(PerCorner::new(fine, seamed.faces().flatten().map(|&index| values[index as usize]))))
 }
 
@@ -119,12 +125,14 @@ fn refine_surface(input: &Input, mesh: &Mesh, levels: u32) -> Result<Model> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let input = arguments.source.load()?;
     let format = arguments.output.format(if input.is_solid() { Format::Medit } else { Format::Obj })?;
-    let model = match &input.model.shape {
+    let mut model = match &input.model.shape {
         Shape::Surface(mesh) => refine_surface(&input, mesh, arguments.levels)?,
         Shape::Solid(mesh) => {
             let (fine, blocks, parents) = refine_cells(&input, mesh, arguments.levels)?;
             input.derived_model(Shape::Solid(fine), &blocks, &parents)
         }
     };
+    // Whoever chose a scheme by hand needs no warning that a format cannot hold it.
+    model.scheme = if format == Format::Usda { Some(input.scheme) } else { input.model.scheme };
     arguments.output.write(&model, format, &arguments.source.mesh)
 }

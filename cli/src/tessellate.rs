@@ -79,7 +79,7 @@ fn triangles(input: &Input, density: Density) -> Result<Model> {
     }
     model.colours = model.fields.split_off(input.model.fields.len());
 
-    let elements = input.surface_elements();
+    let elements = input.model.surface_elements();
     let parent = |triangle: &[u32; 3]| elements[wedges[triangle[0] as usize].location.face as usize];
     model.inherit(&input.model, &tessellation.triangles.iter().map(parent).collect::<Vec<u32>>());
     Ok(model)

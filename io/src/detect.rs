@@ -11,8 +11,6 @@ type Kind = (&'static str, &'static [&'static [u8]], &'static [&'static str]);
 /// The formats that are recognised only to be refused by name.
 const UNSUPPORTED: &[Kind] = &[
     ("glTF", &[b"glTF"], &["gltf", "glb"]),
-    ("FBX", &[b"Kaydara FBX", b"; FBX"], &["fbx"]),
-    ("USD", &[b"#usda", b"PXR-USDC"], &["usd", "usda", "usdc", "usdz"]),
     ("Alembic", &[b"Ogawa"], &["abc"]),
     ("Blender", &[b"BLENDER"], &["blend"]),
     ("Maya", &[b"//Maya"], &["ma", "mb"]),
@@ -36,7 +34,55 @@ const UNSUPPORTED: &[Kind] = &[
     ("gzip", &[b"\x1f\x8b"], &["gz"]),
     ("ZIP", &[b"PK\x03\x04"], &["zip"]),
 ];
-const SUPPORTED: &str = "OBJ, PLY, OFF, STL, MEDIT, VTK, VTU, VTP or Gmsh";
+const SUPPORTED: &str = "OBJ, PLY, OFF, STL, MEDIT, VTK, VTU, VTP, Gmsh, USD or FBX";
+/// Where the name of a ZIP archive's first entry begins, and where its length stands.
+const ZIP_NAME: usize = 30;
+const ZIP_NAME_LENGTH: usize = 26;
+
+/// A format that holds many meshes.
+#[derive(Clone, Copy)]
+pub enum Scene {
+    Usd,
+    Fbx,
+}
+
+fn extension_of(name: &str) -> String {
+    name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_ascii_lowercase())
+}
+
+fn is_usd_extension(extension: &str) -> bool {
+    matches!(extension, "usd" | "usda" | "usdc" | "usdz")
+}
+
+fn begins_as_obj(bytes: &[u8]) -> bool {
+    matches!(Scanner::new(bytes, true).word(), Some(b"v" | b"o" | b"g" | b"mtllib"))
+}
+
+/// The name of the first entry of a ZIP archive.
+fn first_entry(bytes: &[u8]) -> Option<&str> {
+    let length =
+        u16::from_le_bytes(*bytes.get(ZIP_NAME_LENGTH..).filter(|_| bytes.starts_with(b"PK\x03\x04"))?.first_chunk()?);
+    std::str::from_utf8(bytes.get(ZIP_NAME..)?.get(..length.into())?).ok()
+}
+
+/// The kind of scene that a file's first bytes give, whether or not it has been decoded as text.
+pub fn scene_by_contents(bytes: &[u8]) -> Option<Scene> {
+    let begins = |magic: &[u8]| bytes.trim_ascii_start().starts_with(magic);
+    let is_package = first_entry(bytes).is_some_and(|entry| is_usd_extension(&extension_of(entry)));
+    if begins(b"#usda") || begins(b"PXR-USDC") || is_package {
+        return Some(Scene::Usd);
+    }
+    (begins(b"Kaydara FBX") || begins(b"; FBX")).then_some(Scene::Fbx)
+}
+
+/// The kind of scene that a decoded file is, from its contents and then from its name.
+pub fn scene(bytes: &[u8], name: &str) -> Option<Scene> {
+    let by_name = match extension_of(name).as_str() {
+        "fbx" => Some(Scene::Fbx),
+        extension => is_usd_extension(extension).then_some(Scene::Usd),
+    };
+    scene_by_contents(bytes).or(by_name.filter(|_| by_contents(bytes).is_none() && !begins_as_obj(bytes)))
+}
 
 /// The format of a file that is binary from its first byte, and so must not be decoded as text.
 pub fn binary_format(bytes: &[u8]) -> Option<Format> {
@@ -70,8 +116,8 @@ pub fn format(bytes: &[u8], name: &str) -> Result<Format, Error> {
         return Ok(format);
     }
     let start = bytes.trim_ascii_start();
-    let extension = name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_ascii_lowercase());
-    let is_obj = matches!(Scanner::new(bytes, true).word(), Some(b"v" | b"o" | b"g" | b"mtllib"));
+    let extension = extension_of(name);
+    let is_obj = begins_as_obj(bytes);
     let by_name = UNSUPPORTED.iter().find(|known| !is_obj && known.2.contains(&extension.as_str()));
     let by_start = || UNSUPPORTED.iter().find(|known| known.1.iter().any(|magic| start.starts_with(magic)));
     if let Some((other, ..)) = by_name.or_else(by_start) {

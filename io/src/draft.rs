@@ -2,9 +2,10 @@
 
 use crate::attributes::{COLOUR_NAMES, Field, Labels};
 use crate::error::{Error, refuse};
-use crate::model::Crease;
+use crate::model::{Crease, Member, Up};
 use crate::scanner::{Scalar, Scanner};
-use limitform::{Boundary, ChannelRule, Creasing, Mesh, SolidMesh, limits};
+use crate::unit::Unit;
+use limitform::{Boundary, ChannelRule, Creasing, Mesh, Scheme, SolidMesh, limits};
 use std::borrow::Cow;
 
 /// A hostile file cannot make the lists of warnings and fields longer than these.
@@ -118,6 +119,10 @@ pub struct Draft {
     pub texture: Vec<[f64; 2]>,
     /// Whether the format's writers disagree on which way a prism winds.
     pub prisms_wind_either_way: bool,
+    pub scheme: Option<Scheme>,
+    pub unit: Option<Unit>,
+    pub up: Option<Up>,
+    pub members: Vec<Member>,
     pub warnings: Vec<String>,
     pub unread: Vec<String>,
     /// Matters only if the file has no cells.
@@ -303,9 +308,13 @@ impl Draft {
     }
 
     /// Sets the colours from those that follow some of the vertices, in a format that does not say their scale.
-    /// Vertices without one are white.
     pub fn set_colours(&mut self, given: &[(usize, Vec<f64>)]) {
-        let white = if given.iter().flat_map(|(_, colour)| colour).any(|&x| x > 2.0) { 255.0 } else { 1.0 };
+        let are_bytes = given.iter().flat_map(|(_, colour)| colour).any(|&x| x > 2.0);
+        self.set_colours_up_to(if are_bytes { 255.0 } else { 1.0 }, given);
+    }
+
+    /// The same on a known scale. Vertices without a colour are white.
+    pub fn set_colours_up_to(&mut self, white: f64, given: &[(usize, Vec<f64>)]) {
         let channels = given.iter().map(|(_, colour)| colour.len()).max().unwrap_or(0);
         for (channel, name) in COLOUR_NAMES.into_iter().enumerate().take(channels) {
             let mut values = vec![1.0; self.points.len()];

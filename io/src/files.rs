@@ -1,14 +1,17 @@
 //! Reading and writing whole mesh files.
 
+use crate::detect::Scene;
 use crate::draft::Draft;
-use crate::error::Error;
+use crate::error::{Error, refuse};
 use crate::format::Format;
-use crate::formats::{gmsh, medit, obj, off, ply, stl, vtk};
+use crate::formats::{glb, gmsh, medit, obj, off, ply, step, stl, usd, vtk};
 use crate::limits::MOST_BYTES;
 use crate::model::Model;
 use crate::options::Options;
 use crate::scanner::{Scanner, decode};
+use crate::unit::Unit;
 use crate::{detect, finish, input, losses, output, tidy};
+use limitform::Splines;
 use std::borrow::Cow;
 use std::io::{Read, Write};
 use std::path::Path;
@@ -39,22 +42,53 @@ pub fn read_with(path: impl AsRef<Path>, options: &Options) -> Result<Model, Err
     parse(&bytes, &name, options)
 }
 
-/// Reads a mesh from memory. `name` appears in errors, and its extension helps to find the format.
+/// Reads a mesh from memory. `name` appears in errors, and its extension helps to find the format. The files that a
+/// USD scene refers to are looked for beside it.
 ///
 /// # Errors
 /// If the bytes are not a valid mesh in a supported format, or an option is out of range.
 pub fn parse(bytes: &[u8], name: &str, options: &Options) -> Result<Model, Error> {
     let mut draft = Draft::new(options.keep_decimals);
+    let drafted = fill(&mut draft, bytes, name, options);
+    drafted.and_then(|()| finish::finish(draft, options)).map_err(|error| error.in_file(name))
+}
+
+fn fill(draft: &mut Draft, bytes: &[u8], name: &str, options: &Options) -> Result<(), Error> {
+    if let Some(scene) = detect::scene_by_contents(bytes) {
+        return read_scene(scene, bytes, name, options, draft);
+    }
     let binary = detect::binary_format(bytes);
     let bytes = if binary.is_some() { Cow::Borrowed(bytes) } else { decode(bytes) };
-    let format = binary.map_or_else(|| detect::format(&bytes, name), Ok);
-    let drafted = format.and_then(|format| read_as(format, &bytes, &mut draft));
-    drafted.and_then(|()| finish::finish(draft, options)).map_err(|error| error.in_file(name))
+    if let Some(scene) = detect::scene(&bytes, name).filter(|_| binary.is_none()) {
+        return read_scene(scene, &bytes, name, options, draft);
+    }
+    if !options.select.is_empty() {
+        refuse!("--select picks among the meshes of a USD or FBX scene, and this file is neither");
+    }
+    read_as(binary.map_or_else(|| detect::format(&bytes, name), Ok)?, &bytes, draft)
+}
+
+#[allow(unused_variables, reason = "some are used only under a feature")]
+fn read_scene(scene: Scene, bytes: &[u8], name: &str, options: &Options, draft: &mut Draft) -> Result<(), Error> {
+    if options.time.is_some_and(|time| !time.is_finite()) {
+        refuse!("the time is not a finite number");
+    }
+    match scene {
+        #[cfg(feature = "usd")]
+        Scene::Usd => usd::read(bytes, name, options, draft),
+        #[cfg(not(feature = "usd"))]
+        Scene::Usd => refuse!("this build cannot read USD files, because it lacks the feature \"usd\""),
+        #[cfg(feature = "fbx")]
+        Scene::Fbx => crate::formats::fbx::read(bytes, options, draft),
+        #[cfg(not(feature = "fbx"))]
+        Scene::Fbx => refuse!("this build cannot read FBX files, because it lacks the feature \"fbx\""),
+    }
 }
 
 fn read_as(format: Format, bytes: &[u8], draft: &mut Draft) -> Result<(), Error> {
     let reader = match format {
-        Format::Obj => obj::read,
+        // Only the text of an OBJ file gets here under the other two names.
+        Format::Obj | Format::Usda | Format::Glb => obj::read,
         Format::Ply | Format::PlyText => ply::read,
         Format::Off => off::read,
         Format::Stl | Format::StlText => stl::read,
@@ -63,7 +97,7 @@ fn read_as(format: Format, bytes: &[u8], draft: &mut Draft) -> Result<(), Error>
         Format::Vtk => return vtk::legacy::read(bytes, draft),
         Format::Vtu | Format::Vtp => return vtk::xml::read(bytes, draft),
     };
-    let has_comments = matches!(format, Format::Obj | Format::Off | Format::Medit);
+    let has_comments = matches!(format, Format::Obj | Format::Usda | Format::Glb | Format::Off | Format::Medit);
     Scanner::new(bytes, has_comments).run(|scanner| reader(scanner, draft))
 }
 
@@ -91,5 +125,31 @@ fn write_as(format: Format, model: &Model, output: &mut dyn Write) -> std::io::R
         Format::Vtk => vtk::legacy::write(model, output),
         Format::Vtu | Format::Vtp => vtk::xml::write(model, format == Format::Vtp, output),
         Format::Gmsh => gmsh::write(model, output),
+        Format::Usda => usd::write(model, output),
+        Format::Glb => glb::write(model, output),
     }
+}
+
+/// Writes splines as STEP, whole or not at all: a solid for each body with its cavities, and a shell for each other part.
+/// They take their names from `source`, which is the model that they were made from.
+///
+/// # Errors
+/// If the file cannot be written.
+pub fn write_step(path: impl AsRef<Path>, splines: &Splines, source: &Model, unit: Unit) -> Result<(), Error> {
+    let stem =
+        path.as_ref().file_stem().filter(|&stem| stem != "-").map_or("part".into(), |stem| stem.to_string_lossy());
+    let elements = source.surface_elements();
+    let is_alone = splines.shells.iter().filter(|shell| shell.body.is_none()).count() == 1;
+    let name = |(number, shell): (usize, &limitform::SplineShell)| {
+        let element = elements.get(splines.faces[shell.faces[0]].sources[0] as usize);
+        match element.and_then(|&element| source.name_of(element as usize)) {
+            // A path would make a poor name for a part, and some programs make a file of each.
+            Some(name) if !source.members.is_empty() => name.rsplit('/').next().unwrap_or(name).to_owned(),
+            Some(name) => name.to_owned(),
+            None if is_alone => stem.to_string(),
+            None => format!("part {number}"),
+        }
+    };
+    let names: Vec<String> = splines.shells.iter().enumerate().map(name).collect();
+    output::write_whole(&path, |output| step::write(splines, (&stem, &names), unit, output).map_err(Error::from))
 }

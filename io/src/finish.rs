@@ -5,7 +5,7 @@ use crate::draft::Draft;
 use crate::error::{Error, refuse};
 use crate::model::{INFINITELY_SHARP, Model, Shape};
 use crate::options::Options;
-use limitform::{Duplicates, Mesh, SolidMesh, Welded};
+use limitform::{Duplicates, Mesh, Scheme, SolidMesh, Welded};
 
 pub fn finish(mut draft: Draft, options: &Options) -> Result<Model, Error> {
     let prisms_wind_either_way = draft.prisms_wind_either_way;
@@ -22,7 +22,7 @@ pub fn finish(mut draft: Draft, options: &Options) -> Result<Model, Error> {
     }
     let warnings = match &mut model.shape {
         Shape::Surface(_) if options.keep_winding => Vec::new(),
-        Shape::Surface(mesh) => orient(mesh, &model.points, options)?,
+        Shape::Surface(mesh) => orient(mesh, &model.points, options.scheme.or(model.scheme).unwrap_or_default())?,
         Shape::Solid(mesh) => inverted_cells(mesh, &model.points, prisms_wind_either_way)?,
     };
     model.warnings.extend(warnings);
@@ -106,6 +106,10 @@ fn attach(mut draft: Draft, shape: Shape) -> Model {
         material_files: draft.material_files,
         texture_files: draft.texture_files,
         decimals: if draft.decimals.len() == model.points.len() { draft.decimals } else { Vec::new() },
+        scheme: draft.scheme,
+        unit: draft.unit,
+        up: draft.up,
+        members: draft.members,
         warnings: draft.warnings,
         unread: draft.unread,
         ..model
@@ -151,6 +155,8 @@ fn weld(old: &Model, distance: f64) -> Result<Model, Error> {
     new.inherit(old, &elements);
     new.fields = old.fields.iter().map(|field| field.picked(&vertices)).collect();
     new.colours = old.colours.iter().map(|field| field.picked(&vertices)).collect();
+    new.scheme = old.scheme;
+    new.members.clone_from(&old.members);
     new.warnings.clone_from(&old.warnings);
     if !old.decimals.is_empty() {
         new.decimals = picked(&old.decimals, &vertices);
@@ -196,8 +202,8 @@ fn crease(model: &mut Model, degrees: f64, sharpness: f64) -> Result<(), Error> 
 }
 
 /// Orients a surface, and returns the warnings.
-fn orient(mesh: &mut Mesh, points: &[[f64; 3]], options: &Options) -> Result<Vec<String>, Error> {
-    let orientation = mesh.orient_for(options.scheme.unwrap_or_default(), points)?;
+fn orient(mesh: &mut Mesh, points: &[[f64; 3]], scheme: Scheme) -> Result<Vec<String>, Error> {
+    let orientation = mesh.orient_for(scheme, points)?;
     let faces = mesh.faces().len();
     let mut warnings = Vec::new();
     if let Some(first) = (0..faces).find(|&face| mesh.is_reversed(face)) {

@@ -30,10 +30,14 @@ pub enum Format {
     Vtp,
     /// MEDIT's binary `.meshb`.
     MeditBinary,
+    /// USD as text. Reading it, or USD's other forms, takes the feature `usd`.
+    Usda,
+    /// Binary glTF, which is only written.
+    Glb,
 }
 
 impl Format {
-    /// Each format's name, which is its extension or that followed by `-text`.
+    /// The formats that are always both read and written. A name is an extension, or that followed by `-text`.
     pub const NAMES: &[(&str, Format)] = &[
         ("obj", Format::Obj),
         ("ply", Format::Ply),
@@ -49,9 +53,14 @@ impl Format {
         ("meshb", Format::MeditBinary),
     ];
 
-    /// The format with one of the [`Format::NAMES`], in any case.
+    /// The [`Format::NAMES`], and then those of the formats that not every build reads back.
+    pub fn names() -> impl Iterator<Item = (&'static str, Format)> + Clone {
+        Format::NAMES.iter().copied().chain([("usda", Format::Usda), ("usd", Format::Usda), ("glb", Format::Glb)])
+    }
+
+    /// The format with one of the [`Format::names`], in any case.
     pub fn from_name(name: &str) -> Option<Format> {
-        Format::NAMES.iter().find(|known| known.0.eq_ignore_ascii_case(name)).map(|known| known.1)
+        Format::names().find(|known| known.0.eq_ignore_ascii_case(name)).map(|known| known.1)
     }
 
     /// The format that a path's extension names.

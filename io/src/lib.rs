@@ -7,6 +7,8 @@
 //! assert!(matches!(&model.shape, Shape::Surface(mesh) if mesh.creases().count() == 1));
 //! # Ok::<(), limitform_io::Error>(())
 //! ```
+//!
+//! The features `usd` and `fbx` add the readers of those formats.
 
 mod attributes;
 mod detect;
@@ -22,17 +24,22 @@ mod losses;
 mod model;
 mod options;
 mod output;
+mod precision;
 mod rows;
 mod scanner;
+#[cfg(any(feature = "usd", feature = "fbx"))]
+mod scene;
 mod tidy;
 mod triangulate;
+mod unit;
 
 pub use attributes::{Field, Labels, PerCorner};
 pub use error::Error;
-pub use files::{parse, read, read_with, write};
+pub use files::{parse, read, read_with, write, write_step};
 pub use format::Format;
 pub use limits::MOST_BYTES;
-pub use model::{Model, Shape};
+pub use model::{Member, Model, Shape, Up};
 pub use options::Options;
 pub use output::write_whole;
 pub use rows::Rows;
+pub use unit::Unit;

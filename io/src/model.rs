@@ -1,7 +1,8 @@
 //! What a mesh file holds.
 
 use crate::attributes::{Field, Labels, PerCorner};
-use limitform::{Mesh, SolidMesh};
+use crate::unit::Unit;
+use limitform::{Mesh, Scheme, SolidMesh};
 
 /// The sharpness from which a crease or corner never turns smooth.
 pub const INFINITELY_SHARP: f64 = 10.0;
@@ -16,6 +17,30 @@ pub enum Shape {
     Surface(Mesh),
     /// Any faces, lines and points in its file are left out.
     Solid(SolidMesh),
+}
+
+/// The axis that points up in a scene.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Up {
+    /// As in Maya and glTF.
+    Y,
+    /// As in Blender and CAD.
+    Z,
+}
+
+/// One mesh of a scene, as its file has it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Member {
+    /// Its faces have this among [`Model::objects`].
+    pub name: String,
+    /// How many it has.
+    pub vertices: usize,
+    /// How many it has.
+    pub faces: usize,
+    /// The one that it asks for, if its format names schemes.
+    pub scheme: Option<Scheme>,
 }
 
 /// A mesh with its values.
@@ -33,11 +58,11 @@ pub struct Model {
     pub colours: Vec<Field>,
     /// Values per face or cell.
     pub element_fields: Vec<Field>,
-    /// OBJ's `usemtl`.
+    /// OBJ's `usemtl`, or the materials of a scene.
     pub materials: Labels,
     /// OBJ's `g`, or the names of Gmsh's physical groups.
     pub groups: Labels,
-    /// OBJ's `o`.
+    /// OBJ's `o`, or the meshes of a scene.
     pub objects: Labels,
     /// The text of each `mtllib` statement of an OBJ file.
     pub material_files: Vec<String>,
@@ -50,6 +75,14 @@ pub struct Model {
     /// If [`Options::keep_decimals`](crate::Options::keep_decimals) was set: each coordinate as the file spelled it,
     /// with a decimal point. It is empty if the file stores binary numbers, which `points` holds exactly.
     pub decimals: Vec<[String; 3]>,
+    /// The scheme that the file states, unless [`Options::scheme`](crate::Options::scheme) chose another.
+    pub scheme: Option<Scheme>,
+    /// The unit of its coordinates, if the file states one.
+    pub unit: Option<Unit>,
+    /// The axis that points up, if the file states one.
+    pub up: Option<Up>,
+    /// The meshes that were read from a scene, in order. It is empty for any other file.
+    pub members: Vec<Member>,
     /// What was mended or left out on reading.
     pub warnings: Vec<String>,
     /// What the file has besides, which does not affect the limit. Writing warns that it is lost.
@@ -73,6 +106,10 @@ impl Model {
             texture: None,
             normals: None,
             decimals: Vec::new(),
+            scheme: None,
+            unit: None,
+            up: None,
+            members: Vec::new(),
             warnings: Vec::new(),
             unread: Vec::new(),
         }
@@ -91,6 +128,31 @@ impl Model {
         self.material_files.clone_from(&source.material_files);
         self.texture_files.clone_from(&source.texture_files);
         self.unread.clone_from(&source.unread);
+        self.unit = source.unit;
+        self.up = source.up;
+    }
+
+    /// The longest side of the box round the vertices that are used.
+    pub fn size(&self) -> f64 {
+        let elements = self.elements();
+        let side = |axis: usize| {
+            let along = || elements.iter().copied().flatten().map(|&vertex| self.points[vertex as usize][axis]);
+            along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+        };
+        (0..3).map(side).fold(0.0, f64::max)
+    }
+
+    /// The face or cell behind each face of its surface, which for a solid is its boundary.
+    pub fn surface_elements(&self) -> Vec<u32> {
+        match &self.shape {
+            Shape::Surface(mesh) => (0..mesh.faces().len() as u32).collect(),
+            Shape::Solid(mesh) => mesh.boundary_cells(),
+        }
+    }
+
+    /// The object or else the group that a face or cell is in.
+    pub fn name_of(&self, element: usize) -> Option<&str> {
+        self.objects.of(element).or(self.groups.of(element))
     }
 
     /// The vertices of each face or cell.

@@ -16,6 +16,13 @@ pub struct Options {
     pub crease_sharpness: Option<f64>,
     /// Takes a surface's winding as it is, rather than orienting it.
     pub keep_winding: bool,
-    /// The scheme whose limit decides which parts lie inside others, if it is not Catmull-Clark.
+    /// The scheme whose limit decides which parts lie inside others, if it is not the file's own or Catmull-Clark.
     pub scheme: Option<Scheme>,
+    /// Reads only those meshes of a scene whose name, or some steps of whose path, fit one of these. `*` stands for any
+    /// text, and `?` for any letter.
+    pub select: Vec<String>,
+    /// The frame or time code at which a scene is read, if it is not the earliest.
+    pub time: Option<f64>,
+    /// Reads a scene whose meshes state different schemes with a warning, rather than refusing it.
+    pub mixed_schemes: bool,
 }

@@ -59,7 +59,7 @@ impl Colouring {
         let field = match field.map(|name| input.field(name)).transpose()? {
             Some(Found::PerVertex(field)) => Some(Values::PerVertex(Box::new(input.channel(mesh, field)?))),
             Some(Found::PerElement(field)) => Some(Values::PerFace(
-                input.surface_elements().iter().map(|&element| field.values[element as usize]).collect(),
+                input.model.surface_elements().iter().map(|&element| field.values[element as usize]).collect(),
             )),
             None => None,
         };

@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod basics;
+mod cad;
 mod options;
 mod real_models;
 mod running;

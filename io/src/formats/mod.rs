@@ -1,11 +1,16 @@
 //! One reader and one writer per format.
 
+#[cfg(feature = "fbx")]
+pub mod fbx;
+pub mod glb;
 pub mod gmsh;
 pub mod medit;
 pub mod obj;
 pub mod off;
 pub mod ply;
+pub mod step;
 pub mod stl;
+pub mod usd;
 pub mod vtk;
 
 use crate::attributes::Field;

@@ -6,17 +6,12 @@ use crate::error::{Error, quoted, refuse};
 use crate::model::{Model, Shape};
 use crate::scanner::{FLOAT, Scalar, Scanner, Storage};
 use crate::triangulate::{area_vector, triangulate};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io::Write;
 
 const TITLE_BYTES: usize = 80;
 const HEADER_BYTES: usize = TITLE_BYTES + 4;
 const FACET_BYTES: usize = 50;
-
-/// Rounding to single precision gets a warning if it moves a vertex by this share of the model's size, and is refused
-/// at the second share.
-const NOTICEABLE_SHIFT: f64 = 1e-5;
-const RUINOUS_SHIFT: f64 = 1e-2;
 
 /// Whether the length matches the count in a binary header. Many binary files start with "solid" too.
 pub fn has_binary_length(bytes: &[u8]) -> bool {
@@ -123,35 +118,6 @@ pub fn read(scanner: &mut Scanner<'_>, draft: &mut Draft) -> Result<(), Error> {
         draft.objects = solids.labels;
     }
     if welder.facet.is_empty() { Ok(()) } else { refuse!("the file ends too soon") }
-}
-
-/// Refuses a model that single precision would ruin, and warns of one that it would visibly change.
-pub fn check_precision(model: &Model) -> Result<Option<String>, Error> {
-    let mut is_used = vec![false; model.points.len()];
-    model.elements().into_iter().flatten().for_each(|&vertex| is_used[vertex as usize] = true);
-    let points = || model.points.iter().zip(&is_used).filter(|(_, is_used)| **is_used).map(|(point, _)| point);
-    if points().flatten().any(|&x| !(x as f32).is_finite()) {
-        refuse!("binary STL holds single-precision numbers, and the coordinates are too large");
-    }
-
-    let side = |axis: usize| {
-        let along = || points().map(|point| point[axis]);
-        along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
-    };
-    let size = (0..3).map(side).fold(0.0, f64::max);
-    let shift = points().flatten().map(|&x| (f64::from(x as f32) - x).abs()).fold(0.0, f64::max);
-    let distinct =
-        |round: fn(f64) -> f64| points().map(|p| p.map(|x| (round(x) + 0.0).to_bits())).collect::<HashSet<_>>().len();
-    let merged = distinct(|x| x) - distinct(|x| f64::from(x as f32));
-
-    let report = format!(
-        "binary STL holds single-precision numbers, which moves vertices by up to {shift:.1e} in a model of size \
-         {size:.1e} and merges {merged}; move it nearer to the origin, or use --format stl-text"
-    );
-    if size > 0.0 && shift > RUINOUS_SHIFT * size {
-        return Err(Error::new(report));
-    }
-    Ok((shift > NOTICEABLE_SHIFT * size || merged > 0).then_some(report))
 }
 
 fn write_facet(corners: [[f64; 3]; 3], binary: bool, output: &mut dyn Write) -> std::io::Result<()> {
