@@ -13,9 +13,12 @@ ROOT = Path(__file__).resolve().parent.parent
 class Command:
     meshes = ROOT / "examples/meshes"
 
-    def run(self, *arguments):
+    def attempt(self, *arguments):
         binary = os.environ.get("LIMITFORM", ROOT / "target/release/limitform")
-        done = subprocess.run([binary, *map(str, arguments)], capture_output=True, text=True, check=False)
+        return subprocess.run([binary, *map(str, arguments)], capture_output=True, text=True, check=False)
+
+    def run(self, *arguments):
+        done = self.attempt(*arguments)
         assert done.returncode == 0, done.stderr
         return done
 

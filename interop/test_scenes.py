@@ -134,3 +134,16 @@ def test_glb_is_in_metres_with_y_up(limitform, tmp_path):
     stage.Save()
     limitform.run("tessellate", tmp_path / "box.usda", "-o", tmp_path / "box.glb")
     np.testing.assert_allclose(trimesh.load(tmp_path / "box.glb").bounds, [[0, 0, -0.02], [0.01, 0.03, 0]], atol=1e-9)
+
+
+def test_a_damaged_binary_layer_is_read_or_refused(limitform, tmp_path):
+    stage = Usd.Stage.CreateNew(str(tmp_path / "box.usdc"))
+    add_box(stage, "/box").GetPointsAttr().Set(CORNERS, 1)
+    stage.Save()
+    whole, refused = (tmp_path / "box.usdc").read_bytes(), 0
+    for place in range(8, len(whole), 3):
+        (tmp_path / "bad.usdc").write_bytes(whole[:place] + b"\x7f" + whole[place + 1 :])
+        done = limitform.attempt("info", tmp_path / "bad.usdc")
+        assert done.returncode in (0, 1) and "panicked" not in done.stderr, (place, done.stderr)
+        refused += done.returncode
+    assert refused > 50

@@ -1,7 +1,9 @@
 //! `cargo xtask bench`: limitform and its peers on the same work in one run.
 
+mod fitting;
 mod jobs;
 mod peers;
+mod python;
 mod rays;
 mod scaling;
 mod solids;
@@ -16,7 +18,7 @@ use std::time::Instant;
 #[global_allocator]
 static MEMORY: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 
-const GROUPS: [&str; 5] = ["points", "measures", "solids", "rays", "scaling"];
+const GROUPS: [&str; 7] = ["points", "measures", "solids", "rays", "fit", "python", "scaling"];
 
 /// Times limitform against OpenSubdiv and Embree, on one thread unless a row says otherwise.
 #[derive(Parser)]
@@ -30,6 +32,9 @@ struct Arguments {
     /// Add the jobs on large meshes: cage.obj, bevelled.obj, scan.obj and crowd.obj. Those that the folder lacks are made
     #[arg(long, value_name = "FOLDER")]
     jobs: Option<PathBuf>,
+    /// Add the rows for the Python package, which this interpreter must have
+    #[arg(long, value_name = "PROGRAM")]
+    python: Option<PathBuf>,
     /// Print one object of name and ratio
     #[arg(long)]
     json: bool,
@@ -172,7 +177,8 @@ fn main() -> Result<()> {
     let (arguments, samples) = (Arguments::parse(), Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/meshes"));
     // Rows that want more threads make pools of their own.
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
-    let surface = limitform_io::read(arguments.mesh.unwrap_or(samples.join("pollen.obj")))?;
+    let path = arguments.mesh.unwrap_or(samples.join("pollen.obj"));
+    let surface = limitform_io::read(&path)?;
     let solid = limitform_io::read(arguments.solid.unwrap_or(samples.join("pillar.vtk")))?;
     let (Shape::Surface(mesh), Shape::Solid(cells)) = (&surface.shape, &solid.shape) else {
         bail!("MESH must be a surface, and --solid a solid")
@@ -196,6 +202,12 @@ fn main() -> Result<()> {
         }
         if wanted("rays") {
             rays::run(&mut report, &peers, &case)?;
+        }
+        if wanted("fit") {
+            fitting::run(&mut report, &case)?;
+        }
+        if let Some(interpreter) = arguments.python.as_ref().filter(|_| wanted("python")) {
+            python::run(&mut report, interpreter, (&path, &case))?;
         }
     }
     if wanted("scaling") {

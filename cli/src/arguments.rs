@@ -27,12 +27,20 @@ pub fn not_negative(text: &str) -> Result<f64, &'static str> {
     finite(text).ok().filter(|&value| value >= 0.0).ok_or("expected a number from 0 up")
 }
 
+/// One of some values, by its name.
+pub fn one_of<V: Copy + Send + Sync + 'static>(
+    known: impl IntoIterator<Item = (&'static str, V)>,
+) -> impl TypedValueParser<Value = V> {
+    let known: Vec<(&str, V)> = known.into_iter().collect();
+    PossibleValuesParser::new(known.iter().map(|known| known.0)).try_map(move |name| {
+        known.iter().find(|known| known.0 == name).map(|known| known.1).ok_or("expected one of the names")
+    })
+}
+
 pub fn scheme() -> impl TypedValueParser<Value = Scheme> {
-    PossibleValuesParser::new(Scheme::ALL.iter().map(|scheme| scheme.name()))
-        .map(|name| Scheme::from_name(&name).unwrap_or_default())
+    one_of(Scheme::ALL.iter().map(|&scheme| (scheme.name(), scheme)))
 }
 
 pub fn rule() -> impl TypedValueParser<Value = Rule> {
-    PossibleValuesParser::new(Rule::ALL.iter().map(|rule| rule.name()))
-        .map(|name| Rule::from_name(&name).unwrap_or_default())
+    one_of(Rule::ALL.iter().map(|&rule| (rule.name(), rule)))
 }

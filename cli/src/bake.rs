@@ -1,11 +1,9 @@
 //! `limitform bake`.
 
-use crate::input::Found;
-use crate::output::{save, tell};
+use crate::output::Console;
 use crate::source::Source;
-use anyhow::{Result, bail};
-use limitform_generator::{Channels, Precision, bake_solid, bake_surface};
-use limitform_io::{Field, Shape};
+use anyhow::Result;
+use limitform_jobs::{bake, save};
 use std::path::PathBuf;
 
 /// Turn a model into Rust statics, for firmware and other programs with no heap
@@ -30,24 +28,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let input = arguments.source.load()?;
-    let per_vertex = |name: &String| match input.field(name)? {
-        Found::PerVertex(field) => Ok(field),
-        Found::PerElement(_) => {
-            bail!("{}: the field {name:?} cannot be baked, since it has no value per vertex", input.name)
-        }
-    };
-    let mut fields = arguments.field.iter().map(per_vertex).collect::<Result<Vec<&Field>>>()?;
-    if fields.is_empty() && !arguments.no_fields {
-        fields.extend(&input.model.fields);
-    }
-    let channels = fields
-        .iter()
-        .fold(Channels::new(&input.model.points), |channels, field| channels.with_field(&field.name, &field.values));
-    let precision = if arguments.precision == "f64" { Precision::F64 } else { Precision::F32 };
-    let source = match &input.model.shape {
-        Shape::Surface(mesh) => bake_surface(mesh, input.scheme, &channels, precision, &tell),
-        Shape::Solid(mesh) => bake_solid(mesh, input.rule, &channels, precision, &tell),
-    };
-    save(&arguments.output, input.blame(source)?.as_bytes())
+    let fields = (arguments.no_fields || !arguments.field.is_empty()).then_some(&arguments.field[..]);
+    let source = bake::source(&arguments.source.load()?, fields, arguments.precision == "f64", &Console::default())?;
+    save(&arguments.output, source.as_bytes())
 }

@@ -1,11 +1,12 @@
 //! `limitform eval`.
 
-use crate::input::{Input, names};
+use crate::output::warn;
 use crate::source::Source;
 use crate::stream::{Line, answer_each, answer_rows, index};
 use anyhow::{Context, Result, anyhow};
-use limitform::{Error, Location, Mesh, Solid, SolidLocation, SolidMesh, Surface};
+use limitform::{Error, Location, Mesh, Scheme, Solid, SolidLocation, SolidMesh, Surface};
 use limitform_io::{Rows, Shape};
+use limitform_jobs::{Input, NO_CURVATURE, names};
 use std::path::PathBuf;
 
 /// How far outside its domain a parameter is still clamped: a few roundings in single precision.
@@ -118,8 +119,8 @@ impl SurfaceColumns {
             names.push(&field.name);
         }
 
-        if arguments.derivatives == 2 {
-            input.warn_of_no_curvature();
+        if arguments.derivatives == 2 && input.scheme == Scheme::Butterfly {
+            warn(&input.name, NO_CURVATURE);
         }
         let count = [1, 3, 6][usize::from(arguments.derivatives)];
         let normal_after = (count > 1 || arguments.vertices).then_some(count.min(3));

@@ -1,22 +1,12 @@
 //! `limitform export`.
 
-use crate::arguments::{rule, scheme};
-use crate::output::{save, tell};
+use crate::arguments::{one_of, rule, scheme};
+use crate::output::Console;
 use crate::source::{Excerpt, Repairs, Source};
 use anyhow::Result;
-use clap::ValueEnum;
 use limitform::{Rule, Scheme};
-use limitform_generator::{Forms, VertexKind, export_class, export_classes, table_pack};
+use limitform_jobs::{export, save};
 use std::path::PathBuf;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Kind {
-    Smooth,
-    Dart,
-    Crease,
-    Corner,
-    Pinned,
-}
 
 /// Write classes' matrices, eigenvalues and volume forms as JSON, or a mesh's missing tables as a pack
 ///
@@ -30,8 +20,8 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "mesh")]
     valence: Option<u16>,
     /// The kind of the class's vertex
-    #[arg(long, value_enum, default_value = "smooth", conflicts_with = "mesh")]
-    kind: Kind,
+    #[arg(long, value_parser = one_of(export::kinds(0).map(|kind| kind.0).into_iter().zip(0usize..)), default_value = "smooth", conflicts_with = "mesh")]
+    kind: usize,
     /// The patch's place in a dart, crease or corner sector, counted counter-clockwise from the sharp edge
     #[arg(long, default_value = "0", conflicts_with = "mesh")]
     position: u16,
@@ -54,24 +44,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (&Arguments { scheme, rule, position, .. }, forms) = (arguments, Forms::in_user_cache());
+    let &Arguments { scheme, rule, kind, position, valence, .. } = arguments;
+    let console = &Console::default();
     let output = arguments.output.clone().unwrap_or("-".into());
     let json = if let Some(mesh) = arguments.mesh.clone() {
         let (excerpt, repairs) = (arguments.excerpt.clone(), arguments.repairs.clone());
         let input = Source { mesh, scheme, rule, tables: Vec::new(), excerpt, repairs }.load()?;
         if arguments.pack {
-            return save(&output, &input.blame(table_pack(input.generator_model(), &input.tables, &tell))?);
+            return save(&output, &export::pack(&input, console)?);
         }
-        input.blame(export_classes(input.generator_model(), &forms, &tell))?
+        export::classes(&input, console)?
     } else {
-        let kind = match arguments.kind {
-            Kind::Smooth => VertexKind::Smooth,
-            Kind::Dart => VertexKind::Dart { position },
-            Kind::Crease => VertexKind::Crease { position },
-            Kind::Corner => VertexKind::Corner { position },
-            Kind::Pinned => VertexKind::Pinned,
-        };
-        export_class(scheme.unwrap_or_default(), kind, arguments.valence.unwrap_or(0), &forms, &tell)?
+        export::class(scheme.unwrap_or_default(), export::kinds(position)[kind].1, valence.unwrap_or(0), console)?
     };
     save(&output, (json + "\n").as_bytes())
 }

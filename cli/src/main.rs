@@ -1,12 +1,13 @@
-//! The `limitform` command. Each subcommand is one module, with its arguments and a `run`.
+//! The `limitform` command. Each subcommand is one module, with its arguments and a `run`. The jobs that
+//! the Python package has too are in `limitform-jobs`.
 
 mod arguments;
 mod bake;
 mod closest;
 mod eval;
 mod export;
+mod fit;
 mod info;
-mod input;
 mod measure;
 mod nurbs;
 mod output;
@@ -42,6 +43,7 @@ enum Command {
     Subdivide(subdivide::Arguments),
     Tessellate(tessellate::Arguments),
     Nurbs(nurbs::Arguments),
+    Fit(fit::Arguments),
     Raycast(raycast::Arguments),
     Closest(closest::Arguments),
     Render(render::Arguments),
@@ -67,6 +69,7 @@ fn main() -> ExitCode {
         Command::Subdivide(arguments) => subdivide::run(&arguments),
         Command::Tessellate(arguments) => tessellate::run(&arguments),
         Command::Nurbs(arguments) => nurbs::run(&arguments),
+        Command::Fit(arguments) => fit::run(&arguments),
         Command::Raycast(arguments) => raycast::run(&arguments),
         Command::Closest(arguments) => closest::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),

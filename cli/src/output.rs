@@ -1,14 +1,17 @@
-//! Reports, mesh files, pictures, warnings and progress.
+//! Reports, mesh files, warnings and progress.
 
 use crate::arguments::Usage;
 use anyhow::Result;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use limitform_io::{Format, Model, write_whole};
+use limitform::Scheme;
+use limitform_io::{Format, Model};
+use limitform_jobs::{Watcher, save, write};
 use serde_json::Value;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 /// Writes a line to standard error. Unlike `eprintln!` it does not panic if that is closed.
 pub fn tell(line: &str) {
@@ -20,14 +23,35 @@ pub fn warn(name: &str, warning: &str) {
 }
 
 /// A bar that shows only on a terminal, and leaves nothing behind.
-pub fn progress(what: &'static str, steps: usize) -> ProgressBar {
+fn progress(what: &'static str, steps: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(steps as u64).with_style(style).with_message(what).with_finish(ProgressFinish::AndClear)
 }
 
-pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_whole(path, |output| Ok(output.write_all(bytes)?))
+/// Shows on standard error how a job is going.
+#[derive(Default)]
+pub struct Console {
+    bar: Mutex<Option<ProgressBar>>,
+}
+
+impl Watcher for Console {
+    fn warn(&self, name: &str, warning: &str) {
+        warn(name, warning);
+    }
+
+    fn tell(&self, line: &str) {
+        tell(line);
+    }
+
+    fn advance(&self, stage: &'static str, done: usize, steps: usize) -> Result<()> {
+        let mut bar = self.bar.lock().unwrap_or_else(PoisonError::into_inner);
+        match done < steps {
+            true => bar.get_or_insert_with(|| progress(stage, steps)).set_position(done as u64),
+            false => *bar = None,
+        }
+        Ok(())
+    }
 }
 
 fn lines(value: &Value) -> Vec<String> {
@@ -61,6 +85,15 @@ pub fn report(object: &Value, json: bool) -> Result<()> {
     save(Path::new("-"), if json { format!("{object}\n") } else { labelled(object) }.as_bytes())
 }
 
+/// [`report`], but to standard error if standard output is taken.
+pub fn report_beside(object: &Value, json: bool, is_output_piped: bool) -> Result<()> {
+    if !is_output_piped {
+        return report(object, json);
+    }
+    tell(if json { object.to_string() } else { labelled(object) }.trim_end());
+    Ok(())
+}
+
 #[derive(Args)]
 pub struct MeshOutput {
     /// The file to write, or "-" for standard output
@@ -75,43 +108,27 @@ impl MeshOutput {
     /// The format that was asked for, or `piped` for standard output.
     pub fn format(&self, piped: Format) -> Result<Format, Usage> {
         let named = self.format.as_deref().and_then(Format::from_name).or(Format::from_path(&self.output));
-        named
-            .or((self.output == Path::new("-")).then_some(piped))
-            .ok_or(Usage("the output's extension names no format; give --format"))
+        named.or(self.is_piped().then_some(piped)).ok_or(Usage("the output's extension names no format; give --format"))
     }
 
-    /// Writes a model that came from the file `source`.
-    pub fn write(&self, model: &Model, format: Format, source: &Path) -> Result<()> {
+    pub fn is_piped(&self) -> bool {
+        self.output == Path::new("-")
+    }
+
+    /// Writes a model that came from the file `source`. If it is a cage, it has a scheme.
+    pub fn write(&self, model: &Model, format: Format, scheme: Option<Scheme>, source: &Path) -> Result<()> {
         let name = self.output.display().to_string();
-        for warning in limitform_io::write(&self.output, model, format)? {
-            warn(&name, &warning);
-        }
+        write(&self.output, model, format, scheme, &Console::default())?;
         let named_files = match format {
             Format::Obj => &model.material_files[..],
             Format::Ply | Format::PlyText => &model.texture_files,
             _ => &[],
         };
-        for file in named_files.iter().filter(|_| self.output != Path::new("-")) {
+        for file in named_files.iter().filter(|_| !self.is_piped()) {
             if source.with_file_name(file).is_file() && !self.output.with_file_name(file).is_file() {
                 warn(&name, &format!("it names {file:?}, which has to be copied from beside the input"));
             }
         }
         Ok(())
     }
-}
-
-pub fn png(
-    [width, height]: [usize; 2],
-    colour: png::ColorType,
-    depth: png::BitDepth,
-    pixels: &[u8],
-) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
-    encoder.set_color(colour);
-    encoder.set_depth(depth);
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(pixels)?;
-    writer.finish()?;
-    Ok(bytes)
 }

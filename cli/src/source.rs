@@ -1,12 +1,12 @@
 //! The mesh argument that the subcommands share.
 
 use crate::arguments::{Usage, finite, not_negative, positive, rule, scheme};
-use crate::input::Input;
 use crate::output::warn;
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::Args;
-use limitform::{Rule, Scheme, Tables};
-use limitform_io::{Options, Shape};
+use limitform::{Rule, Scheme};
+use limitform_io::Options;
+use limitform_jobs::Input;
 use std::path::{Path, PathBuf};
 
 fn degrees(text: &str) -> Result<f64, &'static str> {
@@ -75,12 +75,6 @@ impl Source {
     }
 
     pub fn load_with(&self, mut options: Options) -> Result<Input> {
-        let mut tables = Tables::shipped();
-        for path in &self.tables {
-            let name = || path.display().to_string();
-            tables.add_pack(&std::fs::read(path).with_context(name)?).with_context(name)?;
-        }
-
         options.scheme = self.scheme;
         options.select.clone_from(&self.excerpt.select);
         options.time = self.excerpt.time;
@@ -93,10 +87,6 @@ impl Source {
         let is_piped = self.mesh == Path::new("-");
         let name = if is_piped { "standard input".to_owned() } else { self.mesh.display().to_string() };
         model.warnings.iter().for_each(|warning| warn(&name, warning));
-        let scheme = self.scheme.or(model.scheme).unwrap_or_default();
-        if matches!(model.shape, Shape::Solid(_)) && scheme != Scheme::CatmullClark {
-            bail!("{name}: it is a solid, and solids take only the catmull-clark scheme");
-        }
-        Ok(Input { name, model, scheme, rule: self.rule, tables })
+        Input::new(name, model.into(), self.scheme, self.rule, &self.tables)
     }
 }

@@ -95,6 +95,8 @@ pub struct Draft {
     keep_decimals: bool,
     pub points: Vec<[f64; 3]>,
     pub decimals: Vec<[String; 3]>,
+    /// One per vertex, or none. Only a point cloud keeps them.
+    pub normals: Vec<[f64; 3]>,
     pub faces: Lists,
     pub cells: Lists,
     /// The number of elements so far, of any kind.

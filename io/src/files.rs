@@ -5,7 +5,6 @@ use crate::draft::Draft;
 use crate::error::{Error, refuse};
 use crate::format::Format;
 use crate::formats::{glb, gmsh, medit, obj, off, ply, step, stl, usd, vtk};
-use crate::limits::MOST_BYTES;
 use crate::model::Model;
 use crate::options::Options;
 use crate::scanner::{Scanner, decode};
@@ -13,7 +12,7 @@ use crate::unit::Unit;
 use crate::{detect, finish, input, losses, output, tidy};
 use limitform::Splines;
 use std::borrow::Cow;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::Path;
 
 /// Reads a mesh file, or standard input if the path is `-`. The format comes from the contents, then the extension.
@@ -29,16 +28,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
 /// # Errors
 /// As for [`read`], or if an option is out of range.
 pub fn read_with(path: impl AsRef<Path>, options: &Options) -> Result<Model, Error> {
-    let (name, input) = input::open(path.as_ref())?;
-    let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len());
-    let mut bytes = Vec::new();
-    if size <= MOST_BYTES {
-        bytes.reserve(size as usize);
-        input.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| Error::from(cause).in_file(&name))?;
-    }
-    if size.max(bytes.len() as u64) > MOST_BYTES {
-        return Err(Error::new(format!("the file is past the limit of {MOST_BYTES} bytes")).in_file(&name));
-    }
+    let (name, bytes) = input::read_all(path.as_ref())?;
     parse(&bytes, &name, options)
 }
 
@@ -53,7 +43,7 @@ pub fn parse(bytes: &[u8], name: &str, options: &Options) -> Result<Model, Error
     drafted.and_then(|()| finish::finish(draft, options)).map_err(|error| error.in_file(name))
 }
 
-fn fill(draft: &mut Draft, bytes: &[u8], name: &str, options: &Options) -> Result<(), Error> {
+pub(crate) fn fill(draft: &mut Draft, bytes: &[u8], name: &str, options: &Options) -> Result<(), Error> {
     if let Some(scene) = detect::scene_by_contents(bytes) {
         return read_scene(scene, bytes, name, options, draft);
     }

@@ -11,8 +11,21 @@ pub fn finish(mut draft: Draft, options: &Options) -> Result<Model, Error> {
     let prisms_wind_either_way = draft.prisms_wind_either_way;
     let shape =
         if draft.cells.len() > 0 { Shape::Solid(solid(&mut draft)?) } else { Shape::Surface(surface(&mut draft)?) };
-    let mut model = attach(draft, shape);
+    repair(attach(draft, shape), options, prisms_wind_either_way)
+}
 
+impl Model {
+    /// Checks and repairs a model that did not come from a file, as reading would. What was done is added to its warnings.
+    ///
+    /// # Errors
+    /// If its values do not match its mesh, a point is not finite, or an option is out of range.
+    pub fn repaired(self, options: &Options) -> Result<Model, Error> {
+        crate::tidy::check_lengths(&self)?;
+        repair(self, options, false)
+    }
+}
+
+fn repair(mut model: Model, options: &Options, prisms_wind_either_way: bool) -> Result<Model, Error> {
     match options.weld {
         Some(distance) => model = weld(&model, distance)?,
         None => report_duplicates(&mut model)?,

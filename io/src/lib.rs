@@ -11,6 +11,7 @@
 //! The features `usd` and `fbx` add the readers of those formats.
 
 mod attributes;
+mod cloud;
 mod detect;
 mod draft;
 mod error;
@@ -34,6 +35,7 @@ mod triangulate;
 mod unit;
 
 pub use attributes::{Field, Labels, PerCorner};
+pub use cloud::{Cloud, read_cloud};
 pub use error::Error;
 pub use files::{parse, read, read_with, write, write_step};
 pub use format::Format;

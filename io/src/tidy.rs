@@ -15,7 +15,7 @@ pub fn mirror_image(cell: &[u32]) -> Vec<u32> {
     order.iter().map(|&corner| cell[corner]).collect()
 }
 
-fn check_lengths(model: &Model) -> Result<(), Error> {
+pub fn check_lengths(model: &Model) -> Result<(), Error> {
     let elements = model.elements();
     let corners = elements.iter().map(|element| element.len()).sum();
     let vertices = match &model.shape {

@@ -212,3 +212,13 @@ fn spreadsheet_rows_give_the_clean_numbers() {
     }
     assert!(Rows::new(std::io::repeat(b'a'), "endless", [("u", None)]).is_err());
 }
+
+#[test]
+fn a_scene_is_read_or_refused_by_the_name_of_its_feature() {
+    for (start, feature, is_built) in
+        [("#usda 1.0\n", "usd", cfg!(feature = "usd")), ("; FBX 7.4.0\n", "fbx", cfg!(feature = "fbx"))]
+    {
+        let message = limitform_io::parse(start.as_bytes(), "scene", &Default::default()).unwrap_err().to_string();
+        assert_eq!(message.contains(&format!("the feature {feature:?}")), !is_built, "{message}");
+    }
+}

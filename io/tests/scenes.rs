@@ -1,4 +1,5 @@
 //! USD and FBX scenes, written here as text.
+#![cfg(all(feature = "usd", feature = "fbx"))]
 
 use limitform::{Boundary, ChannelRule, Mesh, Scheme, Topology};
 use limitform_io::{Error, Format, Model, Options, Shape, Unit, Up, parse, read, write};

@@ -21,9 +21,9 @@ enum Task {
         arguments: Vec<OsString>,
     },
     Firmware(firmware::Arguments),
-    /// Check the runtime's dependencies and every combination of its features
+    /// Check the runtime's dependencies and the combinations of its features, and of limitform-io's
     CheckFeatures,
-    /// Package every crate, then install the command and run the README's example outside the checkout
+    /// Package every crate and the wheel, then install and try them outside the checkout
     CheckPackages,
 }
 

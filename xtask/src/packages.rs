@@ -5,8 +5,18 @@ use anyhow::{Context, Result, ensure};
 use std::path::Path;
 use std::process::Command;
 
-const CRATES: [&str; 5] = ["limitform-tables", "limitform", "limitform-generator", "limitform-io", "limitform-cli"];
-const MOST_TABLE_BYTES: u64 = 8_000_000;
+const CRATES: [&str; 7] = [
+    "limitform-tables",
+    "limitform",
+    "limitform-generator",
+    "limitform-io",
+    "limitform-fit",
+    "limitform-jobs",
+    "limitform-cli",
+];
+const MOST_PACKAGE_BYTES: u64 = 9_000_000;
+/// The limit of the unit cube has this volume, to these digits.
+const CUBE_VOLUME: &str = "0.3275523790873";
 
 pub fn check_features() -> Result<()> {
     let tree = run(cargo().current_dir(root()).args([
@@ -30,19 +40,13 @@ pub fn check_features() -> Result<()> {
         .into_iter()
         .flat_map(|layer| [layer.to_owned(), format!("{layer},{}", families.join(","))]);
     let extras = ["serde", "serde,alloc", "mint"].map(str::to_owned);
-    for features in subsets.chain(layers).chain(extras) {
-        eprintln!("features: [{features}]");
+    let of_runtime = subsets.chain(layers).chain(extras).map(|features| ("limitform", features));
+    let of_files = ["", "usd", "fbx"].map(|features| ("limitform-io", features.to_owned()));
+    for (package, features) in of_runtime.chain(of_files) {
+        eprintln!("features of {package}: [{features}]");
         let mut clippy = cargo();
-        clippy.current_dir(root()).args([
-            "clippy",
-            "--quiet",
-            "--package",
-            "limitform",
-            "--no-default-features",
-            "--features",
-            &features,
-        ]);
-        run(clippy.args(["--", "--deny", "warnings"]))?;
+        clippy.current_dir(root()).args(["clippy", "--quiet", "--package", package, "--no-default-features"]);
+        run(clippy.args(["--features", &features, "--", "--deny", "warnings"]))?;
     }
     Ok(())
 }
@@ -80,6 +84,35 @@ fn try_out(scratch: &Path, source: &[&str], dependency: &str, patches: &[String]
     Ok(())
 }
 
+/// Builds a wheel from the checkout and another from the last commit, and uses each in an environment of its own.
+fn try_python(scratch: &Path, url: &str) -> Result<()> {
+    let python = |environment: &str| {
+        let mut python = Command::new(scratch.join(environment).join("bin/python"));
+        python
+            .current_dir(scratch)
+            .env("CARGO_TARGET_DIR", scratch.join("target"))
+            .env("MATURIN_PEP517_ARGS", "--profile dev");
+        python
+    };
+    for environment in ["wheel", "git"] {
+        run(Command::new("python3").args(["-m", "venv"]).arg(scratch.join(environment)))?;
+    }
+    run(python("wheel").args(["-m", "pip", "wheel", "--no-deps", "--wheel-dir", "wheels"]).arg(root().join("python")))?;
+    let wheel = std::fs::read_dir(scratch.join("wheels"))?.next().context("no wheel was built")??.path();
+    ensure!(wheel.to_string_lossy().contains("-abi3-"), "{} is not for every Python", wheel.display());
+    eprintln!("the wheel: {} bytes", wheel.metadata()?.len());
+
+    for (environment, source) in
+        [("wheel", wheel.display().to_string()), ("git", format!("git+{url}#subdirectory=python"))]
+    {
+        run(python(environment).args(["-m", "pip", "install", &source]))?;
+        let program = "import limitform, sys; print(limitform.load(sys.argv[1]).volume)";
+        let printed = run(python(environment).args(["-c", program]).arg(root().join("examples/meshes/cube.obj")))?;
+        ensure!(printed.starts_with(CUBE_VOLUME), "the package from {source} printed {printed}");
+    }
+    Ok(())
+}
+
 pub fn check_packages() -> Result<()> {
     let folder = tempfile::tempdir()?;
     let scratch = folder.path();
@@ -98,7 +131,7 @@ pub fn check_packages() -> Result<()> {
             .context("a package is missing")?;
         let size = archive.metadata()?.len();
         eprintln!("{name}: {size} bytes packaged");
-        ensure!(size < MOST_TABLE_BYTES, "{name} is too large");
+        ensure!(size < MOST_PACKAGE_BYTES, "{name} is too large");
         std::fs::create_dir(scratch.join(name))?;
         run(Command::new("tar")
             .args(["--strip-components", "1", "-xzf"])
@@ -112,6 +145,7 @@ pub fn check_packages() -> Result<()> {
     let url = format!("file://{}", root().display());
     std::fs::remove_dir_all(scratch.join("user"))?;
     try_out(scratch, &["--git", &url, "limitform-cli"], &format!("{{ git = {url:?} }}"), &[])?;
-    eprintln!("the packages and the last commit both work outside the checkout");
+    try_python(scratch, &url)?;
+    eprintln!("the packages, the wheel and the last commit all work outside the checkout");
     Ok(())
 }

@@ -100,9 +100,9 @@ fn a_circle_is_found() {
 
 #[test]
 fn no_crate_has_an_import_circle_or_imports_through_its_root() {
-    for name in ["runtime", "generator", "io", "cli"] {
+    for name in ["runtime", "generator", "io", "fit", "jobs", "cli", "python"] {
         let imports = imports(&crate_sources(name));
-        assert!(imports.len() > 10);
+        assert!(imports.len() > 5);
         for (file, others) in &imports {
             assert!(!others.contains(&Vec::new()), "{name}: {file:?} imports through the root");
         }

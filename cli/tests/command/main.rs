@@ -2,6 +2,7 @@
 
 mod basics;
 mod cad;
+mod fitting;
 mod options;
 mod real_models;
 mod running;

@@ -142,6 +142,11 @@ fn read_vertices(scanner: &mut Scanner<'_>, element: &Element, draft: &mut Draft
         }
     }
     take_colours(element, draft);
+    if let [Some(x), Some(y), Some(z)] =
+        NORMAL_NAMES.map(|name| element.find(name).filter(|&place| !columns[place].is_empty()))
+    {
+        draft.normals = kept.iter().map(|&row| [x, y, z].map(|place| columns[place][row as usize])).collect();
+    }
 
     let pairs = |[s, t]: [usize; 2]| columns[s].iter().zip(&columns[t]).map(|(&s, &t)| [s, t]).collect();
     Ok(Vertices { numbers, texture: texture.map(pairs).unwrap_or_default() })

@@ -1,5 +1,6 @@
 //! Opening a stage whose first layer is in memory, and whose others are files beside it.
 
+use super::binary;
 use super::values::fault;
 use crate::error::{Error, Place, refuse};
 use crate::limits::MOST_BYTES;
@@ -24,12 +25,17 @@ fn cleaned(bytes: &[u8]) -> Vec<u8> {
     if is_binary(bytes) {
         return bytes.to_vec();
     }
-    String::from_utf8_lossy(decode(bytes).trim_ascii_start()).replace("\r\n", "\n").replace('\r', "\n").into_bytes()
+    let text = String::from_utf8_lossy(&decode(bytes)).replace("\r\n", "\n").replace('\r', "\n");
+    let (header, rest) = text.trim_start().split_once('\n').unwrap_or((&text, ""));
+    [header.trim_end(), rest].join("\n").into_bytes()
 }
 
-/// The same, unless it is text with brackets so deep that the parser would run out of stack.
+/// The same, unless openusd would run out of memory on it, or out of stack on its brackets.
 fn parsable(bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     let bytes = cleaned(bytes);
+    if bytes.starts_with(CRATE_MAGIC) {
+        binary::check(&bytes).map_err(std::io::Error::other)?;
+    }
     let step = |depth: usize, byte: &u8| match byte {
         b'(' | b'[' | b'{' => (depth < MOST_BRACKETS).then_some(depth + 1),
         b')' | b']' | b'}' => Some(depth.saturating_sub(1)),

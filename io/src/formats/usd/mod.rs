@@ -1,6 +1,8 @@
 //! Pixar's Universal Scene Description. It is read through openusd, and written as text.
 
 #[cfg(feature = "usd")]
+mod binary;
+#[cfg(feature = "usd")]
 mod layers;
 #[cfg(feature = "usd")]
 mod mesh;

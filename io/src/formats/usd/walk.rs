@@ -14,6 +14,7 @@ use openusd::schemas::geom::Xformable;
 use openusd::sdf::{Path, Specifier, Value};
 use openusd::usd::{Stage, TimeCode};
 use std::collections::HashSet;
+use std::sync::Once;
 
 /// The unit of a stage that states none.
 const DEFAULT_METRES: f64 = 0.01;
@@ -22,6 +23,7 @@ const MOST_DEPTH: usize = 256;
 const MOST_PRIMS: usize = 2_000_000;
 /// The parser recurses on each bracket, so it gets a stack of its own.
 const STACK_BYTES: usize = 256 << 20;
+const THREAD_NAME: &str = "limitform-io: USD";
 /// The types of prim that have a surface but are not meshes.
 const OTHER_SHAPES: [&str; 10] =
     ["Cube", "Sphere", "Cylinder", "Cylinder_1", "Cone", "Capsule", "Capsule_1", "Plane", "NurbsPatch", "TetMesh"];
@@ -190,8 +192,19 @@ fn read_stage(bytes: &[u8], name: &str, options: &Options, draft: &mut Draft) ->
 
 /// `name` is the file's path, which references are relative to.
 pub fn read(bytes: &[u8], name: &str, options: &Options, draft: &mut Draft) -> Result<(), Error> {
+    // openusd panics on some damaged files. That becomes an error here, and all other panics are reported as they were.
+    static QUIETEN: Once = Once::new();
+    QUIETEN.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if std::thread::current().name() != Some(THREAD_NAME) {
+                report(panic);
+            }
+        }));
+    });
+
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let thread = std::thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(STACK_BYTES);
         let reader = thread.spawn_scoped(scope, || read_stage(bytes, name, options, draft))?;
         reader.join().unwrap_or_else(|_| refuse!("this USD file is damaged"))
     })

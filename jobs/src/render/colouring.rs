@@ -3,10 +3,9 @@
 use super::camera::Vector;
 use crate::input::{Found, Input};
 use anyhow::Result;
-use clap::ValueEnum;
 use limitform::{Location, Mesh, Surface};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {
     /// One colour
     Plain,
@@ -16,6 +15,15 @@ pub enum Quantity {
     Gaussian,
     /// Each patch's contribution to the volume: red if positive, blue if negative
     Volume,
+}
+
+impl Quantity {
+    pub const NAMES: [(&str, Quantity); 4] = [
+        ("plain", Quantity::Plain),
+        ("curvature", Quantity::Curvature),
+        ("gaussian", Quantity::Gaussian),
+        ("volume", Quantity::Volume),
+    ];
 }
 
 enum Values {
@@ -63,9 +71,6 @@ impl Colouring {
             )),
             None => None,
         };
-        if matches!(quantity, Quantity::Curvature | Quantity::Gaussian) {
-            input.warn_of_no_curvature();
-        }
         let mut colouring =
             Colouring { quantity, surface: input.surface(mesh, &input.model.points)?, field, range: [0.0; 2] };
         let mut values = sample_locations(&colouring.surface)

@@ -1,10 +1,15 @@
-//! A loaded model, and the ways that the subcommands prepare it.
+//! A loaded model, and the ways that the jobs prepare it.
 
-use crate::output::warn;
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use limitform::{Error, Mesh, Rule, Scheme, Solid, SolidMesh, Surface, Tables, Topology, Tracer};
 use limitform_io::{Field, Model, Shape};
 use std::borrow::Cow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The warning for whatever asks Butterfly for second derivatives.
+pub const NO_CURVATURE: &str =
+    "a Butterfly surface has no second derivatives, so they and its curvatures are given as 0";
 
 /// Four channels of every vertex. A solid is prepared for that many at a time.
 pub type Block = Vec<[f64; 4]>;
@@ -20,13 +25,46 @@ pub enum Found<'a> {
 /// A model with everything that says how to subdivide it.
 pub struct Input {
     pub name: String,
-    pub model: Model,
+    pub model: Arc<Model>,
     pub scheme: Scheme,
     pub rule: Rule,
     pub tables: Tables,
 }
 
 impl Input {
+    /// `scheme` overrides the model's own, and `packs` are files of further tables.
+    pub fn new(
+        name: String,
+        model: Arc<Model>,
+        scheme: Option<Scheme>,
+        rule: Rule,
+        packs: &[PathBuf],
+    ) -> Result<Input> {
+        let mut tables = Tables::shipped();
+        for path in packs {
+            let name = || path.display().to_string();
+            tables.add_pack(&std::fs::read(path).with_context(name)?).with_context(name)?;
+        }
+        let scheme = scheme.or(model.scheme).unwrap_or_default();
+        if matches!(model.shape, Shape::Solid(_)) && scheme != Scheme::CatmullClark {
+            bail!("{name}: it is a solid, and solids take only the catmull-clark scheme");
+        }
+        Ok(Input { name, model, scheme, rule, tables })
+    }
+
+    /// Another model that is subdivided in the same way.
+    pub fn with_model(&self, model: Model) -> Input {
+        Input { name: self.name.clone(), model: Arc::new(model), tables: self.tables.clone(), ..*self }
+    }
+
+    /// Its model with other control points.
+    pub fn moved(&self, points: Vec<[f64; 3]>) -> Model {
+        let mut model = Model::clone(&self.model);
+        model.points = points;
+        model.decimals.clear();
+        model
+    }
+
     /// Puts the file's name on an error.
     pub fn blame<T, E: Into<anyhow::Error>>(&self, result: Result<T, E>) -> Result<T> {
         let reworded = |error: anyhow::Error| match error.downcast_ref() {
@@ -47,16 +85,6 @@ impl Input {
         match &self.model.shape {
             Shape::Surface(mesh) => Ok(Cow::Borrowed(mesh)),
             Shape::Solid(mesh) => self.blame(mesh.boundary(&self.model.points)).map(Cow::Owned),
-        }
-    }
-
-    /// For whatever asks for second derivatives.
-    pub fn warn_of_no_curvature(&self) {
-        if self.scheme == Scheme::Butterfly {
-            warn(
-                &self.name,
-                "a Butterfly surface has no second derivatives, so they and its curvatures are given as 0",
-            );
         }
     }
 
@@ -89,7 +117,7 @@ impl Input {
 
     /// The field with a name, looking first among those per vertex.
     pub fn field(&self, name: &str) -> Result<Found<'_>> {
-        let Model { fields, colours, element_fields, .. } = &self.model;
+        let Model { fields, colours, element_fields, .. } = &*self.model;
         let is_named = |field: &&Field| field.name == name || field.alias.as_deref() == Some(name);
         if let Some(field) = fields.iter().chain(colours).find(is_named) {
             return Ok(Found::PerVertex(field));

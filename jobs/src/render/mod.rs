@@ -1,57 +1,32 @@
-//! `limitform render`.
+//! Ray-tracing a picture of the limit.
 
 mod camera;
 mod colouring;
 
-use crate::arguments::{finite, positive};
-use crate::output::{png, progress, save};
-use crate::source::Source;
-use anyhow::{Result, bail};
+pub use colouring::Quantity;
+
+use crate::files::png;
+use crate::input::{Input, NO_CURVATURE};
+use crate::watcher::{Stage, Watcher};
+use anyhow::{Result, bail, ensure};
 use camera::{Camera, Vector, ray};
-use colouring::{Colouring, Quantity, sample_locations};
-use limitform::{Mesh, Tracer};
+use colouring::{Colouring, sample_locations};
+use limitform::{Mesh, Scheme, Tracer};
+use limitform_io::Up;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
-use std::path::PathBuf;
 
-/// Ray-trace a picture of the limit surface, or of a solid's boundary
-#[derive(clap::Args)]
-pub struct Arguments {
-    #[command(flatten)]
-    source: Source,
-    /// The PNG file to write, or "-" for standard output
-    #[arg(short, long, value_name = "PNG")]
-    output: PathBuf,
-    /// In pixels
-    #[arg(long, default_value = "960", value_parser = clap::value_parser!(u16).range(1..=8192))]
-    width: u16,
-    /// In pixels
-    #[arg(long, default_value = "720", value_parser = clap::value_parser!(u16).range(1..=8192))]
-    height: u16,
-    /// The rays per pixel; more give smoother edges and shadows
-    #[arg(long, default_value = "16", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    samples: u16,
-    /// The camera's angle round the up axis, in degrees
-    #[arg(long, default_value = "35", value_parser = finite, allow_negative_numbers = true)]
-    azimuth: f64,
-    /// The camera's angle above the horizon, in degrees
-    #[arg(long, default_value = "25", value_parser = finite, allow_negative_numbers = true)]
-    elevation: f64,
-    /// The axis that points up
-    #[arg(long, default_value = "y", value_parser = ["x", "y", "z"])]
-    up: String,
-    /// Magnify the automatic framing
-    #[arg(long, default_value = "1", value_parser = positive)]
-    zoom: f64,
-    /// Draw the control cage, with sharp edges in red
-    #[arg(long)]
-    cage: bool,
-    /// What to colour the surface by
-    #[arg(long, alias = "colour", value_enum, default_value = "plain")]
-    color: Quantity,
-    /// Colour the surface by a field, from purple to yellow
-    #[arg(long, value_name = "NAME", conflicts_with = "color")]
-    field: Option<String>,
+pub struct Request {
+    pub size: [u16; 2],
+    pub samples: u16,
+    pub azimuth: f64,
+    pub elevation: f64,
+    /// The axis, if it is not the file's own or y.
+    pub up: Option<usize>,
+    pub zoom: f64,
+    pub cage: bool,
+    pub quantity: Quantity,
+    pub field: Option<String>,
 }
 
 struct Scene {
@@ -183,11 +158,18 @@ fn to_srgb(linear: f64) -> u8 {
     (255.0 * if linear < 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }).round() as u8
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let input = arguments.source.load()?;
-    let (mesh, size) = (input.surface_mesh()?, [arguments.width, arguments.height].map(usize::from));
-    let (tracer, colouring) =
-        (input.tracer(&mesh)?, Colouring::new(&input, &mesh, arguments.color, arguments.field.as_deref())?);
+/// Returns a PNG file.
+pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<Vec<u8>> {
+    ensure!(!request.size.contains(&0) && request.samples > 0, "a picture needs at least one pixel and one sample");
+    ensure!((request.azimuth + request.elevation + request.zoom).is_finite(), "the camera's numbers must be finite");
+    if input.scheme == Scheme::Butterfly && matches!(request.quantity, Quantity::Curvature | Quantity::Gaussian) {
+        watcher.warn(&input.name, NO_CURVATURE);
+    }
+
+    let mesh = input.surface_mesh()?;
+    let size = request.size.map(usize::from);
+    let tracer = input.tracer(&mesh)?;
+    let colouring = Colouring::new(input, &mesh, request.quantity, request.field.as_deref())?;
     let on_limit = sample_locations(&colouring.surface)
         .into_iter()
         .map(|location| colouring.surface.position(location).map(Vector::from));
@@ -195,7 +177,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     framed.extend(
         mesh.faces()
             .flatten()
-            .filter(|_| arguments.cage)
+            .filter(|_| request.cage)
             .map(|&vertex| Vector::from(input.model.points[vertex as usize])),
     );
     let [low, high] = tracer.bounds().map(Vector::from);
@@ -204,24 +186,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if !radius.is_normal() {
         bail!("{}: the model is a single point, or too large or small to frame", input.name);
     }
-    let axis = "xyz".find(&arguments.up).unwrap_or(1);
+    let axis = request.up.unwrap_or(if input.model.up == Some(Up::Z) { 2 } else { 1 });
     let [up, front, side] = [0, 1, 2].map(|turn| Vector::ith((axis + turn) % 3, 1.0));
-    let [(sin, cos), (rise, run)] = [arguments.azimuth, arguments.elevation].map(|angle| angle.to_radians().sin_cos());
+    let [(sin, cos), (rise, run)] = [request.azimuth, request.elevation].map(|angle| angle.to_radians().sin_cos());
     let frame = [side * cos - front * sin, (front * cos + side * sin) * run + up * rise];
-    let camera = Camera::new(centre, radius, frame, &framed, size, arguments.zoom.clamp(1e-3, 1e6));
+    let camera = Camera::new(centre, radius, frame, &framed, size, request.zoom.clamp(1e-3, 1e6));
     let scene = Scene { tracer, colouring, camera, up, floor: low[axis] - 0.01 * radius, radius };
 
-    let (mut light, bar) = (vec![Light::zeros(); size[0] * size[1]], progress("rendering", size[1]));
+    let mut light = vec![Light::zeros(); size[0] * size[1]];
+    let stage = Stage::new(watcher, "rendering", size[1]);
     light.par_chunks_mut(size[0]).enumerate().try_for_each(|(y, row)| {
-        bar.inc(1);
+        stage.advance(1)?;
         row.iter_mut()
             .enumerate()
-            .try_for_each(|(x, pixel)| scene.pixel(x, y, arguments.samples).map(|light| *pixel = light))
+            .try_for_each(|(x, pixel)| scene.pixel(x, y, request.samples).map(|light| *pixel = light))
     })?;
     let mut image = compose(&light, size);
-    if arguments.cage {
+    if request.cage {
         scene.draw_cage(&mesh, &input.model.points, size, &mut image)?;
     }
     let bytes: Vec<u8> = image.iter().flat_map(|pixel| pixel.iter().copied().map(to_srgb)).collect();
-    save(&arguments.output, &png(size, png::ColorType::Rgb, png::BitDepth::Eight, &bytes)?)
+    png(size, png::ColorType::Rgb, png::BitDepth::Eight, &bytes)
 }

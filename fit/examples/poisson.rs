@@ -3,8 +3,11 @@
 //! The problem is `-Δu = f` with Dirichlet data, for the known solution `u = sin x · cos y · exp(z / 2)`. Only boundary
 //! control points act on the boundary, so those are fitted to the data and the rest are solved for.
 //!
-//! Run it with `cargo run --release -p limitform --example poisson`.
+//! Run it with `cargo run --release -p limitform-fit --example poisson`.
 
+use faer::linalg::solvers::Solve;
+use faer::sparse::{SparseColMat, Triplet};
+use faer::{Col, Side};
 use limitform::{Error, Quadrature, Rule, Scheme, Solid, SolidMesh, Surface};
 use std::collections::BTreeMap;
 
@@ -38,20 +41,22 @@ fn column() -> Result<(SolidMesh, Vec<Point>), Error> {
     Ok((mesh, points))
 }
 
-/// Conjugate gradients on the unknowns that are `free`. The others keep their values.
+/// Solves for the unknowns that are `free`, by a sparse Cholesky factorisation. The others keep their values.
 fn solve((matrix, right): &System, free: &[bool], u: &mut [f64]) {
-    let row = |i: usize, x: &[f64]| if free[i] { matrix[i].iter().map(|(&j, entry)| entry * x[j]).sum() } else { 0.0 };
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let mut residual: Vec<f64> = (0..u.len()).map(|i| if free[i] { right[i] - row(i, u) } else { 0.0 }).collect();
-    let (mut direction, mut size) = (residual.clone(), dot(&residual, &residual));
-    let goal = 1e-24 * size;
-    while size > goal {
-        let image: Vec<f64> = (0..u.len()).map(|i| row(i, &direction)).collect();
-        let step = size / dot(&direction, &image);
-        (0..u.len()).for_each(|i| (u[i], residual[i]) = (u[i] + step * direction[i], residual[i] - step * image[i]));
-        let previous = std::mem::replace(&mut size, dot(&residual, &residual));
-        (0..u.len()).for_each(|i| direction[i] = residual[i] + size / previous * direction[i]);
+    let mut entries = Vec::new();
+    let mut known = Col::from_fn(u.len(), |i| if free[i] { right[i] } else { u[i] });
+    for (i, row) in matrix.iter().enumerate() {
+        if !free[i] {
+            entries.push(Triplet::new(i, i, 1.0));
+            continue;
+        }
+        for (&j, &entry) in row {
+            if free[j] { entries.push(Triplet::new(i, j, entry)) } else { known[i] -= entry * u[j] }
+        }
     }
+    let matrix = SparseColMat::try_new_from_triplets(u.len(), u.len(), &entries).expect("the entries are in range");
+    let solution = matrix.sp_cholesky(Side::Lower).expect("the matrix is positive definite").solve(&known);
+    u.iter_mut().zip(solution.iter()).for_each(|(value, solved)| *value = *solved);
 }
 
 /// The least-squares fit of the boundary's control values to the data.
@@ -105,7 +110,8 @@ fn assemble(solid: &Solid<f64, 3>, vertices: usize) -> Result<System, Error> {
 /// The L² error of the solution on one mesh.
 fn error(mesh: &SolidMesh, points: &[Point]) -> Result<f64, Error> {
     let (fit, mut u) = (boundary_fit(mesh, points)?, vec![0.0; points.len()]);
-    let on_boundary: Vec<bool> = fit.0.iter().map(|row| !row.is_empty()).collect();
+    let on_boundary: Vec<bool> =
+        fit.0.iter().enumerate().map(|(i, row)| row.get(&i).is_some_and(|&own| own > 0.0)).collect();
     solve(&fit, &on_boundary, &mut u);
     let inside: Vec<bool> = on_boundary.iter().map(|on_boundary| !on_boundary).collect();
     solve(&assemble(&Solid::new(mesh, Rule::Layered, points)?, points.len())?, &inside, &mut u);
