@@ -143,7 +143,6 @@ fn outliers_and_a_gap_do_little_harm() {
     let mean =
         points[..inliers].iter().map(|&point| tracer.closest(point).unwrap().distance).sum::<f64>() / inliers as f64;
     assert!(mean < 6e-4 && found.outliers.abs_diff(inliers / 5) < inliers / 50, "{mean}, {}", found.outliers);
-    assert!(found.vertices_in_gaps > 0 && found.vertices_in_gaps < truth.len() / 3, "{}", found.vertices_in_gaps);
     assert!(gap(&mesh, scheme, [&truth, &found.points]) < 0.04);
 }
 
@@ -161,6 +160,7 @@ fn a_part_that_has_no_points_stays() {
     let found =
         run(&both, scheme, &cage, &Target::from_points(&points, None).unwrap(), |options| options.smoothness = 0.1)
             .unwrap();
+    assert_eq!(found.vertices_in_gaps, apart.len());
     assert!(
         found.points[truth.len()..].as_flattened().iter().zip(apart.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-9)
     );
