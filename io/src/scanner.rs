@@ -29,7 +29,7 @@ pub fn text(bytes: &[u8]) -> String {
 /// A finite number and its plain spelling. It may have a decimal comma, a typographic minus sign, Fortran's exponent,
 /// or the `np.float64(…)` that meshio writes under NumPy 2.
 pub fn decimal(word: &[u8]) -> Result<(f64, Cow<'_, str>), Error> {
-    let spelled = String::from_utf8_lossy(word);
+    let spelled = std::str::from_utf8(word).map_or_else(|_| String::from_utf8_lossy(word), Cow::Borrowed);
     let mended = || {
         let inner = spelled
             .strip_prefix("np.")

@@ -1,5 +1,6 @@
 //! The faces along each edge of a mesh, however many there are and whichever way they wind.
 
+use super::large;
 use super::lists::{Groups, in_order};
 use super::polygons::Mesh;
 use alloc::vec::Vec;
@@ -28,8 +29,8 @@ impl Side {
 pub struct Edges(Vec<Side>);
 
 impl Edges {
-    pub fn new<'a>(vertices: usize, faces: impl Iterator<Item = &'a [u32]>) -> Edges {
-        let mut sides = Vec::new();
+    pub fn new<'a>(vertices: usize, faces: impl Iterator<Item = &'a [u32]> + Clone) -> Edges {
+        let mut sides = large::with_capacity(faces.clone().map(<[u32]>::len).sum());
         for (face, corners) in (0..).zip(faces) {
             let targets = corners.iter().cycle().skip(1);
             sides.extend(corners.iter().zip(targets).map(|(&from, &to)| Side { face, from, to }));
@@ -38,7 +39,7 @@ impl Edges {
         // Sides are numbered face by face, so those of one edge stay in the order of their faces.
         let mut by_lower_end = Groups::new(vertices, sides.iter().map(|side| side.ends()[0]));
         by_lower_end.sort_by_key(|side: u32| (sides[side as usize].ends()[1], side));
-        Edges(by_lower_end.iter().flatten().map(|&side| sides[side as usize]).collect())
+        Edges(large::collected(sides.len(), by_lower_end.iter().flatten().map(|&side| sides[side as usize])))
     }
 
     pub fn of(mesh: &Mesh) -> Edges {

@@ -3,10 +3,16 @@
 
 use alloc::vec::Vec;
 
-/// `Vec::with_capacity`. Linux is advised to back a large one with huge pages, as NumPy does for its arrays.
+/// `Vec::with_capacity`, from [`reserve`].
 pub fn with_capacity<V>(capacity: usize) -> Vec<V> {
-    #[allow(unused_mut, reason = "only Linux takes advice")]
-    let mut values: Vec<V> = Vec::with_capacity(capacity);
+    let mut values = Vec::with_capacity(capacity);
+    reserve(&mut values, capacity);
+    values
+}
+
+/// `Vec::reserve`. Linux is advised to back much room with huge pages, as NumPy does for its arrays.
+pub fn reserve<V>(values: &mut Vec<V>, additional: usize) {
+    values.reserve(additional);
     #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
     {
         const HUGE_PAGE: usize = 2 << 20;
@@ -21,7 +27,6 @@ pub fn with_capacity<V>(capacity: usize) -> Vec<V> {
             }
         }
     }
-    values
 }
 
 /// `vec![value; count]`, from [`with_capacity`].
@@ -29,6 +34,13 @@ pub fn filled<V: Clone>(value: V, count: usize) -> Vec<V> {
     let mut values = with_capacity(count);
     values.resize(count, value);
     values
+}
+
+/// `Iterator::collect` for so many values, from [`with_capacity`].
+pub fn collected<V>(count: usize, values: impl Iterator<Item = V>) -> Vec<V> {
+    let mut all = with_capacity(count);
+    all.extend(values);
+    all
 }
 
 /// `Vec::shrink_to_fit` for an array that will be read in no order, where huge pages save most of the page-table walks.

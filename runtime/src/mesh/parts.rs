@@ -51,12 +51,14 @@ impl Mesh {
         let mut sets = sheets(count, edges);
 
         // Sheets that are open one by one may close up together, along non-manifold edges.
-        let open = self.open_sets(edges, &mut sets);
-        let in_open_sheet: Vec<bool> = (0..count as u32).map(|face| open[sets.find(face) as usize]).collect();
-        for sides in edges.iter().filter(|sides| sides.len() > 2) {
-            sets.join(sides.iter().map(|side| side.face).filter(|&face| in_open_sheet[face as usize]));
+        let mut open = self.open_sets(edges, &mut sets);
+        if open.contains(&true) {
+            let in_open_sheet: Vec<bool> = (0..count as u32).map(|face| open[sets.find(face) as usize]).collect();
+            for sides in edges.iter().filter(|sides| sides.len() > 2) {
+                sets.join(sides.iter().map(|side| side.face).filter(|&face| in_open_sheet[face as usize]));
+            }
+            open = self.open_sets(edges, &mut sets);
         }
-        let open = self.open_sets(edges, &mut sets);
 
         let names: Vec<u32> = (0..count as u32).map(|face| sets.find(face)).collect();
         Groups::<u32>::new(count, names.into_iter())
@@ -75,7 +77,8 @@ impl Mesh {
     fn open_sets(&self, edges: &Edges, sets: &mut Sets) -> Vec<bool> {
         let mut open = vec![false; self.faces().len()];
         let mut balance = vec![0; open.len()];
-        for sides in edges.iter() {
+        // The two faces of an ordinary edge are in one set.
+        for sides in edges.iter().filter(|sides| !matches!(**sides, [a, b] if self.sense(a) != self.sense(b))) {
             for &side in sides {
                 balance[sets.find(side.face) as usize] += self.sense(side);
             }
@@ -90,6 +93,11 @@ impl Mesh {
     /// Winds each sheet the way that most of its faces do. Returns whether some sheet has only one side.
     pub(crate) fn wind_consistently(&mut self, edges: &Edges) -> bool {
         let count = self.faces().len();
+        self.reversed = vec![false; count];
+        if !edges.iter().any(|sides| matches!(sides, [a, b] if a.from == b.from)) {
+            return false;
+        }
+
         let mut links = Vec::new();
         for sides in edges.iter() {
             if let &[a, b] = sides {
@@ -99,7 +107,6 @@ impl Mesh {
         }
         let by_face = Groups::<u32>::new(count, links.iter().map(|link| link.0));
 
-        self.reversed = vec![false; count];
         let mut reached = vec![false; count];
         let mut one_sided = false;
         let mut sheet = Vec::new();

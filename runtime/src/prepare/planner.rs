@@ -3,6 +3,7 @@
 use super::ahead::{Ahead, Foreseen};
 use crate::error::{Error, limits};
 use crate::eval::tree::{Forest, Node, NodeId, Quadtree, Root, TreeKind};
+use crate::mesh::large;
 use alloc::vec::Vec;
 
 /// The planner looks ahead at so many elements at a time.
@@ -81,7 +82,7 @@ pub fn grow<P: Planner>(planner: &mut P, roots: impl Iterator<Item = (P::Element
     let mut trees = Trees { roots: Vec::with_capacity(pending.len()), nodes: Vec::new() };
     loop {
         planner.begin_level(pending.iter().copied());
-        trees.nodes.reserve(pending.len() * planner.words_per_element());
+        large::reserve(&mut trees.nodes, pending.len() * planner.words_per_element());
         let mut to_split = Vec::new();
         let mut child_slots = Vec::new();
         for (elements, slots) in pending.chunks(WAVE).zip(slots.chunks(WAVE)) {

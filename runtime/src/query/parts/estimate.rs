@@ -4,7 +4,7 @@ use crate::math::vector::{add, cross, dot, length, scale, sub};
 use crate::mesh::large;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 /// A vertex's limit is a mean of itself and the middles of its edges and faces, so it is no farther from the cage than
 /// they are from its tangent plane. This factor covers the limit between the vertices.
@@ -46,7 +46,7 @@ impl Facet {
 /// For each vertex, how far the middles of its edges and faces are from its tangent plane. Where the cage folds back
 /// and has no such plane, it is how far they are from the vertex.
 fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, points: &[[f64; 3]]) -> Vec<f64> {
-    let mut normals = vec![([0.0; 3], 0.0); points.len()];
+    let mut normals = large::filled(([0.0; 3], 0.0), points.len());
     for (face, facet) in faces.clone() {
         for &vertex in mesh.face(face) {
             let (normal, area) = &mut normals[vertex as usize];
@@ -55,7 +55,7 @@ fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, point
         }
     }
 
-    let mut heights = vec![0.0f64; points.len()];
+    let mut heights = large::filled(0.0f64, points.len());
     for (face, facet) in faces {
         let corners = mesh.face(face);
         for (&vertex, &next) in corners.iter().zip(corners.iter().cycle().skip(1)) {
@@ -73,8 +73,8 @@ fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, point
 
 /// An estimate for each closed part. The points are at about unit size.
 pub fn cage_volumes(mesh: &Mesh, parts: &[Part], points: &[[f64; 3]]) -> Vec<Estimate> {
-    let mut facets = large::with_capacity(mesh.faces().len());
-    facets.extend((0..mesh.faces().len() as u32).map(|face| Facet::new(mesh, face, points)));
+    let count = mesh.faces().len();
+    let facets = large::collected(count, (0..count as u32).map(|face| Facet::new(mesh, face, points)));
     let facet = |&face: &u32| (face, facets[face as usize]);
     let heights = heights(mesh, parts.iter().flat_map(|part| &part.faces).map(facet), points);
     let estimate = |part: &Part| {

@@ -7,6 +7,7 @@ use crate::math::real::{Float, Real};
 use crate::math::vector::{extent, scale};
 use crate::mesh::coincident::checked;
 use crate::mesh::edges::Edges;
+use crate::mesh::large;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
 use crate::scheme::Scheme;
@@ -77,7 +78,7 @@ impl Shells {
 fn at_unit_size(mesh: &Mesh, points: Vec<[f64; 3]>) -> Vec<[f64; 3]> {
     let used = || mesh.faces().flatten().map(|&vertex| vertex as usize);
     let size = used().fold(0.0, |size: f64, vertex| size.max(extent(&[points[vertex]])));
-    let mut scaled = alloc::vec![[0.0; 3]; points.len()];
+    let mut scaled = large::filled([0.0; 3], points.len());
     for vertex in used() {
         scaled[vertex] = scale(points[vertex], f64::exp2i(-size.exponent()));
     }
