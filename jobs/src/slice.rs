@@ -8,6 +8,7 @@ use limitform::{Locator, Mesh, Ray, Solid, SolidMesh, Surface, Tracer};
 use limitform_io::Shape;
 use rayon::prelude::*;
 use serde_json::json;
+use std::borrow::Cow;
 use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::thread::Builder;
@@ -131,12 +132,27 @@ fn layer_name(layer: usize) -> String {
     format!("layer_{layer:05}.png")
 }
 
+/// The surface that decides what is inside, if it is closed.
+fn boundary(input: &Input) -> Result<(Cow<'_, Mesh>, Tracer<f64>)> {
+    let mesh = input.surface_mesh()?;
+    let topology = input.topology(&mesh)?;
+    input.blame(topology.volume(&input.model.points))?;
+    let tracer = input.blame(Tracer::from_topology(topology, &input.model.points))?;
+    Ok((mesh, tracer))
+}
+
 pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<()> {
     let mut lengths = [request.pixel_size, request.layer_height].into_iter().flatten();
     ensure!(lengths.all(|length| length.is_finite() && length > 0.0), "pixels and layers must have a positive size");
-    let mesh = input.surface_mesh()?;
-    input.blame(input.topology(&mesh)?.volume(&input.model.points))?;
-    let tracer = input.tracer(&mesh)?;
+    let field = match (&request.field, &input.model.shape) {
+        (None, _) => None,
+        (Some(name), Shape::Solid(cells)) => Some((cells, input.field(name)?)),
+        (Some(_), Shape::Surface(_)) => bail!("{}: --field needs a solid; a surface slices to masks", input.name),
+    };
+    let (outside, solid) =
+        rayon::join(|| boundary(input), || field.map(|(cells, field)| input.solid_with(cells, field)).transpose());
+    let ((mesh, tracer), solid) = (outside?, solid?);
+
     let [low, high] = tracer.bounds();
     let size = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
     let pixel = request.pixel_size.unwrap_or(size / 128.0);
@@ -150,16 +166,9 @@ pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<()
             "{counts:?} pixels and layers would pass the limit of {MOST_PIXELS} pixels a layer or {MOST_LAYERS} layers"
         );
     }
-    let (solid, mut material);
-    material = None;
-    if let Some(name) = &request.field {
-        let Shape::Solid(cells) = &input.model.shape else {
-            bail!("{}: --field needs a solid; a surface slices to masks", input.name)
-        };
-        let field = input.field(name)?;
-        solid = input.solid_with(cells, field)?;
-        material = Some(Material::new(input, cells, &mesh, &solid, field)?);
-    }
+    let material = field.zip(solid.as_ref());
+    let material =
+        material.map(|((cells, field), solid)| Material::new(input, cells, &mesh, solid, field)).transpose()?;
     let origin = [0, 1, 2].map(|axis| (low[axis] + high[axis] - counts[axis] * spacing[axis]) / 2.0);
     let (slicer, [width, height, layers]) =
         (Slicer { tracer, material, origin, spacing }, counts.map(|count| count as usize));

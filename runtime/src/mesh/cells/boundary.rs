@@ -51,10 +51,10 @@ fn mirrored(level: &CellLevel, points: IdVec<Vertex, [f64; 3]>) -> IdVec<Cell, b
         while let Some(&(cell, own)) = body.get(next) {
             next += 1;
             volume += mean_jacobian(level, cell, &points, size) * if own { -1.0 } else { 1.0 };
-            for (other, differs) in
-                level.corners(cell).flat_map(Corner::walls).filter_map(|wall| neighbour(level, wall))
-            {
-                if mirrored[other].is_none() {
+            for wall in level.corners(cell).flat_map(Corner::walls) {
+                if level.beyond(wall).is_some_and(|beyond| mirrored[level.cell[beyond]].is_none())
+                    && let Some((other, differs)) = neighbour(level, wall)
+                {
                     mirrored[other] = Some(own != differs);
                     body.push((other, own != differs));
                 }

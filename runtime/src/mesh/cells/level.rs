@@ -102,27 +102,49 @@ impl CellLevel {
         CellLevel::new(vertices, even_starts(vertex.len() / shapes::HEXAHEDRON, shapes::HEXAHEDRON), vertex.into())
     }
 
-    /// Replaces `walls` with those at a vertex, sorted.
+    /// Replaces `walls` with those at a vertex that is the lowest of their faces, sorted.
     #[inline]
     fn name_walls(&self, vertex: Vertex, walls: &mut Vec<NamedWall>) {
         walls.clear();
         for &corner in self.around(vertex) {
             let far = self.far_ends(corner);
-            walls.extend(corner.walls().map(|wall| {
+            for wall in corner.walls() {
                 let neighbours = [far[(wall.axis + 1) % 3], far[(wall.axis + 2) % 3]];
-                NamedWall::new(neighbours, self.diagonal(wall).map(|corner| self.vertex[corner]), wall)
-            }));
+                if vertex < neighbours[0].min(neighbours[1])
+                    && let diagonal = self.diagonal(wall).map(|corner| self.vertex[corner])
+                    && diagonal.is_none_or(|diagonal| vertex < diagonal)
+                {
+                    walls.push(NamedWall::new(neighbours, diagonal, wall));
+                }
+            }
         }
         walls.sort_unstable();
+    }
+
+    /// A wall's face as each of its corners sees it: its own, the neighbours with the lower and higher vertex, and the last.
+    #[inline]
+    fn round_face(&self, wall: Wall) -> [Option<Wall>; 4] {
+        let [a, b] = [1, 2].map(|turn| self.along(wall.corner, (wall.axis + turn) % 3));
+        let [low, high] = if self.vertex[a] < self.vertex[b] { [a, b] } else { [b, a] };
+        let corners = [Some(wall.corner), Some(low), Some(high), self.diagonal(wall)];
+        let seen_from = |corner: Corner| {
+            let leaves_face = |&axis: &usize| !corners.contains(&Some(self.along(corner, axis)));
+            let axis = if self.has_only_hexahedra { Some(wall.axis) } else { (0..3).find(leaves_face) };
+            Some(Wall { corner, axis: axis? })
+        };
+        [Some(wall), seen_from(low), seen_from(high), corners[3].and_then(seen_from)]
     }
 
     #[inline]
     fn link_face(&mut self, sides: &[NamedWall]) {
         match *sides {
             [a, b] => {
-                let [a, b] = [a.wall(), b.wall()];
-                self.across[a.corner][a.axis] = Some(b.corner);
-                self.across[b.corner][b.axis] = Some(a.corner);
+                for pair in self.round_face(a.wall()).into_iter().zip(self.round_face(b.wall())) {
+                    if let (Some(a), Some(b)) = pair {
+                        self.across[a.corner][a.axis] = Some(b.corner);
+                        self.across[b.corner][b.axis] = Some(a.corner);
+                    }
+                }
             }
             [_, _, third, ..] => _ = self.crowded.get_or_insert(self.cell[third.wall().corner]),
             _ => {}
