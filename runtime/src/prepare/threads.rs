@@ -43,11 +43,20 @@ pub fn in_order<J: Sync, R: Send>(
     jobs.iter().try_for_each(|job| take(make(job)?))
 }
 
+/// The result of each job.
+pub fn each<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> R + Shared) -> Vec<R> {
+    #[cfg(feature = "parallel")]
+    if jobs.len() > 1 && are_several() {
+        return jobs.par_iter().with_max_len(1).map(&make).collect();
+    }
+    jobs.iter().map(make).collect()
+}
+
 /// The result of each job, or the first error.
 pub fn map<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> Result<R, Error> + Shared) -> Result<Vec<R>, Error> {
     #[cfg(feature = "parallel")]
     if jobs.len() > 1 && are_several() {
-        return jobs.par_iter().map(&make).collect::<Vec<_>>().into_iter().collect();
+        return each(jobs, make).into_iter().collect();
     }
     jobs.iter().map(make).collect()
 }

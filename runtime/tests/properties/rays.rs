@@ -1,7 +1,7 @@
 //! Ray hits, closest points and signed distance.
 
 use crate::shapes::*;
-use limitform::{Error, Ray, Scheme, Tracer};
+use limitform::{Error, Location, Ray, Scheme, Surface, Tracer};
 
 fn tracer(shape: &Shape) -> Tracer<f64> {
     Tracer::new(&shape.mesh(), shape.scheme, &shape.points).unwrap()
@@ -93,6 +93,20 @@ fn sharp_cube_has_closed_form_hits_and_distances() {
             assert_near(&[tracer.signed_distance(point).unwrap()], &[expected], 1e-10, point);
         }
     }
+}
+
+#[test]
+fn a_ray_from_any_distance_hits_where_a_near_one_does() {
+    for_random_shapes(1, |shape, _| {
+        let tracer = tracer(&shape);
+        let surface = Surface::new(&shape.mesh(), shape.scheme, &shape.points).unwrap();
+        let face = (0..).find(|&face| !surface.topology().is_hole(face)).unwrap();
+        let [x, y, _] = surface.position(Location::new(face as u32, 0.2, 0.3)).unwrap();
+        let hit = |height: f64| tracer.nearest_hit(Ray::new([x, y, height], [0.0, 0.0, -1.0])).unwrap().unwrap();
+        for height in [1e7, 1e12, 1e17, 1e30, 1e200] {
+            assert_near(&hit(height).position, &hit(9.0).position, 1e-9, height);
+        }
+    });
 }
 
 #[test]

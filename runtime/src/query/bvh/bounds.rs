@@ -6,9 +6,9 @@ use crate::math::vector::{add, length, scale, sub};
 use core::array::from_fn;
 
 /// Covers the rounding of a box, and of a ray that starts near the model, to `f32`.
-const PADDING: f32 = 8e-6;
+pub const PADDING: f32 = 8e-6;
 /// Beyond anything at unit size.
-pub const FAR: f32 = 1e9;
+const FAR: f32 = 1e9;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
@@ -31,11 +31,31 @@ impl Bounds {
         }
     }
 
+    pub fn meets(self, other: Bounds) -> bool {
+        (0..3).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
+    }
+
     /// The middle and the radius of a ball that holds it.
     #[inline(always)]
     pub fn ball(self) -> ([f64; 3], f64) {
         let [low, high] = [self.low, self.high].map(|[x, y, z]| [f64::from(x), f64::from(y), f64::from(z)]);
         (scale(add(low, high), 0.5), 0.5 * length(sub(high, low)))
+    }
+
+    #[inline]
+    pub(super) fn is_empty(self) -> bool {
+        self.low[0] > self.high[0]
+    }
+
+    /// The least and greatest product of a direction with its points.
+    #[inline]
+    pub(super) fn heights_along(self, direction: [f32; 3]) -> [f32; 2] {
+        let mut heights = [0.0; 2];
+        for axis in 0..3 {
+            let [first, second] = [direction[axis] * self.low[axis], direction[axis] * self.high[axis]];
+            heights = [heights[0] + Elementary::min(first, second), heights[1] + Elementary::max(first, second)];
+        }
+        heights
     }
 
     /// Twice the middle.

@@ -2,5 +2,8 @@
 
 pub mod bounds;
 mod deal;
+pub mod node;
+pub mod plate;
+pub mod probes;
 pub mod tree;
 pub mod walks;

@@ -9,12 +9,13 @@ use crate::math::real::{Float, Real};
 use crate::math::vector::{add, extent, scale, sub, xyz};
 use crate::prepare::threads;
 use crate::query::bvh::bounds::Bounds;
-use crate::query::bvh::tree::{Bvh, Leaf};
+use crate::query::bvh::tree::Bvh;
 use crate::solid::boxes::BoxLeaf;
 use crate::solid::cursor::Cursor;
 use crate::solid::prepared::Solid;
 use alloc::vec::Vec;
 use core::array::from_fn;
+use core::ops::ControlFlow;
 
 /// The distance that counts as a hit, in units of the type's epsilon: this much of the solid's size, and this much of
 /// the point's distance from zero.
@@ -66,11 +67,10 @@ impl Kernel<f32> for Holding<'_> {
     #[inline(always)]
     fn run<X4: Lanes<f32, 4>, X8: Lanes<f32, 8>>(self, _: X4, zero: X8) -> Vec<u32> {
         let mut found = Vec::with_capacity(32);
-        let note = |leaf: Leaf, _| {
-            found.push(leaf.number);
-            f64::MIN_POSITIVE
-        };
-        self.bvh.nearest(zero, self.point, f64::MIN_POSITIVE, |_| {}, note);
+        _ = self.bvh.overlapping(zero, Bounds::around([self.point; 2]), |number| {
+            found.push(number as u32);
+            ControlFlow::Continue(())
+        });
         found
     }
 }

@@ -6,6 +6,7 @@
 
 use super::region::{Region, Regions};
 use crate::error::Error;
+use crate::math::lanes::Plain;
 use crate::math::vector::{NOWHERE, add_scaled, enclose, extent, sub};
 use crate::mesh::lists::Groups;
 use crate::mesh::parts::Part;
@@ -77,17 +78,28 @@ pub struct Survey {
     boxes: Vec<Bounds>,
     /// By part.
     leaves: Groups<u32>,
-    part_boxes: Bvh,
+    part_boxes: Vec<Bounds>,
+    part_tree: Bvh,
     sizes: Vec<f64>,
     /// 1 for each part whose normals point out of what it encloses, and otherwise -1.
     outward: Vec<f64>,
     work_left: usize,
 }
 
-/// Whether a box meets any leaf but one.
-fn meets_another(bvh: &Bvh, bounds: Bounds, own: usize) -> bool {
-    bvh.overlapping(bounds, |other| if other == own { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-        .is_break()
+/// The numbers of the boxes that meet one, until `visit` breaks off. `bvh` was built on `boxes`.
+fn for_each_meeting(
+    (bvh, boxes): (&Bvh, &[Bounds]),
+    bounds: Bounds,
+    mut visit: impl FnMut(usize) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let if_meeting = |other: usize| if boxes[other].meets(bounds) { visit(other) } else { ControlFlow::Continue(()) };
+    bvh.overlapping(Plain([0.0; 8]), bounds, if_meeting)
+}
+
+/// Whether a box meets any but one of those.
+fn meets_another(boxes: (&Bvh, &[Bounds]), bounds: Bounds, own: usize) -> bool {
+    let until_other = |other: usize| if other == own { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
+    for_each_meeting(boxes, bounds, until_other).is_break()
 }
 
 impl Survey {
@@ -118,7 +130,7 @@ impl Survey {
         let cage_tree = Bvh::new(&cage_boxes);
 
         let mut part_of: Vec<Option<u32>> = vec![None; mesh.faces().len()];
-        for part in (0..parts.len()).filter(|&part| meets_another(&cage_tree, cage_boxes[part], part)) {
+        for part in (0..parts.len()).filter(|&part| meets_another((&cage_tree, &cage_boxes), cage_boxes[part], part)) {
             for &face in &parts[part].faces {
                 part_of[face as usize] = Some(part as u32);
             }
@@ -139,7 +151,8 @@ impl Survey {
             sizes: cages.iter().map(|&[low, high]| extent(&[sub(high, low)]) * index.unit).collect(),
             outward: volumes.iter().map(|volume| 1.0f64.copysign(*volume)).collect(),
             work_left: BASE_WORK + WORK_PER_PATCH * owners.len(),
-            part_boxes: Bvh::new(&part_boxes),
+            part_tree: Bvh::new(&part_boxes),
+            part_boxes,
             regions: Regions::new(index),
             owners,
             boxes,
@@ -195,8 +208,8 @@ impl Survey {
     fn neighbours(&self, leaf: usize, wanted: impl Fn(u32) -> bool) -> Vec<usize> {
         let own = self.owners[leaf];
         let mut found = Vec::new();
-        if meets_another(&self.part_boxes, self.boxes[leaf], own as usize) {
-            _ = self.regions.index.bvh.overlapping(self.boxes[leaf], |other| {
+        if meets_another((&self.part_tree, &self.part_boxes), self.boxes[leaf], own as usize) {
+            _ = for_each_meeting((&self.regions.index.bvh, &self.boxes), self.boxes[leaf], |other| {
                 if self.owners[other] != own && wanted(self.owners[other]) {
                     found.push(other);
                 }

@@ -14,6 +14,8 @@ use alloc::vec::Vec;
 
 /// From beyond this many sizes away rounding hides the model's shape, so a closest-point query comes that near first.
 const FARTHEST: f64 = 1e15;
+/// Along a ray, a move of less than this many sizes rounds by less than the margin round the model's box.
+const LONG_MOVE: f64 = 1e9;
 
 pub fn check_finite(point: [f64; 3]) -> Result<(), Error> {
     Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")
@@ -28,34 +30,46 @@ pub fn check_radius(radius: f64) -> Result<(), Error> {
 pub struct Passage {
     /// It starts where the ray enters.
     line: Line,
-    /// The distances along the ray at which it enters and leaves.
-    range: [f64; 2],
+    /// The distances along the ray up to there, and from there to where it leaves.
+    before: f64,
+    length: f64,
 }
 
 impl Passage {
     #[inline(always)]
     pub fn search<'a>(&self, index: &'a PieceIndex, wanted: Wanted<'a>) -> Search<'a> {
-        Search::new(index, self.line.start, self.line.heading, self.range[1] - self.range[0], wanted)
+        Search::new(index, self.line.start, self.line.heading, self.length, wanted)
     }
 }
 
 impl PieceIndex {
     #[inline(always)]
     pub(super) fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
-        let line @ Line { start, heading, speed } = self.line(ray)?;
-        let range = self.clip(start, heading, ray.range().map(|t| t * speed));
-        Ok(range.map(|range| Passage { line: Line { start: add_scaled(start, range[0], heading), ..line }, range }))
+        let mut line = self.line(ray)?;
+        let range = ray.range().map(|t| t * line.speed);
+        let mut before = 0.0;
+        // A long move ends as far from the box as it rounds by, so a shorter one follows.
+        loop {
+            let Some([enter, leave]) = self.clip(line.start, line.heading, range.map(|end| end - before)) else {
+                return Ok(None);
+            };
+            line.start = add_scaled(line.start, enter, line.heading);
+            before += enter;
+            if enter.abs() < LONG_MOVE {
+                return Ok(Some(Passage { line, before, length: leave - enter }));
+            }
+        }
     }
 
     #[inline(always)]
-    fn describe(&self, Passage { line, range: [enter, _] }: &Passage, found: Found) -> Result<Hit<f64>, Error> {
+    fn describe(&self, Passage { line, before, .. }: &Passage, found: Found) -> Result<Hit<f64>, Error> {
         let location = self.location(found.piece, found.at);
         let normal = match found.normal {
             Some(normal) => scale(normal, 1.0 / length(normal)),
             None => self.topology.view(&self.values).normal(location)?,
         };
         let position = self.restore(add_scaled(line.start, found.distance, line.heading));
-        let t = (enter + found.distance) / line.speed;
+        let t = (before + found.distance) / line.speed;
         if t.is_finite() { Ok(Hit { t, location, position, normal }) } else { Err(Error::Overflow) }
     }
 

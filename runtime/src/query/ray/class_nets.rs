@@ -1,10 +1,10 @@
 //! What takes a class's control points straight to the Bézier points of its pieces, so that no patch stores any.
 
-use super::net::{Conversion, Embedding, from_powers, hull_from_powers};
+use super::net::{Conversion, Embedding, from_powers, hull_corners, hull_from_powers};
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::across::WIDE;
 use crate::math::lanes::Lanes;
-use crate::math::vector::{combine, dot, sub};
+use crate::math::vector::{combine, cross, dot, sub};
 use crate::scheme::Scheme;
 use crate::surface::bases::{Function, RING_PIECES, RingBases, for_each_unit_descent};
 use alloc::{vec, vec::Vec};
@@ -29,8 +29,19 @@ impl HullColumn {
 
 /// Adds the share of one control point, at some height, to the heights of a hull's points.
 #[inline(always)]
-pub fn add_height<L: Lanes<f64, 8>>([low, high]: [L; 2], HullColumn(weights): &HullColumn, height: f64) -> [L; 2] {
+fn add_height<L: Lanes<f64, 8>>([low, high]: [L; 2], HullColumn(weights): &HullColumn, height: f64) -> [L; 2] {
     [low.load(weights[0]).fma(low.splat(height), low), low.load(weights[1]).fma(low.splat(height), high)]
+}
+
+/// The coordinates of a hull's points, as offsets from the first control point.
+#[inline(always)]
+pub fn hull_points<L: Lanes<f64, 8>>(zero: L, hull: &[HullColumn], controls: &[[f64; 3]]) -> [[L; 2]; 3] {
+    let mut points = [[zero; 2]; 3];
+    for (column, &control) in hull.iter().zip(controls) {
+        let [x, y, z] = sub(control, controls[0]);
+        points = [add_height(points[0], column, x), add_height(points[1], column, y), add_height(points[2], column, z)];
+    }
+    points
 }
 
 /// Along a direction and above the first control point: the least height of a hull's points, and the height of the
@@ -53,6 +64,8 @@ pub fn heights<L: Lanes<f64, 8>>(
 #[derive(Clone, Debug)]
 pub struct ClassNets {
     size: usize,
+    /// The places of a piece's corners in its hull, in order round it. A triangle has its first again.
+    corners: [usize; 4],
     /// For each indexed piece. A regular class has one.
     pub nets: Vec<Conversion>,
     /// For those pieces, and then for parts of the cap: a column for each control point.
@@ -65,7 +78,12 @@ impl ClassNets {
         let points: Vec<[f64; 16]> =
             hull_from_powers(scheme.domain()).iter().map(|row| combine(row, &coefficients)).collect();
         let hulls = (0..scheme.patch_size()).map(|control| HullColumn::new(|point| points[point][control])).collect();
-        ClassNets { size: scheme.patch_size(), nets: vec![Conversion::new(scheme, Embedding::Extended)], hulls }
+        ClassNets {
+            size: scheme.patch_size(),
+            corners: hull_corners(scheme.domain()),
+            nets: vec![Conversion::new(scheme, Embedding::Extended)],
+            hulls,
+        }
     }
 
     /// A class that is too large has none, and its pieces come from a descent each time.
@@ -74,7 +92,7 @@ impl ClassNets {
         let bases = RingBases::new(scheme, record, (INDEXED_RINGS + CAP_RINGS).into())?;
         let [to_net, to_hull] = [from_powers(scheme.domain(), Embedding::Extended), hull_from_powers(scheme.domain())];
 
-        let mut class = ClassNets { size, nets: Vec::new(), hulls: Vec::new() };
+        let mut class = ClassNets { size, corners: hull_corners(scheme.domain()), nets: Vec::new(), hulls: Vec::new() };
         for (piece, functions) in bases.pieces().enumerate() {
             let weight = |row: &[f64; 16], Function(terms): &Function<f64>| {
                 row.iter().zip(terms.as_flattened()).map(|(share, term)| share * term).sum::<f64>()
@@ -106,6 +124,14 @@ impl ClassNets {
             }
             Some(())
         })
+    }
+
+    /// A direction across a piece, from its [`hull_points`].
+    #[inline(always)]
+    pub fn across<L: Lanes<f64, 8>>(&self, [x, y, z]: [[L; 2]; 3]) -> [f64; 3] {
+        let rows = [[x[0].store(), x[1].store()], [y[0].store(), y[1].store()], [z[0].store(), z[1].store()]];
+        let corner = |corner: usize| from_fn(|axis| rows[axis].as_flattened()[self.corners[corner]]);
+        cross(sub(corner(2), corner(0)), sub(corner(3), corner(1)))
     }
 
     /// The hulls that hold a patch's leaf, by its place among the patch's. The cap comes last, and has several.

@@ -12,19 +12,18 @@ use super::convex::{self, Minimum, Outcome, Shape};
 use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query, Reached};
 use super::net::{Embedding, Net};
+use super::queue::{Queue, Ticket};
 use super::tolerances::{ACCURACY, BUDGET, RELATIVE_GAIN, TINY};
 use crate::eval::classes::IN_ORDER;
 use crate::math::lanes::{Elementary, Kernel, Lanes, Plain};
 use crate::math::vector::{cross, dot, length, scale, sub, unit, xyz};
 use crate::query::bvh::bounds::Bounds;
-use crate::query::bvh::tree::Leaf;
+use crate::query::bvh::node::Leaf;
 use crate::scheme::base::domain::with_order;
 use alloc::{vec, vec::Vec};
 
 /// A net that is not convex after this many halvings leaves its piece to the careful search.
 const CONVEX_DEPTH: i32 = 10;
-/// With so many nets waiting, distances are nearly tying. The search then goes depth first, so that no more pile up.
-const MOST_WAITING: usize = 32;
 const NEWTON_STEPS: usize = 10;
 /// Newton's method has converged when it moves less than this.
 const CONVERGED: f64 = 1e-14;
@@ -43,14 +42,6 @@ pub struct Best {
     pub distance: f64,
     pub piece: Piece,
     pub at: [f64; 2],
-}
-
-/// A net that is still to be searched.
-struct Waiting<L, const D: usize> {
-    /// No point of it is nearer.
-    least: f64,
-    piece: Piece,
-    net: Net<L, D>,
 }
 
 pub struct Nearest<'a> {
@@ -121,9 +112,9 @@ impl Kernel<f64> for Nearest<'_> {
     }
 }
 
-/// The same net in a frame that follows its own tangents and normal, where boxes round its differences are tight.
+/// Turns a net into a frame that follows its own tangents and normal, where boxes round its differences are tight.
 #[inline(always)]
-fn aligned<L: Lanes<f64, 4>, const D: usize>(mut net: Net<L, D>) -> Net<L, D> {
+fn align<L: Lanes<f64, 4>, const D: usize>(net: &mut Net<L, D>) {
     let q = &net.points;
     let [along_s, along_t] = [xyz((q[1][D - 1] - q[1][0]).store()), xyz((q[D - 1][1] - q[0][1]).store())];
     let normal = cross(along_s, along_t);
@@ -135,7 +126,6 @@ fn aligned<L: Lanes<f64, 4>, const D: usize>(mut net: Net<L, D>) -> Net<L, D> {
             *point = projection.apply(xyz(point.store()));
         }
     }
-    net
 }
 
 impl<'a> Nearest<'a> {
@@ -159,11 +149,10 @@ impl<'a> Nearest<'a> {
     ) {
         let offsets = Projection::new(x4, self.point, frame_along([0.0, 0.0, 1.0]));
         let mut candidates = candidates.iter().copied().peekable();
-        let mut waiting: Vec<Waiting<X4, D>> = Vec::with_capacity(MOST_WAITING);
+        let mut waiting: Queue<X4, D> = Queue::new();
         while self.abandoned.is_none() && !(self.best.is_some() && self.distance <= TINY) {
-            let is_crowded = waiting.len() >= MOST_WAITING;
-            let choices = waiting.iter().enumerate().skip(if is_crowded { waiting.len() - 1 } else { 0 });
-            let next = choices.map(|(place, net)| (place, net.least)).min_by(|a, b| a.1.total_cmp(&b.1));
+            let is_crowded = waiting.is_crowded();
+            let next = waiting.next();
             let to_come_first = next.map_or(self.to_beat(), |(_, least)| least.min(self.to_beat()));
             if let Some((_, leaf)) = candidates.next_if(|candidate| !is_crowded && candidate.0 <= to_come_first) {
                 self.index.for_each_net(
@@ -172,15 +161,18 @@ impl<'a> Nearest<'a> {
                     self,
                     &offsets,
                     #[inline(always)]
-                    |nearest, piece, net| nearest.queue(piece, aligned(*net), &mut waiting),
+                    |nearest, piece, net| {
+                        align(net);
+                        nearest.queue(piece, net, &mut waiting);
+                    },
                 );
                 continue;
             }
 
             let Some((place, _)) = next.filter(|&(_, least)| is_crowded || least <= self.to_beat()) else { return };
-            let Waiting { least, piece, net } = waiting.swap_remove(place);
-            if least <= self.to_beat() {
-                self.settle(piece, &net, &mut waiting);
+            let ticket = waiting.take(place);
+            if ticket.least <= self.to_beat() {
+                self.settle(ticket, &mut waiting);
             }
         }
     }
@@ -229,7 +221,8 @@ impl<'a> Nearest<'a> {
         };
 
         let control = |i: usize| self.index.values.offsets[controls[i] as usize];
-        let direction = scale(sub(middle, self.point), 1.0 / to_middle);
+        // Heights are scaled at the end, so that they need not wait for the root.
+        let direction = sub(middle, self.point);
         let (mut least, mut on_surface) = (f64::MAX, None);
         for hull in nets.hulls(place) {
             let [own, first] = heights(zero, hull, control, direction);
@@ -237,7 +230,8 @@ impl<'a> Nearest<'a> {
             on_surface.get_or_insert(first);
         }
         let base = dot(direction, sub(control(0), self.point));
-        [base + least, length([base + on_surface.unwrap_or(f64::MAX), radius, 0.0])]
+        let [least, on_surface] = scale([base + least, base + on_surface.unwrap_or(f64::MAX)], 1.0 / to_middle);
+        [least, length([on_surface, radius, 0.0])]
     }
 
     /// Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.
@@ -259,27 +253,27 @@ impl<'a> Nearest<'a> {
 
     /// Has a net wait its turn, unless it lies beyond the best point along the direction to its middle.
     #[inline(always)]
-    fn queue<L: Lanes<f64, 4>, const D: usize>(&self, piece: Piece, net: Net<L, D>, waiting: &mut Vec<Waiting<L, D>>) {
+    fn queue<L: Lanes<f64, 4>, const D: usize>(&self, piece: Piece, net: &Net<L, D>, waiting: &mut Queue<L, D>) {
         let middle = net.points[1][1] + net.points[D - 2][D - 2];
-        let mut least = f64::MAX;
-        for &point in net.points.as_flattened() {
-            let [x, y, z, _] = (point * middle).store();
-            least = Elementary::min(least, x + y + z);
+        // A minimum for each column, so that they do not wait for each other.
+        let mut leasts = [f64::MAX; D];
+        for row in &net.points {
+            for i in 0..D {
+                let [x, y, z, _] = (row[i] * middle).store();
+                leasts[i] = Elementary::min(leasts[i], x + y + z);
+            }
         }
+        let least = leasts.into_iter().fold(f64::MAX, Elementary::min);
         let least = least / Elementary::max(length(xyz(middle.store())), f64::MIN_POSITIVE);
         if least <= self.to_beat() && Net::<L, D>::DOMAIN.reach(net.low) < 1.0 {
-            waiting.push(Waiting { least, piece, net });
+            waiting.push(least, piece, net);
         }
     }
 
     /// Finds the nearest point of a net where the squared distance is convex, and halves any other.
     #[inline(always)]
-    fn settle<L: Lanes<f64, 4>, const D: usize>(
-        &mut self,
-        piece: Piece,
-        net: &Net<L, D>,
-        waiting: &mut Vec<Waiting<L, D>>,
-    ) {
+    fn settle<L: Lanes<f64, 4>, const D: usize>(&mut self, ticket: Ticket, waiting: &mut Queue<L, D>) {
+        let (piece, net) = (ticket.piece, waiting.net(ticket));
         let reach = self.distance + ROUNDING * (1.0 + self.distance);
         let outcome = match convex::shape(net, reach * reach) {
             Shape::Beyond => Outcome::Beyond,
@@ -290,11 +284,11 @@ impl<'a> Nearest<'a> {
             Outcome::Beyond => {}
             Outcome::Found(minimum) => self.offer(piece, net.parameters(minimum.at), &minimum),
             Outcome::Unknown if net.depth() >= CONVEX_DEPTH => {
-                waiting.retain(|other| other.piece != piece);
+                waiting.drop_piece(piece);
                 self.search_carefully::<D>(piece);
             }
             Outcome::Unknown => {
-                for half in net.halves(net.longer_parameter()) {
+                for half in &net.halves(net.longer_parameter()) {
                     self.queue(piece, half, waiting);
                 }
             }

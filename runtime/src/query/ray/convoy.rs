@@ -11,8 +11,9 @@ use crate::error::Error;
 use crate::math::few::Few;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::{Float, Real};
-use crate::query::bvh::tree::Child;
-use crate::query::bvh::walks::{SlabTest, Walk};
+use crate::query::bvh::node::Child;
+use crate::query::bvh::probes::SlabTest;
+use crate::query::bvh::walks::{Slot, Walk};
 use alloc::vec::Vec;
 use core::mem::replace;
 
@@ -45,8 +46,8 @@ struct Convoy<'a> {
 impl Convoy<'_> {
     /// Moves a seat's ray on to the next node or leaf on its way, and asks for that.
     #[inline(always)]
-    fn go_on(&mut self, seat: usize, limit: f64) {
-        let Some(next) = self.walks[seat].next(&self.index.bvh, limit as f32) else { return self.done.push(seat) };
+    fn go_on(&mut self, seat: usize, next: Option<Slot<'_>>) {
+        let Some(next) = next else { return self.done.push(seat) };
         self.goals[seat] = next.child();
         match next.child().node() {
             Ok(node) => {
@@ -69,9 +70,9 @@ impl Convoy<'_> {
             let (Some(Flight { search, slabs, .. }), Ok(node)) = (&self.flights[seat], self.goals[seat].node()) else {
                 continue;
             };
-            let limit = search.limit();
-            self.walks[seat].open(node, slabs.entries(zero, &index.bvh, node, limit as f32));
-            self.go_on(seat, limit);
+            let limit = search.limit() as f32;
+            let next = self.walks[seat].enter(&index.bvh, node, index.bvh.entries(zero, slabs, node, limit), limit);
+            self.go_on(seat, next);
         }
 
         for leaf in self.at_points.iter().filter_map(|seat| self.goals[seat].node().err()) {
@@ -83,8 +84,8 @@ impl Convoy<'_> {
                 continue;
             };
             search.search_leaf(leaf);
-            let limit = search.limit();
-            self.go_on(seat, limit);
+            let next = self.walks[seat].next(&index.bvh, search.limit() as f32);
+            self.go_on(seat, next);
         }
     }
 

@@ -13,8 +13,8 @@ use super::tolerances::{BUDGET, TINY};
 use crate::math::lanes::{Kernel, Lanes, Plain};
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, dot, enclose, sub, xyz};
-use crate::query::bvh::tree::Leaf;
-use crate::query::bvh::walks::SlabTest;
+use crate::query::bvh::node::Leaf;
+use crate::query::bvh::probes::SlabTest;
 use crate::scheme::base::domain::{Domain, with_order};
 use alloc::{vec, vec::Vec};
 

@@ -1,6 +1,6 @@
-//! Building the index: its patches, their leaves, and a box round each.
+//! Building the index: its patches, their leaves, and a plate round each.
 
-use super::class_nets::{CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, add_height};
+use super::class_nets::{CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, hull_points};
 use super::index::{Detail, LEAVES_PER_PATCH, Patch, PieceIndex, cap_hull, child_points};
 use super::net::{Conversion, Embedding, Net};
 use crate::error::Error;
@@ -8,7 +8,7 @@ use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::Descent;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
-use crate::math::vector::{NOWHERE, add, enclose, scale, sub, xyz};
+use crate::math::vector::{NOWHERE, add, dot, enclose, scale, xyz};
 use crate::mesh::large;
 use crate::prepare::surface::linked::SurfaceClass;
 use crate::prepare::surface::numbering::Group;
@@ -16,7 +16,9 @@ use crate::prepare::tables::Table;
 use crate::prepare::threads;
 use crate::prepare::values::Values;
 use crate::query::bvh::bounds::Bounds;
-use crate::query::bvh::tree::Bvh;
+use crate::query::bvh::node::Leaf;
+use crate::query::bvh::plate::{Normal, Plate};
+use crate::query::bvh::tree::{Bvh, Graft};
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::surface::bases::RING_PIECES;
 use crate::surface::cells::{Cells, Fineness};
@@ -52,7 +54,7 @@ fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<P
 /// The boxes of some patches' leaves.
 #[derive(Default)]
 struct Boxes {
-    leaves: Vec<Bounds>,
+    leaves: Vec<Plate>,
     /// Where each patch's end.
     ends: Vec<u32>,
     /// All of them together, in full precision.
@@ -60,8 +62,14 @@ struct Boxes {
 }
 
 impl Boxes {
+    /// A leaf whose plate is all of its box.
     fn push(&mut self, corners: Corners) {
-        self.leaves.push(Bounds::around(corners));
+        self.push_plate(corners, Normal::default(), [0.0; 2]);
+    }
+
+    #[inline(always)]
+    fn push_plate(&mut self, corners: Corners, normal: Normal, heights: [f64; 2]) {
+        self.leaves.push(Plate::new(Bounds::around(corners), normal, heights));
         self.whole = Some(corners.iter().fold(self.whole.unwrap_or(NOWHERE), enclose));
     }
 }
@@ -70,7 +78,7 @@ impl Boxes {
 struct AllBoxes(Vec<Boxes>);
 
 impl AllBoxes {
-    fn of_patch(&self, patch: usize) -> &[Bounds] {
+    fn of_patch(&self, patch: usize) -> &[Plate] {
         let (Boxes { leaves, ends, .. }, place) = (&self.0[patch / PATCHES_PER_JOB], patch % PATCHES_PER_JOB);
         &leaves[place.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[place] as usize]
     }
@@ -89,26 +97,31 @@ impl Kernel<f64> for FromNets<'_> {
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) {
         let FromNets { nets, controls, boxes } = self;
+        let mut normal = None;
         for leaf in 0..if nets.nets.len() == 1 { 1 } else { INDEXED_PIECES + 1 } {
-            let [mut low, mut high] = [[zero.splat(f64::MAX); 3], [zero.splat(f64::MIN); 3]];
-            for hull in nets.hulls(leaf) {
-                let mut points = [[zero; 2]; 3];
-                for (column, &control) in hull.iter().zip(controls) {
-                    let [x, y, z] = sub(control, controls[0]);
-                    points = [
-                        add_height(points[0], column, x),
-                        add_height(points[1], column, y),
-                        add_height(points[2], column, z),
-                    ];
+            // Along each axis, and then along the normal.
+            let [mut low, mut high] = [[zero.splat(f64::MAX); 4], [zero.splat(f64::MIN); 4]];
+            for (part, hull) in nets.hulls(leaf).enumerate() {
+                let [x, y, z] = hull_points(zero, hull, controls);
+                if part == 0 {
+                    normal = Some(Normal::along(nets.across([x, y, z])));
                 }
-                for axis in 0..3 {
-                    low[axis] = low[axis].lesser(points[axis][0].lesser(points[axis][1]));
-                    high[axis] = high[axis].greater(points[axis][0].greater(points[axis][1]));
+                let [a, b, c] = normal.unwrap_or_default().vector::<f64>();
+                for half in 0..2 {
+                    let height = x[half].fma(zero.splat(a), y[half].fma(zero.splat(b), z[half] * zero.splat(c)));
+                    for (axis, lanes) in [x[half], y[half], z[half], height].into_iter().enumerate() {
+                        low[axis] = low[axis].lesser(lanes);
+                        high[axis] = high[axis].greater(lanes);
+                    }
                 }
             }
+
+            let normal = normal.unwrap_or_default();
+            let base = dot(normal.vector(), controls[0]);
+            let heights = [base + low[3].least(), base + high[3].greatest()];
             let low = [low[0].least(), low[1].least(), low[2].least()];
             let high = [high[0].greatest(), high[1].greatest(), high[2].greatest()];
-            boxes.push([add(controls[0], low), add(controls[0], high)]);
+            boxes.push_plate([add(controls[0], low), add(controls[0], high)], normal, heights);
         }
     }
 }
@@ -148,15 +161,15 @@ impl PieceIndex {
         };
 
         let boxes = index.take_points(points)?;
-        let whole = |patch: usize| boxes.of_patch(patch).iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        let whole =
+            |patch: usize| boxes.of_patch(patch).iter().map(|plate| plate.bounds).fold(Bounds::EMPTY, Bounds::union);
         let wholes: Vec<Bounds> = (0..index.patches.len()).map(whole).collect();
         // A node holds about five leaves.
         let nodes = boxes.0.iter().map(|job| job.leaves.len()).sum::<usize>() / 5;
-        index.bvh = Bvh::with_grafts(&wholes, nodes, |patch, graft| {
-            graft.extend(
-                boxes.of_patch(patch).iter().enumerate().map(|(place, &bounds)| (index.leaf(patch, place), bounds)),
-            );
-        });
+        let list = |patch: usize, graft: &mut Graft| {
+            graft.extend((0..boxes.of_patch(patch).len()).map(|place| index.leaf(patch, place)));
+        };
+        index.bvh = Bvh::with_grafts(&wholes, nodes, list, |leaf| index.plate_of(leaf, &boxes));
         Ok((index, wholes))
     }
 
@@ -164,12 +177,14 @@ impl PieceIndex {
     pub fn refit(&mut self, points: &[[f64; 3]]) -> Result<(), Error> {
         let boxes = self.take_points(points)?;
         let mut bvh = core::mem::take(&mut self.bvh);
-        bvh.refit(|leaf| {
-            let (patch, place) = self.patch_and_place(leaf);
-            boxes.of_patch(patch)[place]
-        });
+        bvh.refit(|leaf| self.plate_of(leaf, &boxes));
         self.bvh = bvh;
         Ok(())
+    }
+
+    fn plate_of(&self, leaf: Leaf, boxes: &AllBoxes) -> Plate {
+        let (patch, place) = self.patch_and_place(leaf);
+        boxes.of_patch(patch)[place]
     }
 
     /// Brings some control points to unit size, and bounds every leaf.

@@ -4,10 +4,12 @@
 use super::closest::Nearest;
 use super::index::{Piece, PieceIndex};
 use super::intersect::{Found, SLACK, Search, Wanted};
+use super::slabs::Slabs;
 use super::tolerances::{ACCURACY, RELATIVE_GAIN};
+use crate::eval::tree::ClassId;
 use crate::math::lanes::Elementary;
 use crate::math::vector::{add_scaled, dot, length, sub};
-use crate::query::bvh::tree::Leaf;
+use crate::query::bvh::node::Leaf;
 use crate::scheme::base::domain::CHILDREN;
 use crate::surface::cells::{Cell, Cells};
 use crate::surface::facet::{Facet, Foot};
@@ -19,6 +21,8 @@ use core::cmp::Reverse;
 const FLAT: f64 = ACCURACY / 8.0;
 /// The most cells that a ray makes in one patch, or a closest point in all, before it gives up with an error.
 const MOST_CELLS: usize = 200_000;
+/// A ray that has made so many in one patch may be meeting it along a whole curve of its parameters.
+const MANY_CELLS: usize = 1000;
 
 fn is_flat(cell: &Cell) -> bool {
     dot(cell.facet.margin, cell.facet.margin) <= FLAT * FLAT
@@ -44,11 +48,15 @@ fn first_along(facet: &Facet, near: f64) -> (f64, [f64; 2]) {
 }
 
 impl PieceIndex {
-    /// Adds a linked patch to some cells, in a query's frame.
-    fn add_cell(&self, piece: Piece, into_frame: impl Fn([f64; 3]) -> [f64; 3], cells: &mut Cells<'_>) -> Option<Cell> {
+    fn controls_of(&self, piece: Piece) -> Option<(ClassId, impl Iterator<Item = [f64; 3]> + Clone)> {
         let node = self.patches.get(piece.patch())?.node;
         let class = self.topology.forest().class(node)?;
-        let controls = self.topology.controls(node, class).iter().map(|&point| self.values.offsets[point as usize]);
+        Some((class, self.topology.controls(node, class).iter().map(|&point| self.values.offsets[point as usize])))
+    }
+
+    /// Adds a linked patch to some cells, in a query's frame.
+    fn add_cell(&self, piece: Piece, into_frame: impl Fn([f64; 3]) -> [f64; 3], cells: &mut Cells<'_>) -> Option<Cell> {
+        let (class, controls) = self.controls_of(piece)?;
         cells.add(class, controls.map(into_frame))
     }
 }
@@ -90,20 +98,35 @@ impl Search<'_> {
         }
         let sign = if clearance > CLEAR { facet.normal()[2].signum() as i32 } else { 0 };
         let (distance, at) = match shadow.edges.map(length) {
-            [..=CLEAR, ..=CLEAR] => first_along(facet, self.range[0]),
+            [first, second] if first.max(second) <= CLEAR => first_along(facet, self.range[0]),
             _ => (facet.at(at)[2], at),
         };
+        // The surface itself may be within the range where the facet is just short of it.
+        let is_at_start = (0.0..=facet.margin[2] + SLACK).contains(&(self.range[0] - distance));
+        let distance = if is_at_start { self.range[0] } else { distance };
         self.accept(Found { distance, piece, at: in_patch(cell, at), normal: None, sign });
         length(shadow.normal()) <= CLEAR * (length(facet.edges[0]) + length(facet.edges[1]))
     }
 
     /// Depth first, with nearer cells before farther ones. It fails if there are too many.
     fn search_cells(&mut self, piece: Piece) -> Option<()> {
-        let into_frame = |point: [f64; 3]| self.frame.map(|row| dot(row, sub(point, self.origin)));
+        let Search { frame, origin, .. } = *self;
+        let into_frame = |point: [f64; 3]| frame.map(|row| dot(row, sub(point, origin)));
         let mut cells = Cells::new(&self.index.topology, &self.index.lattices);
         let mut cell = self.index.add_cell(piece, into_frame, &mut cells)?;
         let mut waiting: Vec<(Cell, usize)> = Vec::new();
-        for _ in 0..MOST_CELLS {
+        let mut turned_box = None;
+        for count in 0..MOST_CELLS {
+            // Margins lie along the ray's axes. Only a box that is turned to fit shows that a patch has collapsed to a line.
+            if count == MANY_CELLS {
+                let controls = self.index.controls_of(piece)?.1.map(into_frame);
+                let overshoot = self.index.topology.plan.scheme.traits().overshoot;
+                turned_box = Some(Slabs::around_points(controls).magnified(overshoot));
+            }
+            if turned_box.as_ref().is_some_and(|slabs| slabs.entry(self.range, SLACK).is_none()) {
+                return Some(());
+            }
+
             if !self.may_meet(&cell.facet) {
             } else if !is_flat(&cell) {
                 // Its own facet rules out most of its children, which are then never made.

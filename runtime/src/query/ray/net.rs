@@ -59,6 +59,18 @@ pub fn hull_from_powers(domain: Domain) -> Vec<[f64; 16]> {
     domain.powers().chain([[0, degree]]).map(row).collect()
 }
 
+/// The places of a patch's corners among those points, in order round it. A triangle has its first again.
+pub fn hull_corners(domain: Domain) -> [usize; 4] {
+    let degree = domain.order() - 1;
+    match domain {
+        Domain::Quad => [0, degree, degree * (degree + 2), degree * (degree + 1)],
+        Domain::Triangle => {
+            let place = |corner: [usize; 2]| domain.powers().position(|powers| powers == corner).unwrap_or(0);
+            [[0, 0], [degree, 0], [0, degree], [0, 0]].map(place)
+        }
+    }
+}
+
 /// For each point of a regular patch's net, the weights of the control points.
 pub fn bezier_rows(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
     let coefficients = scheme.power_matrix(1.0);

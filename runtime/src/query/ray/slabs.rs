@@ -17,8 +17,13 @@ fn longest(vectors: impl Iterator<Item = [f64; 3]>) -> Option<[f64; 3]> {
 
 impl Slabs {
     pub fn around<const D: usize>(net: &Net<Plain<f64, 4>, D>) -> Slabs {
-        let points = || net.points.as_flattened().iter().map(|point| xyz(point.0));
-        let spokes = || points().map(|point| sub(point, xyz(net.points[0][0].0)));
+        Slabs::around_points(net.points.as_flattened().iter().map(|point| xyz(point.0)))
+    }
+
+    pub fn around_points(points: impl Iterator<Item = [f64; 3]> + Clone) -> Slabs {
+        let points = || points.clone();
+        let first = points().next().unwrap_or_default();
+        let spokes = || points().map(|point| sub(point, first));
         let along = longest(spokes()).unwrap_or([0.0, 0.0, 1.0]);
         let aside = |vector: [f64; 3]| add_scaled(vector, -dot(vector, along), along);
 
@@ -34,6 +39,12 @@ impl Slabs {
                 .fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)])
         };
         Slabs { axes, spans: axes.map(span) }
+    }
+
+    /// The box that is so many times as large, about the same middle.
+    pub fn magnified(self, factor: f64) -> Slabs {
+        let more = 0.5 * (factor - 1.0);
+        Slabs { spans: self.spans.map(|[low, high]| [low - more * (high - low), high + more * (high - low)]), ..self }
     }
 
     /// The first distance in `range` at which the ray comes within `slack` of the box.
