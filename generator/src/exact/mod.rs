@@ -43,7 +43,8 @@ fn apply(program: &Program<Exact>, points: &[[Exact; 3]]) -> Matrix<Exact> {
 /// The volume that a closed mesh's limit encloses, exactly. Sharpness values count as their 14-place decimals, also
 /// those that Chaikin creasing gives on later levels.
 ///
-/// It is rational for Catmull-Clark. Loop, Doo-Sabin, Butterfly and the triangles of quad/triangle bring in `cos(2π/n)` for the valences `n` that occur.
+/// It is rational for Catmull-Clark. Loop, Doo-Sabin, Butterfly and the triangles of quad/triangle bring in `cos(2π/n)` for
+/// the valences `n` that occur.
 ///
 /// # Errors
 /// If the scheme refuses the mesh, the mesh is open, the points do not match it, or a valence is past [`EXACT_VALENCE`].
