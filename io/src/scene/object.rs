@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 /// What a file says of a mesh's subdivision.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "usd"), expect(dead_code, reason = "only USD names schemes"))]
 pub enum Stated {
     Scheme(Scheme),
     /// It says that the mesh is not to be subdivided.
