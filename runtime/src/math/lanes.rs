@@ -50,6 +50,13 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
     fn least(self) -> T;
     /// The largest of the lanes, none being NaN.
     fn greatest(self) -> T;
+
+    /// Does a long step of a kernel. Plain arrays call one copy of it: repeated lane by lane at each use, it would take
+    /// a megabyte, and minutes to compile.
+    #[inline(always)]
+    fn long_step<R>(self, step: impl FnOnce() -> R) -> R {
+        step()
+    }
 }
 
 /// A computation on vectors of four or eight lanes.
@@ -152,6 +159,10 @@ impl<T: Lane<T> + Elementary + Div<Output = T>, const W: usize> Lanes<T, W> for 
     #[inline(always)]
     fn greater(self, other: Self) -> Self {
         Plain(from_fn(|i| if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
+    }
+    #[inline(never)]
+    fn long_step<R>(self, step: impl FnOnce() -> R) -> R {
+        step()
     }
 }
 

@@ -89,7 +89,10 @@ fn of_pieces<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(
     let mut coarse: Option<L> = None;
     let mut count = *points;
     loop {
-        let fine = by_rule::<T, L, ORDER>(patch, count);
+        let fine = patch[0][0].long_step(
+            #[inline(always)]
+            || by_rule::<T, L, ORDER>(patch, count),
+        );
         let allowed = tolerance * total(fine) + T::EPSILON * T::EPSILON;
         if let Some(errors) = coarse.replace(fine).map(
             #[inline(always)]

@@ -105,7 +105,11 @@ impl<L> Totals<L> {
         let sizes = sizes::<T, L, ORDER>(patch);
         let allowed = *self.allowed.get_or_insert(ALLOWED_ERROR * T::EPSILON.wide() * sizes[0] * sizes[0]);
         let points = points_needed(self.scheme, sizes, allowed);
-        let flux = quadrature::<T, L, ORDER>(patch, T::GAUSS.get(points)?.get(..points)?);
+        let rule = T::GAUSS.get(points)?.get(..points)?;
+        let flux = patch[0][0].long_step(
+            #[inline(always)]
+            || quadrature::<T, L, ORDER>(patch, rule),
+        );
         for (sum, flux) in self.sums.iter_mut().zip(flux) {
             *sum = flux.fma(flux.splat(weight), *sum);
         }

@@ -26,11 +26,13 @@ pub fn coefficients<T: Real, L: Lanes<T, PATCH_LANES>>(
         #[inline(always)]
         |axis: usize| {
             let base = zero.load(zoom.base.as_chunks().0[axis]);
-            scheme.power_coefficients(
-                base,
-                zoom.scale,
+            let control = {
                 #[inline(always)]
-                |i| zero.load(controls[i].as_chunks().0[axis]),
+                |i: usize| zero.load(controls[i].as_chunks().0[axis])
+            };
+            zero.long_step(
+                #[inline(always)]
+                || scheme.power_coefficients(base, zoom.scale, control),
             )
         }
     };
