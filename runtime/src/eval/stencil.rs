@@ -84,8 +84,9 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
     #[inline(always)]
     fn rows<'r>(&self, rows: Option<&'r [u32]>) -> impl Iterator<Item = usize> + use<'r, T, I> {
         let inputs = self.inputs;
-        (0..rows.map_or(self.ends.len(), <[u32]>::len))
-            .map(move |place| rows.map_or(inputs + place, |rows| rows[place] as usize))
+        let point =
+            move |place: usize| rows.and_then(|rows| rows.get(place)).map_or(inputs + place, |&row| row as usize);
+        (0..rows.map_or(self.ends.len(), <[u32]>::len)).map(point)
     }
 
     /// [`Stencils::run`] with a value in each vector. If `rows` are given, it is for just those, each by its point.

@@ -36,7 +36,8 @@ struct Frame {
 
 /// How far some points are from the first.
 pub fn spread<T: Real, const M: usize>(points: &[[T; M]]) -> T {
-    points.iter().fold(T::ZERO, |most, &point| most.max(extent(&[sub(point, points[0])])))
+    let Some(&first) = points.first() else { return T::ZERO };
+    points.iter().fold(T::ZERO, |most, &point| most.max(extent(&[sub(point, first)])))
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
@@ -88,7 +89,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
 
             // The child at the vertex comes last and takes its parent's place, so a whole series of them needs one frame.
             if child == SELF_SIMILAR {
-                scratch.copy_within(end..end + picks.len(), start);
+                // `copy_within` would bring a path to a panic.
+                for point in 0..picks.len() {
+                    *scratch.get_mut(start + point)? = *scratch.get(end + point)?;
+                }
                 next.start = start;
                 count -= 1;
             }
