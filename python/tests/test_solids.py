@@ -1,20 +1,22 @@
 """Solids, against their boundaries, differences and their own weights."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from limitform import Error, Solid
+from limitform import Error, MeshWarning, Solid
 
 pytestmark = pytest.mark.filterwarnings("error")
 HEXAHEDRON = [0, 1, 3, 2, 4, 5, 7, 6]
 
 
-@pytest.mark.filterwarnings("ignore:.*inverted")
 @pytest.mark.parametrize("cell", [HEXAHEDRON, HEXAHEDRON[4:] + HEXAHEDRON[:4]])
 def test_integrals_over_a_box_either_way_out(cube, cell):
     vertices = cube[0] * [1, 2, 3]
-    box = Solid(vertices, [cell], crease_angle=30, fields={"height": vertices[:, 2]})
+    with nullcontext() if cell == HEXAHEDRON else pytest.warns(MeshWarning, match="1 of 1 cells are inverted"):
+        box = Solid(vertices, [cell], crease_angle=30, fields={"height": vertices[:, 2]})
     assert box.quadrature().weight.sum() == pytest.approx(6, 1e-13) == box.volume
     assert box.integrate("height") == pytest.approx(9, 1e-13) == box.measure(density="height")["mass"]
     assert box.integrate(lambda points: points**2) == pytest.approx([2, 8, 18], 1e-13)
