@@ -215,6 +215,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 "--no-default-features",
                 "--features",
                 features,
+                // These are not run, and optimising them takes minutes.
+                "--config=profile.release.opt-level=0",
             ]))?;
         }
     }

@@ -18,3 +18,4 @@ mod strips;
 mod surfaces;
 mod tessellation;
 mod valences;
+mod vector_paths;

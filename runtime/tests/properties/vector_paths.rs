@@ -1,10 +1,14 @@
-//! Holds every vector path that this processor has to the scalar one. The choice is global, hence a test of its own.
+//! Holds every vector path that this processor has to the scalar one.
 
 use limitform::internal::InstructionSet;
 use limitform::{
     Density, Jet, Location, Mesh, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh, Surface, Tessellation,
     Tracer, WeightMatrix,
 };
+use std::process::Command;
+
+/// Set where no other test shares the process.
+const IS_ALONE: &str = "LIMITFORM_TEST_IS_ALONE";
 
 /// The results of every vectorised kernel, in one precision.
 macro_rules! results {
@@ -69,8 +73,20 @@ fn expected_sets() -> Vec<InstructionSet> {
     sets.into_iter().filter(|set| set.1).map(|set| set.0).collect()
 }
 
+fn run_alone(test: &str) {
+    let mut tests = Command::new(std::env::current_exe().unwrap());
+    let output = tests.args(["--exact", test]).env(IS_ALONE, "1").output().unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && report.contains(" 1 passed"), "{report}");
+}
+
 #[test]
 fn every_path_matches_the_scalar_one() {
+    // The choice of path holds for a whole process. A test program of its own would compile every kernel again.
+    if std::env::var_os(IS_ALONE).is_none() {
+        return run_alone("vector_paths::every_path_matches_the_scalar_one");
+    }
+
     let on = |set: InstructionSet| {
         set.restrict();
         assert_eq!(InstructionSet::in_use(), set);
