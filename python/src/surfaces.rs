@@ -37,11 +37,25 @@ impl Locations<'_, 2> {
     }
 
     pub fn range(&self, first: usize, count: usize) -> Result<Vec<Location<f64>>> {
-        let mut locations = Vec::with_capacity(count);
-        for row in first..first + count {
-            locations.push(in_row(row, self.get(row))?);
+        // One check for all rows leaves a loop with no branch, as anything more would show beside 12 ns a point.
+        let rows = first..first + count;
+        let faces = &self.elements[rows.clone()];
+        let corners = self.corners.get(rows.clone());
+        let mut bits = 0;
+        let mut location = |(&face, &[u, v]): (&i64, &[f64; 2]), &corner: &i64| {
+            bits |= face | corner;
+            Location::in_corner(face as u32, corner as u32, u, v)
+        };
+        let points = faces.iter().zip(&self.parameters[rows.clone()]);
+        let locations = match corners {
+            Some(corners) => points.zip(corners).map(|(point, corner)| location(point, corner)).collect(),
+            None => points.map(|point| location(point, &0)).collect(),
+        };
+
+        match u32::try_from(bits) {
+            Ok(_) => Ok(locations),
+            Err(_) => rows.map(|row| in_row(row, self.get(row))).collect(),
         }
-        Ok(locations)
     }
 }
 
