@@ -10,6 +10,7 @@ use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::vector::add_scaled;
+use crate::mesh::large;
 use crate::scheme::base::domain::with_order;
 use crate::scheme::base::polynomial::{Line, identity};
 use alloc::{vec, vec::Vec};
@@ -152,6 +153,16 @@ impl<T: Real> WeightMatrix<T> {
         self.entries.iter_mut().for_each(Vec::clear);
     }
 
+    /// Doubles the room. A large matrix takes longer to write than to work out, so its pages matter.
+    #[cold]
+    fn grow(&mut self, least: usize) {
+        let more = self.columns.len().max(least);
+        large::reserve(&mut self.columns, more);
+        for entries in &mut self.entries {
+            large::reserve(entries, more);
+        }
+    }
+
     /// Appends a row from the weights of some of a support's control points, which are those of one patch.
     #[inline(always)]
     fn push_row<L: Lanes<T, FUNCTIONS>>(
@@ -161,6 +172,12 @@ impl<T: Real> WeightMatrix<T> {
         weights: &PatchWeights<T>,
         controls: Range<usize>,
     ) {
+        // The last vector of entries may reach past the row.
+        let room = support.vertices.len() + FUNCTIONS;
+        if self.columns.capacity() - self.columns.len() < room {
+            self.grow(room);
+        }
+
         self.columns.extend_from_slice(&support.vertices);
         self.row_starts.push(self.columns.len());
         let weights = [weights[0].as_flattened(), weights[1].as_flattened(), weights[2].as_flattened()];
