@@ -107,6 +107,12 @@ macro_rules! lanes {
             fn greater(self, other: Self) -> Self {
                 SimdBase::max(self, other)
             }
+            // Without optimisation every inlined copy has its own stack, and a kernel would overflow a thread's.
+            #[cfg(debug_assertions)]
+            #[inline(always)]
+            fn long_step<R>(self, step: impl FnOnce() -> R) -> R {
+                self.simd.vectorize(step)
+            }
         }
     };
 }
