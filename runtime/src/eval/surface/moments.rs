@@ -243,7 +243,10 @@ impl<T: Real, const M: usize> Across<T> for Piece<'_, T, M> {
 
         let rule = T::long_gauss(points_needed(*scheme, *degree, reach.greatest(), allowed))?;
         let mut totals = [zero; MONOMIALS];
-        with_order!(scheme.domain(), ORDER => quadrature::<T, L, W, ORDER>(&patch, rule, *degree, &mut totals));
+        with_order!(scheme.domain(), ORDER => zero.long_step(
+            #[inline(always)]
+            || quadrature::<T, L, W, ORDER>(&patch, rule, *degree, &mut totals),
+        ));
         for (sums, total) in sums.iter_mut().zip(totals).take(count(*degree)) {
             let sums = sums.first_chunk_mut()?;
             *sums = (zero.load(*sums) + total).store();
