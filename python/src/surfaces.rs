@@ -52,6 +52,7 @@ impl Locations<'_, 2> {
             None => points.map(|point| location(point, &0)).collect(),
         };
 
+        // An index that is negative or too large has set a high bit. Going row by row then names it.
         match u32::try_from(bits) {
             Ok(_) => Ok(locations),
             Err(_) => rows.map(|row| in_row(row, self.get(row))).collect(),

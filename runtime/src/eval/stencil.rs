@@ -84,6 +84,7 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
     #[inline(always)]
     fn rows<'r>(&self, rows: Option<&'r [u32]>) -> impl Iterator<Item = usize> + use<'r, T, I> {
         let inputs = self.inputs;
+        // Indexing would bring a path to a panic.
         let point =
             move |place: usize| rows.and_then(|rows| rows.get(place)).map_or(inputs + place, |&row| row as usize);
         (0..rows.map_or(self.ends.len(), <[u32]>::len)).map(point)

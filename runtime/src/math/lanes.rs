@@ -52,7 +52,7 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
     fn greatest(self) -> T;
 
     /// Does a long step of a kernel. Plain arrays call one copy of it: repeated lane by lane at each use, it would take
-    /// a megabyte, and minutes to compile.
+    /// a megabyte, and minutes to compile. In debug builds vectors call one copy too, to spare the stack.
     #[inline(always)]
     fn long_step<R>(self, step: impl FnOnce() -> R) -> R {
         step()
