@@ -3,7 +3,7 @@
 use core::ops::{Add, Mul, Sub};
 
 /// A number type that the subdivision rules can be applied in: floats here, exact numbers in the generator.
-pub trait Number: Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+pub trait Number: Clone + Send + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
     /// `numerator / denominator`.
     fn ratio(numerator: i64, denominator: i64) -> Self;
     /// `cos(2π k / n)`.

@@ -1,8 +1,7 @@
 //! One level of refinement as half-edges. Below the base it covers only what still needs refining.
 
-use super::links::{Links, SharpEdge};
-use super::lists::{Groups, IdVec, in_order};
-use super::options::Boundary;
+use super::links::Links;
+use super::lists::{Groups, IdVec};
 use super::sharpness::{Sharpness, Tally};
 use super::sides::{Face, HalfEdge, Sides};
 use crate::math::id::{Id, ids};
@@ -12,15 +11,6 @@ use alloc::vec::Vec;
 ids! {
     /// A vertex of one level.
     Vertex;
-}
-
-/// What linking found wrong with a mesh's edges.
-#[derive(Default)]
-pub struct Flaws {
-    /// An edge that is not run equally often in each direction.
-    pub open: Option<[usize; 2]>,
-    /// Two faces that run their common edge the same way.
-    pub inconsistent: Option<[usize; 2]>,
 }
 
 /// A sharp edge, as one of its ends sees it.
@@ -50,10 +40,10 @@ pub struct Level {
 }
 
 impl Level {
-    /// Faces with no edge joined to another yet.
+    /// Faces that have no links yet.
     pub fn unlinked(vertices: usize, sides: Sides, origin: IdVec<HalfEdge, Vertex>) -> Level {
         Level {
-            links: Links::apart(origin.len()),
+            links: Links::default(),
             vertex_sharpness: IdVec::filled(Sharpness::SMOOTH, vertices),
             tallies: None,
             outer_creases: Vec::new(),
@@ -64,72 +54,6 @@ impl Level {
             around: Groups::new(vertices, origin.iter().copied()),
             sides,
             origin,
-        }
-    }
-
-    /// Joins the half-edges that share their ends, and sharpens every edge that is not between two matching faces.
-    pub fn link(&mut self) -> Flaws {
-        let mut flaws = Flaws::default();
-        // The sides of the edges whose lower end is one vertex, each with its higher end.
-        let mut sides: Vec<(Vertex, HalfEdge)> = Vec::new();
-        for vertex in self.vertices() {
-            sides.clear();
-            for &h in self.around(vertex) {
-                let back = self.previous(h);
-                sides.extend(
-                    [(self.target(h), h), (self.origin[back], back)].into_iter().filter(|side| side.0 > vertex),
-                );
-            }
-            sides.sort_unstable_by_key(|&(far, h)| u64::from(far.raw()) << 32 | u64::from(h.raw()));
-            for edge in sides.chunk_by(|a, b| a.0 == b.0) {
-                match *edge {
-                    [(_, g), (_, h)] if self.origin[g] != self.origin[h] => self.links.join(g, h),
-                    _ => self.link_unmatched(edge.iter().map(|side| side.1), &mut flaws),
-                }
-            }
-        }
-        flaws
-    }
-
-    /// Makes an infinitely sharp edge of any sides but two that run against each other.
-    fn link_unmatched(&mut self, sides: impl ExactSizeIterator<Item = HalfEdge> + Clone, flaws: &mut Flaws) {
-        let (Some(first), Some(last)) = (sides.clone().next(), sides.clone().last()) else { return };
-        let edge = self.links.add_sharp(SharpEdge { first, second: None, sharpness: Sharpness::INFINITE });
-        for h in sides.clone() {
-            self.links.attach(h, edge);
-        }
-
-        if 2 * sides.clone().filter(|&h| self.origin[h] == self.origin[first]).count() != sides.len() {
-            flaws.open.get_or_insert(self.ends(first).map(Id::index));
-        }
-        if sides.len() == 2 {
-            flaws.inconsistent.get_or_insert([first, last].map(|h| self.face(h).index()));
-        }
-    }
-
-    /// Pins one-face corners if asked, and non-manifold vertices unless they lie inside a non-manifold crease.
-    pub fn pin_vertices(&mut self, boundary: Boundary) {
-        for vertex in self.vertices() {
-            if self.is_pinned_by_shape(vertex, boundary) {
-                self.vertex_sharpness[vertex] = Sharpness::INFINITE;
-            }
-        }
-    }
-
-    fn is_pinned_by_shape(&self, vertex: Vertex, boundary: Boundary) -> bool {
-        let around = self.around(vertex);
-        // Each open fan as its number of faces and the two edges that bound it.
-        let mut open_fans = around.iter().filter(|&&h| self.twin(h).is_none()).map(|&first| {
-            let (before, last) = self.fan(first).enumerate().last().unwrap_or((0, first));
-            (before + 1, in_order([self.edge(first), self.edge(self.previous(last))]))
-        });
-        match open_fans.next() {
-            None => around.first().is_none_or(|&h| self.fan(h).count() != around.len()),
-            Some((1, _)) if around.len() == 1 => boundary == Boundary::PinCorners,
-            Some((faces, bounds)) => {
-                let alike = open_fans.try_fold(faces, |sum, (faces, edges)| (edges == bounds).then_some(sum + faces));
-                bounds[0] == bounds[1] || alike != Some(around.len())
-            }
         }
     }
 

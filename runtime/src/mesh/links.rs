@@ -30,7 +30,7 @@ impl Link {
     const RIM: Link = Link(u32::MAX);
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Links {
     links: IdVec<HalfEdge, Link>,
     pub sharp_edges: IdVec<SharpId, SharpEdge>,

@@ -11,6 +11,7 @@ pub mod holes;
 mod interpolating;
 pub mod large;
 pub mod level;
+mod linking;
 mod links;
 pub mod lists;
 pub mod options;
@@ -25,5 +26,6 @@ pub mod sides;
 pub mod split;
 #[cfg(feature = "serde")]
 mod stored;
+pub mod threads;
 pub mod uniform;
 mod weld;

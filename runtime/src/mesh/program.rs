@@ -1,5 +1,6 @@
 //! Building stencil programs, in any number type.
 
+use super::large;
 use super::lists::in_order;
 use crate::error::Error;
 use crate::eval::stencil::Stencils;
@@ -46,9 +47,9 @@ impl<W> Program<W> {
     /// Makes room for about so many more rows of refinement.
     pub(crate) fn reserve(&mut self, rows: usize) {
         const TERMS_PER_ROW: usize = 6;
-        self.ends.reserve(rows);
-        self.points.reserve(TERMS_PER_ROW * rows);
-        self.weights.reserve(TERMS_PER_ROW * rows);
+        large::reserve(&mut self.ends, rows);
+        large::reserve(&mut self.points, TERMS_PER_ROW * rows);
+        large::reserve(&mut self.weights, TERMS_PER_ROW * rows);
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -3,8 +3,8 @@
 use super::level::{Level, Selection, Vertex};
 use super::primal::{self, NewPoints};
 use super::program::Program;
-use super::split::Refined;
-use super::{dual, interpolating};
+use super::split::{Children, Refined};
+use super::{dual, interpolating, large, threads};
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::scheme::Scheme;
@@ -13,36 +13,49 @@ use crate::scheme::base::walk::Point;
 
 /// Makes the children round the selected vertices, and appends their points to `program`.
 pub fn refine<W: Number>(parent: &Level, scheme: Scheme, selected: &Selection, program: &mut Program<W>) -> Refined {
-    let mut refined = Refined::new(parent, scheme, selected);
-    scheme.use_rules(Placement { parent, refined: &mut refined, selected, program });
-    refined
+    scheme.use_rules(Placement { parent, scheme, selected, program })
 }
 
 struct Placement<'a, W> {
     parent: &'a Level,
-    refined: &'a mut Refined,
+    scheme: Scheme,
     selected: &'a Selection,
     program: &'a mut Program<W>,
 }
 
+impl<W: Number> Placement<'_, W> {
+    /// Points on vertices are made from the parent alone, so the children can be linked meanwhile.
+    fn on_vertices(self, place: fn(&Level, &Children, &mut NewRows<'_, W>)) -> Refined {
+        let Placement { parent, scheme, selected, program } = self;
+        let (children, origins) = Children::new(parent, scheme, selected);
+        let rows = || {
+            let mut points = large::filled(Point::new(0), children.vertex_count);
+            program.reserve(points.len());
+            place(parent, &children, &mut NewRows { program, points: &mut points });
+            points
+        };
+        let (points, mut level) =
+            threads::both(children.vertex_count, rows, || children.level(parent, scheme, origins));
+        level.points = points;
+        Refined { level, children }
+    }
+}
+
 impl<W: Number> RuleUser for Placement<'_, W> {
-    type Output = ();
+    type Output = Refined;
 
-    fn primal<R: PrimalRules>(self) {
-        let Refined { level, children } = self.refined;
-        self.program.reserve(children.vertex_count);
-        primal::place::<R, W>(self.parent, children, &mut NewRows { program: self.program, points: &mut level.points });
+    fn primal<R: PrimalRules>(self) -> Refined {
+        self.on_vertices(|parent, children, rows| primal::place::<R, W>(parent, children, rows))
     }
 
-    fn dual<R: DualRules>(self) {
-        dual::place::<R, W>(self.parent, self.refined, self.selected, self.program);
+    fn dual<R: DualRules>(self) -> Refined {
+        let mut refined = Refined::new(self.parent, self.scheme, self.selected);
+        dual::place::<R, W>(self.parent, &mut refined, self.selected, self.program);
+        refined
     }
 
-    fn interpolating<R: InterpolatingRules>(self) {
-        let Refined { level, children } = self.refined;
-        self.program.reserve(children.vertex_count);
-        let rows = &mut NewRows { program: self.program, points: &mut level.points };
-        interpolating::place::<R, W>(self.parent, children, rows);
+    fn interpolating<R: InterpolatingRules>(self) -> Refined {
+        self.on_vertices(|parent, children, rows| interpolating::place::<R, W>(parent, children, rows))
     }
 }
 

@@ -3,10 +3,11 @@
 
 use super::large;
 use super::level::{Level, Selection, Vertex};
-use super::links::{SharpEdge, SharpId};
+use super::links::{Links, SharpEdge, SharpId};
 use super::lists::IdVec;
 use super::sharpness::{Sharpness, Tally};
 use super::sides::{Face, HalfEdge, Sides};
+use super::threads;
 use crate::math::id::Id;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{Domain, Splitting};
@@ -82,6 +83,30 @@ impl Children {
         (Children { vertex_count, corner_child, middle_child, vertex_child, edge_child, face_child, starts }, origins)
     }
 
+    /// The level whose faces have the vertices `origins`, with its sharp features but no points yet.
+    pub fn level(&self, parent: &Level, scheme: Scheme, origins: Vec<Vertex>) -> Level {
+        let sides = self.starts.as_deref().map_or(Sides::even(scheme.domain().corners()), Sides::of);
+        let half_edges = origins.len();
+        let link = || {
+            let mut links = Links::apart(half_edges);
+            self.link_halves(parent, &sides, &mut links);
+            self.link_inner_edges(parent, scheme.splitting(), &sides, &mut links);
+            links
+        };
+        let group = || Level::unlinked(self.vertex_count, sides.clone(), origins.into());
+        let (links, mut level) = threads::both(self.vertex_count, link, group);
+
+        level.links = links;
+        for (vertex, child) in self.vertex_child.present() {
+            level.vertex_sharpness[child] = parent.vertex_sharpness[vertex].decayed();
+        }
+        if parent.tallies.is_some() {
+            level.outer_creases = self.outer_creases(parent);
+            level.set_tallies(self.tallies(parent));
+        }
+        level
+    }
+
     /// The parent's outer creases, one level down.
     pub fn outer_creases(&self, parent: &Level) -> Vec<(Vertex, Sharpness)> {
         let decayed = |&(vertex, crease): &(Vertex, Sharpness)| {
@@ -89,49 +114,10 @@ impl Children {
         };
         parent.outer_creases.iter().filter_map(decayed).collect()
     }
-}
-
-/// A refined level, and how it lies in its parent.
-pub struct Refined {
-    pub level: Level,
-    pub children: Children,
-}
-
-impl Refined {
-    /// The children, with their sharp features but no points yet.
-    pub fn new(parent: &Level, scheme: Scheme, selected: &Selection) -> Refined {
-        let (children, origins) = Children::new(parent, scheme, selected);
-        let sides = children.starts.as_deref().map_or(Sides::even(scheme.domain().corners()), Sides::of);
-        let level = Level::unlinked(children.vertex_count, sides.clone(), origins.into());
-        let mut refined = Refined { level, children };
-        refined.link_halves(parent, &sides);
-        refined.link_inner_edges(parent, scheme.splitting());
-        for (vertex, child) in refined.children.vertex_child.present() {
-            refined.level.vertex_sharpness[child] = parent.vertex_sharpness[vertex].decayed();
-        }
-        if parent.tallies.is_some() {
-            refined.level.outer_creases = refined.children.outer_creases(parent);
-            refined.tally_creases(parent);
-        }
-        refined
-    }
-
-    /// The children of a face whose vertices were all selected, starting with the one at the origin of `first`. A middle
-    /// child comes last. Each is given by its first half-edge.
-    #[inline]
-    pub fn children_of<'a>(&'a self, parent: &'a Level, first: HalfEdge) -> impl Iterator<Item = HalfEdge> + 'a {
-        let Children { corner_child, middle_child, .. } = &self.children;
-        let face = parent.face(first);
-        let sides = HalfEdge::range(first.index()..first.index() + parent.sides(face).len() - parent.place(first));
-        let corners = sides.chain(parent.sides(face).take(parent.place(first))).filter_map(|h| corner_child[h]);
-        let middle = middle_child.get(face.index()).copied().flatten();
-        let middle = middle.map(|middle| self.level.first_side(middle).plus(parent.place(first)));
-        corners.map(|child| self.level.first_side(child)).chain(middle)
-    }
 
     /// Links the halves of old edges from the parent's links, not by their vertices: two edges may share both ends.
-    fn link_halves(&mut self, parent: &Level, sides: &Sides) {
-        let (links, corner_child) = (&mut self.level.links, &self.children.corner_child);
+    fn link_halves(&self, parent: &Level, sides: &Sides, links: &mut Links) {
+        let corner_child = &self.corner_child;
         let first = |child: Face| HalfEdge::new(sides.range(child).start);
         let last = |child: Face| HalfEdge::new(sides.range(child).end - 1);
 
@@ -160,30 +146,57 @@ impl Refined {
     }
 
     /// Links the second side of each corner's child to its sibling.
-    fn link_inner_edges(&mut self, parent: &Level, splitting: Splitting) {
-        let Refined { level, children } = self;
-        for (h, child) in children.corner_child.present() {
+    fn link_inner_edges(&self, parent: &Level, splitting: Splitting, sides: &Sides, links: &mut Links) {
+        let side_of = |face: Face, side: usize| HalfEdge::new(sides.range(face).start + side);
+        for (h, child) in self.corner_child.present() {
             let (sibling, side) = match splitting.domain_of(parent.sides(parent.face(h)).len()) {
-                Domain::Quad => (children.corner_child[parent.next(h)], 2),
+                Domain::Quad => (self.corner_child[parent.next(h)], 2),
                 // A triangle's side is its place in the middle child too, turned by one.
-                Domain::Triangle => (children.middle_child[parent.face(h)], (parent.place(h) + 1) % 3),
+                Domain::Triangle => (self.middle_child[parent.face(h)], (parent.place(h) + 1) % 3),
             };
             if let Some(sibling) = sibling {
-                level.links.join(level.first_side(child).plus(1), level.first_side(sibling).plus(side));
+                links.join(side_of(child, 1), side_of(sibling, side));
             }
         }
     }
 
     /// An edge's new vertex counts both halves, also where the level leaves one out.
-    fn tally_creases(&mut self, parent: &Level) {
-        let mut tallies: IdVec<Vertex, Tally> = IdVec::filled(Tally::default(), self.level.vertex_count());
-        for (edge, middle) in self.children.edge_child.present() {
+    fn tallies(&self, parent: &Level) -> IdVec<Vertex, Tally> {
+        let mut tallies: IdVec<Vertex, Tally> = IdVec::filled(Tally::default(), self.vertex_count);
+        for (edge, middle) in self.edge_child.present() {
             for end in parent.ends(edge) {
-                for vertex in self.children.vertex_child[end].into_iter().chain([middle]) {
+                for vertex in self.vertex_child[end].into_iter().chain([middle]) {
                     tallies[vertex].add(parent.half_sharpness(edge, end));
                 }
             }
         }
-        self.level.set_tallies(tallies);
+        tallies
+    }
+}
+
+/// A refined level, and how it lies in its parent.
+pub struct Refined {
+    pub level: Level,
+    pub children: Children,
+}
+
+impl Refined {
+    /// The children, with their sharp features but no points yet.
+    pub fn new(parent: &Level, scheme: Scheme, selected: &Selection) -> Refined {
+        let (children, origins) = Children::new(parent, scheme, selected);
+        Refined { level: children.level(parent, scheme, origins), children }
+    }
+
+    /// The children of a face whose vertices were all selected, starting with the one at the origin of `first`. A middle
+    /// child comes last. Each is given by its first half-edge.
+    #[inline]
+    pub fn children_of<'a>(&'a self, parent: &'a Level, first: HalfEdge) -> impl Iterator<Item = HalfEdge> + 'a {
+        let Children { corner_child, middle_child, .. } = &self.children;
+        let face = parent.face(first);
+        let sides = HalfEdge::range(first.index()..first.index() + parent.sides(face).len() - parent.place(first));
+        let corners = sides.chain(parent.sides(face).take(parent.place(first))).filter_map(|h| corner_child[h]);
+        let middle = middle_child.get(face.index()).copied().flatten();
+        let middle = middle.map(|middle| self.level.first_side(middle).plus(parent.place(first)));
+        corners.map(|child| self.level.first_side(child)).chain(middle)
     }
 }

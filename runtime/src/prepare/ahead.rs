@@ -1,9 +1,11 @@
 //! Classifying elements and listing their control points ahead of time, on all threads. The planner then takes the
 //! results in order, and makes the same trees and program as it would alone.
 
-use super::threads;
 use crate::error::Error;
 use crate::math::id::Id;
+use crate::math::number::Number;
+use crate::mesh::program::Gatherer;
+use crate::mesh::threads;
 use crate::scheme::base::walk::{Point, Slots};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -44,7 +46,11 @@ pub struct Foreseen<'a, F> {
 impl<F> Foreseen<'_, F> {
     /// Lists the element's control points as it listed them for the sketch.
     #[inline]
-    pub fn replay(&self, slots: &mut impl Slots) {
+    pub fn replay<W: Number>(&self, slots: &mut Gatherer<'_, W>) {
+        if self.phantoms.is_empty() {
+            return slots.slots.extend(self.points.iter().map(|point| point.raw()));
+        }
+
         let mut made = Vec::new();
         let real =
             |made: &[Point], point: Point| point.index().checked_sub(FIRST_PHANTOM).map_or(point, |place| made[place]);

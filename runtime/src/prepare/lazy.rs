@@ -24,7 +24,7 @@ impl<V> Lazy<V> {
 
     #[inline(always)]
     pub fn get_or_make(&self, make: impl FnOnce() -> V) -> Option<&V> {
-        Some(self.value.get_or_init(make))
+        Some(self.value.get_or_init(|| crate::mesh::threads::alone(make)))
     }
 }
 
@@ -37,5 +37,19 @@ impl<V> Lazy<V> {
     pub fn get_or_make(&self, _: impl FnOnce() -> V) -> Option<&V> {
         let core::marker::PhantomData = self.value;
         None
+    }
+}
+
+#[cfg(all(test, feature = "parallel"))]
+mod tests {
+    use super::*;
+    use crate::mesh::threads::are_several;
+
+    #[test]
+    fn no_work_is_shared_while_the_lock_is_held() {
+        rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| {
+            assert_eq!(Lazy::default().get_or_make(are_several), Some(&false));
+            assert!(are_several());
+        });
     }
 }

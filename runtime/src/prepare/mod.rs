@@ -10,5 +10,4 @@ pub mod sharing;
 pub mod solid;
 pub mod surface;
 pub mod tables;
-pub mod threads;
 pub mod values;

@@ -4,6 +4,7 @@ use super::shortcut::{SHALLOW_LEVELS, Shortcuts};
 use crate::eval::classes::{Classes, Paths};
 use crate::eval::tree::ClassId;
 use crate::math::real::Real;
+use crate::mesh::threads;
 use crate::prepare::lazy::Lazy;
 use crate::prepare::solid::class::SolidClass;
 use crate::prepare::tables::{ClassUse, Path, Table, Tables, with_scratch};
@@ -82,7 +83,7 @@ impl<T: Real> Classes<T> for SolidClasses<T> {
     #[inline]
     fn record(&self, class: ClassId) -> Option<Record<'_, T>> {
         let Entry { class, table, .. } = self.entries.get(class.index())?;
-        Some(table.get_or_init(|| Table::rounded(class.stepwise())).record())
+        Some(table.get_or_init(|| Table::rounded(threads::alone(|| class.stepwise()))).record())
     }
 
     #[cfg(feature = "std")]

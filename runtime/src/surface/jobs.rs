@@ -11,11 +11,11 @@ use crate::eval::tree::{ClassId, NodeId};
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
+use crate::mesh::threads;
 use crate::prepare::surface::class::Class;
 use crate::prepare::surface::linked::SurfaceClass;
 use crate::prepare::surface::star::{MOST_LONE_FACES, Star};
 use crate::prepare::tables::Table;
-use crate::prepare::threads;
 use alloc::{vec, vec::Vec};
 use limitform_tables::Record;
 

@@ -127,7 +127,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
         locations: &[Location<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::prepare::threads::sample_in_chunks(locations, samples, |locations, samples| {
+        crate::mesh::threads::sample_in_chunks(locations, samples, |locations, samples| {
             self.evaluate_batch(locations, samples)
         })
     }

@@ -10,6 +10,7 @@ use crate::eval::tree::{ClassId, Forest, Node, NodeId, Patch, Quadtree};
 use crate::math::real::Real;
 use crate::math::vector::extent;
 use crate::mesh::polygons::Mesh;
+use crate::mesh::threads;
 use crate::prepare::lazy::Lazy;
 use crate::prepare::surface::linked::SurfaceClass;
 use crate::prepare::surface::numbering::{Group, links_of};
@@ -99,7 +100,10 @@ impl<T: Real> Topology<T> {
     /// # Errors
     /// As for [`Topology::new`], or if a table does not fit its class.
     pub fn with_tables(mesh: &Mesh, scheme: Scheme, tables: &Tables) -> Result<Self, Error> {
-        let plan: Plan<T> = Plan::<f64>::new(mesh, scheme)?.rounded();
+        let describe = || (first_incidences(mesh), mesh.fingerprint());
+        let (plan, (incidence, fingerprint)) =
+            threads::both(mesh.faces().len(), || Plan::<f64>::new(mesh, scheme), describe);
+        let plan: Plan<T> = plan?.rounded();
         let groups = &plan.groups;
         let table = |Group { class, .. }: &Group| {
             tables.find(&class.key()).unwrap_or_else(|| Table::rounded(plan.graph.table_free(class)))
@@ -115,8 +119,8 @@ impl<T: Real> Topology<T> {
             links: links_of(groups, &tables.iter().map(Table::record).collect::<Vec<_>>()),
             bases: tables.iter().map(|_| Lazy::default()).collect(),
             completed: Default::default(),
-            incidence: first_incidences(mesh),
-            fingerprint: mesh.fingerprint(),
+            incidence,
+            fingerprint,
             plan,
             tables,
             fault,

@@ -54,6 +54,10 @@ fn results_do_not_depend_on_what_was_asked_before() {
             locations.iter().map(|&location| surface.second_jet(location).unwrap()).collect()
         };
         let first = jets(&surface);
+        let mut batch = vec![limitform::SecondJet::default(); locations.len()];
+        shape.surface().evaluate_batch(&locations, &mut batch).unwrap();
+        assert_eq!(batch, first);
+
         let many = locations.repeat(2000);
         surface.evaluate_batch(&many, &mut vec![[0.0; 3]; many.len()]).unwrap();
         assert_eq!(jets(&surface), first);
@@ -161,4 +165,35 @@ fn results_do_not_depend_on_the_number_of_threads() {
         text
     };
     assert!(on(1) == on(3));
+}
+
+/// Passes over a mesh are shared out only from some thousands of vertices on.
+#[cfg(feature = "parallel")]
+#[test]
+fn large_meshes_are_linked_alike_on_any_number_of_threads() {
+    use limitform::internal::{Plan, SolidPlan};
+
+    let pools = [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for &scheme in Scheme::ALL {
+        let shape = Shape::creased(scheme, &mut Rng::with_seed(3)).opened();
+        let (mut mesh, mut points) = (shape.mesh(), shape.points);
+        while points.len() < 9000 {
+            (mesh, points) = mesh.refine(scheme, 1, &points).unwrap();
+        }
+        let prepare = || {
+            let Plan { trees, program, open, .. } = Plan::<f64>::new(&mesh, scheme).unwrap();
+            let refined = limitform::internal::refinement::<f64>(&mesh, scheme, 1).unwrap();
+            (trees.nodes, program.weights, open, refined.mesh, refined.program.points, refined.points)
+        };
+        assert!(pools[0].install(prepare) == pools[1].install(prepare), "{scheme:?}");
+    }
+
+    let (mesh, points) = mixed();
+    let (mesh, points) = mesh.refine(Rule::Layered, 4, &points).unwrap();
+    assert!(points.len() > 9000);
+    let prepare = || {
+        let SolidPlan { trees, program, .. } = SolidPlan::new(&mesh, Rule::Layered).unwrap();
+        (trees.nodes, program.points, mesh.refine(Rule::Layered, 1, &points).unwrap())
+    };
+    assert!(pools[0].install(prepare) == pools[1].install(prepare));
 }

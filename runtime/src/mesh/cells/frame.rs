@@ -4,7 +4,7 @@ use super::level::{CellLevel, Corner, Wall};
 use crate::eval::solid::shape::{AXES, Axes, UNTURNED};
 use crate::mesh::level::Vertex;
 use crate::scheme::base::walk::{Point, Walk};
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 /// Exchanges the first two axes.
 const SWAP: Axes = [1, 0, 2];
@@ -125,8 +125,10 @@ impl<'a> Frame<'a> {
 
     /// The cells round the vertex, breadth first, and their neighbours' places in that order.
     pub fn star(self) -> (Vec<Frame<'a>>, Vec<[u16; 3]>) {
-        let mut cells = vec![self];
-        let mut neighbours = Vec::new();
+        let most = self.level.around(self.vertex()).len();
+        let mut cells = Vec::with_capacity(most);
+        let mut neighbours = Vec::with_capacity(most);
+        cells.push(self);
         while let Some(&cell) = cells.get(neighbours.len()) {
             neighbours.push([0, 1, 2].map(|i| {
                 let Some(beyond) = cell.cross(i) else { return BOUNDARY };
@@ -149,7 +151,7 @@ impl Walk for Frame<'_> {
     fn previous(self) -> Self {
         self.slide(1).permuted(SWAP)
     }
-    #[inline]
+    #[inline(always)]
     fn across(self) -> Option<Self> {
         self.slide(0).cross(1)
     }

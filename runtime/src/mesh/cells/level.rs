@@ -30,36 +30,12 @@ impl Corner {
     }
 }
 
-/// A wall at some vertex with its face's other vertices, in one integer so that sorting is quick. Those of one face
-/// come out next to each other.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct NamedWall(u128);
-
-impl NamedWall {
-    #[inline]
-    fn new(neighbours: [Vertex; 2], diagonal: Option<Vertex>, wall: Wall) -> NamedWall {
-        let [low, high] = in_order(neighbours).map(Id::raw);
-        let words = [low, high, diagonal.map_or(u32::MAX, Id::raw), wall.corner.raw() << 2 | wall.axis as u32];
-        NamedWall(words.into_iter().fold(0, |all, word| all << u32::BITS | u128::from(word)))
-    }
-
-    #[inline]
-    fn is_same_face(&self, other: &NamedWall) -> bool {
-        self.0 >> u32::BITS == other.0 >> u32::BITS
-    }
-
-    #[inline]
-    fn wall(self) -> Wall {
-        Wall { corner: Corner::from_raw(self.0 as u32 >> 2), axis: self.0 as usize & 3 }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct CellLevel {
     /// Each cell's first corner, and the end of the last.
     starts: Vec<u32>,
     /// If so, a corner's number tells its place, with no look-up.
-    has_only_hexahedra: bool,
+    pub(super) has_only_hexahedra: bool,
     pub cell: IdVec<Corner, Cell>,
     pub vertex: IdVec<Corner, Vertex>,
     /// For each of a corner's walls, the corner at the same vertex beyond it. The boundary has none.
@@ -79,7 +55,7 @@ impl CellLevel {
         let mut level = CellLevel {
             has_only_hexahedra: vertex.len() == shapes::HEXAHEDRON * (starts.len() - 1),
             cell: owners(&starts),
-            across: IdVec::filled([None; 3], vertex.len()),
+            across: IdVec::default(),
             ridges: HashSet::new(),
             pinned: IdVec::filled(false, vertices),
             points: Point::range(0..vertices).collect(),
@@ -88,67 +64,12 @@ impl CellLevel {
             starts,
             vertex,
         };
-        let mut walls = Vec::new();
-        for vertex in level.points.ids() {
-            level.name_walls(vertex, &mut walls);
-            for sides in walls.chunk_by(NamedWall::is_same_face) {
-                level.link_face(sides);
-            }
-        }
+        level.link();
         level
     }
 
     pub fn of_hexahedra(vertices: usize, vertex: Vec<Vertex>) -> CellLevel {
         CellLevel::new(vertices, even_starts(vertex.len() / shapes::HEXAHEDRON, shapes::HEXAHEDRON), vertex.into())
-    }
-
-    /// Replaces `walls` with those at a vertex that is the lowest of their faces, sorted.
-    #[inline]
-    fn name_walls(&self, vertex: Vertex, walls: &mut Vec<NamedWall>) {
-        walls.clear();
-        for &corner in self.around(vertex) {
-            let far = self.far_ends(corner);
-            for wall in corner.walls() {
-                let neighbours = [far[(wall.axis + 1) % 3], far[(wall.axis + 2) % 3]];
-                if vertex < neighbours[0].min(neighbours[1])
-                    && let diagonal = self.diagonal(wall).map(|corner| self.vertex[corner])
-                    && diagonal.is_none_or(|diagonal| vertex < diagonal)
-                {
-                    walls.push(NamedWall::new(neighbours, diagonal, wall));
-                }
-            }
-        }
-        walls.sort_unstable();
-    }
-
-    /// A wall's face as each of its corners sees it: its own, the neighbours with the lower and higher vertex, and the last.
-    #[inline]
-    fn round_face(&self, wall: Wall) -> [Option<Wall>; 4] {
-        let [a, b] = [1, 2].map(|turn| self.along(wall.corner, (wall.axis + turn) % 3));
-        let [low, high] = if self.vertex[a] < self.vertex[b] { [a, b] } else { [b, a] };
-        let corners = [Some(wall.corner), Some(low), Some(high), self.diagonal(wall)];
-        let seen_from = |corner: Corner| {
-            let leaves_face = |&axis: &usize| !corners.contains(&Some(self.along(corner, axis)));
-            let axis = if self.has_only_hexahedra { Some(wall.axis) } else { (0..3).find(leaves_face) };
-            Some(Wall { corner, axis: axis? })
-        };
-        [Some(wall), seen_from(low), seen_from(high), corners[3].and_then(seen_from)]
-    }
-
-    #[inline]
-    fn link_face(&mut self, sides: &[NamedWall]) {
-        match *sides {
-            [a, b] => {
-                for pair in self.round_face(a.wall()).into_iter().zip(self.round_face(b.wall())) {
-                    if let (Some(a), Some(b)) = pair {
-                        self.across[a.corner][a.axis] = Some(b.corner);
-                        self.across[b.corner][b.axis] = Some(a.corner);
-                    }
-                }
-            }
-            [_, _, third, ..] => _ = self.crowded.get_or_insert(self.cell[third.wall().corner]),
-            _ => {}
-        }
     }
 
     pub fn cells(&self) -> impl ExactSizeIterator<Item = Cell> + use<> {
@@ -225,7 +146,7 @@ impl CellLevel {
     }
 
     #[inline]
-    fn diagonal(&self, wall: Wall) -> Option<Corner> {
+    pub(super) fn diagonal(&self, wall: Wall) -> Option<Corner> {
         let (first, shape, place) = self.in_cell(wall.corner);
         shapes::diagonal(shape, place, wall.axis).map(|place| first.plus(place))
     }
@@ -265,9 +186,16 @@ impl CellLevel {
 
     /// The far end of each edge at a vertex, in increasing order, with the number of cells on that edge.
     pub fn edges(&self, vertex: Vertex) -> Vec<(Vertex, usize)> {
-        let mut ends: Vec<Vertex> = self.around(vertex).iter().flat_map(|&corner| self.far_ends(corner)).collect();
-        ends.sort_unstable();
-        ends.chunk_by(Vertex::eq).map(|cells| (cells[0], cells.len())).collect()
+        let mut edges = Vec::with_capacity(3 * self.around(vertex).len());
+        for &corner in self.around(vertex) {
+            edges.extend(self.far_ends(corner).map(|end| (end, 1)));
+        }
+        edges.sort_unstable_by_key(|edge| edge.0);
+        edges.dedup_by(|next, kept| {
+            kept.1 += usize::from(next.0 == kept.0);
+            next.0 == kept.0
+        });
+        edges
     }
 
     /// The far ends of the ridges at a vertex, in increasing order.

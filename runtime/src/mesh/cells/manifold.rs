@@ -7,6 +7,7 @@ use super::solid_mesh::SolidMesh;
 use crate::error::{Error, limits};
 use crate::math::id::Id;
 use crate::mesh::level::Vertex;
+use crate::mesh::threads;
 
 /// The cells round a vertex must be connected through faces, with the Euler characteristic of a sphere or a disc.
 fn check_link(level: &CellLevel, vertex: Vertex) -> Result<(), Error> {
@@ -49,7 +50,10 @@ impl SolidMesh {
         if let Some(cell) = level.crowded {
             return Err(Error::NonManifoldSolid { cell: cell.index(), part: "a face" });
         }
-        level.points.ids().try_for_each(|vertex| check_link(&level, vertex))?;
+        let mut checked = Ok(());
+        let check = |vertices| Vertex::range(vertices).try_for_each(|vertex| check_link(&level, vertex));
+        threads::over_ranges(level.points.len(), check, |outcome| checked = checked.and(outcome));
+        checked?;
 
         // Only the boundary has sharp features.
         for ends in self.creases().map(|ends| ends.map(Vertex::from_raw)) {

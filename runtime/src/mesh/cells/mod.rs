@@ -3,6 +3,7 @@
 mod boundary;
 pub mod frame;
 pub mod level;
+mod linking;
 mod manifold;
 pub mod refine;
 pub mod shapes;

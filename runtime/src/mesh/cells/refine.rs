@@ -14,10 +14,15 @@ use crate::mesh::level::{Selection, Vertex};
 use crate::mesh::lists::IdVec;
 use crate::mesh::program::Program;
 use crate::mesh::sharpness::VertexRule;
+use crate::mesh::{large, threads};
 use crate::scheme::base::rules::{PrimalRules, Rows, Terms, VertexRing};
 use crate::scheme::base::walk::Point;
 use crate::scheme::catmull_clark::CatmullClark;
 use alloc::vec::Vec;
+use core::mem::take;
+
+/// About so many, with the centroids of faces and the layer that lies round the children.
+const ROWS_PER_CHILD: usize = 3;
 
 pub struct RefinedCells {
     /// Old vertices come first and keep their order.
@@ -38,7 +43,9 @@ pub fn refine<W: Number>(
         selected.iter().map(|wanted| wanted.then(|| new.points.push(Point::new(0)))).collect();
 
     let mut corner_child = IdVec::filled(None, parent.vertex.len());
-    let mut vertices = Vec::new();
+    let children: usize = vertex_child.present().map(|(vertex, _)| parent.around(vertex).len()).sum();
+    let mut vertices = large::with_capacity(HEXAHEDRON * children);
+    new.program.reserve(ROWS_PER_CHILD * children);
     let mut ridges = Vec::new();
     for (corner, &vertex) in parent.vertex.pairs() {
         let Some(own) = vertex_child[vertex] else { continue };
@@ -50,11 +57,14 @@ pub fn refine<W: Number>(
             (0..3).filter(|&axis| parent.is_ridge(vertex, parent.far(corner, axis))).map(|axis| [own, edges[axis]]),
         );
     }
-    for (vertex, child) in vertex_child.present() {
-        new.points[child] = new.vertex_point(vertex, rule);
-    }
 
-    let mut level = CellLevel::of_hexahedra(new.points.len(), vertices);
+    let vertex_count = new.points.len();
+    let place = || {
+        for (vertex, child) in vertex_child.present() {
+            new.points[child] = new.vertex_point(vertex, rule);
+        }
+    };
+    let ((), mut level) = threads::both(vertex_count, place, || CellLevel::of_hexahedra(vertex_count, vertices));
     level.points = new.points;
     level.ridges.extend(ridges);
     for (vertex, child) in vertex_child.present() {
@@ -78,6 +88,8 @@ struct NewVertices<'a, W> {
     cells: IdVec<Cell, Option<Vertex>>,
     faces: IdVec<Corner, [Option<NewFace>; 3]>,
     edges: IdVec<Corner, [Option<Vertex>; 3]>,
+    /// Working memory for the cells round an edge, and for their cell points and face centroids.
+    ring: (Vec<Frame<'a>>, [Vec<Point>; 2]),
 }
 
 impl<'a, W: Number> NewVertices<'a, W> {
@@ -89,6 +101,7 @@ impl<'a, W: Number> NewVertices<'a, W> {
             cells: IdVec::filled(None, parent.cells().len()),
             faces: IdVec::filled([None; 3], parent.vertex.len()),
             edges: IdVec::filled([None; 3], parent.vertex.len()),
+            ring: Default::default(),
         }
     }
 
@@ -136,12 +149,8 @@ impl<'a, W: Number> NewVertices<'a, W> {
 
         // Every corner of the face, on both sides, will know it by the axis that leaves the face.
         let new = NewFace { vertex: self.points.push(point), centroid };
-        for face in beyond.into_iter().chain([wall]).map(|wall| parent.face(wall)) {
-            for member in face.clone() {
-                for axis in (0..3).filter(|&axis| face.clone().all(|other| other != parent.along(member, axis))) {
-                    self.faces[member][axis] = Some(new);
-                }
-            }
+        for seen in beyond.into_iter().chain([wall]).flat_map(|wall| parent.round_face(wall)).flatten() {
+            self.faces[seen.corner][seen.axis] = Some(new);
         }
         new
     }
@@ -154,7 +163,8 @@ impl<'a, W: Number> NewVertices<'a, W> {
         let parent = self.parent;
         let edge = Frame::new(parent, corner).along(axis);
         let ring = edge.ring();
-        let frames: Vec<Frame<'_>> = ring.frames().collect();
+        let (mut frames, [mut cells, mut faces]) = take(&mut self.ring);
+        frames.extend(ring.frames());
         let ends @ [a, b] = [corner, parent.along(corner, axis)].map(|end| self.old(end));
 
         if parent.is_ridge(edge.vertex(), edge.far(2)) {
@@ -163,23 +173,24 @@ impl<'a, W: Number> NewVertices<'a, W> {
             let [c, d] = [ring.first.wall(1), frames[frames.len() - 1].wall(0)].map(|wall| self.on_face(wall).centroid);
             CatmullClark::edge_between_quads(self.program, W::ratio(1, 1), [a, b], [c, d]);
         } else {
-            let cells: Vec<Point> = frames.iter().map(|frame| self.cell_point(frame.corner)).collect();
-            let faces: Vec<Point> = frames.iter().map(|frame| self.on_face(frame.wall(0)).centroid).collect();
+            cells.extend(frames.iter().map(|frame| self.cell_point(frame.corner)));
+            faces.extend(frames.iter().map(|frame| self.on_face(frame.wall(0)).centroid));
             let n = frames.len() as i64;
-            self.program.mean(cells, W::ratio(1, n));
-            self.program.mean(faces, W::ratio(2, n));
+            self.program.mean(cells.drain(..), W::ratio(1, n));
+            self.program.mean(faces.drain(..), W::ratio(2, n));
             self.program.mean(ends, W::ratio(n - 3, n));
         }
 
         // The corners at both ends will know it.
         let vertex = self.points.push(self.program.finish());
-        for frame in frames {
+        for frame in frames.drain(..) {
             self.edges[frame.corner][frame.axis(2)] = Some(vertex);
             let other = parent.along(frame.corner, frame.axis(2));
             for axis in (0..3).filter(|&axis| parent.along(other, axis) == frame.corner) {
                 self.edges[other][axis] = Some(vertex);
             }
         }
+        self.ring = (frames, [cells, faces]);
         vertex
     }
 

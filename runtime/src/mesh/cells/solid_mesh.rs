@@ -25,10 +25,14 @@ pub struct SolidMesh {
 
 fn is_inverted_at<T: Real>(cell: &[u32], corner: usize, points: &[[T; 3]]) -> bool {
     let point = |corner: usize| points[vertex_at(cell, corner) as usize];
-    let edge = |axis: usize| unit(sub(point(along(cell.len(), corner, axis)), point(corner)));
-    let [u, v, w] = [0, 1, 2].map(|axis| edge(axis).unwrap_or([T::ZERO; 3]));
+    let edge = |axis: usize| sub(point(along(cell.len(), corner, axis)), point(corner));
+    let edges = [edge(0), edge(1), edge(2)];
     let sign = if is_right_handed(cell.len(), corner) { T::ONE } else { -T::ONE };
-    sign * dot(u, cross(v, w)) < -T::EPSILON.sqrt()
+    let jacobian = |[u, v, w]: [[T; 3]; 3]| sign * dot(u, cross(v, w));
+
+    // Nearly all corners are plainly right, and need no unit vectors.
+    let is_plainly_right = jacobian(edges) > T::ZERO && jacobian(edges).is_finite();
+    !is_plainly_right && jacobian(edges.map(|edge| unit(edge).unwrap_or([T::ZERO; 3]))) < -T::EPSILON.sqrt()
 }
 
 impl SolidMesh {

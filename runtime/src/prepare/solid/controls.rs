@@ -3,7 +3,9 @@
 use super::class::SolidClass;
 use super::layers::section;
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE};
+use crate::math::id::Id;
 use crate::mesh::cells::frame::Frame;
+use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::lists::place_in;
 use crate::mesh::program::listed;
 use crate::prepare::surface::class::Class;
@@ -37,6 +39,22 @@ impl<S: Slots> Slots for Held<'_, S> {
     fn phantom(&mut self, a: Point, b: Point, c: Point) -> Point {
         self.slots.phantom(a, b, c)
     }
+}
+
+/// The lattice of a regular patch, unless it reaches the boundary. Each eighth is the cell opposite one of its corners.
+fn inner_lattice(frame: Frame<'_>) -> Option<[Point; REGULAR_SIZE]> {
+    fn slid(frame: Frame<'_>, bits: usize) -> Frame<'_> {
+        (0..3).fold(frame, |frame, i| if bits >> i & 1 == 1 { frame.slide(i) } else { frame })
+    }
+    let mut points = [Point::new(0); REGULAR_SIZE];
+    for corner in 0..HEXAHEDRON {
+        let opposite = slid(frame, corner).cross(0)?.cross(1)?.cross(2)?;
+        for steps in 0..HEXAHEDRON {
+            let along = |i: usize| if corner >> i & 1 == 1 { 2 + (steps >> i & 1) } else { 1 - (steps >> i & 1) };
+            points[along(0) + LAYERS * (along(1) + LAYERS * along(2))] = slid(opposite, steps).point();
+        }
+    }
+    Some(points)
 }
 
 /// The four layers in turn. One beyond the boundary is extrapolated.
@@ -96,6 +114,9 @@ impl SolidClass {
     /// Lists a patch's control points.
     pub(super) fn gather(&self, frame: Frame<'_>, slots: &mut impl Slots) {
         if let SolidClass::Product(class) = *self {
+            if let Some(points) = class.is_regular().then(|| inner_lattice(frame)).flatten() {
+                return points.into_iter().for_each(|point| slots.push(point));
+            }
             return list_product(class, frame, slots);
         }
         list_star(frame, slots);

@@ -3,9 +3,11 @@
 use super::class::Class;
 use super::star::MOST_LONE_FACES;
 use super::strips::is_straight_crossing;
+use crate::math::id::Id;
 use crate::mesh::level::{Level, Selection, Spoke, Vertex};
 use crate::mesh::lists::IdVec;
 use crate::mesh::sides::{Face, HalfEdge};
+use crate::mesh::threads;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{Domain, Splitting};
 use crate::scheme::base::sector::{Kind, Sector};
@@ -65,6 +67,21 @@ fn domain_round(level: &Level, scheme: Scheme, vertex: Vertex) -> Option<Domain>
     }
 }
 
+impl State {
+    /// That of a selected vertex, with any sharpness taken to be infinite.
+    #[inline(always)]
+    fn at_first_sight(level: &Level, scheme: Scheme, vertex: Vertex) -> State {
+        let is_regular =
+            |faces: u16| domain_round(level, scheme, vertex).is_some_and(|domain| faces == domain.regular_valence());
+        match level.around(vertex).len() as u16 {
+            _ if !has_settled_faces(level, scheme, vertex) => State::Unsettled,
+            _ if !level.is_smooth(vertex) => State::Sharp,
+            faces if is_regular(faces) => State::Regular,
+            faces => State::Smooth { faces },
+        }
+    }
+}
+
 impl Sectors {
     pub fn new(level: &Level, scheme: Scheme, selected: &Selection) -> Sectors {
         let mut sectors =
@@ -73,20 +90,26 @@ impl Sectors {
         if scheme.traits().is_dual != level.is_dual || !scheme.traits().has_neighbourhood {
             return sectors;
         }
+        threads::in_ranges(&mut sectors.states, |vertices, states| {
+            for (vertex, state) in Vertex::range(vertices).zip(states).filter(|(vertex, _)| selected[*vertex]) {
+                *state = State::at_first_sight(level, scheme, vertex);
+            }
+        });
+
         let mut spokes = Vec::new();
-        for vertex in level.vertices().filter(|&vertex| selected[vertex] && has_settled_faces(level, scheme, vertex)) {
+        for vertex in level.vertices() {
+            let state = sectors.states[vertex];
+            if matches!(state, State::Unsettled | State::Regular) {
+                continue;
+            }
             let domain = domain_round(level, scheme, vertex);
             if domain.is_none() {
                 sectors.mark_mixed(level, vertex);
             }
-            sectors.states[vertex] = match level.around(vertex).len() as u16 {
-                _ if !level.is_smooth(vertex) => {
-                    let rules = domain.map_or(scheme, |domain| scheme.on(domain));
-                    sectors.add_sharp_vertex(level, rules, vertex, &mut spokes)
-                }
-                faces if domain.is_some_and(|domain| faces == domain.regular_valence()) => State::Regular,
-                faces => State::Smooth { faces },
-            };
+            if state == State::Sharp {
+                let rules = domain.map_or(scheme, |domain| scheme.on(domain));
+                sectors.states[vertex] = sectors.add_sharp_vertex(level, rules, vertex, &mut spokes);
+            }
         }
         if !scheme.traits().is_interpolating {
             sectors.hold_back_stars(level, scheme);

@@ -5,7 +5,7 @@ use super::deal::{Item, Share, WIDTH, deal};
 use super::node::{Child, Leaf, Node};
 use super::plate::Plate;
 use crate::mesh::large;
-use crate::prepare::threads::{self, Shared};
+use crate::mesh::threads::{self, Shared};
 use alloc::vec::Vec;
 
 /// From this depth on nodes split evenly, so that this many more levels hold any number of leaves, with their grafts.

@@ -7,7 +7,7 @@ use crate::eval::solid::sample::SolidLocation;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::{Float, Real};
 use crate::math::vector::{add, extent, scale, sub, xyz};
-use crate::prepare::threads;
+use crate::mesh::threads;
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::tree::Bvh;
 use crate::solid::boxes::BoxLeaf;

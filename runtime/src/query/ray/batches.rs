@@ -3,7 +3,7 @@
 use super::index::PieceIndex;
 use crate::error::Error;
 use crate::math::real::Real;
-use crate::prepare::threads;
+use crate::mesh::threads;
 use alloc::vec::Vec;
 
 /// The points that are sorted together, and those that a thread takes at a time.

@@ -11,7 +11,7 @@ use crate::math::lanes::Elementary;
 use crate::math::vector::{add, add_scaled, blend, cross, dot, length, scale, sub, unit};
 use crate::mesh::lists::IdVec;
 use crate::mesh::sides::HalfEdge;
-use crate::prepare::threads;
+use crate::mesh::threads;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::spline::tensor_product;

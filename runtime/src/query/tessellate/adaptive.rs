@@ -10,7 +10,7 @@ use crate::eval::surface::links::Role;
 use crate::eval::surface::view::View;
 use crate::math::real::{Float, Real};
 use crate::math::vector::{add, length, scale, sub};
-use crate::prepare::threads;
+use crate::mesh::threads;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::CHILDREN;
 use crate::surface::cells::{Cells, Fineness};

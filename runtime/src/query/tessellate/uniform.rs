@@ -10,7 +10,7 @@ use crate::eval::surface::sample::Location;
 use crate::math::id::Id;
 use crate::math::real::Real;
 use crate::mesh::large;
-use crate::prepare::threads;
+use crate::mesh::threads;
 use crate::surface::grid::{GridSample, GridSampler};
 use crate::surface::prepared::Surface;
 use alloc::collections::BTreeMap;

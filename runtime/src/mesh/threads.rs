@@ -3,6 +3,8 @@
 
 use crate::error::Error;
 use alloc::vec::Vec;
+use core::convert::Infallible;
+use core::ops::Range;
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
@@ -14,24 +16,43 @@ pub trait Shared {}
 #[cfg(not(feature = "parallel"))]
 impl<F> Shared for F {}
 
+/// A pass over a mesh gives a job so many vertices or faces. On fewer, waking a thread costs more than it saves.
+const ELEMENTS_PER_JOB: usize = 4096;
+
+#[cfg(feature = "parallel")]
+std::thread_local! {
+    static IS_ALONE: core::cell::Cell<bool> = const { core::cell::Cell::new(false) };
+}
+
 pub fn are_several() -> bool {
     #[cfg(feature = "parallel")]
-    return rayon::current_num_threads() > 1;
+    return !IS_ALONE.get() && rayon::current_num_threads() > 1;
     #[cfg(not(feature = "parallel"))]
     false
 }
 
+/// Does some work on this thread only, as all must be that holds a lock. A thread that waits for another takes up other
+/// jobs meanwhile, and one of those may want the same lock.
+pub fn alone<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(feature = "parallel")]
+    let was_alone = IS_ALONE.replace(true);
+    let result = work();
+    #[cfg(feature = "parallel")]
+    IS_ALONE.set(was_alone);
+    result
+}
+
 /// Calls `make` with each job, and `take` with each result in order, until either fails.
-pub fn in_order<J: Sync, R: Send>(
+pub fn in_order<J: Sync, R: Send, E: Send>(
     jobs: &[J],
-    make: impl Fn(&J) -> Result<R, Error> + Sync,
-    mut take: impl FnMut(R) -> Result<(), Error> + Send,
-) -> Result<(), Error> {
+    make: impl Fn(&J) -> Result<R, E> + Sync,
+    mut take: impl FnMut(R) -> Result<(), E> + Send,
+) -> Result<(), E> {
     #[cfg(feature = "parallel")]
     if jobs.len() > 1 && are_several() {
         // Only two waves of results exist at once: one is taken while the next is made.
         const JOBS_PER_THREAD: usize = 8;
-        let mut take_all = |results: Vec<Result<R, Error>>| results.into_iter().try_for_each(|result| take(result?));
+        let mut take_all = |results: Vec<Result<R, E>>| results.into_iter().try_for_each(|result| take(result?));
         let mut made = Vec::new();
         for wave in jobs.chunks(JOBS_PER_THREAD * rayon::current_num_threads()) {
             let taken;
@@ -41,6 +62,42 @@ pub fn in_order<J: Sync, R: Send>(
         return take_all(made);
     }
     jobs.iter().try_for_each(|job| take(make(job)?))
+}
+
+/// Calls `make` with ranges that cover so many elements of a mesh, and `take` with each result in order.
+pub fn over_ranges<R: Send>(elements: usize, make: impl Fn(Range<usize>) -> R + Sync, mut take: impl FnMut(R) + Send) {
+    let starts: Vec<usize> = (0..elements).step_by(ELEMENTS_PER_JOB).collect();
+    let make = |&start: &usize| Ok::<R, Infallible>(make(start..elements.min(start + ELEMENTS_PER_JOB)));
+    let Ok(()) = in_order(&starts, make, |made| {
+        take(made);
+        Ok(())
+    });
+}
+
+/// Calls `fill` with ranges that cover the elements of a mesh, each with its values.
+pub fn in_ranges<V: Send>(values: &mut [V], fill: impl Fn(Range<usize>, &mut [V]) + Sync) {
+    #[cfg(feature = "parallel")]
+    if values.len() > ELEMENTS_PER_JOB && are_several() {
+        return values.par_chunks_mut(ELEMENTS_PER_JOB).enumerate().for_each(|(job, values)| {
+            let start = job * ELEMENTS_PER_JOB;
+            fill(start..start + values.len(), values);
+        });
+    }
+    fill(0..values.len(), values);
+}
+
+/// The results of two passes over so many elements of a mesh.
+#[allow(unused_variables, reason = "with no threads the number does not matter")]
+pub fn both<A: Send, B: Send>(
+    elements: usize,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "parallel")]
+    if elements > ELEMENTS_PER_JOB && are_several() {
+        return rayon::join(first, second);
+    }
+    (first(), second())
 }
 
 /// The result of each job.
