@@ -48,6 +48,29 @@ fn a_million_rays_from_inside_all_hit() {
 }
 
 #[test]
+fn every_ring_round_a_vertex_is_found_by_rays_and_closest_points() {
+    for_shapes_of(POLYNOMIAL_SCHEMES, 3, |shape, random| {
+        let (surface, tracer) = (shape.table_free(), tracer(&shape));
+        for (face, level) in (0..shape.faces.len()).flat_map(|face| (1..13).map(move |level| (face, level))) {
+            let [far, near] = [0.3 + 0.2 * random.f64(), 0.5 * random.f64()].map(|x| x * 0.5f64.powi(level));
+            let at = if random.bool() { [far, near] } else { [near, far] };
+            let aim = shape.at_corner(face, random.usize(..shape.faces[face].len()), at);
+            let (position, normal) = (surface.position(aim).unwrap(), surface.normal(aim).unwrap());
+
+            let hit = tracer.nearest_hit(Ray::new(position, normal).within(-1e-8, 1e-8)).unwrap();
+            assert!(hit.is_some_and(|hit| hit.t.abs() < 1e-10), "{aim:?}: {hit:?}");
+            for height in [0.0, 1e-6, -1e-3] {
+                let point = along(position, height, normal);
+                let closest = tracer.closest(point).unwrap();
+                assert!(closest.distance < height.abs() + 1e-10, "{aim:?}: {closest:?}");
+                let distance = norm(sub(surface.position(closest.location).unwrap(), point));
+                assert_near(&[closest.distance], &[distance], 1e-10, aim);
+            }
+        }
+    });
+}
+
+#[test]
 fn grazing_rays_find_the_nearest_hit() {
     for_random_shapes(5, |shape, random| {
         let shape = if random.bool() { shape.opened() } else { shape };

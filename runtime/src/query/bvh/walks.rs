@@ -7,6 +7,7 @@ use super::probes::{Keys, SlabTest, meeting, squared_distances};
 use super::tree::{Bvh, STACK};
 use crate::math::lanes::{Lanes, prefetch};
 use arrayvec::ArrayVec;
+use core::hint::select_unpredictable;
 use core::ops::ControlFlow;
 
 /// Covers the rounding of a distance in `f32`, where the padding of the boxes does not.
@@ -36,6 +37,31 @@ impl Slot<'_> {
     }
 }
 
+/// Numbers in the order of the children's keys, with those that do not count last. Each ends in its slot, so none tie.
+#[inline(always)]
+fn orders(keys: &[f32; WIDTH], mask: u32) -> [u32; WIDTH] {
+    let mut orders = [0; WIDTH];
+    for slot in 0..WIDTH {
+        // The bits of a number that is not negative are in its own order.
+        let bits = if mask >> slot & 1 == 1 { keys[slot].abs().to_bits() } else { u32::MAX };
+        orders[slot] = bits / WIDTH as u32 * WIDTH as u32 + slot as u32;
+    }
+    orders
+}
+
+/// How many are below each. Counting in vector lanes takes no branch, where a sort takes several that no processor could
+/// foresee.
+#[inline(always)]
+fn ranks(orders: [u32; WIDTH]) -> [u32; WIDTH] {
+    let mut ranks = [0; WIDTH];
+    for other in orders {
+        for slot in 0..WIDTH {
+            ranks[slot] += u32::from(other < orders[slot]);
+        }
+    }
+    ranks
+}
+
 /// A depth-first walk that takes each node's children in increasing order of some keys.
 pub struct Walk {
     stack: ArrayVec<Waiting, STACK>,
@@ -47,26 +73,33 @@ impl Walk {
         Walk { stack: ArrayVec::new() }
     }
 
-    /// Adds a node's children, and gives the [next](Walk::next). An insertion sort leaves the least key on top.
+    /// Gives the child of a node with the least key and has the others wait, or else gives the [next](Walk::next).
     #[inline(always)]
-    pub fn enter<'a>(&mut self, bvh: &'a Bvh, node: usize, (keys, mut mask): Keys, limit: f32) -> Option<Slot<'a>> {
-        if mask.is_power_of_two() {
-            return Some(Slot { parent: &bvh.nodes[node], slot: mask.trailing_zeros() as usize % WIDTH });
-        }
-        let floor = self.stack.len();
-        while mask != 0 {
-            let slot = mask.trailing_zeros() as usize % WIDTH;
-            let child = Waiting { key: keys[slot], place: (node * WIDTH + slot) as u32 };
-            let mut place = self.stack.len();
-            self.stack.push(child);
-            while place > floor && self.stack[place - 1].key < child.key {
-                self.stack[place] = self.stack[place - 1];
-                place -= 1;
+    pub fn enter<'a>(&mut self, bvh: &'a Bvh, node: usize, (keys, mask): Keys, limit: f32) -> Option<Slot<'a>> {
+        let waiting = |slot: usize| Waiting { key: keys[slot], place: (node * WIDTH + slot) as u32 };
+        let first = mask.trailing_zeros() as usize % WIDTH;
+        let slot = match mask.count_ones() {
+            0 => return self.next(bvh, limit),
+            1 => first,
+            2 => {
+                let last = mask.ilog2() as usize % WIDTH;
+                let near = select_unpredictable(keys[first] < keys[last], first, last);
+                self.stack.push(waiting((first ^ last ^ near) % WIDTH));
+                near
             }
-            self.stack[place] = child;
-            mask &= mask - 1;
-        }
-        self.next(bvh, limit)
+            count => {
+                // All eight are written, and then the least and those that do not count are cut off the top.
+                let orders = orders(&keys, mask);
+                let floor = self.stack.len();
+                self.stack.try_extend_from_slice(&[waiting(0); WIDTH]).expect("the hierarchy's depth is bounded");
+                for (slot, rank) in ranks(orders).into_iter().enumerate() {
+                    self.stack[floor..][..WIDTH][(count - 1).wrapping_sub(rank) as usize % WIDTH] = waiting(slot);
+                }
+                self.stack.truncate(floor + count as usize - 1);
+                orders.into_iter().fold(u32::MAX, u32::min) as usize % WIDTH
+            }
+        };
+        Some(Slot { parent: &bvh.nodes[node], slot })
     }
 
     /// The next child whose key does not pass `limit`.

@@ -4,17 +4,21 @@ use super::net::{Conversion, Embedding, from_powers, hull_corners, hull_from_pow
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::across::WIDE;
 use crate::math::lanes::Lanes;
-use crate::math::vector::{combine, cross, dot, sub};
+use crate::math::vector::{add, combine, cross, dot, sub};
 use crate::scheme::Scheme;
 use crate::surface::bases::{Function, RING_PIECES, RingBases, for_each_unit_descent};
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 use limitform_tables::Record;
 
-/// How many rings have leaves, and how many more make the cap's box tight before the loose hull of the rest closes it.
+/// How many rings have leaves in the hierarchy, and how many more the cap inside them has nets for.
 pub const INDEXED_RINGS: u8 = 4;
 pub const CAP_RINGS: u8 = 4;
 pub const INDEXED_PIECES: usize = INDEXED_RINGS as usize * RING_PIECES;
+/// The places of an irregular patch's leaves. The pieces of all those rings come first, then the core inside them, and then
+/// the cap that holds the inner pieces and the core.
+pub const CORE: usize = (INDEXED_RINGS + CAP_RINGS) as usize * RING_PIECES;
+pub const CAP: usize = CORE + 1;
 
 /// A control point's weight in each of 16 points, whose convex hull holds some of the surface.
 #[derive(Clone, Copy, Debug)]
@@ -53,10 +57,13 @@ pub fn heights<L: Lanes<f64, 8>>(
     control: impl Fn(usize) -> [f64; 3],
     direction: [f64; 3],
 ) -> [f64; 2] {
-    let first = control(0);
+    let [along_x, along_y, along_z] = [zero.splat(direction[0]), zero.splat(direction[1]), zero.splat(direction[2])];
+    let below = zero.splat(-dot(direction, control(0)));
     let mut heights = [zero; 2];
-    for (place, column) in hull.iter().enumerate().skip(1) {
-        heights = add_height(heights, column, dot(direction, sub(control(place), first)));
+    for (place, HullColumn(weights)) in hull.iter().enumerate().skip(1) {
+        let [x, y, z] = control(place);
+        let height = zero.splat(x).fma(along_x, zero.splat(y).fma(along_y, zero.splat(z).fma(along_z, below)));
+        heights = [zero.load(weights[0]).fma(height, heights[0]), zero.load(weights[1]).fma(height, heights[1])];
     }
     [heights[0].lesser(heights[1]).least(), heights[0].store()[0]]
 }
@@ -66,9 +73,9 @@ pub struct ClassNets {
     size: usize,
     /// The places of a piece's corners in its hull, in order round it. A triangle has its first again.
     corners: [usize; 4],
-    /// For each indexed piece. A regular class has one.
+    /// For each piece outside the core. A regular class has one.
     pub nets: Vec<Conversion>,
-    /// For those pieces, and then for parts of the cap: a column for each control point.
+    /// For those pieces, and then for the core's control points: a column for each control point.
     hulls: Vec<HullColumn>,
 }
 
@@ -93,23 +100,20 @@ impl ClassNets {
         let [to_net, to_hull] = [from_powers(scheme.domain(), Embedding::Extended), hull_from_powers(scheme.domain())];
 
         let mut class = ClassNets { size, corners: hull_corners(scheme.domain()), nets: Vec::new(), hulls: Vec::new() };
-        for (piece, functions) in bases.pieces().enumerate() {
+        for functions in bases.pieces() {
             let weight = |row: &[f64; 16], Function(terms): &Function<f64>| {
                 row.iter().zip(terms.as_flattened()).map(|(share, term)| share * term).sum::<f64>()
             };
             let column = |function| HullColumn::new(|point| weight(&to_hull[point], function));
             class.hulls.extend(functions.iter().map(column));
-            if piece < INDEXED_PIECES {
-                let net = Conversion::from_weights(size, &to_net, |control, row| weight(row, &functions[control]));
-                class.nets.push(net);
-            }
+            class.nets.push(Conversion::from_weights(size, &to_net, |control, row| weight(row, &functions[control])));
         }
-        class.add_rest(record)?;
+        class.add_core(record)?;
         Some(class)
     }
 
-    /// Adds the control points of what lies inside the last ring, 16 at a time.
-    fn add_rest(&mut self, record: Record<'_, f64>) -> Option<()> {
+    /// Adds the control points of the core, 16 at a time.
+    fn add_core(&mut self, record: Record<'_, f64>) -> Option<()> {
         let size = self.size;
         let start = self.hulls.len();
         self.hulls.resize(start + size.div_ceil(16) * size, HullColumn([[0.0; 8]; 2]));
@@ -134,10 +138,25 @@ impl ClassNets {
         cross(sub(corner(2), corner(0)), sub(corner(3), corner(1)))
     }
 
-    /// The hulls that hold a patch's leaf, by its place among the patch's. The cap comes last, and has several.
+    /// The points whose convex hull holds a patch's leaf, 16 at a time.
     #[inline(always)]
     pub fn hulls(&self, leaf: usize) -> core::slice::ChunksExact<'_, HullColumn> {
-        let end = if leaf == INDEXED_PIECES { self.hulls.len() } else { (leaf + 1) * self.size };
-        self.hulls[leaf * self.size..end].chunks_exact(self.size)
+        let first = if leaf == CAP { INDEXED_PIECES } else { leaf };
+        let end = if leaf >= CORE { self.hulls.len() } else { (leaf + 1) * self.size };
+        self.hulls[first * self.size..end].chunks_exact(self.size)
+    }
+
+    /// The control points of a patch's core, some of them more than once.
+    #[inline(always)]
+    pub fn core_points<L: Lanes<f64, 8>>(&self, zero: L, controls: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        let mut points = Vec::with_capacity(self.size.next_multiple_of(16));
+        for hull in self.hulls(CORE) {
+            let [x, y, z] = hull_points(zero, hull, controls);
+            for half in 0..2 {
+                let [x, y, z] = [x[half].store(), y[half].store(), z[half].store()];
+                points.extend((0..8).map(|lane| add(controls[0], [x[lane], y[lane], z[lane]])));
+            }
+        }
+        points
     }
 }

@@ -7,7 +7,7 @@
 //! Otherwise, as near a centre of curvature, Newton's method only finds some local minimum of each net. The net is
 //! dropped when its hull lies beyond the plane through the best point so far, normal to that direction, or else halved.
 
-use super::class_nets::heights;
+use super::class_nets::{CORE, heights};
 use super::convex::{self, Minimum, Outcome, Shape};
 use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query, Reached};
@@ -190,10 +190,12 @@ impl<'a> Nearest<'a> {
             |note| self.index.prefetch_indices(note),
             #[inline(always)]
             |leaf, bounds| {
-                let [least, most] = self.distance_range(x8, leaf, bounds);
-                ceiling = ceiling.min(most + TINY + RELATIVE_GAIN * most);
-                if least <= ceiling {
-                    candidates.push((least, leaf));
+                for part in self.index.parts(leaf) {
+                    let [least, most] = self.distance_range(x8, part, bounds);
+                    ceiling = ceiling.min(most + TINY + RELATIVE_GAIN * most);
+                    if least <= ceiling {
+                        candidates.push((least, part));
+                    }
                 }
                 ceiling
             },
@@ -209,7 +211,7 @@ impl<'a> Nearest<'a> {
         self.distance - (self.slack + RELATIVE_GAIN * self.distance.min(f64::MAX))
     }
 
-    /// Bounds on the distance to a leaf.
+    /// Bounds on the distance to a leaf that lies in a box.
     #[inline(always)]
     fn distance_range<L: Lanes<f64, 8>>(&self, zero: L, leaf: Leaf, bounds: Bounds) -> [f64; 2] {
         let (middle, radius) = bounds.ball();
@@ -231,7 +233,8 @@ impl<'a> Nearest<'a> {
         }
         let base = dot(direction, sub(control(0), self.point));
         let [least, on_surface] = scale([base + least, base + on_surface.unwrap_or(f64::MAX)], 1.0 / to_middle);
-        [least, length([on_surface, radius, 0.0])]
+        // A core's hull has no point of the surface.
+        [least, if place == CORE { to_middle + radius } else { length([on_surface, radius, 0.0]) }]
     }
 
     /// Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.
@@ -288,7 +291,7 @@ impl<'a> Nearest<'a> {
                 self.search_carefully::<D>(piece);
             }
             Outcome::Unknown => {
-                for half in &net.halves(net.longer_parameter()) {
+                for half in &net.halves(net.more_bent_parameter()) {
                     self.queue(piece, half, waiting);
                 }
             }

@@ -2,8 +2,9 @@
 //!
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
 //! rings, or else a linked patch. It stores only its box: its net is computed from the control points when a query reaches it.
+//! A cap has leaves inside it in turn, which have no boxes: the children of a few more rings, and the core inside those.
 
-use super::class_nets::{ClassNets, INDEXED_PIECES, INDEXED_RINGS};
+use super::class_nets::{CAP, CAP_RINGS, CORE, ClassNets, INDEXED_PIECES, INDEXED_RINGS};
 use super::frame::Projection;
 use super::net::{Conversion, Embedding, Net, trusted_normal};
 use super::tolerances::TINY;
@@ -29,7 +30,7 @@ use crate::surface::topology::Topology;
 use alloc::{vec, vec::Vec};
 
 /// A leaf's number is its patch's times this, plus its place among the patch's leaves.
-pub const LEAVES_PER_PATCH: usize = (INDEXED_PIECES + 1).next_power_of_two();
+pub const LEAVES_PER_PATCH: usize = (CAP + 1).next_power_of_two();
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
@@ -172,6 +173,15 @@ impl PieceIndex {
         if self.detail == Detail::Rings { (number / LEAVES_PER_PATCH, number % LEAVES_PER_PATCH) } else { (number, 0) }
     }
 
+    /// The leaves inside a cap that has nets, from the outside in. Any other leaf is its own only part.
+    #[inline(always)]
+    pub(super) fn parts(&self, leaf: Leaf) -> impl Iterator<Item = Leaf> + use<> {
+        let has_parts = self.patch_and_place(leaf).1 == CAP && self.reach(leaf).is_some_and(|cap| cap.nets.is_some());
+        let own = leaf.number;
+        let numbers = if has_parts { own - (CAP - INDEXED_PIECES) as u32..own } else { own..own + 1 };
+        numbers.map(move |number| Leaf { number, ..leaf })
+    }
+
     /// Asks for the class and control indices of the leaf with some note to be brought into the cache.
     #[inline(always)]
     pub(super) fn prefetch_indices(&self, note: u32) {
@@ -194,10 +204,9 @@ impl PieceIndex {
         let level = (place / RING_PIECES) as u8;
         let portion = match place {
             _ if self.topology.links[class.index()].role != Role::Ringed => Portion::Whole,
-            ..INDEXED_PIECES if self.detail == Detail::Rings => {
-                Portion::Ring { level, child: (1 + place % RING_PIECES) as u8 }
-            }
-            _ => Portion::Cap { level },
+            CAP => Portion::Cap { level: INDEXED_RINGS },
+            _ if place == CORE || self.detail == Detail::Patches => Portion::Cap { level },
+            _ => Portion::Ring { level, child: (1 + place % RING_PIECES) as u8 },
         };
         Some(Reached {
             piece: Piece { patch: patch as u32, portion },
@@ -256,6 +265,11 @@ impl PieceIndex {
     ) {
         let Some(Reached { mut piece, controls, nets }) = self.reach(leaf) else { return };
         let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place));
+        if let Some((nets, CORE)) = nets
+            && !query.may_improve(&nets.core_points(x8, &self.values.at(controls)))
+        {
+            return;
+        }
         let mut computed = if direct.is_some() { Vec::new() } else { self.computed(piece, query) };
 
         // One loop for both kinds, so that the net and the search are inlined only once.
@@ -277,7 +291,7 @@ impl PieceIndex {
     pub(super) fn point_and_normal(&self, piece: Piece, at: [f64; 2]) -> Option<[[f64; 3]; 2]> {
         let place = match piece.portion {
             Portion::Whole => 0,
-            Portion::Ring { level, child } if level < INDEXED_RINGS => {
+            Portion::Ring { level, child } if level < INDEXED_RINGS + CAP_RINGS => {
                 usize::from(level) * RING_PIECES + usize::from(child) - 1
             }
             _ => return None,

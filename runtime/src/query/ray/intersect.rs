@@ -17,12 +17,16 @@ use crate::query::bvh::node::Leaf;
 use crate::query::bvh::probes::SlabTest;
 use crate::scheme::base::domain::{Domain, with_order};
 use alloc::{vec, vec::Vec};
+use arrayvec::ArrayVec;
 
 /// How close to the ray a point must come, at unit size. It covers the rounding between neighbouring pieces.
 pub const SLACK: f64 = 2e-14;
 
 /// A net that is still not settled after this many halvings is one that the ray grazes, or that is degenerate.
 const GRAZING_DEPTH: i32 = 6;
+
+/// One waits from each halving.
+type FarHalves<L, const D: usize> = ArrayVec<Net<L, D>, { GRAZING_DEPTH as usize }>;
 
 /// The slack for a net that the ray grazes. It grows with the depth, so that a ray which stays right at the edge of the
 /// slack is taken for a hit, rather than followed to the bottom all along its way.
@@ -202,7 +206,7 @@ impl<'a> Search<'a> {
         &mut self,
         piece: Piece,
         net: &mut Net<L, D>,
-        waiting: &mut Vec<Net<L, D>>,
+        waiting: &mut FarHalves<L, D>,
     ) {
         loop {
             if net.depth() >= GRAZING_DEPTH {
@@ -232,15 +236,17 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn search_nets<L: Lanes<f64, 4>, X8: Lanes<f64, 8>, const D: usize>(&mut self, (zero, x8): (L, X8), leaf: Leaf) {
         let projection = Projection::new(zero, self.origin, self.frame);
-        let mut waiting: Vec<Net<L, D>> = Vec::new();
-        self.index.for_each_net(
-            x8,
-            leaf,
-            self,
-            &projection,
-            #[inline(always)]
-            |search, piece, net| search.search_net(piece, net, &mut waiting),
-        );
+        let mut waiting = FarHalves::<L, D>::new();
+        for part in self.index.parts(leaf) {
+            self.index.for_each_net(
+                x8,
+                part,
+                self,
+                &projection,
+                #[inline(always)]
+                |search, piece, net| search.search_net(piece, net, &mut waiting),
+            );
+        }
     }
 
     /// The distance beyond which nothing more is wanted.

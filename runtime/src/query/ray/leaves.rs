@@ -1,6 +1,6 @@
 //! Building the index: its patches, their leaves, and a plate round each.
 
-use super::class_nets::{CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, hull_points};
+use super::class_nets::{CAP, CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, hull_points};
 use super::index::{Detail, LEAVES_PER_PATCH, Patch, PieceIndex, cap_hull, child_points};
 use super::net::{Conversion, Embedding, Net};
 use crate::error::Error;
@@ -51,6 +51,12 @@ fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<P
     patches
 }
 
+/// The places of the leaves that the hierarchy has of a patch in one part, or in more.
+#[inline(always)]
+fn indexed_places(parts: usize) -> impl Iterator<Item = usize> {
+    (0..parts.min(INDEXED_PIECES)).chain((parts > 1).then_some(CAP))
+}
+
 /// The boxes of some patches' leaves.
 #[derive(Default)]
 struct Boxes {
@@ -98,7 +104,7 @@ impl Kernel<f64> for FromNets<'_> {
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) {
         let FromNets { nets, controls, boxes } = self;
         let mut normal = None;
-        for leaf in 0..if nets.nets.len() == 1 { 1 } else { INDEXED_PIECES + 1 } {
+        for leaf in indexed_places(nets.nets.len()) {
             // Along each axis, and then along the normal.
             let [mut low, mut high] = [[zero.splat(f64::MAX); 4], [zero.splat(f64::MIN); 4]];
             for (part, hull) in nets.hulls(leaf).enumerate() {
@@ -167,7 +173,7 @@ impl PieceIndex {
         // A node holds about five leaves.
         let nodes = boxes.0.iter().map(|job| job.leaves.len()).sum::<usize>() / 5;
         let list = |patch: usize, graft: &mut Graft| {
-            graft.extend((0..boxes.of_patch(patch).len()).map(|place| index.leaf(patch, place)));
+            graft.extend(indexed_places(boxes.of_patch(patch).len()).map(|place| index.leaf(patch, place)));
         };
         index.bvh = Bvh::with_grafts(&wholes, nodes, list, |leaf| index.plate_of(leaf, &boxes));
         Ok((index, wholes))
@@ -184,7 +190,7 @@ impl PieceIndex {
 
     fn plate_of(&self, leaf: Leaf, boxes: &AllBoxes) -> Plate {
         let (patch, place) = self.patch_and_place(leaf);
-        boxes.of_patch(patch)[place]
+        boxes.of_patch(patch)[place.min(INDEXED_PIECES)]
     }
 
     /// Brings some control points to unit size, and bounds every leaf.

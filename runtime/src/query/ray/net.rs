@@ -304,6 +304,29 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
         usize::from(lengths[1].store().iter().sum::<f64>() > lengths[0].store().iter().sum::<f64>())
     }
 
+    /// The parameter along which the squared distance from zero may bend more. Across a narrow fillet that is seen from
+    /// afar, it is the shorter one.
+    #[inline(always)]
+    pub fn more_bent_parameter(&self) -> usize {
+        let p = &self.points;
+        let middle = p[D / 2][D / 2];
+        let bend = {
+            #[inline(always)]
+            |[a, b, c]: [L; 3]| {
+                let [step, turn] = [(c - a) * a.splat(0.5), (c - b) - (b - a)];
+                step.fma(step, (turn * middle).greater(a.splat(0.0) - turn * middle))
+            }
+        };
+        let mut bends = [middle.splat(0.0); 2];
+        for line in [0, D - 1] {
+            for i in 2..D {
+                bends[0] = bends[0] + bend([p[line][i - 2], p[line][i - 1], p[line][i]]);
+                bends[1] = bends[1] + bend([p[i - 2][line], p[i - 1][line], p[i][line]]);
+            }
+        }
+        usize::from(bends[1].store().iter().sum::<f64>() > bends[0].store().iter().sum::<f64>())
+    }
+
     /// The nets on the two halves of one parameter's range, by de Casteljau's algorithm.
     #[inline(always)]
     pub fn halves(&self, parameter: usize) -> [Self; 2] {

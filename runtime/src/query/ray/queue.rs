@@ -3,6 +3,7 @@
 use super::index::Piece;
 use super::net::Net;
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 /// With so many nets waiting, distances are nearly tying. The search then goes depth first, so that no more pile up.
 const CROWD: usize = 32;
@@ -50,7 +51,8 @@ impl<L: Copy, const D: usize> Queue<L, D> {
     #[inline(always)]
     pub fn next(&self) -> Option<(usize, f64)> {
         let first = if self.is_crowded() { self.count - 1 } else { 0 };
-        (first..self.count).map(|place| (place, self.tickets[place].least)).min_by(|a, b| a.1.total_cmp(&b.1))
+        let waiting = (first..self.count).map(|place| (place, self.tickets[place].least));
+        waiting.reduce(|best, next| select_unpredictable(next.1 < best.1, next, best))
     }
 
     /// Takes a net out of the queue. Its ticket is good until the next is pushed.
