@@ -204,6 +204,12 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         })
     }
 
+    /// Whether a node is a [`Node::Branch`], without a branch of the processor's.
+    #[inline(always)]
+    pub fn is_plain_branch(&self, node: NodeId) -> bool {
+        (self.word(node.offset()) == Some(BRANCH)) & (self.word(node.offset() + 1) != Some(STRIPS))
+    }
+
     /// A child of a branch. It comes after its parent, so that no walk goes round in circles.
     #[inline(always)]
     pub fn child(&self, branch: NodeId, child: usize) -> Option<NodeId> {

@@ -1,124 +1,28 @@
-//! Finding the piece that a point lies in, from the bits of its parameters.
-//!
-//! No step but the walk down the tree takes a branch, since no processor could foresee where the next point lies.
+//! Finding the piece that a point lies in, for one point or a run of them.
 
 use super::bases::{RING_PIECES, RINGS};
 use super::fixed_point::FixedPoint;
-use crate::eval::strips::{Cuts, Strip};
+use super::way::{Pose, Way};
+use crate::eval::strips::Strip;
 use crate::eval::surface::sample::Location;
-use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree};
+use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree, Root};
+use crate::math::few::Few;
 use crate::math::real::Real;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
 use core::hint::select_unpredictable;
 
-/// The child in the middle of a triangle.
-const MIDDLE: u32 = 3;
+/// A run of points goes through each stage together, so that their waits for memory overlap.
+pub const RUN: usize = 32;
 
-/// How a part lies in its cell of a grid over the domain.
-#[derive(Clone, Copy, Default)]
-struct Pose {
-    /// The grid has 2 to this power cells a side.
-    depth: u32,
-    /// The corner that the part's origin is at.
-    corner: u32,
-    /// 1 for a triangle in the upper half of its cell, and otherwise 0.
-    half: u32,
-}
+type Trees<'a> = Forest<'a, u32, Quadtree>;
 
-/// The way from a domain down to the parts that hold a point.
-#[derive(Clone, Copy)]
-struct Way {
-    domain: Domain,
-    /// The bits still to come: of a quad's two parameters, or of the weight of each of a triangle's corners.
-    bits: [u64; 3],
-    pose: Pose,
-}
-
+/// The top of a location's tree and the point as that sees it, if the location is plainly valid.
 #[inline(always)]
-fn top(bits: u64) -> u32 {
-    (bits >> (u64::BITS - 1)) as u32
-}
-
-/// Complements the bits if `flag` is 1, which takes a fraction from 1.
-#[inline(always)]
-fn flipped(bits: u64, flag: u32) -> u64 {
-    bits ^ u64::from(flag).wrapping_neg()
-}
-
-impl Way {
-    #[inline(always)]
-    fn new(domain: Domain, FixedPoint([x, y]): FixedPoint) -> Way {
-        let [x, y] = [x << (u64::BITS - FixedPoint::BITS), y << (u64::BITS - FixedPoint::BITS)];
-        let bits = match domain {
-            Domain::Quad => [x, y, 0],
-            Domain::Triangle => [!(x + y), x, y],
-        };
-        Way { domain, bits, pose: Pose::default() }
-    }
-
-    /// The corner that is some turns after another, both being fewer than a whole round.
-    #[inline(always)]
-    fn corner_after(&self, corner: u32, turns: u32) -> u32 {
-        let sum = corner + turns;
-        sum.min(sum.wrapping_sub(self.domain.corners() as u32))
-    }
-
-    /// Goes down some levels, and keeps to the same corner.
-    #[inline(always)]
-    fn skip(&mut self, levels: u32) {
-        let [a, b, c] = self.bits;
-        self.bits = [a << levels, b << levels, c << levels];
-        self.pose.depth += levels;
-    }
-
-    /// Goes down to the child that holds the point, and returns its number.
-    #[inline(always)]
-    fn enter_child(&mut self) -> u32 {
-        let [a, b, c] = [top(self.bits[0]), top(self.bits[1]), top(self.bits[2])];
-        let (corner, is_middle) = match self.domain {
-            Domain::Quad => (a ^ (3 * b), 0),
-            Domain::Triangle => (b + 2 * c, 1 - (a | b | c)),
-        };
-        let child = self.corner_after(corner, self.domain.corners() as u32 - self.pose.corner);
-
-        self.skip(1);
-        let [a, b, c] = self.bits;
-        self.bits = [flipped(a, is_middle), flipped(b, is_middle), flipped(c, is_middle)];
-        self.pose.half ^= is_middle;
-        self.pose.corner = select_unpredictable(is_middle == 1, self.pose.corner, corner);
-        select_unpredictable(is_middle == 1, MIDDLE, child)
-    }
-
-    /// A quad's two parameters, each measured from the part's origin.
-    #[inline(always)]
-    fn seen_from_origin(&self) -> [u64; 2] {
-        let upper = self.pose.corner / 2;
-        let right = (self.pose.corner % 2) ^ upper;
-        [flipped(self.bits[0], right), flipped(self.bits[1], upper)]
-    }
-
-    /// The number of levels for which the point stays in the child at the part's origin.
-    #[inline(always)]
-    fn ring(&self) -> u32 {
-        let [a, b, c] = self.bits;
-        let corner = self.pose.corner;
-        let [x, y] = self.seen_from_origin();
-        match self.domain {
-            Domain::Quad => (x | y).leading_zeros(),
-            Domain::Triangle => {
-                select_unpredictable(corner == 0, a, select_unpredictable(corner == 1, b, c)).leading_ones()
-            }
-        }
-    }
-
-    /// A quad's own parameters, in the parts that knots are counted in.
-    #[inline(always)]
-    fn parts(&self) -> [u32; 2] {
-        let part = |bits: u64| (bits >> (u64::BITS - Cuts::PARTS.ilog2())) as u32;
-        let [x, y] = self.seen_from_origin();
-        select_unpredictable(self.pose.corner % 2 == 1, [part(y), part(x)], [part(x), part(y)])
-    }
+fn start<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>) -> Option<(Root, FixedPoint)> {
+    let FixedPoint([x, y]) = FixedPoint::inside(domain, [location.u, location.v])?;
+    let root = forest.root(location.face as usize, location.corner as usize).ok()?;
+    Some((root, FixedPoint(if root.reversed { [y, x] } else { [x, y] })))
 }
 
 /// Which piece a point lies in, with all that its chart is made from.
@@ -141,10 +45,8 @@ impl Address {
 
     /// There is none unless the location is plainly valid.
     #[inline(always)]
-    pub fn of<T: Real>(forest: &Forest<'_, u32, Quadtree>, domain: Domain, location: Location<T>) -> Option<Address> {
-        let FixedPoint([x, y]) = FixedPoint::inside(domain, [location.u, location.v])?;
-        let root = forest.root(location.face as usize, location.corner as usize).ok()?;
-        let point = FixedPoint(if root.reversed { [y, x] } else { [x, y] });
+    pub fn of<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>) -> Option<Address> {
+        let (root, point) = start(forest, domain, location)?;
         let is_mirrored = root.reversed;
 
         let mut way = Way::new(domain, point);
@@ -169,19 +71,8 @@ impl Address {
             }
         };
 
-        let Pose { depth, corner, half } = way.pose;
-        way.pose.corner = way.corner_after(corner, turn);
-        let ring = way.ring().min(RINGS);
-        way.skip(ring);
-        let number = ring * RING_PIECES as u32 + way.enter_child().saturating_sub(1);
-
-        let choose = |regular: u32, irregular: u32| select_unpredictable(class.is_regular(), regular, irregular);
-        let pose = Pose {
-            depth: choose(depth, way.pose.depth),
-            corner: choose(corner, way.pose.corner),
-            half: choose(half, way.pose.half),
-        };
-        Some(Address { patch: node, class, number: choose(0, number), pose, point, is_mirrored, strip: None })
+        let (number, pose) = way.find_piece(class, turn);
+        Some(Address { patch: node, class, number, pose, point, is_mirrored, strip: None })
     }
 
     /// From the domain's parameters to the piece's.
@@ -202,6 +93,144 @@ impl Address {
         match self.strip {
             Some(strip) => chart.then(&strip.chart()),
             None => chart,
+        }
+    }
+}
+
+/// The addresses of a run of points, field by field, so that their arithmetic goes in vector lanes.
+pub struct Addresses {
+    pub is_valid: [bool; RUN],
+    pub patches: [NodeId; RUN],
+    pub classes: [ClassId; RUN],
+    pub numbers: [u32; RUN],
+    depths: [u32; RUN],
+    corners: [u32; RUN],
+    halves: [u32; RUN],
+    points: [FixedPoint; RUN],
+    are_mirrored: [bool; RUN],
+    strips: [Option<Strip>; RUN],
+}
+
+/// Where the walks of a run have got to.
+struct Walks {
+    bits: [[u32; RUN]; 3],
+    /// The child of the root that each would enter, and 1 if it has.
+    children: [u32; RUN],
+    have_entered: [u32; RUN],
+    turns: [u32; RUN],
+}
+
+impl Walks {
+    #[inline(always)]
+    fn at_root(&self, domain: Domain, i: usize) -> Way {
+        Way { domain, bits: [self.bits[0][i], self.bits[1][i], self.bits[2][i]], pose: Pose::default() }
+    }
+}
+
+impl Addresses {
+    pub const NONE: Addresses = Addresses {
+        is_valid: [false; RUN],
+        patches: [NodeId(0); RUN],
+        classes: [ClassId::REGULAR; RUN],
+        numbers: [0; RUN],
+        depths: [0; RUN],
+        corners: [0; RUN],
+        halves: [0; RUN],
+        points: [FixedPoint([0; 2]); RUN],
+        are_mirrored: [false; RUN],
+        strips: [None; RUN],
+    };
+
+    /// [`Address::of`] for each of at most [`RUN`] locations. Nearly all patches are roots or their children, and the
+    /// points in any others go alone.
+    #[inline(always)]
+    pub fn find<T: Real>(&mut self, forest: &Trees<'_>, domain: Domain, locations: &[Location<T>]) {
+        let mut walks = Walks { bits: [[0; RUN]; 3], children: [0; RUN], have_entered: [0; RUN], turns: [0; RUN] };
+        for (i, &location) in (0..RUN).zip(locations) {
+            let start = start(forest, domain, location);
+            self.is_valid[i] = start.is_some();
+            let Some((root, point)) = start else { continue };
+            (self.patches[i], self.are_mirrored[i], self.points[i]) = (root.node, root.reversed, point);
+            [walks.bits[0][i], walks.bits[1][i], walks.bits[2][i]] = Way::new(domain, point).bits;
+            self.strips[i] = None;
+        }
+        for i in 0..RUN {
+            walks.children[i] = walks.at_root(domain, i).enter_child();
+        }
+
+        let deeper = self.step_to_patches(forest, &mut walks, locations.len());
+        for i in 0..RUN {
+            self.find_piece(domain, &walks, i);
+        }
+        for i in deeper.iter() {
+            self.set(i, Address::of(forest, domain, locations[i]));
+        }
+    }
+
+    /// Goes down from the roots that are branches, and lists the points that are not in a patch then.
+    #[inline(always)]
+    fn step_to_patches(&mut self, forest: &Trees<'_>, walks: &mut Walks, count: usize) -> Few<RUN> {
+        let mut deeper = Few::NONE;
+        for i in 0..count.min(RUN) {
+            let root = self.patches[i];
+            let child = forest.child(root, walks.children[i] as usize).unwrap_or(root);
+            let is_branch = forest.is_plain_branch(root);
+            self.patches[i] = select_unpredictable(is_branch, child, root);
+            walks.have_entered[i] = is_branch.into();
+            match forest.node(self.patches[i]) {
+                Some(Node::Patch { class, turn }) => (self.classes[i], walks.turns[i]) = (class, turn as u32),
+                _ => deeper.push(i),
+            }
+        }
+        deeper
+    }
+
+    #[inline(always)]
+    fn find_piece(&mut self, domain: Domain, walks: &Walks, i: usize) {
+        let root = walks.at_root(domain, i);
+        let mut child = root;
+        child.enter_child();
+
+        let choose = |child: u32, root: u32| select_unpredictable(walks.have_entered[i] == 1, child, root);
+        let bits = [
+            choose(child.bits[0], root.bits[0]),
+            choose(child.bits[1], root.bits[1]),
+            choose(child.bits[2], root.bits[2]),
+        ];
+        let pose = Pose {
+            depth: walks.have_entered[i],
+            corner: choose(child.pose.corner, 0),
+            half: choose(child.pose.half, 0),
+        };
+        let (number, pose) = Way { domain, bits, pose }.find_piece(self.classes[i], walks.turns[i]);
+        self.set_piece(i, number, pose);
+    }
+
+    #[inline(always)]
+    fn set_piece(&mut self, i: usize, number: u32, Pose { depth, corner, half }: Pose) {
+        (self.numbers[i], self.depths[i], self.corners[i], self.halves[i]) = (number, depth, corner, half);
+    }
+
+    #[inline(always)]
+    fn set(&mut self, i: usize, address: Option<Address>) {
+        self.is_valid[i] = address.is_some();
+        if let Some(Address { patch, class, number, pose, strip, .. }) = address {
+            (self.patches[i], self.classes[i], self.strips[i]) = (patch, class, strip);
+            self.set_piece(i, number, pose);
+        }
+    }
+
+    /// That of a valid point.
+    #[inline(always)]
+    pub fn get(&self, i: usize) -> Address {
+        Address {
+            patch: self.patches[i],
+            class: self.classes[i],
+            number: self.numbers[i],
+            pose: Pose { depth: self.depths[i], corner: self.corners[i], half: self.halves[i] },
+            point: self.points[i],
+            is_mirrored: self.are_mirrored[i],
+            strip: self.strips[i],
         }
     }
 }

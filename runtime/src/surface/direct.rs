@@ -1,6 +1,7 @@
 //! Evaluating points with no cache: only the pieces that they lie in are computed.
 
-use super::finder::{Finder, REMEMBERED, RUN};
+use super::address::RUN;
+use super::finder::{Finder, REMEMBERED};
 use super::kernels::take_into;
 use super::piece::{BLOCK, Block, Compute, Piece, write_block};
 use super::topology::Topology;
@@ -91,6 +92,16 @@ fn prefetch_trees<T: Real>(topology: &Topology<T>, coming: &[Location<T>]) {
     }
 }
 
+/// The same where points come face by face. The processor loses track of arrays that are only read in bursts.
+#[inline(always)]
+fn prefetch_in_order<T: Real>(topology: &Topology<T>, coming: &[Location<T>]) {
+    let Some(later) = coming.get(2 * RUN..3 * RUN) else { return };
+    prefetch(later);
+    for location in [&coming[RUN], &coming[RUN + RUN / 2]] {
+        topology.forest().prefetch_children(location.face as usize);
+    }
+}
+
 impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Direct<'_, T, N, S> {
     type Output = Result<(), Error>;
 
@@ -106,9 +117,12 @@ impl<T: Real, const N: usize, S: Sample<T, N>> Kernel<T> for Direct<'_, T, N, S>
             let is_scattered = locations.windows(2).take(2).all(|pair| pair[0].face != pair[1].face);
             if is_scattered {
                 prefetch_trees(topology, &all[run * RUN..]);
+            } else {
+                prefetch_in_order(topology, &all[run * RUN..]);
             }
 
             let known = finder.take_run(locations);
+            prefetch(samples);
             let pieces = &finder.pieces[known..];
             for piece in pieces.iter().filter(|_| is_scattered) {
                 for &point in topology.controls(piece.patch, piece.class) {

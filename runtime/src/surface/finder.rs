@@ -1,9 +1,10 @@
 //! Finding the pieces of many points, so that those which lie in one piece share its polynomial.
 
-use super::address::Address;
+use super::address::{Address, Addresses, RUN};
 use super::piece::Piece;
 use super::topology::Topology;
 use crate::eval::surface::sample::Location;
+use crate::eval::tree::NodeId;
 use crate::math::few::Few;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
@@ -11,8 +12,6 @@ use crate::scheme::base::domain::{Domain, with_order};
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-/// A run of points goes through each stage together, so that their waits for memory overlap.
-pub const RUN: usize = 32;
 /// The most pieces that are remembered. Their polynomials stay in the first-level cache.
 pub const REMEMBERED: usize = 48;
 
@@ -35,9 +34,9 @@ impl Memory {
 
     /// A piece's place, and whether it is new. It takes no branch, since no processor could foresee that.
     #[inline(always)]
-    fn place_of(&mut self, address: &Address) -> (u8, bool) {
+    fn place_of(&mut self, patch: NodeId, number: u32) -> (u8, bool) {
         const MULTIPLIER: u32 = 0x9e37_79b9;
-        let key = (self.epoch << 32 | u64::from(address.patch.0)) << Address::NUMBER_BITS | u64::from(address.number);
+        let key = (self.epoch << 32 | u64::from(patch.0)) << Address::NUMBER_BITS | u64::from(number);
         let known = &mut self.keys[((key as u32).wrapping_mul(MULTIPLIER) >> 24) as usize];
         let is_new = known.0 != key;
         let place = select_unpredictable(is_new, self.count as u8, known.1);
@@ -54,14 +53,22 @@ pub struct Finder<'a, T: Real> {
     /// Those that are remembered and have polynomials, and the number there of the one at each of the memory's places.
     pub pieces: Vec<Piece<'a, T>>,
     numbers: [Option<u8>; REMEMBERED],
-    /// The place of each point of the latest run.
+    /// The address and the place of each point of the latest run.
+    addresses: Addresses,
     places: [Option<u8>; RUN],
 }
 
 impl<'a, T: Real> Finder<'a, T> {
     pub fn new(topology: &'a Topology<T>) -> Self {
         let pieces = Vec::with_capacity(REMEMBERED);
-        Finder { topology, memory: Memory::EMPTY, pieces, numbers: [None; REMEMBERED], places: [None; RUN] }
+        Finder {
+            topology,
+            memory: Memory::EMPTY,
+            pieces,
+            numbers: [None; REMEMBERED],
+            addresses: Addresses::NONE,
+            places: [None; RUN],
+        }
     }
 
     /// Takes the next run, and returns the number of pieces that were there already. Out of line, so that all kinds of
@@ -79,27 +86,27 @@ impl<'a, T: Real> Finder<'a, T> {
 
     #[inline(always)]
     fn find(&mut self, domain: Domain, locations: &[Location<T>]) {
-        let forest = self.topology.forest();
-        let mut addresses = [None; RUN];
-        for (address, &location) in addresses.iter_mut().zip(locations) {
-            *address = Address::of(&forest, domain, location);
-        }
+        let addresses = &mut self.addresses;
+        addresses.find(&self.topology.forest(), domain, locations);
 
         // Regular pieces and others have a list each, so that the branch between them is foreseen.
         let mut new = [Few::<RUN>::NONE; 2];
-        for (point, address) in addresses[..locations.len()].iter().enumerate() {
+        for point in 0..locations.len().min(RUN) {
             self.places[point] = None;
-            let Some(address) = address else { continue };
-            let (place, is_new) = self.memory.place_of(address);
+            if !addresses.is_valid[point] {
+                continue;
+            }
+            let (place, is_new) = self.memory.place_of(addresses.patches[point], addresses.numbers[point]);
             self.places[point] = Some(place);
-            new[0].push_if(point, is_new & address.class.is_regular());
-            new[1].push_if(point, is_new & !address.class.is_regular());
+            let is_regular = addresses.classes[point].is_regular();
+            new[0].push_if(point, is_new & is_regular);
+            new[1].push_if(point, is_new & !is_regular);
         }
 
         for kind in &new {
             for point in kind.iter() {
-                let (Some(address), Some(place)) = (&addresses[point], self.places[point]) else { continue };
-                let piece = Piece::at_address(self.topology, domain, address);
+                let Some(place) = self.places[point] else { continue };
+                let piece = Piece::at_address(self.topology, domain, &addresses.get(point));
                 self.numbers[usize::from(place)] = piece.map(|_| self.pieces.len() as u8);
                 if let Some(piece) = piece {
                     self.pieces.push(piece);
@@ -115,7 +122,7 @@ impl<'a, T: Real> Finder<'a, T> {
     }
 }
 
-/// It has no vectors, but gains from the instructions on bits that come with them.
+/// It names no vectors, but the compiler gives it some, and the instructions on bits that come with them.
 struct Find<'a, 'b, T: Real> {
     finder: &'a mut Finder<'b, T>,
     locations: &'a [Location<T>],

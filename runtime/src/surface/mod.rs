@@ -28,5 +28,6 @@ mod side_by_side;
 pub mod splitter;
 mod support;
 pub mod topology;
+mod way;
 pub mod weight_matrix;
 pub mod weights;
