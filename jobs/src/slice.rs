@@ -39,15 +39,9 @@ struct Material<'a> {
     range: [f64; 2],
 }
 
-impl<'a> Material<'a> {
-    fn new(
-        input: &Input,
-        cells: &SolidMesh,
-        boundary: &Mesh,
-        solid: &'a Solid<f64, 4>,
-        field: Found<'a>,
-    ) -> Result<Self> {
-        // The limit of a field stays within the range of its control values.
+impl<'a> Values<'a> {
+    /// With the range of the control values, which the limit stays within.
+    fn new(input: &Input, cells: &SolidMesh, boundary: &Mesh, field: Found<'a>) -> Result<(Self, [f64; 2])> {
         let (values, used) = match field {
             Found::PerVertex(field) => (
                 Values::PerVertex { boundary: Box::new(input.channel(boundary, field)?) },
@@ -59,7 +53,21 @@ impl<'a> Material<'a> {
             ),
         };
         let range = used.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
-        Ok(Material { locator: Locator::new(solid)?, values, range })
+        Ok((values, range))
+    }
+}
+
+impl<'a> Material<'a> {
+    fn new(
+        input: &Input,
+        cells: &SolidMesh,
+        boundary: &Mesh,
+        solid: &'a Solid<f64, 4>,
+        field: Found<'a>,
+    ) -> Result<Self> {
+        let (locator, values) = rayon::join(|| Locator::new(solid), || Values::new(input, cells, boundary, field));
+        let (values, range) = values?;
+        Ok(Material { locator: locator?, values, range })
     }
 
     /// The boundary decides what is inside, so a point on it that no cell claims still gets a value.

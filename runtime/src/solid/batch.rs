@@ -89,7 +89,7 @@ impl<T: Real, const N: usize, S: SolidSample<T, N>, const D: usize> Run<'_, '_, 
         let basis = basis_in([zero.load(at[0]), zero.load(at[1]), zero.load(at[2])]);
         let mut jets = [[[T::ZERO; LANES]; N]; D];
         for (channel, origin) in self.cursor.solid.origin().into_iter().enumerate() {
-            let local = self.cursor.nets[channel / BLOCK].channel(channel % BLOCK, &basis);
+            let local = self.cursor.net(channel / BLOCK).channel(channel % BLOCK, &basis);
             let lanes: [L; D] = finish(zero.splat(origin), chart, local);
             for (entry, lanes) in jets.iter_mut().zip(lanes) {
                 entry[channel] = lanes.store();

@@ -12,20 +12,29 @@ use alloc::{vec, vec::Vec};
 
 pub struct Cursor<'a, T: Real, const N: usize> {
     pub(super) solid: &'a Solid<T, N>,
-    /// The name of the last box, and each block of its channels.
+    /// The name of the last box, and each block of its channels. Most solids have one, which then takes no allocation.
     name: Option<u64>,
-    pub(super) nets: Vec<Net<T>>,
+    first_net: Net<T>,
+    other_nets: Vec<Net<T>>,
 }
 
 impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
+    #[inline]
     pub fn new(solid: &'a Solid<T, N>) -> Self {
-        Cursor { solid, name: None, nets: vec![Net::ZERO; N.div_ceil(BLOCK)] }
+        let other_nets = vec![Net::ZERO; N.saturating_sub(1) / BLOCK];
+        Cursor { solid, name: None, first_net: Net::ZERO, other_nets }
+    }
+
+    #[inline(always)]
+    pub(super) fn net(&self, block: usize) -> &Net<T> {
+        block.checked_sub(1).map_or(&self.first_net, |other| &self.other_nets[other])
     }
 
     #[inline(always)]
     pub(super) fn enter<L: Lanes<T, BLOCK>>(&mut self, zero: L, way: &Way<'_, T>) {
         if self.name.replace(way.name) != Some(way.name) {
-            for (block, net) in self.nets.iter_mut().enumerate() {
+            for block in 0..N.div_ceil(BLOCK) {
+                let net = if block == 0 { &mut self.first_net } else { &mut self.other_nets[block - 1] };
                 self.solid.fill(zero, way, block, net);
             }
         }
@@ -40,9 +49,9 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
         place: &BoxPlace<T>,
     ) -> [[T; N]; D] {
         let mut jet = [[T::ZERO; N]; D];
-        for (block, net) in self.nets[..N.div_ceil(BLOCK)].iter().enumerate() {
+        for block in 0..N.div_ceil(BLOCK) {
             let origin = zero.load(padded(&origin[BLOCK * block..]));
-            store(finish(origin, &place.chart, net.evaluate(zero, place.at)), block, &mut jet);
+            store(finish(origin, &place.chart, self.net(block).evaluate(zero, place.at)), block, &mut jet);
         }
         jet
     }
