@@ -209,10 +209,11 @@ fn main() -> Result<()> {
         if let Some(interpreter) = arguments.python.as_ref().filter(|_| wanted("python")) {
             python::run(&mut report, interpreter, (&path, &case))?;
         }
+        if wanted("scaling") {
+            scaling::run(&mut report)?;
+        }
     }
-    if wanted("scaling") {
-        scaling::run(&mut report)?;
-    }
+    scaling::add_worst(&mut report);
     report.print(arguments.json);
     Ok(())
 }

@@ -6,6 +6,8 @@ use limitform::{Rule, Scheme, Solid, SolidMesh, Surface};
 use limitform_io::{Format, Model, Shape};
 use std::path::Path;
 
+const PREFIX: &str = "tenfold";
+
 /// A wavy block of hexahedra.
 fn block([nx, ny, nz]: [u32; 3]) -> Result<(SolidMesh, Vec<[f64; 3]>)> {
     let grid = |nx: u32, ny: u32, nz: u32| (0..nx * ny * nz).map(move |n| [n % nx, n / nx % ny, n / (nx * ny)]);
@@ -56,24 +58,20 @@ pub fn run(report: &mut Report) -> Result<()> {
         ("cells", solid([20, 20, 25])?, solid([40, 50, 50])?),
     ];
     std::fs::remove_file(&path)?;
-    let sides = |(_, small, large): &(&str, [f64; 2], [f64; 2])| {
-        [
-            [Figure::time("large", large[0]), Figure::time("small", small[0])],
-            [Figure::bytes("large", large[1]), Figure::bytes("small", small[1])],
-        ]
-    };
-    for pair in &pairs {
-        sides(pair)
-            .into_iter()
-            .zip(["time", "memory"])
-            .for_each(|(sides, what)| report.detail(&format!("tenfold {}, {what}", pair.0), sides));
+    for (name, [small_time, small_bytes], [large_time, large_bytes]) in pairs {
+        let times = [Figure::time("large", large_time), Figure::time("small", small_time)];
+        let bytes = [Figure::bytes("large", large_bytes), Figure::bytes("small", small_bytes)];
+        report.detail(&format!("{PREFIX} {name}, time"), times);
+        report.detail(&format!("{PREFIX} {name}, memory"), bytes);
     }
-    let growth = |[large, small]: &[Figure; 2]| large.value / small.value;
-    pairs
-        .iter()
-        .flat_map(sides)
-        .max_by(|a, b| growth(a).total_cmp(&growth(b)))
-        .into_iter()
-        .for_each(|worst| report.row("tenfold_cost", worst));
     Ok(())
+}
+
+/// Once all rounds are over, the largest growth among those of [`run`] becomes the row.
+pub fn add_worst(report: &mut Report) {
+    let growth = |[large, small]: &[Figure; 2]| large.value / small.value;
+    let own = report.details.iter().filter(|(name, _)| name.starts_with(PREFIX)).map(|&(_, sides)| sides);
+    if let Some(worst) = own.max_by(|a, b| growth(a).total_cmp(&growth(b))) {
+        report.row("tenfold_cost", worst);
+    }
 }

@@ -4,6 +4,7 @@ mod meshes;
 mod output;
 mod points;
 mod queries;
+mod threads;
 
 use crate::peers::{Case, Peers};
 use crate::{Report, Sides, surfaces};
@@ -44,6 +45,9 @@ pub fn run(report: &mut Report, peers: &Peers, folder: &Path, seed: &Case, only:
         let jobs = if mesh == "crowd" { &JOBS[..CROWD_JOBS] } else { &JOBS };
         for (name, job) in jobs.iter().filter(|job| is_chosen(job.0, &JOBS.map(|job| job.0))) {
             report.faster(&format!("{mesh}_{name}"), job(peers, &case)?);
+        }
+        if mesh != "crowd" && !JOBS.iter().any(|job| is_named(job.0)) {
+            threads::run(report, mesh, &case)?;
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use limitform::internal::{Id, refinement};
 use limitform::{Density, Location, Tessellation};
 
 const LEVELS: u32 = 3;
-const RATE: u32 = 8;
+pub const RATE: u32 = 8;
 
 /// Errors are those of the old vertices, against the stencils that the generator reads the rules from.
 pub fn refine(peers: &Peers, case: &Case) -> Result<Sides> {
