@@ -19,8 +19,8 @@ const STACK_BYTES: usize = 16 << 20;
 /// A batch begins with a wave of so many rows, and each that is quick enough makes the next this much longer.
 const FIRST_WAVE: usize = 64;
 const WAVE_GROWTH: usize = 4;
-/// A thread takes at most this many rows at a time, which stay in its cache.
-const BLOCK: usize = 1024;
+/// A thread takes at most this many rows at a time. They stay in its second-level cache, and give prefetching a long run.
+const BLOCK: usize = 8192;
 const BLOCKS_PER_THREAD: usize = 4;
 
 /// The pool, and the process that made it.
