@@ -19,6 +19,15 @@ def a_large_picture(gem, folder):
     gem.render(folder / "gem.png", width=4000, height=4000, samples=8)
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job starts with the signal ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize("work", [many_closest_points, a_large_picture])
 def test_ctrl_c_from_another_thread_stops_hours_of_work(meshes, tmp_path, work):
     """The timer's thread runs only if the lock is free."""
