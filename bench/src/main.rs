@@ -164,6 +164,15 @@ fn best<R>(mut work: impl FnMut() -> Result<R, limitform::Error>) -> Result<(f64
     }
 }
 
+/// The [`best`] times of some work on one thread, and on two.
+fn on_one_and_two_threads(mut work: impl FnMut() -> Result<(), limitform::Error> + Send) -> Result<[Figure; 2]> {
+    let mut on = |threads: usize| -> Result<f64> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        Ok(pool.install(|| best(&mut work))?.0)
+    };
+    Ok([Figure::time("one thread", on(1)?), Figure::time("two", on(2)?)])
+}
+
 /// The largest difference between matching coordinates, over the largest expected one.
 fn error(found: impl IntoIterator<Item = f64>, expected: &[f64]) -> f64 {
     let largest = found

@@ -2,7 +2,7 @@
 //! refinement.
 
 use crate::peers::{Case, Peers};
-use crate::{Figure, Report, Sides, best, error};
+use crate::{Figure, Report, Sides, best, error, on_one_and_two_threads};
 use anyhow::{Context, Result};
 use limitform::{Jet, Location, MassProperties, Mesh, Scheme, Surface, Tables, Topology};
 
@@ -132,14 +132,7 @@ pub fn points(report: &mut Report, peers: &Peers, case: &Case) -> Result<()> {
     }
     let many: Vec<Location<f64>> = locations.iter().cycle().take(locations.len().max(1 << 20)).copied().collect();
     jets.resize(many.len(), Jet::default());
-    let mut on = |threads: usize| {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()?
-            .install(|| best(|| surface.evaluate_parallel(&many, &mut jets)))
-    };
-    let (one, two) = (on(1)?.0, on(2)?.0);
-    report.row("two_threads", [Figure::time("one thread", one), Figure::time("two", two)]);
+    report.row("two_threads", on_one_and_two_threads(|| surface.evaluate_parallel(&many, &mut jets))?);
     Ok(())
 }
 

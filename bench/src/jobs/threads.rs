@@ -2,7 +2,7 @@
 
 use super::output::RATE;
 use crate::peers::Case;
-use crate::{Figure, Report, best};
+use crate::{Report, on_one_and_two_threads};
 use anyhow::Result;
 use limitform::{Density, Surface, Tessellation, Topology};
 
@@ -16,9 +16,7 @@ pub fn run(report: &mut Report, name: &str, Case { mesh, scheme, points }: &Case
         ("tessellating", &|| Tessellation::new(mesh, *scheme, points, Density::Rate(RATE)).map(drop)),
     ];
     for (what, work) in works {
-        let on = |threads: usize| rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| best(work));
-        report
-            .detail(&format!("{name}, {what}"), [Figure::time("one thread", on(1)?.0), Figure::time("two", on(2)?.0)]);
+        report.detail(&format!("{name}, {what}"), on_one_and_two_threads(work)?);
     }
     Ok(())
 }
