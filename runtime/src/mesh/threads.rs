@@ -64,14 +64,26 @@ pub fn in_order<J: Sync, R: Send, E: Send>(
     jobs.iter().try_for_each(|job| take(make(job)?))
 }
 
-/// Calls `make` with ranges that cover so many elements of a mesh, and `take` with each result in order.
-pub fn over_ranges<R: Send>(elements: usize, make: impl Fn(Range<usize>) -> R + Sync, mut take: impl FnMut(R) + Send) {
+/// [`in_order`] for ranges that cover so many elements of a mesh.
+pub fn try_ranges<R: Send, E: Send>(
+    elements: usize,
+    make: impl Fn(Range<usize>) -> Result<R, E> + Sync,
+    take: impl FnMut(R) -> Result<(), E> + Send,
+) -> Result<(), E> {
     let starts: Vec<usize> = (0..elements).step_by(ELEMENTS_PER_JOB).collect();
-    let make = |&start: &usize| Ok::<R, Infallible>(make(start..elements.min(start + ELEMENTS_PER_JOB)));
-    let Ok(()) = in_order(&starts, make, |made| {
-        take(made);
-        Ok(())
-    });
+    in_order(&starts, |&start| make(start..elements.min(start + ELEMENTS_PER_JOB)), take)
+}
+
+/// The same for work that cannot fail.
+pub fn over_ranges<R: Send>(elements: usize, make: impl Fn(Range<usize>) -> R + Sync, mut take: impl FnMut(R) + Send) {
+    let Ok(()) = try_ranges(
+        elements,
+        |range| Ok::<R, Infallible>(make(range)),
+        |made| {
+            take(made);
+            Ok(())
+        },
+    );
 }
 
 /// Calls `fill` with ranges that cover the elements of a mesh, each with its values.

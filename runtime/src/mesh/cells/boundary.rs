@@ -13,11 +13,11 @@ use crate::mesh::lists::IdVec;
 use crate::mesh::polygons::Mesh;
 use alloc::{vec, vec::Vec};
 
-/// The mean of a cell's corner Jacobians, in units of `size`. It is positive if the cell is the right way out.
-fn mean_jacobian(level: &CellLevel, cell: Cell, points: &IdVec<Vertex, [f64; 3]>, size: f64) -> f64 {
+/// The mean of a cell's corner Jacobians. It is positive if the cell is the right way out.
+fn mean_jacobian(level: &CellLevel, cell: Cell, points: &IdVec<Vertex, [f64; 3]>) -> f64 {
     let at_corner = |corner: Corner| {
-        let [u, v, w] =
-            level.far_ends(corner).map(|end| sub(points[end], points[level.vertex[corner]]).map(|x| x / size));
+        let edge = |axis: usize| sub(points[level.far(corner, axis)], points[level.vertex[corner]]);
+        let [u, v, w] = [edge(0), edge(1), edge(2)];
         dot(u, cross(v, w)) * if level.is_right_handed(corner) { 1.0 } else { -1.0 }
     };
     level.corners(cell).map(at_corner).sum::<f64>() / level.corners(cell).len() as f64
@@ -29,14 +29,18 @@ fn neighbour(level: &CellLevel, wall: Wall) -> Option<(Cell, bool)> {
     // The frame beyond a face is a reflection, so in a cell of the same kind it has the other hand.
     let is_rotation = (beyond.axis(0) + 1) % 3 == beyond.axis(1);
     let hand = level.is_right_handed(beyond.corner) == is_rotation;
-    Some((level.cell[beyond.corner], hand == level.is_right_handed(wall.corner)))
+    Some((level.cell(beyond.corner), hand == level.is_right_handed(wall.corner)))
 }
 
 /// For each cell, whether it lists its vertices as the mirror image of the convention. Neighbours are compared through
 /// their common face, so a tangled cell does not count, and each body's volume then settles it.
-fn mirrored(level: &CellLevel, points: IdVec<Vertex, [f64; 3]>) -> IdVec<Cell, bool> {
+fn mirrored(level: &CellLevel, mut points: IdVec<Vertex, [f64; 3]>) -> IdVec<Cell, bool> {
     let start = points[level.vertex[Corner::new(0)]];
     let size = level.vertex.iter().fold(0.0, |size: f64, &vertex| size.max(extent(&[sub(points[vertex], start)])));
+    for point in points.iter_mut() {
+        *point = sub(*point, start).map(|x| x / size);
+    }
+
     let mut mirrored: IdVec<Cell, Option<bool>> = IdVec::filled(None, level.cells().len());
     for seed in level.cells() {
         if mirrored[seed].is_some() {
@@ -50,9 +54,9 @@ fn mirrored(level: &CellLevel, points: IdVec<Vertex, [f64; 3]>) -> IdVec<Cell, b
         let mut next = 0;
         while let Some(&(cell, own)) = body.get(next) {
             next += 1;
-            volume += mean_jacobian(level, cell, &points, size) * if own { -1.0 } else { 1.0 };
-            for wall in level.corners(cell).flat_map(Corner::walls) {
-                if level.beyond(wall).is_some_and(|beyond| mirrored[level.cell[beyond]].is_none())
+            volume += mean_jacobian(level, cell, &points) * if own { -1.0 } else { 1.0 };
+            for wall in level.walls_of_faces(cell) {
+                if level.beyond(wall).is_some_and(|beyond| mirrored[level.cell(beyond)].is_none())
                     && let Some((other, differs)) = neighbour(level, wall)
                 {
                     mirrored[other] = Some(own != differs);
@@ -77,8 +81,9 @@ impl SolidMesh {
     pub fn boundary<T: Real>(&self, points: &[[T; 3]]) -> Result<Mesh, Error> {
         let level = self.level()?;
         let mirrored = mirrored(&level, checked(self.vertex_count(), points)?.into());
-        let mut mesh = Mesh::new(self.vertex_count(), level.open_faces().map(|(_, face)| face))?;
-        mesh.reversed = level.open_faces().map(|(cell, _)| mirrored[cell]).collect();
+        let (cells, faces): (Vec<Cell>, Vec<_>) = level.open_faces().unzip();
+        let mut mesh = Mesh::new(self.vertex_count(), faces)?;
+        mesh.reversed = cells.into_iter().map(|cell| mirrored[cell]).collect();
 
         for &[a, b] in &level.ridges {
             mesh.set_crease(a.raw(), b.raw(), f64::INFINITY)?;

@@ -1,6 +1,8 @@
 //! Moving through a solid's cells with a sense of direction.
 
-use super::level::{CellLevel, Corner, Wall};
+use super::axes::Order;
+use super::level::{Beyond, CellLevel, Corner, Wall};
+use super::shapes::HEXAHEDRON;
 use crate::eval::solid::shape::{AXES, Axes, UNTURNED};
 use crate::mesh::level::Vertex;
 use crate::scheme::base::walk::{Point, Walk};
@@ -17,20 +19,16 @@ pub const BOUNDARY: u16 = u16::MAX;
 pub struct Frame<'a> {
     pub level: &'a CellLevel,
     pub corner: Corner,
-    /// Two bits for each.
-    axes: u32,
-}
-
-#[inline(always)]
-fn packed([first, second, third]: Axes) -> u32 {
-    (first | second << 2 | third << 4) as u32
+    axes: Order,
 }
 
 /// The cells round an edge.
 #[derive(Clone, Copy)]
 pub struct Ring<'a> {
-    /// The one at the boundary, if there is one.
+    /// The ones at the boundary, if it is open.
     pub first: Frame<'a>,
+    pub last: Frame<'a>,
+    pub cells: usize,
     /// The place of the cell that the ring was found from.
     pub position: usize,
     pub is_open: bool,
@@ -38,9 +36,13 @@ pub struct Ring<'a> {
 
 impl<'a> Ring<'a> {
     /// Counter-clockwise.
-    pub fn frames(self) -> impl Iterator<Item = Frame<'a>> + Clone {
-        core::iter::successors(Some(self.first), move |frame| {
-            frame.turn(0).filter(|next| next.corner != self.first.corner)
+    #[inline]
+    pub fn frames(self) -> impl ExactSizeIterator<Item = Frame<'a>> {
+        let mut next = self.first;
+        (0..self.cells).map(move |_| {
+            let frame = next;
+            next = frame.turn(0).unwrap_or(frame);
+            frame
         })
     }
 }
@@ -48,7 +50,7 @@ impl<'a> Ring<'a> {
 impl<'a> Frame<'a> {
     #[inline]
     pub fn new(level: &'a CellLevel, corner: Corner) -> Self {
-        Frame { level, corner, axes: packed(AXES[UNTURNED]) }
+        Frame { level, corner, axes: Order::new(AXES[UNTURNED]) }
     }
 
     /// The frame whose third axis is one of this frame's.
@@ -60,7 +62,7 @@ impl<'a> Frame<'a> {
     /// The corner's own number for axis `i`.
     #[inline(always)]
     pub fn axis(self, i: usize) -> usize {
-        (self.axes >> (2 * i) & 3) as usize
+        self.axes.axis(i)
     }
 
     /// The wall that leaves out axis `i`.
@@ -81,7 +83,7 @@ impl<'a> Frame<'a> {
 
     #[inline(always)]
     pub fn permuted(self, order: Axes) -> Self {
-        Frame { axes: packed([self.axis(order[0]), self.axis(order[1]), self.axis(order[2])]), ..self }
+        Frame { axes: Order::new([self.axis(order[0]), self.axis(order[1]), self.axis(order[2])]), ..self }
     }
 
     /// The mirror image at the other end of axis `i`. Only for hexahedra.
@@ -90,34 +92,43 @@ impl<'a> Frame<'a> {
         Frame { corner: self.level.along(self.corner, self.axis(i)), ..self }
     }
 
+    /// The points of its hexahedron, by their steps along the third, the second and the first axis.
+    #[inline(always)]
+    pub fn cube(self) -> [[[Point; 2]; 2]; 2] {
+        let (vertices, place) = self.level.hexahedron_at(self.corner);
+        let point = |place: usize| self.level.points[vertices[place % HEXAHEDRON]];
+        let edge = |place: usize| [point(place), point(place ^ 1 << self.axis(0))];
+        let face = |place: usize| [edge(place), edge(place ^ 1 << self.axis(1))];
+        [face(place), face(place ^ 1 << self.axis(2))]
+    }
+
     /// The mirror image in the face that leaves out axis `i`, unless that is on the boundary.
     #[inline(always)]
     pub fn cross(self, i: usize) -> Option<Self> {
-        let corner = self.level.beyond(self.wall(i))?;
-        let first = self.level.far(corner, 0);
-        let second = self.level.far(corner, 1);
-        // The two axes in the face keep their far ends, and the third is the one that is left.
-        let axis_towards = |end: Vertex| u32::from(end != first) + u32::from((end != first) & (end != second));
-        let [j, k] = [(i + 1) % 3, (i + 2) % 3];
-        let [a, b] = [axis_towards(self.far(j)), axis_towards(self.far(k))];
-        let axes = (3 - a - b) << (2 * i) | a << (2 * j) | b << (2 * k);
-        Some(Frame { corner, axes, ..self })
+        let Beyond { corner, turn } = self.level.cross(self.wall(i))?;
+        Some(Frame { corner, axes: turn.carry(self.axes), ..self })
     }
 
     /// The next cell round the third axis: counter-clockwise for `i` = 0, and clockwise for 1.
-    #[inline]
+    #[inline(always)]
     fn turn(self, i: usize) -> Option<Self> {
         self.cross(i).map(|frame| frame.permuted(SWAP))
     }
 
     /// The cells round the third axis.
+    #[inline]
     pub fn ring(self) -> Ring<'a> {
-        let mut ring = Ring { first: self, position: 0, is_open: true };
-        while let Some(before) = ring.first.turn(1) {
-            if before.corner == self.corner {
-                return Ring { first: self, position: 0, is_open: false };
+        let mut ring = Ring { first: self, last: self, cells: 1, position: 0, is_open: true };
+        while let Some(after) = ring.last.turn(0) {
+            if after.corner == self.corner {
+                return Ring { is_open: false, ..ring };
             }
+            ring.last = after;
+            ring.cells += 1;
+        }
+        while let Some(before) = ring.first.turn(1) {
             ring.first = before;
+            ring.cells += 1;
             ring.position += 1;
         }
         ring
@@ -143,11 +154,11 @@ impl<'a> Frame<'a> {
 }
 
 impl Walk for Frame<'_> {
-    #[inline]
+    #[inline(always)]
     fn next(self) -> Self {
         self.slide(0).permuted(SWAP)
     }
-    #[inline]
+    #[inline(always)]
     fn previous(self) -> Self {
         self.slide(1).permuted(SWAP)
     }
@@ -155,7 +166,7 @@ impl Walk for Frame<'_> {
     fn across(self) -> Option<Self> {
         self.slide(0).cross(1)
     }
-    #[inline]
+    #[inline(always)]
     fn point(self) -> Point {
         self.level.points[self.vertex()]
     }

@@ -1,11 +1,13 @@
 //! One level of a solid's refinement, as corners.
 
+use super::axes::Turn;
 use super::shapes;
 use crate::math::id::{Id, ids};
 use crate::mesh::level::{Selection, Vertex};
 use crate::mesh::lists::{Groups, IdVec, even_starts, in_order, owners};
 use crate::scheme::base::walk::Point;
 use alloc::vec::Vec;
+use arrayvec::ArrayVec;
 use hashbrown::HashSet;
 
 ids! {
@@ -13,6 +15,8 @@ ids! {
     Cell;
     /// A cell at one of its vertices, with three axes along its edges there. They are numbered cell by cell.
     Corner;
+    /// A place in a list of what is known of each wall. If all cells are hexahedra, a face's four walls share one.
+    Side;
 }
 
 /// A face as one corner sees it.
@@ -30,16 +34,43 @@ impl Corner {
     }
 }
 
+/// The corner at the same vertex beyond a wall.
+#[derive(Clone, Copy)]
+pub struct Beyond {
+    pub corner: Corner,
+    pub turn: Turn,
+}
+
+/// A [`Beyond`] in one word. If a face's walls share it, its corner is the one that mirrors the cell's first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Joint(u32);
+
+impl Joint {
+    pub const OPEN: Joint = Joint(u32::MAX);
+
+    /// The limit on cells leaves room for the turn.
+    #[inline(always)]
+    pub fn new(Beyond { corner, turn }: Beyond) -> Joint {
+        Joint(corner.raw() << Turn::BITS | turn.bits())
+    }
+
+    #[inline(always)]
+    fn beyond(self) -> Option<Beyond> {
+        (self != Joint::OPEN)
+            .then(|| Beyond { corner: Corner::from_raw(self.0 >> Turn::BITS), turn: Turn::from_bits(self.0) })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct CellLevel {
     /// Each cell's first corner, and the end of the last.
     starts: Vec<u32>,
     /// If so, a corner's number tells its place, with no look-up.
     pub(super) has_only_hexahedra: bool,
-    pub cell: IdVec<Corner, Cell>,
+    /// It is empty if all are hexahedra.
+    cell: IdVec<Corner, Cell>,
     pub vertex: IdVec<Corner, Vertex>,
-    /// For each of a corner's walls, the corner at the same vertex beyond it. The boundary has none.
-    pub across: IdVec<Corner, [Option<Corner>; 3]>,
+    pub(super) joints: IdVec<Side, Joint>,
     /// Sharp boundary edges, by their ends in increasing order.
     pub ridges: HashSet<[Vertex; 2]>,
     pub pinned: IdVec<Vertex, bool>,
@@ -50,26 +81,38 @@ pub struct CellLevel {
 }
 
 impl CellLevel {
-    /// Links cells through their faces. Hexahedra are in binary order.
-    pub fn new(vertices: usize, starts: Vec<u32>, vertex: IdVec<Corner, Vertex>) -> CellLevel {
-        let mut level = CellLevel {
-            has_only_hexahedra: vertex.len() == shapes::HEXAHEDRON * (starts.len() - 1),
-            cell: owners(&starts),
-            across: IdVec::default(),
+    /// Cells that have no joints or points yet. Hexahedra are in binary order.
+    pub(super) fn unlinked(vertices: usize, starts: Vec<u32>, vertex: IdVec<Corner, Vertex>) -> CellLevel {
+        let has_only_hexahedra = vertex.len() == shapes::HEXAHEDRON * (starts.len() - 1);
+        CellLevel {
+            has_only_hexahedra,
+            cell: if has_only_hexahedra { IdVec::default() } else { owners(&starts) },
+            joints: IdVec::default(),
             ridges: HashSet::new(),
             pinned: IdVec::filled(false, vertices),
-            points: Point::range(0..vertices).collect(),
+            points: IdVec::default(),
             crowded: None,
             around: Groups::new(vertices, vertex.iter().copied()),
             starts,
             vertex,
-        };
+        }
+    }
+
+    /// Links cells through their faces, and makes the vertices the inputs of a program.
+    pub fn new(vertices: usize, starts: Vec<u32>, vertex: IdVec<Corner, Vertex>) -> CellLevel {
+        let mut level = CellLevel::unlinked(vertices, starts, vertex);
+        level.points = Point::range(0..vertices).collect();
         level.link();
         level
     }
 
     pub fn of_hexahedra(vertices: usize, vertex: Vec<Vertex>) -> CellLevel {
         CellLevel::new(vertices, even_starts(vertex.len() / shapes::HEXAHEDRON, shapes::HEXAHEDRON), vertex.into())
+    }
+
+    #[inline(always)]
+    pub fn cell(&self, corner: Corner) -> Cell {
+        if self.has_only_hexahedra { Cell::new(corner.index() / shapes::HEXAHEDRON) } else { self.cell[corner] }
     }
 
     pub fn cells(&self) -> impl ExactSizeIterator<Item = Cell> + use<> {
@@ -97,10 +140,17 @@ impl CellLevel {
         (first, self.shape(corner), corner.index() - first.index())
     }
 
+    /// The vertices of a corner's hexahedron, and the corner's place among them.
+    #[inline(always)]
+    pub(super) fn hexahedron_at(&self, corner: Corner) -> (&[Vertex], usize) {
+        let (first, _, place) = self.in_cell(corner);
+        (&self.vertex.split_at(first.index()).1[..shapes::HEXAHEDRON], place)
+    }
+
     /// The number of corners of a corner's cell.
     #[inline]
     pub fn shape(&self, corner: Corner) -> usize {
-        self.corners(self.cell[corner]).len()
+        if self.has_only_hexahedra { shapes::HEXAHEDRON } else { self.corners(self.cell[corner]).len() }
     }
 
     /// The corners at a vertex.
@@ -114,9 +164,36 @@ impl CellLevel {
         self.around(vertex).iter().flat_map(|corner| corner.walls())
     }
 
-    #[inline]
+    pub(super) fn side_count(&self) -> usize {
+        self.vertex.len() * if self.has_only_hexahedra { 1 } else { 3 }
+    }
+
+    /// A hexahedron has a place for each corner, and uses six: the near and the far face along each axis in turn.
+    #[inline(always)]
+    pub(super) fn side(&self, Wall { corner, axis }: Wall) -> Side {
+        let corner = corner.index();
+        Side::new(match self.has_only_hexahedra {
+            true => corner - corner % shapes::HEXAHEDRON + 2 * axis + (corner >> axis & 1),
+            false => 3 * corner + axis,
+        })
+    }
+
+    /// Goes from what a wall's joint stores to what lies beyond that wall, or back.
+    #[inline(always)]
+    pub(super) fn shifted(&self, wall: Wall, Beyond { corner, turn }: Beyond) -> Beyond {
+        let steps = if self.has_only_hexahedra { turn.carry_steps(wall.corner.index()) } else { 0 };
+        Beyond { corner: Corner::new(corner.index() ^ steps), turn }
+    }
+
+    /// The boundary has nothing beyond it.
+    #[inline(always)]
+    pub fn cross(&self, wall: Wall) -> Option<Beyond> {
+        Some(self.shifted(wall, self.joints[self.side(wall)].beyond()?))
+    }
+
+    #[inline(always)]
     pub fn beyond(&self, wall: Wall) -> Option<Corner> {
-        self.across[wall.corner][wall.axis]
+        Some(self.cross(wall)?.corner)
     }
 
     /// The corner at the other end of an axis.
@@ -140,7 +217,7 @@ impl CellLevel {
         self.vertex[self.along(corner, axis)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn far_ends(&self, corner: Corner) -> [Vertex; 3] {
         [self.far(corner, 0), self.far(corner, 1), self.far(corner, 2)]
     }
@@ -152,9 +229,13 @@ impl CellLevel {
     }
 
     /// The corners of a wall's face, clockwise seen from outside if the wall's own is right-handed.
-    pub fn face(&self, wall: Wall) -> impl DoubleEndedIterator<Item = Corner> + Clone + use<> {
-        let [a, b] = [1, 2].map(|turn| self.along(wall.corner, (wall.axis + turn) % 3));
-        [Some(wall.corner), Some(a), self.diagonal(wall), Some(b)].into_iter().flatten()
+    #[inline]
+    pub fn face(&self, wall: Wall) -> ArrayVec<Corner, 4> {
+        let along = |turn: usize| self.along(wall.corner, (wall.axis + turn) % 3);
+        let mut corners = ArrayVec::from_iter([wall.corner, along(1)]);
+        corners.extend(self.diagonal(wall));
+        corners.push(along(2));
+        corners
     }
 
     pub fn is_right_handed(&self, corner: Corner) -> bool {
@@ -162,16 +243,24 @@ impl CellLevel {
         shapes::is_right_handed(shape, place)
     }
 
+    /// Each face of a cell, as its first corner sees it.
+    #[inline]
+    pub fn walls_of_faces(&self, cell: Cell) -> impl Iterator<Item = Wall> + use<> {
+        let first = self.first_corner(cell);
+        let faces = shapes::faces(self.corners(cell).len());
+        faces.iter().map(move |&[place, axis]| Wall { corner: first.plus(place), axis })
+    }
+
     /// The cell and the vertices of each boundary face, wound outwards if its cell is the right way out.
-    pub fn open_faces(&self) -> impl Iterator<Item = (Cell, Vec<u32>)> {
-        let walls = self.vertex.ids().flat_map(Corner::walls);
-        let open = walls.filter(|&wall| self.beyond(wall).is_none() && self.face(wall).min() == Some(wall.corner));
-        open.map(|wall| {
-            let mut face: Vec<u32> = self.face(wall).map(|corner| self.vertex[corner].raw()).collect();
+    pub fn open_faces(&self) -> impl Iterator<Item = (Cell, ArrayVec<u32, 4>)> {
+        let walls = self.cells().flat_map(|cell| self.walls_of_faces(cell));
+        walls.filter(|&wall| self.beyond(wall).is_none()).map(|wall| {
+            let mut face: ArrayVec<u32, 4> =
+                self.face(wall).into_iter().map(|corner| self.vertex[corner].raw()).collect();
             if self.is_right_handed(wall.corner) {
                 face[1..].reverse();
             }
-            (self.cell[wall.corner], face)
+            (self.cell(wall.corner), face)
         })
     }
 
@@ -184,24 +273,31 @@ impl CellLevel {
         !self.ridges.is_empty() && self.ridges.contains(&in_order([a, b]))
     }
 
-    /// The far end of each edge at a vertex, in increasing order, with the number of cells on that edge.
-    pub fn edges(&self, vertex: Vertex) -> Vec<(Vertex, usize)> {
-        let mut edges = Vec::with_capacity(3 * self.around(vertex).len());
+    /// Replaces `edges` with the far end of each edge at a vertex, and the number of cells on that edge.
+    pub fn list_edges(&self, vertex: Vertex, edges: &mut Vec<(Vertex, usize)>) {
+        edges.clear();
         for &corner in self.around(vertex) {
-            edges.extend(self.far_ends(corner).map(|end| (end, 1)));
+            for end in self.far_ends(corner) {
+                match edges.iter_mut().find(|(known, _)| *known == end) {
+                    Some((_, cells)) => *cells += 1,
+                    None => edges.push((end, 1)),
+                }
+            }
         }
-        edges.sort_unstable_by_key(|edge| edge.0);
-        edges.dedup_by(|next, kept| {
-            kept.1 += usize::from(next.0 == kept.0);
-            next.0 == kept.0
-        });
-        edges
     }
 
     /// The far ends of the ridges at a vertex, in increasing order.
     pub fn ridge_ends(&self, vertex: Vertex) -> Vec<Vertex> {
-        let edges = if self.ridges.is_empty() { Vec::new() } else { self.edges(vertex) };
-        edges.into_iter().map(|(end, _)| end).filter(|&end| self.is_ridge(vertex, end)).collect()
+        if self.ridges.is_empty() {
+            return Vec::new();
+        }
+        // Only the boundary has ridges.
+        let open = self.walls_at(vertex).filter(|&wall| self.beyond(wall).is_none());
+        let ends = open.flat_map(|wall| [1, 2].map(|turn| self.far(wall.corner, (wall.axis + turn) % 3)));
+        let mut ends: Vec<Vertex> = ends.filter(|&end| self.is_ridge(vertex, end)).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        ends
     }
 
     /// Marks the vertices of some cells. Refining these gives the cells' children and one layer around them.

@@ -1,34 +1,64 @@
 //! The level that a solid's refinement starts from, and the checks that it is a manifold.
 
 use super::frame::Frame;
-use super::level::CellLevel;
+use super::level::{CellLevel, Corner};
 use super::shapes::vertex_at;
 use super::solid_mesh::SolidMesh;
 use crate::error::{Error, limits};
 use crate::math::id::Id;
 use crate::mesh::level::Vertex;
-use crate::mesh::threads;
+use crate::mesh::lists::place_in;
+use crate::mesh::{large, threads};
+use alloc::vec::Vec;
 
-/// The cells round a vertex must be connected through faces, with the Euler characteristic of a sphere or a disc.
-fn check_link(level: &CellLevel, vertex: Vertex) -> Result<(), Error> {
-    let around @ &[corner, ..] = level.around(vertex) else { return Ok(()) };
-    let cells = around.len();
-    if cells > limits::LINK_CELLS {
-        return Err(Error::ValenceTooHigh {
-            element: "vertex",
-            index: vertex.index(),
-            valence: cells,
-            limit: limits::LINK_CELLS,
-        });
+/// Working memory for the checks.
+#[derive(Default)]
+struct LinkCheck {
+    edges: Vec<(Vertex, usize)>,
+    reached: Vec<Corner>,
+}
+
+impl LinkCheck {
+    /// The cells round a vertex must be connected through faces, with the Euler characteristic of a sphere or a disc.
+    fn run(&mut self, level: &CellLevel, vertex: Vertex) -> Result<(), Error> {
+        let around @ &[first, ..] = level.around(vertex) else { return Ok(()) };
+        let cells = around.len();
+        if cells > limits::LINK_CELLS {
+            return Err(Error::ValenceTooHigh {
+                element: "vertex",
+                index: vertex.index(),
+                valence: cells,
+                limit: limits::LINK_CELLS,
+            });
+        }
+
+        let open = self.spread_from(level, first);
+        level.list_edges(vertex, &mut self.edges);
+        let euler = self.edges.len() as isize - (cells + open) as isize / 2;
+        let expected = if open == 0 { 2 } else { 1 };
+        if euler != expected || self.reached.len() != cells {
+            return Err(Error::NonManifoldSolid { cell: level.cell(first).index(), part: "an edge or vertex" });
+        }
+        Ok(())
     }
 
-    let open = level.walls_at(vertex).filter(|&wall| level.beyond(wall).is_none()).count();
-    let euler = level.edges(vertex).len() as isize - (cells + open) as isize / 2;
-    let expected = if open == 0 { 2 } else { 1 };
-    if euler != expected || Frame::new(level, corner).star().0.len() != cells {
-        return Err(Error::NonManifoldSolid { cell: level.cell[corner].index(), part: "an edge or vertex" });
+    /// Finds the corners that walls lead to, and returns the number of their walls that lead nowhere.
+    fn spread_from(&mut self, level: &CellLevel, first: Corner) -> usize {
+        self.reached.clear();
+        self.reached.push(first);
+        let mut open = 0;
+        let mut next = 0;
+        while let Some(corner) = self.reached.get(next) {
+            next += 1;
+            for wall in corner.walls() {
+                match level.beyond(wall) {
+                    Some(beyond) => _ = place_in(&mut self.reached, beyond),
+                    None => open += 1,
+                }
+            }
+        }
+        open
     }
-    Ok(())
 }
 
 fn is_boundary_edge(level: &CellLevel, [a, b]: [Vertex; 2]) -> Result<bool, Error> {
@@ -40,8 +70,11 @@ fn is_boundary_edge(level: &CellLevel, [a, b]: [Vertex; 2]) -> Result<bool, Erro
 impl SolidMesh {
     /// The linked corners, without sharp features.
     pub(super) fn unchecked_level(&self) -> CellLevel {
-        let vertices = self.cells().flat_map(|cell| (0..cell.len()).map(move |corner| vertex_at(cell, corner)));
-        CellLevel::new(self.vertex_count(), self.starts.clone(), vertices.map(Vertex::from_raw).collect())
+        let mut vertices = large::with_capacity(self.starts.last().map_or(0, |&corners| corners as usize));
+        for cell in self.cells() {
+            vertices.extend((0..cell.len()).map(|corner| Vertex::from_raw(vertex_at(cell, corner))));
+        }
+        CellLevel::new(self.vertex_count(), self.starts.clone(), vertices.into())
     }
 
     /// The linked corners, if they form a manifold.
@@ -50,10 +83,11 @@ impl SolidMesh {
         if let Some(cell) = level.crowded {
             return Err(Error::NonManifoldSolid { cell: cell.index(), part: "a face" });
         }
-        let mut checked = Ok(());
-        let check = |vertices| Vertex::range(vertices).try_for_each(|vertex| check_link(&level, vertex));
-        threads::over_ranges(level.points.len(), check, |outcome| checked = checked.and(outcome));
-        checked?;
+        let check = |vertices| {
+            let mut check = LinkCheck::default();
+            Vertex::range(vertices).try_for_each(|vertex| check.run(&level, vertex))
+        };
+        threads::try_ranges(level.points.len(), check, Ok)?;
 
         // Only the boundary has sharp features.
         for ends in self.creases().map(|ends| ends.map(Vertex::from_raw)) {

@@ -1,5 +1,6 @@
 //! Meshes of hexahedra, prisms and tetrahedra.
 
+mod axes;
 mod boundary;
 pub mod frame;
 pub mod level;

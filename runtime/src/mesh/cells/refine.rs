@@ -5,13 +5,13 @@
 //! midpoints, and `P` the old vertex.
 
 use super::frame::Frame;
-use super::level::{Cell, CellLevel, Corner, Wall};
+use super::level::{Cell, CellLevel, Corner, Side, Wall};
 use super::shapes::HEXAHEDRON;
 use crate::eval::solid::shape::Rule;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::mesh::level::{Selection, Vertex};
-use crate::mesh::lists::IdVec;
+use crate::mesh::lists::{IdVec, even_starts};
 use crate::mesh::program::Program;
 use crate::mesh::sharpness::VertexRule;
 use crate::mesh::{large, threads};
@@ -42,29 +42,39 @@ pub fn refine<W: Number>(
     let vertex_child: IdVec<Vertex, Option<Vertex>> =
         selected.iter().map(|wanted| wanted.then(|| new.points.push(Point::new(0)))).collect();
 
+    let corners: Vec<Corner> = parent.vertex.ids().filter(|&corner| selected[parent.vertex[corner]]).collect();
     let mut corner_child = IdVec::filled(None, parent.vertex.len());
-    let children: usize = vertex_child.present().map(|(vertex, _)| parent.around(vertex).len()).sum();
-    let mut vertices = large::with_capacity(HEXAHEDRON * children);
-    new.program.reserve(ROWS_PER_CHILD * children);
-    let mut ridges = Vec::new();
-    for (corner, &vertex) in parent.vertex.pairs() {
-        let Some(own) = vertex_child[vertex] else { continue };
-        let edges @ [u, v, w] = [0, 1, 2].map(|axis| new.on_edge(corner, axis));
-        let [uv, uw, vw] = [2, 1, 0].map(|axis| new.on_face(Wall { corner, axis }).vertex);
-        corner_child[corner] = Some(Cell::new(vertices.len() / HEXAHEDRON));
-        vertices.extend([own, u, v, uv, w, uw, vw, new.in_cell(corner)]);
-        ridges.extend(
-            (0..3).filter(|&axis| parent.is_ridge(vertex, parent.far(corner, axis))).map(|axis| [own, edges[axis]]),
-        );
+    for (child, &corner) in corners.iter().enumerate() {
+        corner_child[corner] = Some(Cell::new(child));
     }
+
+    let mut vertices = large::with_capacity(HEXAHEDRON * corners.len());
+    new.program.reserve(ROWS_PER_CHILD * corners.len());
+    let mut ridges = Vec::new();
+    let make_children = || {
+        for (corner, own) in corners.iter().filter_map(|&corner| Some((corner, vertex_child[parent.vertex[corner]]?))) {
+            let edges @ [u, v, w] = [new.on_edge(corner, 0), new.on_edge(corner, 1), new.on_edge(corner, 2)];
+            let mut on_face = |axis: usize| new.on_face(Wall { corner, axis }).vertex;
+            let [uv, uw, vw] = [on_face(2), on_face(1), on_face(0)];
+            vertices.extend([own, u, v, uv, w, uw, vw, new.in_cell(corner)]);
+            for axis in (0..3).filter(|&axis| parent.is_ridge(parent.vertex[corner], parent.far(corner, axis))) {
+                ridges.push([own, edges[axis]]);
+            }
+        }
+    };
+    let ((), joints) =
+        threads::both(corners.len(), make_children, || parent.joints_of_children(&corners, &corner_child));
 
     let vertex_count = new.points.len();
     let place = || {
+        let mut edges = Vec::new();
         for (vertex, child) in vertex_child.present() {
-            new.points[child] = new.vertex_point(vertex, rule);
+            new.points[child] = new.vertex_point(vertex, rule, &mut edges);
         }
     };
-    let ((), mut level) = threads::both(vertex_count, place, || CellLevel::of_hexahedra(vertex_count, vertices));
+    let group = || CellLevel::unlinked(vertex_count, even_starts(corners.len(), HEXAHEDRON), vertices.into());
+    let ((), mut level) = threads::both(vertex_count, place, group);
+    level.joints = joints.into();
     level.points = new.points;
     level.ridges.extend(ridges);
     for (vertex, child) in vertex_child.present() {
@@ -79,6 +89,14 @@ struct NewFace {
     centroid: Point,
 }
 
+/// Working memory for what lies round an edge.
+#[derive(Default)]
+struct RoundEdge<'a> {
+    frames: Vec<Frame<'a>>,
+    cell_points: Vec<Point>,
+    centroids: Vec<Point>,
+}
+
 /// Makes each new vertex once, when it is first asked for.
 struct NewVertices<'a, W> {
     parent: &'a CellLevel,
@@ -86,10 +104,9 @@ struct NewVertices<'a, W> {
     /// By new vertex.
     points: IdVec<Vertex, Point>,
     cells: IdVec<Cell, Option<Vertex>>,
-    faces: IdVec<Corner, [Option<NewFace>; 3]>,
+    faces: IdVec<Side, Option<NewFace>>,
     edges: IdVec<Corner, [Option<Vertex>; 3]>,
-    /// Working memory for the cells round an edge, and for their cell points and face centroids.
-    ring: (Vec<Frame<'a>>, [Vec<Point>; 2]),
+    ring: RoundEdge<'a>,
 }
 
 impl<'a, W: Number> NewVertices<'a, W> {
@@ -99,9 +116,9 @@ impl<'a, W: Number> NewVertices<'a, W> {
             program,
             points: IdVec::default(),
             cells: IdVec::filled(None, parent.cells().len()),
-            faces: IdVec::filled([None; 3], parent.vertex.len()),
+            faces: IdVec::filled(None, parent.side_count()),
             edges: IdVec::filled([None; 3], parent.vertex.len()),
-            ring: Default::default(),
+            ring: RoundEdge::default(),
         }
     }
 
@@ -109,20 +126,20 @@ impl<'a, W: Number> NewVertices<'a, W> {
         self.parent.points[self.parent.vertex[corner]]
     }
 
-    fn centroid_of(&mut self, corners: impl Iterator<Item = Corner> + Clone) -> Point {
-        let weight = W::ratio(1, corners.clone().count() as i64);
-        for corner in corners {
-            self.program.term(self.old(corner), weight.clone());
-        }
+    fn centroid_of(&mut self, corners: impl ExactSizeIterator<Item = Corner>) -> Point {
+        let parent = self.parent;
+        self.program.mean(corners.map(|corner| parent.points[parent.vertex[corner]]), W::ratio(1, 1));
         self.program.finish()
     }
 
-    /// The cell's centroid.
+    #[inline(always)]
     fn in_cell(&mut self, corner: Corner) -> Vertex {
-        let cell = self.parent.cell[corner];
-        if let Some(known) = self.cells[cell] {
-            return known;
-        }
+        let cell = self.parent.cell(corner);
+        self.cells[cell].unwrap_or_else(|| self.add_in_cell(cell))
+    }
+
+    /// The cell's centroid.
+    fn add_in_cell(&mut self, cell: Cell) -> Vertex {
         let point = self.centroid_of(self.parent.corners(cell));
         *self.cells[cell].insert(self.points.push(point))
     }
@@ -132,13 +149,15 @@ impl<'a, W: Number> NewVertices<'a, W> {
         self.points[vertex]
     }
 
-    /// `(C + A) / 2`, or on the boundary `A`.
+    #[inline(always)]
     fn on_face(&mut self, wall: Wall) -> NewFace {
-        if let Some(known) = self.faces[wall.corner][wall.axis] {
-            return known;
-        }
+        self.faces[self.parent.side(wall)].unwrap_or_else(|| self.add_on_face(wall))
+    }
+
+    /// `(C + A) / 2`, or on the boundary `A`.
+    fn add_on_face(&mut self, wall: Wall) -> NewFace {
         let parent = self.parent;
-        let centroid = self.centroid_of(parent.face(wall));
+        let centroid = self.centroid_of(parent.face(wall).into_iter());
         let beyond = Frame::new(parent, wall.corner).along(wall.axis).cross(2).map(|frame| frame.wall(2));
         let point = beyond.map_or(centroid, |other| {
             let cells = [self.cell_point(wall.corner), self.cell_point(other.corner)];
@@ -147,37 +166,41 @@ impl<'a, W: Number> NewVertices<'a, W> {
             self.program.finish()
         });
 
-        // Every corner of the face, on both sides, will know it by the axis that leaves the face.
+        // Both cells will know it.
         let new = NewFace { vertex: self.points.push(point), centroid };
-        for seen in beyond.into_iter().chain([wall]).flat_map(|wall| parent.round_face(wall)).flatten() {
-            self.faces[seen.corner][seen.axis] = Some(new);
+        for own in beyond.into_iter().chain([wall]) {
+            for seen in parent.round_face(own).into_iter().flatten() {
+                self.faces[parent.side(seen)] = Some(new);
+            }
         }
         new
     }
 
-    /// `(C + 2A + (n - 3) M) / n`, where `n` cells meet.
+    #[inline(always)]
     fn on_edge(&mut self, corner: Corner, axis: usize) -> Vertex {
-        if let Some(known) = self.edges[corner][axis] {
-            return known;
-        }
+        self.edges[corner][axis].unwrap_or_else(|| self.add_on_edge(corner, axis))
+    }
+
+    /// `(C + 2A + (n - 3) M) / n`, where `n` cells meet.
+    fn add_on_edge(&mut self, corner: Corner, axis: usize) -> Vertex {
         let parent = self.parent;
         let edge = Frame::new(parent, corner).along(axis);
         let ring = edge.ring();
-        let (mut frames, [mut cells, mut faces]) = take(&mut self.ring);
+        let RoundEdge { mut frames, mut cell_points, mut centroids } = take(&mut self.ring);
         frames.extend(ring.frames());
         let ends @ [a, b] = [corner, parent.along(corner, axis)].map(|end| self.old(end));
 
         if parent.is_ridge(edge.vertex(), edge.far(2)) {
             self.program.mean(ends, W::ratio(1, 1));
         } else if ring.is_open {
-            let [c, d] = [ring.first.wall(1), frames[frames.len() - 1].wall(0)].map(|wall| self.on_face(wall).centroid);
+            let [c, d] = [ring.first.wall(1), ring.last.wall(0)].map(|wall| self.on_face(wall).centroid);
             CatmullClark::edge_between_quads(self.program, W::ratio(1, 1), [a, b], [c, d]);
         } else {
-            cells.extend(frames.iter().map(|frame| self.cell_point(frame.corner)));
-            faces.extend(frames.iter().map(|frame| self.on_face(frame.wall(0)).centroid));
+            cell_points.extend(frames.iter().map(|frame| self.cell_point(frame.corner)));
+            centroids.extend(frames.iter().map(|frame| self.on_face(frame.wall(0)).centroid));
             let n = frames.len() as i64;
-            self.program.mean(cells.drain(..), W::ratio(1, n));
-            self.program.mean(faces.drain(..), W::ratio(2, n));
+            self.program.mean(cell_points.drain(..), W::ratio(1, n));
+            self.program.mean(centroids.drain(..), W::ratio(2, n));
             self.program.mean(ends, W::ratio(n - 3, n));
         }
 
@@ -190,15 +213,17 @@ impl<'a, W: Number> NewVertices<'a, W> {
                 self.edges[other][axis] = Some(vertex);
             }
         }
-        self.ring = (frames, [cells, faces]);
+        self.ring = RoundEdge { frames, cell_points, centroids };
         vertex
     }
 
     /// Every edge, face and cell at the vertex has its new vertex by now, so asking for them adds no rows.
-    fn vertex_point(&mut self, vertex: Vertex, rule: Rule) -> Point {
+    /// `edges` is working memory.
+    fn vertex_point(&mut self, vertex: Vertex, rule: Rule, edges: &mut Vec<(Vertex, usize)>) -> Point {
         let parent = self.parent;
         let point = parent.points[vertex];
-        let edges = parent.edges(vertex);
+        parent.list_edges(vertex, edges);
+        edges.sort_unstable();
         let boundary: Vec<Wall> = parent.walls_at(vertex).filter(|&wall| parent.beyond(wall).is_none()).collect();
         if edges.is_empty() {
             return point;
@@ -211,10 +236,10 @@ impl<'a, W: Number> NewVertices<'a, W> {
                 VertexRule::Crease(ends) => CatmullClark::crease_vertex(self.program, W::ratio(1, 1), point, ends),
                 VertexRule::Smooth => self.surface_vertex(point, &boundary, W::ratio(1, 1)),
             }
-        } else if let Some(poles) = layered_poles(parent, vertex, &edges).filter(|_| rule == Rule::Layered) {
+        } else if let Some(poles) = layered_poles(parent, vertex, edges).filter(|_| rule == Rule::Layered) {
             self.layered_vertex(vertex, poles);
         } else {
-            self.inner_vertex(vertex, &edges);
+            self.inner_vertex(vertex, edges);
         }
         self.program.finish()
     }

@@ -41,6 +41,15 @@ pub fn diagonal(shape: usize, corner: usize, axis: usize) -> Option<usize> {
     }
 }
 
+/// Each face by its first corner, and the axis there that it leaves out.
+pub fn faces(shape: usize) -> &'static [[usize; 2]] {
+    match shape {
+        HEXAHEDRON => &[[0, 0], [0, 1], [0, 2], [1, 0], [2, 1], [4, 2]],
+        PRISM => &[[0, 0], [0, 1], [0, 2], [1, 1], [3, 2]],
+        _ => &[[0, 0], [0, 1], [0, 2], [1, 1]],
+    }
+}
+
 /// Whether a corner's axes are right-handed when its cell is the right way out.
 pub fn is_right_handed(shape: usize, corner: usize) -> bool {
     shape != HEXAHEDRON || corner.count_ones().is_multiple_of(2)

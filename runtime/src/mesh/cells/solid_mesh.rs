@@ -23,11 +23,14 @@ pub struct SolidMesh {
     corners: BTreeSet<u32>,
 }
 
-fn is_inverted_at<T: Real>(cell: &[u32], corner: usize, points: &[[T; 3]]) -> bool {
-    let point = |corner: usize| points[vertex_at(cell, corner) as usize];
-    let edge = |axis: usize| sub(point(along(cell.len(), corner, axis)), point(corner));
-    let edges = [edge(0), edge(1), edge(2)];
-    let sign = if is_right_handed(cell.len(), corner) { T::ONE } else { -T::ONE };
+/// `points` are those at a cell's corners.
+#[inline]
+fn is_inverted_at<T: Real>(points: &[[T; 3]], corner: usize) -> bool {
+    let mut edges = [points[corner]; 3];
+    for (axis, edge) in edges.iter_mut().enumerate() {
+        *edge = sub(points[along(points.len(), corner, axis)], *edge);
+    }
+    let sign = if is_right_handed(points.len(), corner) { T::ONE } else { -T::ONE };
     let jacobian = |[u, v, w]: [[T; 3]; 3]| sign * dot(u, cross(v, w));
 
     // Nearly all corners are plainly right, and need no unit vectors.
@@ -125,7 +128,13 @@ impl SolidMesh {
     /// If the points do not match the mesh.
     pub fn inverted_cells<T: Real>(&self, points: &[[T; 3]]) -> Result<Vec<usize>, Error> {
         Error::check_length("points", self.vertices, points.len())?;
-        let is_inverted = |cell: &[u32]| (0..cell.len()).any(|corner| is_inverted_at(cell, corner, points));
+        let is_inverted = |cell: &[u32]| {
+            let mut own = [[T::ZERO; 3]; HEXAHEDRON];
+            for corner in 0..cell.len() {
+                own[corner] = points[vertex_at(cell, corner) as usize];
+            }
+            (0..cell.len()).any(|corner| is_inverted_at(&own[..cell.len()], corner))
+        };
         Ok(self.cells().enumerate().filter(|(_, cell)| is_inverted(cell)).map(|(index, _)| index).collect())
     }
 }

@@ -1,19 +1,23 @@
 //! Finding and mending split vertices, repeated cells and collapsed cells.
 
-use super::shapes::is_shape;
+use super::shapes::{HEXAHEDRON, is_shape};
 use super::solid_mesh::SolidMesh;
 use crate::error::Error;
 use crate::math::real::Real;
 use crate::mesh::coincident::{Duplicates, Representatives, Welded, checked};
 use alloc::vec::Vec;
+use arrayvec::ArrayVec;
 use hashbrown::{HashMap, HashSet};
 
 /// A hexahedron's three pairs of opposite faces. Corners in the same place of a pair share an edge.
 const OPPOSITE_FACES: [[[usize; 4]; 2]; 3] =
     [[[0, 1, 2, 3], [4, 5, 6, 7]], [[0, 4, 5, 1], [3, 7, 6, 2]], [[0, 3, 7, 4], [1, 2, 6, 5]]];
 
-fn sorted(vertices: impl Iterator<Item = u32>) -> Vec<u32> {
-    let mut vertices: Vec<u32> = vertices.collect();
+/// The vertices of a face or cell in no particular order, as a key.
+type VertexSet = ArrayVec<u32, HEXAHEDRON>;
+
+fn sorted(vertices: impl Iterator<Item = u32>) -> VertexSet {
+    let mut vertices: VertexSet = vertices.collect();
     vertices.sort_unstable();
     vertices
 }
@@ -35,7 +39,8 @@ impl SolidMesh {
         if !is_shape(cell.len()) {
             return None;
         }
-        let firsts: Vec<usize> = (0..cell.len()).filter(|&i| !cell[..i].contains(&cell[i])).collect();
+        let mut firsts = Vec::with_capacity(cell.len());
+        firsts.extend((0..cell.len()).filter(|&i| !cell[..i].contains(&cell[i])));
         let (bottom, top) = cell.split_at(cell.len() / 2);
         match (cell.len(), firsts.len()) {
             (_, 0..4) => Some(Vec::new()),
@@ -62,7 +67,7 @@ impl SolidMesh {
 
         let mut split: Vec<u32> = Vec::new();
         if near.merges_any() {
-            let mut open: HashMap<Vec<u32>, Vec<u32>> = HashMap::new();
+            let mut open = HashMap::new();
             for (_, face) in self.unchecked_level().open_faces() {
                 if let Some(other) = open.insert(place(&face), face.clone()) {
                     split.extend(face.into_iter().chain(other));

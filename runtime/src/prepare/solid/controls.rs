@@ -5,7 +5,6 @@ use super::layers::section;
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE};
 use crate::math::id::Id;
 use crate::mesh::cells::frame::Frame;
-use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::lists::place_in;
 use crate::mesh::program::listed;
 use crate::prepare::surface::class::Class;
@@ -42,16 +41,23 @@ impl<S: Slots> Slots for Held<'_, S> {
 }
 
 /// The lattice of a regular patch, unless it reaches the boundary. Each eighth is the cell opposite one of its corners.
-fn inner_lattice(frame: Frame<'_>) -> Option<[Point; REGULAR_SIZE]> {
-    fn slid(frame: Frame<'_>, bits: usize) -> Frame<'_> {
-        (0..3).fold(frame, |frame, i| if bits >> i & 1 == 1 { frame.slide(i) } else { frame })
-    }
-    let mut points = [Point::new(0); REGULAR_SIZE];
-    for corner in 0..HEXAHEDRON {
-        let opposite = slid(frame, corner).cross(0)?.cross(1)?.cross(2)?;
-        for steps in 0..HEXAHEDRON {
-            let along = |i: usize| if corner >> i & 1 == 1 { 2 + (steps >> i & 1) } else { 1 - (steps >> i & 1) };
-            points[along(0) + LAYERS * (along(1) + LAYERS * along(2))] = slid(opposite, steps).point();
+fn inner_lattice(frame: Frame<'_>) -> Option<[[[Point; LAYERS]; LAYERS]; LAYERS]> {
+    /// At the near and at the far end of an axis: the layer there, and the one beyond it.
+    const OUTWARDS: [[usize; 2]; 2] = [[1, 0], [2, 3]];
+
+    let mut points = [[[Point::new(0); LAYERS]; LAYERS]; LAYERS];
+    for (face, ks) in [frame, frame.slide(2)].into_iter().zip(OUTWARDS) {
+        for (edge, js) in [face, face.slide(1)].into_iter().zip(OUTWARDS) {
+            // Both ends of an edge have the same cell diagonally across it.
+            let across = edge.cross(2)?.cross(1)?;
+            for (corner, is) in [across, across.slide(0)].into_iter().zip(OUTWARDS) {
+                let cube = corner.cross(0)?.cube();
+                for (k, square) in ks.into_iter().zip(cube) {
+                    for (j, [near, far]) in js.into_iter().zip(square) {
+                        [points[k][j][is[0]], points[k][j][is[1]]] = [near, far];
+                    }
+                }
+            }
         }
     }
     Some(points)
@@ -115,7 +121,7 @@ impl SolidClass {
     pub(super) fn gather(&self, frame: Frame<'_>, slots: &mut impl Slots) {
         if let SolidClass::Product(class) = *self {
             if let Some(points) = class.is_regular().then(|| inner_lattice(frame)).flatten() {
-                return points.into_iter().for_each(|point| slots.push(point));
+                return slots.push_all(points.as_flattened().as_flattened());
             }
             return list_product(class, frame, slots);
         }

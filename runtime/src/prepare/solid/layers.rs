@@ -1,6 +1,6 @@
 //! Where a solid is a Catmull-Clark surface times a curve.
 
-use crate::mesh::cells::frame::Frame;
+use crate::mesh::cells::frame::{Frame, Ring};
 use crate::mesh::cells::level::CellLevel;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::level::Vertex;
@@ -11,13 +11,18 @@ use alloc::vec::Vec;
 
 /// The surface class of the layers round a frame's third axis.
 pub fn section(frame: Frame<'_>) -> Class {
-    let ring = frame.ring();
+    section_of(frame.ring())
+}
+
+#[inline]
+fn section_of(ring: Ring<'_>) -> Class {
+    let frame = ring.first;
     let kind = match ring.is_open {
         true if frame.level.is_ridge(frame.vertex(), frame.far(2)) => Kind::Corner,
         true => Kind::Crease,
         false => Kind::Smooth,
     };
-    let sector = Sector { kind, faces: ring.frames().count() as u16, position: ring.position as u16 };
+    let sector = Sector { kind, faces: ring.cells as u16, position: ring.position as u16 };
     Class { scheme: Scheme::CatmullClark, sector }
 }
 
@@ -32,14 +37,14 @@ impl Layers {
     /// Those across a frame's third axis.
     pub fn of(frame: Frame<'_>) -> Option<Layers> {
         let (level, vertex) = (frame.level, frame.vertex());
-        let section = section(frame);
         let ring = frame.ring();
+        let section = section_of(ring);
 
         // Either every cell of the ring has one behind it, all on one edge, or none has.
         let pole_behind = |frame: Frame<'_>| frame.cross(2).map(|beyond| beyond.far(2));
         let north = frame.far(2);
         let south = pole_behind(frame);
-        let cells = usize::from(section.sector.faces) * if south.is_some() { 2 } else { 1 };
+        let cells = ring.cells * if south.is_some() { 2 } else { 1 };
         if level.around(vertex).len() != cells
             || south == Some(north)
             || ring.frames().any(|frame| pole_behind(frame) != south)
@@ -53,7 +58,7 @@ impl Layers {
             ridges.extend([north].into_iter().chain(south));
         }
         if ring.is_open && south.is_none() {
-            ridges.extend([ring.first.far(0), ring.frames().last()?.far(1)]);
+            ridges.extend([ring.first.far(0), ring.last.far(1)]);
         }
         ridges.sort_unstable();
         let agrees = ridges == level.ridge_ends(vertex) && (ridges.len() == 3 || !level.pinned[vertex]);

@@ -69,6 +69,11 @@ pub trait Slots {
     /// The phantom point `a + b - c`, which stands in for a point beyond a crease.
     fn phantom(&mut self, a: Point, b: Point, c: Point) -> Point;
 
+    #[inline(always)]
+    fn push_all(&mut self, points: &[Point]) {
+        points.iter().for_each(|&point| self.push(point));
+    }
+
     /// Pushes those of some points that exist.
     #[inline(always)]
     fn push_present(&mut self, points: &[Option<Point>]) {
