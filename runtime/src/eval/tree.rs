@@ -114,6 +114,12 @@ impl Node {
         }
     }
 
+    /// Gives a patch that was written as one of the regular class another class.
+    #[inline(always)]
+    pub fn set_class<K: TreeKind>(patch: NodeId, class: ClassId, nodes: &mut [u32]) {
+        nodes[patch.offset()] += (K::TURNS * class.index()) as u32;
+    }
+
     /// The cover of so many words.
     pub fn cover(words: usize) -> Node {
         Node::Fan { domains: words }
@@ -194,7 +200,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     #[inline(always)]
     pub fn node(&self, node: NodeId) -> Option<Node> {
         Some(match self.word(node.offset())? {
-            BRANCH if K::HAS_STRIPS && self.has_strips && self.word(node.offset() + 1)? == STRIPS => {
+            BRANCH if self.is_in_strips(node) => {
                 let cuts = |place: usize| Some(Cuts(self.word(node.offset() + place)? as u16));
                 Node::Strips(Strips([cuts(2)?, cuts(3)?]))
             }
@@ -204,10 +210,16 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         })
     }
 
+    /// Whether a node that begins as a branch does is one of strips.
+    #[inline(always)]
+    fn is_in_strips(&self, branch: NodeId) -> bool {
+        K::HAS_STRIPS && self.has_strips && self.word(branch.offset() + 1) == Some(STRIPS)
+    }
+
     /// Whether a node is a [`Node::Branch`], without a branch of the processor's.
     #[inline(always)]
     pub fn is_plain_branch(&self, node: NodeId) -> bool {
-        (self.word(node.offset()) == Some(BRANCH)) & (self.word(node.offset() + 1) != Some(STRIPS))
+        (self.word(node.offset()) == Some(BRANCH)) & !self.is_in_strips(node)
     }
 
     /// A child of a branch. It comes after its parent, so that no walk goes round in circles.

@@ -88,6 +88,7 @@ impl Mesh {
             });
         }
 
+        level.renumber_points();
         let flaws = level.link();
         if let Some(faces) = flaws.inconsistent.filter(|_| self.reversed.is_empty()) {
             return Err(Error::InconsistentWinding { faces });

@@ -16,14 +16,15 @@ pub fn reserve<V>(values: &mut Vec<V>, additional: usize) {
     #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
     {
         const HUGE_PAGE: usize = 2 << 20;
-        let memory = values.spare_capacity_mut().as_mut_ptr_range();
-        let start = memory.start.cast::<libc::c_void>().map_addr(|start| start.next_multiple_of(HUGE_PAGE));
-        let length = memory.end.addr().saturating_sub(start.addr()) / HUGE_PAGE * HUGE_PAGE;
-        if length > 0 {
-            // SAFETY: the range lies within the vector's own memory, and this advice changes none of its contents.
+        let bytes = values.capacity() * size_of::<V>();
+        if bytes >= HUGE_PAGE {
+            // Advice for only a part would split the mapping in three, and growing it would then take a copy.
+            // SAFETY: these are the pages that the vector lies in, and this advice changes none of their contents.
             #[allow(unsafe_code)]
             unsafe {
-                libc::madvise(start, length, libc::MADV_HUGEPAGE);
+                let before = values.as_ptr().addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+                let start = values.as_mut_ptr().cast::<libc::c_void>().wrapping_byte_sub(before);
+                libc::madvise(start, before + bytes, libc::MADV_HUGEPAGE);
             }
         }
     }

@@ -40,7 +40,7 @@ pub struct Level {
 }
 
 impl Level {
-    /// Faces that have no links yet.
+    /// Faces that have no links or points yet.
     pub fn unlinked(vertices: usize, sides: Sides, origin: IdVec<HalfEdge, Vertex>) -> Level {
         Level {
             links: Links::default(),
@@ -48,7 +48,7 @@ impl Level {
             tallies: None,
             outer_creases: Vec::new(),
             smooth_triangles: false,
-            points: Point::range(0..vertices).collect(),
+            points: Vec::new(),
             is_dual: false,
             real_faces: sides.face_count(origin.len()),
             around: Groups::new(vertices, origin.iter().copied()),
@@ -78,7 +78,7 @@ impl Level {
 
     /// Makes the level's points the inputs of a new program.
     pub fn renumber_points(&mut self) {
-        self.points = Point::range(0..self.points.len()).collect();
+        self.points = Point::range(0..if self.is_dual { self.face_count() } else { self.vertex_count() }).collect();
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -98,6 +98,7 @@ fn refine_primal<T: Real, const N: usize>(
         let refined = Refined::new(&level, scheme, &level.select_all());
         refine_values(scheme, &level, &refined.children, &mut values);
         level = refined.level;
+        level.renumber_points();
     }
 
     let (children, origins) = Children::new(&level, scheme, &level.select_all());

@@ -1,12 +1,12 @@
 //! Classes, local refinement and table look-up: all that is done once for a mesh.
 
 pub mod adjoint;
-pub mod ahead;
 pub mod lazy;
 pub mod pack;
 pub mod planner;
 pub mod sections;
 pub mod sharing;
+pub mod sketch;
 pub mod solid;
 pub mod surface;
 pub mod tables;

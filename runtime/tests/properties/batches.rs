@@ -167,6 +167,44 @@ fn results_do_not_depend_on_the_number_of_threads() {
     assert!(on(1) == on(3));
 }
 
+/// A large mesh is planned in runs of faces, which another order of the faces cuts up differently.
+#[test]
+fn large_meshes_have_the_same_limit_in_any_order_of_their_faces() {
+    use limitform::internal::Plan;
+    use limitform::{Mesh, Surface};
+
+    for scheme in [Scheme::CatmullClark, Scheme::Loop] {
+        let random = &mut Rng::with_seed(5);
+        let shape = Shape::smooth(scheme, random).opened();
+        let (mut fine, mut points) = (shape.mesh(), shape.points);
+        while fine.faces().len() < 3000 {
+            (fine, points) = fine.refine(scheme, 1, &points).unwrap();
+        }
+        let faces: Vec<&[u32]> = fine.faces().collect();
+        let creases: Vec<_> =
+            faces.iter().step_by(7).map(|face| (face[0], face[1], [1.0, 2.5, 10.0][random.usize(..3)])).collect();
+        let prepared = |order: &[usize]| {
+            let mut mesh = Mesh::new(points.len(), order.iter().map(|&face| faces[face])).unwrap();
+            creases.iter().for_each(|&(a, b, sharpness)| mesh.set_crease(a, b, sharpness).unwrap());
+            (0..).zip(order).filter(|(_, face)| *face % 11 == 0).for_each(|(place, _)| mesh.set_hole(place).unwrap());
+            let rows = Plan::<f64>::new(&mesh, scheme).unwrap().program.point_count();
+            (Surface::new(&mesh, scheme, &points).unwrap(), rows)
+        };
+
+        let mut order: Vec<usize> = (0..faces.len()).collect();
+        let (surface, rows) = prepared(&order);
+        random.shuffle(&mut order);
+        let (shuffled, shuffled_rows) = prepared(&order);
+        assert_eq!(rows, shuffled_rows, "neighbours share their phantom points, whichever runs they are in");
+        for (place, &face) in (0..).zip(&order) {
+            let [u, v] = [0.5 * random.f64(), 0.5 * random.f64()];
+            let expected = surface.position(Location::new(face as u32, u, v)).unwrap();
+            assert_near(&shuffled.position(Location::new(place, u, v)).unwrap(), &expected, 1e-14, (scheme, face));
+        }
+        assert_near(&[shuffled.area(1e-6).unwrap()], &[surface.area(1e-6).unwrap()], 1e-5, scheme);
+    }
+}
+
 /// Passes over a mesh are shared out only from some thousands of vertices on.
 #[cfg(feature = "parallel")]
 #[test]

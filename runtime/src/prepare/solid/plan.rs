@@ -4,7 +4,7 @@ use super::class::SolidClass;
 use super::layers::is_regular_vertex;
 use crate::error::{Error, limits};
 use crate::eval::solid::shape::{AXES, PackedShape, REGULAR_SIZE, Rule, Shape, UNTURNED};
-use crate::eval::tree::{ClassId, Node, Octree};
+use crate::eval::tree::{ClassId, Node, NodeId, Octree};
 use crate::math::id::Id;
 use crate::mesh::cells::frame::Frame;
 use crate::mesh::cells::level::{Cell, CellLevel};
@@ -12,9 +12,9 @@ use crate::mesh::cells::refine::refine;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::cells::solid_mesh::SolidMesh;
 use crate::mesh::level::Vertex;
-use crate::mesh::program::{Gatherer, Phantoms, Program};
-use crate::prepare::ahead::{Ahead, Foreseen};
-use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
+use crate::mesh::program::{Gatherer, Program};
+use crate::prepare::planner::{Judged, Planner, Trees, Verdict, grow, next_node};
+use crate::prepare::sketch::Sketch;
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use hashbrown::HashMap;
@@ -44,17 +44,11 @@ impl SolidPlan {
     pub fn new(mesh: &SolidMesh, rule: Rule) -> Result<Self, Error> {
         let level = mesh.level()?;
         let roots = level.cells().map(|cell| (Pending { cell, is_child_of_hexahedron: false }, false));
-        let mut planner = SolidPlanner {
-            rule,
-            level,
-            regularity: Vec::new(),
-            phantoms: Phantoms::default(),
-            program: Program::new(mesh.vertex_count()),
-            register: Register::new(),
-        };
-        let trees = grow(&mut planner, roots)?;
-        let Register { classes, shapes, .. } = planner.register;
-        Ok(SolidPlan { program: planner.program, trees, classes, shapes })
+        let mut planner = SolidPlanner { rule, level, regularity: Vec::new() };
+        let mut register = Register::new();
+        let mut program = Program::new(mesh.vertex_count());
+        let trees = grow(&mut planner, &mut register, &mut program, roots)?;
+        Ok(SolidPlan { program, trees, classes: register.classes, shapes: register.shapes })
     }
 
     /// The class and control points of the child at a hexahedron's corner, if that is a vertex patch.
@@ -80,12 +74,15 @@ impl Register {
         Register {
             classes: vec![(SolidClass::REGULAR, 0)],
             shapes: vec![Shape { size: REGULAR_SIZE, edge_children: None }.pack()],
-            numbers: HashMap::from([(SolidClass::REGULAR, ClassId::REGULAR)]),
+            numbers: HashMap::new(),
         }
     }
 
     /// The number of the class of a patch with `size` control points. A new class brings its children's with it.
     fn number(&mut self, class: SolidClass, frame: Frame<'_>, size: usize, rule: Rule) -> ClassId {
+        if class == SolidClass::REGULAR {
+            return ClassId::REGULAR;
+        }
         if let Some(&known) = self.numbers.get(&class) {
             return known;
         }
@@ -117,8 +114,12 @@ struct Pending {
     is_child_of_hexahedron: bool,
 }
 
-/// The class and turn of a cell, or `None` if it must be refined first.
-type Finding = Option<(SolidClass, usize)>;
+struct Finding {
+    class: SolidClass,
+    turn: usize,
+    /// The number of control points.
+    size: usize,
+}
 
 /// Whether a vertex is regular, once any thread has found out.
 #[derive(Default)]
@@ -142,17 +143,15 @@ struct SolidPlanner {
     level: CellLevel,
     /// What is known so far of the level's vertices.
     regularity: Vec<Regularity>,
-    phantoms: Phantoms,
-    program: Program<f64>,
-    register: Register,
 }
 
 impl SolidPlanner {
-    fn frame(level: &CellLevel, cell: Cell, turn: usize) -> Frame<'_> {
-        Frame::new(level, level.first_corner(cell)).permuted(AXES[turn])
+    fn frame(&self, cell: Cell, turn: usize) -> Frame<'_> {
+        Frame::new(&self.level, self.level.first_corner(cell)).permuted(AXES[turn])
     }
 
-    fn classify(&self, Pending { cell, is_child_of_hexahedron }: Pending) -> Finding {
+    /// The class and turn of a cell, or `None` if it must be refined first.
+    fn classify(&self, Pending { cell, is_child_of_hexahedron }: Pending) -> Option<(SolidClass, usize)> {
         let level = &self.level;
         let deciding = level.corners(cell).take(if is_child_of_hexahedron { 1 } else { HEXAHEDRON });
         let is_regular =
@@ -160,67 +159,56 @@ impl SolidPlanner {
         if deciding.map(|corner| level.vertex[corner]).all(is_regular) {
             return Some((SolidClass::REGULAR, UNTURNED));
         }
-        is_child_of_hexahedron.then(|| SolidClass::of(Frame::new(level, level.first_corner(cell)), self.rule))
+        is_child_of_hexahedron.then(|| SolidClass::of(self.frame(cell, UNTURNED), self.rule))
     }
 }
 
 impl Planner for SolidPlanner {
     type Kind = Octree;
+    type Weight = f64;
     type Element = Pending;
     type Finding = Finding;
+    type Register = Register;
 
-    fn begin_level(&mut self, _: impl Iterator<Item = Pending>) {
+    fn begin_level(&mut self, _: &[Pending], _: &mut Register) {
         self.regularity = self.level.points.iter().map(|_| Regularity::default()).collect();
-        self.phantoms.clear();
     }
 
     fn words_per_element(&self) -> usize {
-        REGULAR_SIZE + 1
+        REGULAR_SIZE + 2
     }
 
-    fn look_ahead(&self, elements: &[Pending]) -> Result<Ahead<Finding>, Error> {
-        Ahead::new(elements, |&pending, sketch| {
-            let (class, turn) = self.classify(pending)?;
-            class.gather(Self::frame(&self.level, pending.cell, turn), sketch);
-            Some((class, turn))
-        })
-    }
-
-    fn judge(&mut self, pending: Pending, foreseen: Option<Foreseen<'_, Finding>>, nodes: &mut Vec<u32>) -> Verdict {
-        let Some((class, turn)) =
-            foreseen.as_ref().map_or_else(|| self.classify(pending), |known| known.finding.clone())
-        else {
+    fn judge(&self, pending: Pending, sketch: &mut Sketch<f64>) -> Verdict<Finding> {
+        let Some((class, turn)) = self.classify(pending) else {
             return Verdict::Split(self.level.corners(pending.cell).len());
         };
-        let SolidPlanner { rule, level, phantoms, program, register, .. } = self;
-        let frame = Self::frame(level, pending.cell, turn);
-
-        // The header comes first, but a new class gets its number only when its size is known.
-        let start = nodes.len();
-        let node = next_node(nodes);
-        let gatherer = &mut Gatherer { slots: nodes, program, phantoms };
-        match foreseen {
-            Some(foreseen) => foreseen.replay(gatherer),
-            None => class.gather(frame, gatherer),
-        }
-        let class = register.number(class, frame, nodes.len() - start, *rule);
-        register.classes[class.index()].1 += 1;
-        let end = nodes.len();
-        Node::Patch { class, turn }.write::<Octree>(nodes);
-        let header = nodes.len() - end;
-        nodes[start..].rotate_right(header);
-        Verdict::Patch(node)
+        let node = next_node(&sketch.nodes);
+        Node::Patch { class: ClassId::REGULAR, turn }.write::<Octree>(&mut sketch.nodes);
+        let first_control = sketch.nodes.len();
+        class.gather(self.frame(pending.cell, turn), sketch);
+        Verdict::Patch(node, Finding { class, turn, size: sketch.nodes.len() - first_control })
     }
 
-    fn refine(&mut self, elements: &[Pending]) -> Result<Vec<Pending>, Error> {
+    fn enrol(&self, patch: Judged<Pending, Finding>, register: &mut Register, whole: &mut Gatherer<'_, f64>) -> NodeId {
+        let Judged { element, node, finding: Finding { class, turn, size } } = patch;
+        let class = register.number(class, self.frame(element.cell, turn), size, self.rule);
+        register.classes[class.index()].1 += 1;
+        Node::set_class::<Octree>(node, class, whole.slots);
+        node
+    }
+
+    fn refine(&mut self, elements: &[Pending], program: &mut Program<f64>) -> Result<Vec<Pending>, Error> {
         let level = &self.level;
         // Any cell but a hexahedron is split twice.
         let patches = |corners: usize| if corners == HEXAHEDRON { corners } else { corners * HEXAHEDRON };
         let patches: u64 = elements.iter().map(|pending| patches(level.corners(pending.cell).len()) as u64).sum();
         Error::check_limit("bytes of prepared topology", BYTES_PER_PATCH * patches, limits::PREPARED_BYTES)?;
 
-        let refined =
-            refine(level, self.rule, &level.select(elements.iter().map(|pending| pending.cell)), &mut self.program);
+        let selected = level.select(elements.iter().map(|pending| pending.cell));
+        let cells = selected.ids().filter(|&vertex| selected[vertex]).map(|vertex| level.around(vertex).len() as u64);
+        Error::check_limit("refined cells", cells.sum(), limits::ELEMENTS as u64)?;
+
+        let refined = refine(level, self.rule, &selected, program);
         let mut children = Vec::new();
         for corners in elements.iter().map(|pending| level.corners(pending.cell)) {
             let is_child_of_hexahedron = corners.len() == HEXAHEDRON;
@@ -232,9 +220,5 @@ impl Planner for SolidPlanner {
         }
         self.level = refined.level;
         Ok(children)
-    }
-
-    fn program_bytes(&self) -> usize {
-        self.program.bytes()
     }
 }

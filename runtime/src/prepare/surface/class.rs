@@ -150,6 +150,7 @@ pub(super) fn fan(sector: Sector, domain_of: impl Fn(usize) -> Domain) -> (Level
         first_on_rim += sides - 2;
     }
     let mut level = Level::unlinked(1 + rim, Sides::of(&starts), origins.into());
+    level.renumber_points();
     level.link();
 
     match sector.kind {

@@ -46,6 +46,8 @@ pub struct Sectors {
     sharp: IdVec<HalfEdge, Option<Sector>>,
     /// Whether the sector at each half-edge has both triangles and quads. It is empty if the scheme cannot.
     mixed: IdVec<HalfEdge, bool>,
+    /// The number of vertices that semi-sharp creases run straight through.
+    pub crossings: usize,
 }
 
 /// Refinement changes faces that are not of the kind that it makes.
@@ -197,6 +199,7 @@ impl Sectors {
         let own = level.vertex_sharpness[vertex];
         if own.is_semi_sharp() || spokes.iter().any(|spoke| level.sharpness(spoke.edge).is_semi_sharp()) {
             let is_crossing = scheme.traits().is_cubic_b_spline && is_straight_crossing(level, vertex);
+            self.crossings += usize::from(is_crossing);
             return if is_crossing { State::Crossing } else { State::Unsettled };
         }
         if self.sharp.is_empty() {

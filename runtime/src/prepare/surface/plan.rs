@@ -8,10 +8,10 @@ use super::linked::{LinkedClass, SurfaceClass};
 use super::neighbourhood::Surroundings;
 use super::numbering::{Group, Numbering};
 use super::star::{MOST_LONE_FACES, Star, Stars};
-use super::strips::{Curve, OverCreases, strip_controls, strips_of};
+use super::strips::add_strips;
 use super::window::Windows;
 use crate::error::Error;
-use crate::eval::tree::{ClassId, Node, NodeId, Quadtree};
+use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree};
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::math::real::Real;
@@ -20,15 +20,15 @@ use crate::mesh::edges::Edges;
 use crate::mesh::holes::Holes;
 use crate::mesh::level::Level;
 use crate::mesh::polygons::Mesh;
-use crate::mesh::program::{Gatherer, Phantoms, Program};
+use crate::mesh::program::{Gatherer, Program};
 use crate::mesh::refine::refine;
 use crate::mesh::sides::{Face, HalfEdge};
-use crate::prepare::ahead::{Ahead, Foreseen};
-use crate::prepare::planner::{Planner, Trees, Verdict, grow, next_node};
+use crate::prepare::planner::{Judged, Planner, Trees, Verdict, grow, next_node};
+use crate::prepare::sketch::Sketch;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::CHILDREN;
-use crate::scheme::base::walk::Point;
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 use hashbrown::HashMap;
 
 /// A mesh's patches, and the program for their control points in any number type.
@@ -75,27 +75,17 @@ impl<W: Number> Plan<W> {
             |face: usize| (Pending { face: Face::new(face), in_hole: holes.contains(face) }, mesh.is_reversed(face));
         let roots = (0..level.real_faces).map(root);
         let graph = Graph::new(scheme);
-        let mut planner = SurfacePlanner {
-            scheme,
-            level,
-            sectors: Sectors::default(),
-            phantoms: Phantoms::default(),
-            program: Program::new(mesh.vertex_count()),
-            numbering: Numbering::new(&graph, scheme),
-            graph,
-            numbers: HashMap::new(),
-            linked_numbers: HashMap::new(),
-            windows: Windows::default(),
-            stars: Stars::default(),
-        };
-        let trees = grow(&mut planner, roots)?;
-        let SurfacePlanner { program, numbering: Numbering { groups, .. }, graph, stars, .. } = planner;
+        let mut register = Register::new(Numbering::new(&graph, scheme));
+        let mut planner = SurfacePlanner { scheme, level, sectors: Sectors::default(), graph, weight: PhantomData };
+        let mut program = Program::new(mesh.vertex_count());
+        let trees = grow(&mut planner, &mut register, &mut program, roots)?;
+        let Register { numbering: Numbering { groups, .. }, stars, .. } = register;
         let Stars { stars, places: star_places, .. } = stars;
 
         // With no triangles, a quad/triangle surface is Catmull-Clark's after its first step.
         let first = groups[0].class.scheme();
         let scheme = if groups.iter().all(|group| group.class.scheme() == first) { first } else { scheme };
-        Ok(Plan { scheme, program, trees, groups, graph, open, holes, stars, star_places })
+        Ok(Plan { scheme, program, trees, groups, graph: planner.graph, open, holes, stars, star_places })
     }
 }
 
@@ -106,45 +96,33 @@ impl Plan<f64> {
     }
 }
 
-/// What a face of the current level becomes.
-#[derive(Clone, Copy)]
-enum Outcome {
-    /// With the corner that the class is seen from.
-    Ringed(Class, HalfEdge),
-    Linked(EntryId, HalfEdge),
-    Strips,
-    Split,
-}
-
-#[inline(always)]
-fn outcome(
-    graph: &Graph,
-    surroundings @ Surroundings { scheme, level, sectors }: Surroundings<'_>,
-    face: Face,
-) -> Outcome {
-    match sectors.classify(level, scheme, face) {
-        Finding::Patch(class, corner) => Outcome::Ringed(class, corner),
-        Finding::Linked => {
-            graph.find(surroundings, face).map_or(Outcome::Split, |(entry, corner)| Outcome::Linked(entry, corner))
-        }
-        Finding::Strips => Outcome::Strips,
-        Finding::Split => Outcome::Split,
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Pending {
     face: Face,
     in_hole: bool,
 }
 
-struct SurfacePlanner<W> {
-    scheme: Scheme,
-    level: Level,
-    sectors: Sectors,
-    phantoms: Phantoms,
-    program: Program<W>,
-    graph: Graph,
+/// What a face of the current level has become.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Regular,
+    Ringed {
+        class: Class,
+        size: u32,
+    },
+    /// It is not in the sketch. Its list is long, and may need cutting to a window.
+    InStar {
+        class: Class,
+        corner: HalfEdge,
+    },
+    Linked(EntryId),
+    Strips {
+        count: u32,
+    },
+}
+
+/// The classes and stars that have been met.
+struct Register {
     numbering: Numbering,
     /// These two are quicker to look up in than the numbering.
     numbers: HashMap<Class, ClassId>,
@@ -153,60 +131,41 @@ struct SurfacePlanner<W> {
     stars: Stars,
 }
 
-impl<W: Number> SurfacePlanner<W> {
+impl Register {
+    fn new(numbering: Numbering) -> Register {
+        Register {
+            numbering,
+            numbers: HashMap::new(),
+            linked_numbers: HashMap::new(),
+            windows: Windows::default(),
+            stars: Stars::default(),
+        }
+    }
+
     #[inline(always)]
-    fn add_patch(
-        &mut self,
-        own: Class,
-        corner: HalfEdge,
-        foreseen: Option<Foreseen<'_, Outcome>>,
-        nodes: &mut Vec<u32>,
-    ) -> ClassId {
-        let SurfacePlanner { scheme, level, phantoms, program, graph, numbering, numbers, windows, .. } = self;
-        let class = own.window().unwrap_or(own);
-        let number = match class == Class::regular(*scheme) {
-            true => ClassId::REGULAR,
-            false => *numbers.entry(class).or_insert_with(|| numbering.number(graph, &class.into())),
-        };
-        Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
-        let first_control = nodes.len();
-        let gatherer = &mut Gatherer { slots: nodes, program, phantoms };
-        match foreseen.filter(|_| own.sector.faces <= MOST_LONE_FACES) {
-            Some(foreseen) => foreseen.replay(gatherer),
-            None => own.gather(level.walk(corner), gatherer),
-        }
-        if class != own {
-            let mut controls = nodes.split_off(first_control);
-            windows.cut(own, class, &mut controls, program);
-            nodes.extend(controls);
-        }
-        numbering.groups[number.index()].size = nodes.len() - first_control;
-        number
+    fn ringed(&mut self, graph: &Graph, class: Class, size: usize) -> ClassId {
+        *self.numbers.entry(class).or_insert_with(|| {
+            let number = self.numbering.number(graph, &class.into());
+            self.numbering.groups[number.index()].size = size;
+            number
+        })
     }
 
-    fn add_linked(
-        &mut self,
-        entry: EntryId,
-        corner: HalfEdge,
-        foreseen: Option<Foreseen<'_, Outcome>>,
-        nodes: &mut Vec<u32>,
-    ) -> ClassId {
-        let SurfacePlanner { level, phantoms, program, graph, numbering, linked_numbers, .. } = self;
+    fn linked(&mut self, graph: &Graph, entry: EntryId) -> ClassId {
         let class = || SurfaceClass::Linked(graph.class(entry).clone());
-        let number = *linked_numbers.entry(entry).or_insert_with(|| numbering.number(graph, &class()));
-        Node::Patch { class: number, turn: level.place(corner) }.write::<Quadtree>(nodes);
-        let gatherer = &mut Gatherer { slots: nodes, program, phantoms };
-        match foreseen {
-            Some(foreseen) => foreseen.replay(gatherer),
-            None => graph.gather(entry, level.walk(corner), gatherer),
-        }
-        number
+        *self.linked_numbers.entry(entry).or_insert_with(|| self.numbering.number(graph, &class()))
     }
+}
 
-    fn surroundings(&self) -> Surroundings<'_> {
-        Surroundings { scheme: self.scheme, level: &self.level, sectors: &self.sectors }
-    }
+struct SurfacePlanner<W> {
+    scheme: Scheme,
+    level: Level,
+    sectors: Sectors,
+    graph: Graph,
+    weight: PhantomData<fn() -> W>,
+}
 
+impl<W: Number> SurfacePlanner<W> {
     /// Adds the roots of the current level's vertices to the graph.
     fn extend_graph(&mut self) {
         let SurfacePlanner { scheme, level, sectors, graph, .. } = self;
@@ -216,27 +175,64 @@ impl<W: Number> SurfacePlanner<W> {
         }
     }
 
-    /// Appends a node of strips, and their patches straight after it.
-    fn add_strips(&mut self, Pending { face, in_hole }: Pending, nodes: &mut Vec<u32>) {
-        let SurfacePlanner { level, phantoms, program, numbering: Numbering { groups, .. }, .. } = self;
-        let start = nodes.len();
-        let corner = OverCreases { level, h: level.first_side(face) };
-        Class::regular(Scheme::CatmullClark).gather(corner, &mut Gatherer { slots: nodes, program, phantoms });
-        let lattice = core::array::from_fn(|j| core::array::from_fn(|i| Point::from_raw(nodes[start + 4 * j + i])));
-        nodes.truncate(start);
+    /// Appends the header of a patch that is seen from a corner, and returns where its control points will begin.
+    #[inline(always)]
+    fn begin_patch(&self, corner: HalfEdge, nodes: &mut Vec<u32>) -> usize {
+        Node::Patch { class: ClassId::REGULAR, turn: self.level.place(corner) }.write::<Quadtree>(nodes);
+        nodes.len()
+    }
 
-        let curves = Curve::of(level, face);
-        Node::Strips(strips_of(curves)).write::<Quadtree>(nodes);
-        for controls in strip_controls(curves, lattice, program).as_chunks::<4>().0 {
-            groups[0].patches.extend((!in_hole).then_some(next_node(nodes)));
-            Node::Patch { class: ClassId::REGULAR, turn: 0 }.write::<Quadtree>(nodes);
-            nodes.extend(controls.as_flattened().iter().map(|point| point.raw()));
+    /// Writes the patch that a face is, unless it must be split.
+    #[inline(always)]
+    fn add_patch(&self, face: Face, sketch: &mut Sketch<W>) -> Option<Outcome> {
+        let SurfacePlanner { scheme, level, sectors, graph, .. } = self;
+        Some(match sectors.classify(level, *scheme, face) {
+            Finding::Split => return None,
+            Finding::Strips => Outcome::Strips { count: add_strips(level, face, sketch) },
+            Finding::Patch(class, corner) if class.sector.faces > MOST_LONE_FACES => Outcome::InStar { class, corner },
+            Finding::Patch(class, corner) => {
+                let first_control = self.begin_patch(corner, &mut sketch.nodes);
+                class.gather(level.walk(corner), sketch);
+                match class == Class::regular(*scheme) {
+                    true => Outcome::Regular,
+                    false => Outcome::Ringed { class, size: (sketch.nodes.len() - first_control) as u32 },
+                }
+            }
+            Finding::Linked => {
+                let (entry, corner) = graph.find(Surroundings { scheme: *scheme, level, sectors }, face)?;
+                self.begin_patch(corner, &mut sketch.nodes);
+                graph.gather(entry, level.walk(corner), sketch);
+                Outcome::Linked(entry)
+            }
+        })
+    }
+
+    /// Appends a patch of a star straight to the trees, and returns its class.
+    fn add_to_star(
+        &self,
+        own: Class,
+        corner: HalfEdge,
+        register: &mut Register,
+        whole: &mut Gatherer<'_, W>,
+    ) -> ClassId {
+        let first_control = self.begin_patch(corner, whole.slots);
+        own.gather(self.level.walk(corner), whole);
+        let window = own.window();
+        if let Some(window) = window {
+            let mut controls = whole.slots.split_off(first_control);
+            register.windows.cut(own, window, &mut controls, whole.program);
+            whole.slots.extend(controls);
         }
+        register.ringed(&self.graph, window.unwrap_or(own), whole.slots.len() - first_control)
     }
 }
 
-/// Hides all from a node on, and returns where that node went.
-fn cover(node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
+/// Hides all from a node on if it is in a hole, and returns where that node went.
+#[inline(always)]
+fn cover_if(in_hole: bool, node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
+    if !in_hole {
+        return node;
+    }
     let hidden = nodes.split_off(node.0 as usize);
     Node::cover(hidden.len()).write::<Quadtree>(nodes);
     let node = next_node(nodes);
@@ -246,73 +242,72 @@ fn cover(node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
 
 impl<W: Number> Planner for SurfacePlanner<W> {
     type Kind = Quadtree;
+    type Weight = W;
     type Element = Pending;
     type Finding = Outcome;
+    type Register = Register;
 
-    fn begin_level(&mut self, elements: impl Iterator<Item = Pending>) {
-        let corners = self.level.select(elements.map(|pending| pending.face));
+    fn begin_level(&mut self, elements: &[Pending], register: &mut Register) {
+        let corners = self.level.select(elements.iter().map(|pending| pending.face));
         self.sectors = Sectors::new(&self.level, self.scheme, &hubs_of(&self.level, self.scheme, corners));
         if self.scheme.has_graph() {
             self.extend_graph();
         }
-        self.phantoms.clear();
-        self.stars.begin_level();
+        register.stars.begin_level();
     }
 
     fn words_per_element(&self) -> usize {
-        self.numbering.groups[0].size + 2
+        self.scheme.on(self.scheme.domain()).patch_size() + 2
     }
 
-    fn look_ahead(&self, elements: &[Pending]) -> Result<Ahead<Outcome>, Error> {
-        let (graph, surroundings) = (&self.graph, self.surroundings());
-        Ahead::new(elements, |pending, sketch| {
-            let outcome = outcome(graph, surroundings, pending.face);
-            match outcome {
-                // The lists of a star's patches would not all fit in memory.
-                Outcome::Ringed(class, corner) if class.sector.faces <= MOST_LONE_FACES => {
-                    class.gather(surroundings.level.walk(corner), sketch);
-                }
-                Outcome::Linked(entry, corner) => graph.gather(entry, surroundings.level.walk(corner), sketch),
-                _ => {}
-            }
-            outcome
-        })
+    fn own_points(&self) -> usize {
+        /// Along a crease there are two faces for each vertex, with about two strips each.
+        const STRIPS_PER_CROSSING: usize = 4;
+        self.sectors.crossings * STRIPS_PER_CROSSING * self.scheme.patch_size()
     }
 
     #[inline(always)]
-    fn judge(&mut self, pending: Pending, foreseen: Option<Foreseen<'_, Outcome>>, nodes: &mut Vec<u32>) -> Verdict {
-        let Pending { face, in_hole } = pending;
-        let node = next_node(nodes);
-        let outcome = match &foreseen {
-            Some(foreseen) => *foreseen.finding,
-            None => outcome(&self.graph, self.surroundings(), face),
-        };
-        let number = match outcome {
-            Outcome::Split => return Verdict::Split(self.scheme.splitting().children_of(self.level.sides(face).len())),
-            Outcome::Strips => {
-                self.add_strips(pending, nodes);
-                None
-            }
-            Outcome::Ringed(class, corner) => Some(self.add_patch(class, corner, foreseen, nodes)),
-            Outcome::Linked(entry, corner) => Some(self.add_linked(entry, corner, foreseen, nodes)),
-        };
-        if let Some(number) = number.filter(|_| !in_hole) {
-            self.numbering.groups[number.index()].patches.push(node);
+    fn judge(&self, Pending { face, in_hole }: Pending, sketch: &mut Sketch<W>) -> Verdict<Outcome> {
+        let node = next_node(&sketch.nodes);
+        match self.add_patch(face, sketch) {
+            None => Verdict::Split(self.scheme.splitting().children_of(self.level.sides(face).len())),
+            Some(outcome @ Outcome::InStar { .. }) => Verdict::Patch(node, outcome),
+            Some(outcome) => Verdict::Patch(cover_if(in_hole, node, &mut sketch.nodes), outcome),
         }
-
-        let node = if in_hole { cover(node, nodes) } else { node };
-        if let Outcome::Ringed(class, corner) = outcome
-            && class.sector.faces > MOST_LONE_FACES
-        {
-            self.stars.add(&self.level, class, corner, node);
-        }
-        Verdict::Patch(node)
     }
 
-    fn refine(&mut self, elements: &[Pending]) -> Result<Vec<Pending>, Error> {
+    #[inline(always)]
+    fn enrol(&self, patch: Judged<Pending, Outcome>, register: &mut Register, whole: &mut Gatherer<'_, W>) -> NodeId {
+        let Judged { element: Pending { in_hole, .. }, mut node, finding } = patch;
+        let class = match finding {
+            Outcome::Regular => ClassId::REGULAR,
+            Outcome::Ringed { class, size } => register.ringed(&self.graph, class, size as usize),
+            Outcome::Linked(entry) => register.linked(&self.graph, entry),
+            Outcome::InStar { class, corner } => {
+                node = next_node(whole.slots);
+                let number = self.add_to_star(class, corner, register, whole);
+                node = cover_if(in_hole, node, whole.slots);
+                register.stars.add(&self.level, class, corner, node);
+                number
+            }
+            Outcome::Strips { count } => {
+                let forest = Forest::<u32, Quadtree>::new(&[], whole.slots, &Error::Internal);
+                let strips = (0..count as usize).filter(|_| !in_hole).map(|strip| forest.strip(node, strip));
+                register.numbering.groups[ClassId::REGULAR.index()].patches.extend(strips);
+                return node;
+            }
+        };
+
+        Node::set_class::<Quadtree>(node, class, whole.slots);
+        if !in_hole {
+            register.numbering.groups[class.index()].patches.push(node);
+        }
+        node
+    }
+
+    fn refine(&mut self, elements: &[Pending], program: &mut Program<W>) -> Result<Vec<Pending>, Error> {
         let level = &self.level;
-        let refined =
-            refine(level, self.scheme, &level.select(elements.iter().map(|pending| pending.face)), &mut self.program);
+        let refined = refine(level, self.scheme, &level.select(elements.iter().map(|pending| pending.face)), program);
         let mut children = Vec::with_capacity(CHILDREN * elements.len());
         for &Pending { face, in_hole } in elements {
             let firsts = refined.children_of(level, level.first_side(face));
@@ -320,9 +315,5 @@ impl<W: Number> Planner for SurfacePlanner<W> {
         }
         self.level = refined.level;
         Ok(children)
-    }
-
-    fn program_bytes(&self) -> usize {
-        self.program.bytes()
     }
 }

@@ -9,19 +9,28 @@
 //! where `g_s(t)` is `h (1 - t/h)³ / 6` up to `h = 2^-s`, and 0 beyond. A fractional sharpness blends the two whole ones
 //! beside it.
 
+use super::class::Class;
 use crate::eval::strips::{Cuts, Strips};
+use crate::eval::tree::{ClassId, Node, Quadtree};
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::mesh::level::{Level, Vertex};
 use crate::mesh::program::Program;
 use crate::mesh::sharpness::Sharpness;
 use crate::mesh::sides::{Face, HalfEdge};
+use crate::prepare::sketch::Sketch;
+use crate::scheme::Scheme;
 use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::{Point, Walk};
-use alloc::vec::Vec;
+use arrayvec::ArrayVec;
 use core::array::from_fn;
 
 const PARTS: i64 = Cuts::PARTS as i64;
+/// Along one parameter: each end makes up to two cuts.
+const MOST_STRIPS: usize = 5;
+
+/// The control points of a bicubic patch, row by row.
+type Lattice = [[Point; 4]; 4];
 
 /// Whether the rules at a vertex with only quads round it are products of curve rules at every level.
 pub fn is_straight_crossing(level: &Level, vertex: Vertex) -> bool {
@@ -40,9 +49,9 @@ pub fn is_straight_crossing(level: &Level, vertex: Vertex) -> bool {
 
 /// A walk that only infinitely sharp edges stop.
 #[derive(Clone, Copy)]
-pub struct OverCreases<'a> {
-    pub level: &'a Level,
-    pub h: HalfEdge,
+struct OverCreases<'a> {
+    level: &'a Level,
+    h: HalfEdge,
 }
 
 impl Walk for OverCreases<'_> {
@@ -63,14 +72,14 @@ impl Walk for OverCreases<'_> {
 
 /// The curve rule along one parameter, with the sharpness at each end. An infinite one has its phantom point instead.
 #[derive(Clone, Copy)]
-pub struct Curve([Sharpness; 2]);
+struct Curve([Sharpness; 2]);
 
 /// The weights of `p₀` to `p₃` in one control point. Those that are certainly zero are left out.
 type Mask<W> = [Option<W>; 4];
 
 impl Curve {
     /// Along the first and the second parameter of a quad.
-    pub fn of(level: &Level, face: Face) -> [Curve; 2] {
+    fn of(level: &Level, face: Face) -> [Curve; 2] {
         let side = |side: usize| {
             let sharpness = level.sharpness(level.first_side(face).plus(side));
             if sharpness.is_semi_sharp() { sharpness } else { Sharpness::SMOOTH }
@@ -82,41 +91,49 @@ impl Curve {
         Cuts::new(self.0.map(|end| [end.lifetime() - u32::from(end.is_fractional()), end.lifetime()]))
     }
 
-    /// The B-spline control points of each strip in turn, four to a strip. Each is a blossom at three knots.
-    fn masks<W: Number>(self) -> Vec<Mask<W>> {
-        let mut masks = Vec::new();
-        for [low, high] in self.cuts().spans().map(|span| span.map(i64::from)) {
-            for middle in (-1..3).map(|place| low + place * (high - low)) {
-                let [a, b] = [
-                    bend::<W>(self.0[0], high, middle, high - low),
-                    bend::<W>(self.0[1], PARTS - low, PARTS - middle, high - low),
-                ];
-                let inner = |share: i64, own: &Option<W>, other: &Option<W>| {
-                    let own = own.clone().map(|own| own * W::ratio(-2, 1));
-                    own.into_iter().chain(other.clone()).fold(W::ratio(share, PARTS), |sum, term| sum + term)
-                };
-                let [first, second] = [inner(PARTS - middle, &a, &b), inner(middle, &b, &a)];
-                masks.push([a, Some(first), Some(second), b]);
-            }
-        }
-        masks
+    /// The B-spline control points of one strip. Each is a blossom at three knots.
+    fn masks<W: Number>(self, [low, high]: [i64; 2]) -> [Mask<W>; 4] {
+        let step = high - low;
+        [low - step, low, high, high + step].map(|middle| {
+            let a = bend::<W>(self.0[0], high, middle, step);
+            let b = bend::<W>(self.0[1], PARTS - low, PARTS - middle, step);
+            let inner = |share: i64, own: &Option<W>, other: &Option<W>| {
+                let own = own.clone().map(|own| own * W::ratio(-2, 1));
+                own.into_iter().chain(other.clone()).fold(W::ratio(share, PARTS), |sum, term| sum + term)
+            };
+            let [first, second] = [inner(PARTS - middle, &a, &b), inner(middle, &b, &a)];
+            [a, Some(first), Some(second), b]
+        })
     }
 
-    /// Replaces some lines of four control points by those of each strip in turn.
-    fn split<W: Number>(self, lines: &[[Point; 4]], program: &mut Program<W>) -> Vec<[Point; 4]> {
+    /// Cuts the rows of some patches, and calls `take` with the parts of all of them in each strip in turn.
+    fn split<W: Number>(self, patches: &[Lattice], program: &mut Program<W>, mut take: impl FnMut(Lattice)) {
         if self.0 == [Sharpness::SMOOTH; 2] {
-            return lines.to_vec();
+            return patches.iter().copied().for_each(take);
         }
-        let mut row = |mask: &Mask<W>, line: &[Point; 4]| {
-            for (&point, weight) in line.iter().zip(mask).filter_map(|(point, weight)| Some((point, weight.clone()?))) {
-                program.term(point, weight);
+        for span in self.cuts().spans() {
+            let masks = self.masks::<W>(span.map(i64::from));
+            for mut patch in patches.iter().copied() {
+                for row in &mut patch {
+                    let old = *row;
+                    for (point, mask) in row.iter_mut().zip(&masks) {
+                        *point = apply(mask, old, program);
+                    }
+                }
+                take(patch);
             }
-            program.finish()
-        };
-        let masks = self.masks::<W>();
-        let pairs = masks.as_chunks::<4>().0.iter().flat_map(|strip| lines.iter().map(move |line| (strip, line)));
-        pairs.map(|(strip, line)| from_fn(|i| row(&strip[i], line))).collect()
+        }
     }
+}
+
+#[inline(always)]
+fn apply<W: Number>(mask: &Mask<W>, row: [Point; 4], program: &mut Program<W>) -> Point {
+    for (point, weight) in row.into_iter().zip(mask) {
+        if let Some(weight) = weight {
+            program.term(point, weight.clone());
+        }
+    }
+    program.finish()
 }
 
 /// The blossom of `g_s` at three knots `step` apart, on a strip that ends at `reach`, unless it is zero there.
@@ -134,18 +151,28 @@ fn bend<W: Number>(sharpness: Sharpness, reach: i64, middle: i64, step: i64) -> 
     Some(of_whole(levels).map_or(blunter.clone(), |sharper| blunter + sharper * share))
 }
 
-pub fn strips_of(curves: [Curve; 2]) -> Strips {
-    Strips(curves.map(Curve::cuts))
+fn transposed(patch: Lattice) -> Lattice {
+    from_fn(|i| from_fn(|j| patch[j][i]))
 }
 
-/// The control points of each strip in turn, from the quad's own.
-pub fn strip_controls<W: Number>(
-    [along_s, along_t]: [Curve; 2],
-    lattice: [[Point; 4]; 4],
-    program: &mut Program<W>,
-) -> Vec<[Point; 4]> {
-    let transposed = |lines: Vec<[Point; 4]>| -> Vec<[Point; 4]> {
-        lines.as_chunks::<4>().0.iter().flat_map(|patch| from_fn::<_, 4, _>(|i| patch.map(|line| line[i]))).collect()
-    };
-    transposed(along_t.split(&transposed(along_s.split(&lattice, program)), program))
+/// Writes a face's node of strips with their patches straight after it, and returns the number of those.
+pub fn add_strips<W: Number>(level: &Level, face: Face, sketch: &mut Sketch<W>) -> u32 {
+    let start = sketch.nodes.len();
+    Class::regular(Scheme::CatmullClark).gather(OverCreases { level, h: level.first_side(face) }, sketch);
+    let Sketch { nodes, program, .. } = sketch;
+    let whole = from_fn(|j| from_fn(|i| Point::from_raw(nodes[start + 4 * j + i])));
+    nodes.truncate(start);
+
+    let curves @ [along_s, along_t] = Curve::of(level, face);
+    Node::Strips(Strips(curves.map(Curve::cuts))).write::<Quadtree>(nodes);
+    let mut by_columns: ArrayVec<Lattice, MOST_STRIPS> = ArrayVec::new();
+    along_s.split(&[whole], program, |strip| by_columns.push(transposed(strip)));
+
+    let mut count = 0;
+    along_t.split(&by_columns, program, |strip| {
+        Node::Patch { class: ClassId::REGULAR, turn: 0 }.write::<Quadtree>(nodes);
+        nodes.extend(transposed(strip).as_flattened().iter().map(|point| point.raw()));
+        count += 1;
+    });
+    count
 }
