@@ -35,6 +35,16 @@ fn padded_at_end<T: Real>(numbers: &[T]) -> [T; 4] {
     padded(numbers)
 }
 
+/// Four channels of one of some values, from channel `first` on. Those past the last hold some other finite numbers.
+#[inline(always)]
+pub fn channels_of<T: Real, L: Lanes<T, 4>, const N: usize>(values: &[[T; N]], zero: L, point: u32, first: usize) -> L {
+    let rest = &values.as_flattened()[point as usize * N + first..];
+    match rest.first_chunk() {
+        Some(&lanes) => zero.load(lanes),
+        None => zero.load(padded_at_end(rest)),
+    }
+}
+
 impl<T: Real, const N: usize> Values<T, N> {
     pub fn new(program: &Program<T>, controls: &[[T; N]], is_used: impl Fn(usize) -> bool) -> Result<Self, Error> {
         let mut values = Values { origin: [T::ZERO; N], offsets: large::filled([T::ZERO; N], program.point_count()) };
@@ -56,14 +66,10 @@ impl<T: Real, const N: usize> Values<T, N> {
         Ok(())
     }
 
-    /// Four channels of an offset, from channel `first` on. Those past the last hold some other finite numbers.
+    /// [`channels_of`] an offset.
     #[inline(always)]
     pub fn channels<L: Lanes<T, 4>>(&self, zero: L, point: u32, first: usize) -> L {
-        let rest = &self.offsets.as_flattened()[point as usize * N + first..];
-        match rest.first_chunk() {
-            Some(&lanes) => zero.load(lanes),
-            None => zero.load(padded_at_end(rest)),
-        }
+        channels_of(&self.offsets, zero, point, first)
     }
 
     pub fn at(&self, points: &[u32]) -> Vec<[T; N]> {

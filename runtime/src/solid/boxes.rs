@@ -2,14 +2,14 @@
 
 use super::point::BLOCK;
 use super::prepared::Solid;
-use super::shortcut::Shortcuts;
+use super::shortcut::{Shortcut, Shortcuts};
 use crate::error::Error;
 use crate::eval::classes::{Classes, scratch_length};
 use crate::eval::descent::{Descent, SELF_SIMILAR};
 use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::solid::sample::SolidJet;
-use crate::eval::solid::shape::{AXES, Shape, child_class};
-use crate::eval::tree::{ClassId, Node, Octree, Patch, TreeKind};
+use crate::eval::solid::shape::{AXES, Shape, child_class, child_layout};
+use crate::eval::tree::{ClassId, Node, NodeId, Octree, Patch, TreeKind};
 use crate::eval::zoom::Zoom;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
@@ -17,13 +17,22 @@ use crate::prepare::tables::with_scratch;
 use crate::prepare::values::padded;
 use crate::scheme::base::domain::CHILDREN;
 use alloc::{vec, vec::Vec};
+use arrayvec::ArrayVec;
 
 /// A patch of one parameter domain.
 #[derive(Clone, Copy, Debug)]
-pub struct BoxLeaf<T> {
-    pub patch: Patch,
-    /// From the domain's parameters to the patch's.
-    pub chart: BoxChart<T>,
+pub struct BoxLeaf {
+    node: NodeId,
+    /// Which eighth of the domain it is, unless it is the whole.
+    child: Option<u8>,
+}
+
+impl BoxLeaf {
+    /// From the domain's parameters to the patch's, given the patch's turn.
+    #[inline]
+    pub fn chart<T: Real>(self, turn: usize) -> BoxChart<T> {
+        self.child.map_or(BoxChart::IDENTITY, |child| BoxChart::IDENTITY.child(child.into())).permuted(AXES[turn])
+    }
 }
 
 /// A patch or one of its descendants.
@@ -42,15 +51,43 @@ impl<T: Real, const N: usize> Cuboid<T, N> {
         zoom.recentre(&mut self.controls);
         Cuboid { base: zoom.base, ..self }
     }
+}
 
-    /// The class and chart of a child. A product splits as its section does, and a vertex patch along all three axes.
-    fn child(&self, shape: Shape, child: usize) -> (ClassId, BoxChart<T>) {
-        let Some(edge_children) = shape.edge_children else {
-            let class = if child == SELF_SIMILAR { self.class } else { ClassId::REGULAR };
-            return (class, self.chart.quarter(child));
-        };
-        let (class, axes) = child_class(edge_children, child);
-        (if child == SELF_SIMILAR { self.class } else { class }, self.chart.child(child).permuted(axes))
+/// How a patch splits: a product as its section does, and a vertex patch along all three axes.
+impl Shape {
+    pub(super) fn child_count(self) -> usize {
+        if self.edge_children.is_some() { Octree::CHILDREN } else { CHILDREN }
+    }
+
+    /// That of a child of a patch whose class is `own`.
+    pub(super) fn child_class(self, own: ClassId, child: usize) -> ClassId {
+        match self.edge_children {
+            _ if child == SELF_SIMILAR => own,
+            Some(edge_children) => child_class(edge_children, child).0,
+            None => ClassId::REGULAR,
+        }
+    }
+
+    fn child_chart<T: Real>(self, own: BoxChart<T>, child: usize) -> BoxChart<T> {
+        match self.edge_children {
+            Some(_) => own.child(child).permuted(child_layout(child).1),
+            None => own.quarter(child),
+        }
+    }
+
+    /// Writes a child's control values, given the shortcut to it and the patch's own.
+    #[inline(always)]
+    pub(super) fn fill_child<T: Real, L: Lanes<T, BLOCK>>(
+        self,
+        zero: L,
+        shortcut: &Shortcut<T>,
+        own: &[[T; BLOCK]],
+        child: &mut [[T; BLOCK]],
+    ) {
+        match self.edge_children {
+            Some(_) => shortcut.apply::<L, 1>(zero, own, child),
+            None => shortcut.apply_to_layers(zero, own, child),
+        }
     }
 }
 
@@ -80,10 +117,7 @@ impl<T: Real, const N: usize> Kernel<T> for Split<'_, T, N> {
                     }
                     for (place, child) in children.iter_mut() {
                         let values = &mut spare[..child.controls.len()];
-                        match shape.edge_children {
-                            Some(_) => shortcuts.to(*place)?.apply::<X4, 1>(zero, controls, values),
-                            None => shortcuts.to(*place)?.apply_to_layers(zero, controls, values),
-                        }
+                        shape.fill_child(zero, shortcuts.to(*place)?, controls, values);
                         let count = (N - first).min(BLOCK);
                         for (control, value) in child.controls.iter_mut().zip(values) {
                             control[first..][..count].copy_from_slice(&value[..count]);
@@ -97,27 +131,29 @@ impl<T: Real, const N: usize> Kernel<T> for Split<'_, T, N> {
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
-    /// The patches of one domain.
-    pub(crate) fn leaves(&self, cell: usize, corner: usize) -> Result<Vec<BoxLeaf<T>>, Error> {
+    /// The patches of one domain, which is split at most once.
+    pub(crate) fn leaves(&self, cell: usize, corner: usize) -> Result<ArrayVec<BoxLeaf, { Octree::CHILDREN }>, Error> {
         let forest = self.view().forest;
-        let mut leaves = Vec::new();
-        let mut pending = vec![(forest.root(cell, corner)?.node, BoxChart::IDENTITY)];
-        while let Some((node, chart)) = pending.pop() {
-            match forest.node(node) {
-                Some(Node::Patch { class, turn }) => {
-                    leaves.push(BoxLeaf { patch: Patch { node, class, turn }, chart: chart.permuted(AXES[turn]) })
-                }
-                _ => pending.extend(
-                    (0..Octree::CHILDREN).filter_map(|child| Some((forest.child(node, child)?, chart.child(child)))),
-                ),
-            }
+        let node = forest.root(cell, corner)?.node;
+        let leaf = |(child, &node): (u8, &u32)| BoxLeaf { node: NodeId(node), child: Some(child) };
+        Ok(match forest.children(node) {
+            Some(children) => (0..).zip(children).map(leaf).collect(),
+            None => [BoxLeaf { node, child: None }].into_iter().collect(),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn patch(&self, BoxLeaf { node, .. }: BoxLeaf) -> Result<Patch, Error> {
+        match self.view().forest.node(node) {
+            Some(Node::Patch { class, turn }) => Ok(Patch { node, class, turn }),
+            _ => Err(self.fault()),
         }
-        Ok(leaves)
     }
 
     /// A patch, with values measured from `origin` in place of the solid's own.
-    pub(crate) fn cuboid(&self, leaf: BoxLeaf<T>, origin: [T; N]) -> Result<Cuboid<T, N>, Error> {
-        let BoxLeaf { patch: Patch { node, class, .. }, chart } = leaf;
+    pub(crate) fn cuboid(&self, leaf: BoxLeaf, origin: [T; N]) -> Result<Cuboid<T, N>, Error> {
+        let Patch { node, class, turn } = self.patch(leaf)?;
+        let chart = leaf.chart(turn);
         let view = self.view();
         let points = view.shape(class).and_then(|shape| view.forest.listed(node, shape.size)).ok_or(self.fault())?;
         Ok(Cuboid { class, chart, base: origin, controls: self.values.at(points) }.recentred())
@@ -132,8 +168,9 @@ impl<T: Real, const N: usize> Solid<T, N> {
         let view = self.view();
         let shape = view.shape(parent.class)?;
         let mut children = Vec::new();
-        for place in 0..if shape.edge_children.is_some() { Octree::CHILDREN } else { CHILDREN } {
-            let (class, chart) = parent.child(shape, place);
+        for place in 0..shape.child_count() {
+            let class = shape.child_class(parent.class, place);
+            let chart = shape.child_chart(parent.chart, place);
             if wanted(&chart) {
                 let controls = vec![[T::ZERO; N]; view.shape(class)?.size];
                 children.push((place, Cuboid { class, chart, base: parent.base, controls }));

@@ -57,6 +57,10 @@ impl<T: Real> SolidClasses<T> {
         self.entries.iter().filter_map(|entry| entry.table.get())
     }
 
+    pub fn patch_count(&self) -> usize {
+        self.entries.iter().map(|entry| entry.patches).sum()
+    }
+
     /// With the regular one first.
     pub fn uses(&self) -> Vec<ClassUse> {
         let mut entries: Vec<&Entry<T>> = self.entries.iter().collect();

@@ -2,11 +2,12 @@
 
 use super::point::{BLOCK, Net, Way, finish, store};
 use super::prepared::Solid;
-use crate::eval::solid::place::BoxPlace;
+use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::solid::view::SolidView;
-use crate::eval::tree::Patch;
-use crate::math::lanes::{Kernel, Lanes};
+use crate::eval::tree::{NodeId, Patch};
+use crate::math::lanes::{Kernel, Lanes, Plain};
 use crate::math::real::Real;
+use crate::math::vector::scale;
 use crate::prepare::values::padded;
 use alloc::{vec, vec::Vec};
 
@@ -56,20 +57,38 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
         jet
     }
 
-    /// The jet at a point of a patch, with its value measured from the solid's origin.
+    /// The jet at a point of a patch, by the patch's own parameters and with its value measured from the solid's origin.
+    #[inline(always)]
+    pub fn evaluate<const D: usize>(&mut self, patch: Patch, at: [T; 3]) -> Option<[[T; N]; D]> {
+        if patch.class.is_regular() {
+            let way = self.solid.direct_way(patch.node)?;
+            return Some(T::vectorised(Next { cursor: self, way: &way, at }));
+        }
+        self.evaluate_irregular(patch, BoxPlace { at, chart: BoxChart::IDENTITY })
+    }
+
+    /// The first block of channels of a regular patch. It takes no work straight after a point of that patch.
     #[inline]
-    pub fn evaluate<const D: usize>(&mut self, patch: Patch, place: BoxPlace<T>) -> Option<[[T; N]; D]> {
+    pub(super) fn regular_net(&mut self, patch: NodeId) -> Option<&Net<T>> {
+        self.enter(Plain([T::ZERO; BLOCK]), &self.solid.direct_way(patch)?);
+        Some(&self.first_net)
+    }
+
+    fn evaluate_irregular<const D: usize>(&mut self, patch: Patch, place: BoxPlace<T>) -> Option<[[T; N]; D]> {
         match self.solid.way(patch, place) {
-            Some((way, place)) => Some(T::vectorised(Next { cursor: self, way: &way, place: &place })),
+            Some((way, BoxPlace { at, chart })) => {
+                Some(chart.pull_back_with(T::vectorised(Next { cursor: self, way: &way, at }), scale))
+            }
             None => SolidView { origin: [T::ZERO; N], ..self.solid.view() }.by_descent(patch, place),
         }
     }
 }
 
+/// The jet in a box, by the box's parameters.
 struct Next<'a, 'b, T: Real, const N: usize, const D: usize> {
     cursor: &'a mut Cursor<'b, T, N>,
     way: &'a Way<'a, T>,
-    place: &'a BoxPlace<T>,
+    at: [T; 3],
 }
 
 impl<T: Real, const N: usize, const D: usize> Kernel<T> for Next<'_, '_, T, N, D> {
@@ -78,6 +97,10 @@ impl<T: Real, const N: usize, const D: usize> Kernel<T> for Next<'_, '_, T, N, D
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Self::Output {
         self.cursor.enter(zero, self.way);
-        self.cursor.in_box(zero, &[T::ZERO; N], self.place)
+        let mut jet = [[T::ZERO; N]; D];
+        for block in 0..N.div_ceil(BLOCK) {
+            store(self.cursor.net(block).evaluate(zero, self.at), block, &mut jet);
+        }
+        jet
     }
 }

@@ -71,7 +71,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
             }
             // On an extraordinary edge or vertex the derivatives are a convention, which depends on the patch that holds
             // the point. Single evaluation decides it.
-            for sample in on_first_edges(&lines(&leaf.chart, grid)) {
+            for sample in on_first_edges(&lines(&patch.chart, grid)) {
                 let at = [u[sample % u.len()], v[sample / u.len() % v.len()], w[sample / u.len() / v.len()]];
                 samples[sample] = self.jet(SolidLocation::in_corner(cell as u32, corner as u32, at))?;
             }

@@ -5,6 +5,7 @@ pub mod boxes;
 mod classes;
 pub mod cursor;
 mod grid;
+pub mod hull;
 pub mod integrate;
 mod point;
 pub mod prepared;

@@ -8,12 +8,12 @@ use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::solid::product::FACTORS;
 use crate::eval::solid::sample::{SolidJet, SolidLocation, SolidSecondJet};
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE, child_layout};
-use crate::eval::tree::Patch;
+use crate::eval::tree::{NodeId, Patch};
 use crate::math::lanes::{Kernel, Lane, Lanes};
 use crate::math::real::Real;
 use crate::math::vector::scale;
 use crate::prepare::tables::with_scratch;
-use crate::prepare::values::padded;
+use crate::prepare::values::{channels_of, padded};
 use crate::scheme::base::polynomial::ORDERS;
 use crate::scheme::base::spline::cubic_basis_in;
 
@@ -37,8 +37,8 @@ pub struct Way<'a, T> {
 #[repr(align(64))]
 pub struct Net<T> {
     /// What the control values are offsets from, as an offset from the solid's origin.
-    base: [T; BLOCK],
-    controls: [[T; BLOCK]; REGULAR_SIZE],
+    pub base: [T; BLOCK],
+    pub controls: [[T; BLOCK]; REGULAR_SIZE],
 }
 
 impl<T: Real> Net<T> {
@@ -131,6 +131,12 @@ pub fn store<T: Real, L: Lanes<T, BLOCK>, const N: usize, const D: usize>(
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
+    /// The way to a regular patch, which is its own box.
+    #[inline(always)]
+    pub(super) fn direct_way(&self, patch: NodeId) -> Option<Way<'_, T>> {
+        Some(Way::direct(patch, self.view().forest.listed(patch, REGULAR_SIZE)?))
+    }
+
     /// The way to the regular box that holds a point of a patch, and the point in that box, if shortcuts lead there.
     #[inline(always)]
     pub(super) fn way(
@@ -140,8 +146,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     ) -> Option<(Way<'_, T>, BoxPlace<T>)> {
         let view = self.view();
         let shape = view.shape(class)?;
-        let controls = view.forest.listed(node, shape.size)?;
-        let mut way = Way { controls, from_vertex: None, from_product: None, name: u64::from(node.0) << u32::BITS };
+        let mut way = Way::direct(node, view.forest.listed(node, shape.size)?);
 
         if let Some(edge_children) = shape.edge_children {
             if place.is_corner() {
@@ -167,9 +172,14 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Writes one block of channels of a patch's control values, as offsets from the first.
     #[inline(always)]
-    fn gather<L: Lanes<T, BLOCK>>(&self, first: L, way: &Way<'_, T>, block: usize, into: &mut [[T; BLOCK]]) {
-        for (slot, &point) in into.iter_mut().zip(way.controls) {
-            *slot = (self.values.channels(first, point, BLOCK * block) - first).store();
+    pub(super) fn gather<L: Lanes<T, BLOCK>>(&self, first: L, controls: &[u32], block: usize, into: &mut [[T; BLOCK]]) {
+        let offsets = &self.values.offsets[..];
+        for (slot, &point) in into.iter_mut().zip(controls) {
+            let value = match offsets[point as usize][BLOCK * block..].first_chunk() {
+                Some(&whole) => first.load(whole),
+                None => channels_of(offsets, first, point, BLOCK * block),
+            };
+            *slot = (value - first).store();
         }
     }
 
@@ -179,7 +189,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
         let first = self.values.channels(zero, way.controls[0], BLOCK * block);
         net.base = first.store();
         if way.is_direct() {
-            return self.gather(first, way, block, &mut net.controls);
+            return self.gather(first, way.controls, block, &mut net.controls);
         }
 
         let size = way.controls.len();
@@ -189,7 +199,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
             #[inline(always)]
             |scratch| {
                 let (controls, product) = scratch[..size + between].split_at_mut(size);
-                self.gather(first, way, block, controls);
+                self.gather(first, way.controls, block, controls);
                 if let Some(shortcut) = way.from_vertex {
                     shortcut.apply::<L, 1>(zero, controls, if between > 0 { product } else { &mut net.controls });
                 }
@@ -213,7 +223,12 @@ pub fn finish<T: Real, L: Lane<T>, const D: usize>(origin: L, chart: &BoxChart<T
     )
 }
 
-impl<T> Way<'_, T> {
+impl<'a, T> Way<'a, T> {
+    #[inline(always)]
+    fn direct(patch: NodeId, controls: &'a [u32]) -> Self {
+        Way { controls, from_vertex: None, from_product: None, name: u64::from(patch.0) << u32::BITS }
+    }
+
     /// Whether the patch is the box.
     #[inline(always)]
     pub fn is_direct(&self) -> bool {

@@ -102,6 +102,10 @@ impl<T: Real, const N: usize> Solid<T, N> {
         Ok(self.view().locate(location)?.0.class.is_regular())
     }
 
+    pub(crate) fn patch_count(&self) -> usize {
+        self.classes.patch_count()
+    }
+
     /// The error for data that does not hold together.
     pub(crate) fn fault(&self) -> Error {
         *self.fault

@@ -2,8 +2,9 @@
 //! they beat the eigenstructure, and they hold all but one point in 64 of a patch.
 
 use crate::eval::descent::SELF_SIMILAR;
-use crate::math::lanes::Lanes;
+use crate::math::lanes::{Lanes, four};
 use crate::math::real::Real;
+use crate::mesh::lists::slices;
 use crate::mesh::program::Step;
 use crate::prepare::solid::class::SolidClass;
 use alloc::{vec, vec::Vec};
@@ -24,38 +25,60 @@ struct Column<T> {
 #[derive(Clone, Debug)]
 pub struct Shortcut<T> {
     pub rows: usize,
-    panels: Vec<Vec<Column<T>>>,
+    /// Panel by panel.
+    columns: Vec<Column<T>>,
+    /// Where each panel's columns begin, and where the last's end.
+    starts: Vec<u32>,
 }
 
 /// To each child of one level.
 #[derive(Clone, Debug)]
 pub struct Shortcuts<T>(Vec<Shortcut<T>>);
 
-/// Every point of a step, as weights on whatever its inputs are weights on.
-fn refined(step: &Step<f64>, mut points: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-    for point in step.program.inputs..step.program.point_count() {
-        let mut row = vec![0.0; step.program.inputs];
-        for (source, &weight) in step.program.terms(point) {
-            row.iter_mut().zip(&points[source]).for_each(|(sum, entry)| *sum += weight * entry);
-        }
-        points.push(row);
+/// Some points as weights on a class's control points, row by row.
+struct Weights {
+    width: usize,
+    entries: Vec<f64>,
+}
+
+impl Weights {
+    fn identity(width: usize) -> Weights {
+        let mut entries = vec![0.0; width * width];
+        entries.iter_mut().step_by(width + 1).for_each(|entry| *entry = 1.0);
+        Weights { width, entries }
     }
-    points
+
+    fn row(&self, point: usize) -> &[f64] {
+        &self.entries[point * self.width..][..self.width]
+    }
+
+    fn picked(&self, picks: &[u32]) -> Weights {
+        let rows: Vec<&[f64]> = picks.iter().map(|&pick| self.row(pick as usize)).collect();
+        Weights { width: self.width, entries: rows.concat() }
+    }
+
+    /// Every point of a step, given its inputs.
+    fn refined(self, Step { program, .. }: &Step<f64>) -> Weights {
+        let Weights { width, mut entries } = self;
+        entries.resize(program.point_count() * width, 0.0);
+        for point in program.inputs..program.point_count() {
+            let (known, row) = entries.split_at_mut(point * width);
+            for (source, &weight) in program.terms(point) {
+                row.iter_mut().zip(&known[source * width..][..width]).for_each(|(sum, entry)| *sum += weight * entry);
+            }
+        }
+        Weights { width, entries }
+    }
 }
 
 impl<T: Real> Shortcuts<T> {
     pub fn new(class: &SolidClass, levels: u32) -> Self {
         let step = class.step::<f64>();
-        let size = step.program.inputs;
-        let unit = |row: usize| (0..size).map(|column| f64::from(u8::from(row == column))).collect();
-        let picked =
-            |points: &[Vec<f64>], picks: &[u32]| picks.iter().map(|&pick| points[pick as usize].clone()).collect();
-
-        let mut points = refined(&step, (0..size).map(unit).collect());
+        let mut points = Weights::identity(step.program.inputs).refined(&step);
         for _ in 0..levels {
-            points = refined(&step, picked(&points, &step.children[SELF_SIMILAR]));
+            points = points.picked(&step.children[SELF_SIMILAR]).refined(&step);
         }
-        Shortcuts(step.children.iter().map(|picks| Shortcut::new(picked(&points, picks))).collect())
+        Shortcuts(step.children.iter().map(|picks| Shortcut::new(&points, picks)).collect())
     }
 
     #[inline]
@@ -65,15 +88,21 @@ impl<T: Real> Shortcuts<T> {
 }
 
 impl<T: Real> Shortcut<T> {
-    fn new(rows: Vec<Vec<f64>>) -> Self {
-        let panel = |rows: &[Vec<f64>]| {
-            let column = |control: usize| Column {
-                entries: from_fn(|row| rows.get(row).map_or(T::ZERO, |row| T::of(row[control]))),
-                control: control as u32,
-            };
-            (0..rows[0].len()).map(column).filter(|column| column.entries != [T::ZERO; PANEL]).collect()
-        };
-        Shortcut { rows: rows.len(), panels: rows.chunks(PANEL).map(panel).collect() }
+    fn new(points: &Weights, picks: &[u32]) -> Self {
+        let mut shortcut = Shortcut { rows: picks.len(), columns: Vec::new(), starts: vec![0] };
+        for picks in picks.chunks(PANEL) {
+            let rows: [&[f64]; PANEL] =
+                from_fn(|row| picks.get(row).map_or(&[][..], |&pick| points.row(pick as usize)));
+            for control in 0..points.width {
+                let entries = four(|row| rows[row].get(control).map_or(T::ZERO, |&entry| T::of(entry)));
+                if entries != [T::ZERO; PANEL] {
+                    shortcut.columns.push(Column { entries, control: control as u32 });
+                }
+            }
+            shortcut.starts.push(shortcut.columns.len() as u32);
+        }
+        shortcut.columns.shrink_to_fit();
+        shortcut
     }
 
     /// [`Shortcut::apply`] for the four layers of a product. Two at a time fill the registers.
@@ -88,7 +117,7 @@ impl<T: Real> Shortcut<T> {
     #[inline(always)]
     pub fn apply<L: Lanes<T, 4>, const K: usize>(&self, zero: L, values: &[[T; 4]], child: &mut [[T; 4]]) {
         let size = values.len() / K;
-        for (first, columns) in (0..).step_by(PANEL).zip(&self.panels) {
+        for (first, columns) in (0..).step_by(PANEL).zip(slices(&self.starts, &self.columns)) {
             let mut sums = [[zero; PANEL]; K];
             for Column { entries, control } in columns {
                 for (layer, sums) in sums.iter_mut().enumerate() {

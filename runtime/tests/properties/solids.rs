@@ -294,6 +294,37 @@ fn integral_of_the_jacobian_matches_the_boundary_form() {
 }
 
 #[test]
+fn rows_of_points_are_located_as_single_ones_are() {
+    let mut random = Rng::with_seed(9);
+    for (mesh, points) in [mixed(), column(5)] {
+        let values: Vec<[f64; 4]> = points.iter().map(|&[x, y, z]| [x, y, z, random.f64()]).collect();
+        let solid = Solid::new(&mesh, Rule::Layered, &values).unwrap();
+        let locator = Locator::new(&solid).unwrap();
+        let mut rows = Vec::new();
+        for _ in 0..12 {
+            let [x, y, z, _] = solid.value(SolidLocation::new(0, [random.f64(), random.f64(), random.f64()])).unwrap();
+            let direction = jitter(&mut random, 0.02);
+            rows.extend((-60..60).map(|step| along([x, y, z], f64::from(step), direction)));
+        }
+
+        let mut located = vec![None; rows.len()];
+        locator.locate_batch(&rows, &mut located).unwrap();
+        assert!(located.iter().any(Option::is_none) && located.iter().flatten().count() > rows.len() / 4);
+        for (&point, found) in rows.iter().zip(&located) {
+            let alone = locator.locate(point).unwrap();
+            assert_eq!(found.is_some(), alone.is_some(), "{point:?}");
+            if let Some((found, alone)) = found.zip(alone) {
+                assert_near(&found.value[..3], &point, 1e-13, point);
+                assert_near(&found.value, &alone.value, 1e-12, point);
+                assert_near(&solid.value(found.location).unwrap(), &found.value, 1e-14, point);
+            }
+        }
+        assert!(locator.locate_batch(&rows, &mut located[1..]).is_err());
+        assert!(locator.locate_batch(&[rows[0], [f64::NAN; 3]], &mut located[..2]).is_err());
+    }
+}
+
+#[test]
 fn inverse_query_finds_inside_points_and_no_others() {
     let mut random = Rng::with_seed(4);
     for ((mesh, points), rule) in

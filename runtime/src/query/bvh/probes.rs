@@ -115,14 +115,14 @@ pub fn squared_distances<L: Lanes<f32, WIDTH>>(zero: L, node: &Node, point: [f32
     (squares.store(), squares.at_most(zero.splat(limit)) & node.filled(zero))
 }
 
-/// The children whose boxes meet another.
+/// A bit for each child whose box meets another.
 #[inline(always)]
-pub fn meeting<L: Lanes<f32, WIDTH>>(zero: L, node: &Node, bounds: Bounds) -> Keys {
+pub fn meeting<L: Lanes<f32, WIDTH>>(zero: L, node: &Node, bounds: Bounds) -> u32 {
     let [least, most] = [seen_from(zero, node, bounds.low), seen_from(zero, node, bounds.high)];
     let mut apart = zero;
     for axis in 0..3 {
         let [low, high] = node.span(zero, axis);
         apart = apart.greater((low - most[axis]).greater(least[axis] - high));
     }
-    ([0.0; WIDTH], apart.at_most(zero) & node.filled(zero))
+    apart.at_most(zero) & node.filled(zero)
 }

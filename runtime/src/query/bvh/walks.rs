@@ -83,8 +83,10 @@ impl Walk {
             1 => first,
             2 => {
                 let last = mask.ilog2() as usize % WIDTH;
-                let near = select_unpredictable(keys[first] < keys[last], first, last);
-                self.stack.push(waiting((first ^ last ^ near) % WIDTH));
+                let is_first_nearer = keys[first] < keys[last];
+                let near = select_unpredictable(is_first_nearer, first, last);
+                let far = select_unpredictable(is_first_nearer, last, first);
+                self.stack.push(waiting(far));
                 near
             }
             count => {
@@ -183,25 +185,37 @@ impl Bvh {
     }
 
     /// Visits by their numbers the leaves whose boxes meet `bounds`, and some that nearly do, until `visit` breaks off.
+    /// `foresee` gets each number a little earlier.
     #[inline(always)]
     pub fn overlapping<L: Lanes<f32, 8>>(
         &self,
         zero: L,
         bounds: Bounds,
+        foresee: impl Fn(usize),
         mut visit: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let mut flow = ControlFlow::Continue(());
-        self.traverse(
-            0.0,
-            #[inline(always)]
-            |node, _| meeting(zero, node, bounds),
-            |_| {},
-            |leaf, _| {
-                flow = visit(leaf.number as usize);
-                if flow.is_break() { -1.0 } else { 0.0 }
-            },
-        );
-        flow
+        let mut waiting: ArrayVec<u32, STACK> = ArrayVec::new();
+        waiting.push(0);
+        while let Some(node) = waiting.pop() {
+            let node = &self.nodes[node as usize];
+            let mut mask = meeting(zero, node, bounds);
+            let mut leaves: ArrayVec<u32, WIDTH> = ArrayVec::new();
+            while mask != 0 {
+                match node.children[mask.trailing_zeros() as usize % WIDTH].node() {
+                    Ok(child) => {
+                        self.prefetch(child);
+                        waiting.push(child as u32);
+                    }
+                    Err(Leaf { number, .. }) => {
+                        foresee(number as usize);
+                        leaves.push(number);
+                    }
+                }
+                mask &= mask - 1;
+            }
+            leaves.iter().try_for_each(|&number| visit(number as usize))?;
+        }
+        ControlFlow::Continue(())
     }
 
     /// Visits the leaves within `limit` of a point, nearer ones first, each with its box. `visit` returns

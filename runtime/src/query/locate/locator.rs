@@ -1,21 +1,16 @@
-//! The index of a solid's patches, and the order in which they are searched.
+//! Finding points in a solid: the order in which its patches are searched.
 
-use super::bounds::patch_bounds;
-use super::newton::{Approach, Search, inverse, times};
+use super::index::{Candidate, Entry, PatchIndex, Wanted};
+use super::newton::{Approach, Search};
 use crate::error::Error;
 use crate::eval::solid::sample::SolidLocation;
-use crate::math::lanes::{Kernel, Lanes};
-use crate::math::real::{Float, Real};
-use crate::math::vector::{add, extent, scale, sub, xyz};
+use crate::eval::tree::Patch;
+use crate::math::real::Real;
+use crate::math::vector::{add, extent, sub, xyz};
 use crate::mesh::threads;
-use crate::query::bvh::bounds::Bounds;
-use crate::query::bvh::tree::Bvh;
-use crate::solid::boxes::BoxLeaf;
-use crate::solid::cursor::Cursor;
 use crate::solid::prepared::Solid;
 use alloc::vec::Vec;
 use core::array::from_fn;
-use core::ops::ControlFlow;
 
 /// The distance that counts as a hit, in units of the type's epsilon: this much of the solid's size, and this much of
 /// the point's distance from zero.
@@ -27,53 +22,10 @@ const IRREGULAR_NEAR_MISS: f64 = 0.1;
 /// How far inside the patch's corners those searches start.
 const INSET: f64 = 0.125;
 
-/// A patch gets a quick search if its linear model puts the point within this much of its middle, by its parameters.
-const LIKELY: f64 = 0.75;
-/// That search starts no nearer to the boundary than this.
+/// A quick search starts no nearer to its patch's boundary than this.
 const MARGIN: f64 = 1.0 / 32.0;
 
-const CELLS_PER_JOB: usize = 64;
-
-#[derive(Clone, Debug)]
-struct Entry<T> {
-    cell: u32,
-    corner: u32,
-    leaf: BoxLeaf<T>,
-    /// The patch's point at ½, ½, ½, as an offset from the solid's origin, and the inverse of its Jacobian there at unit
-    /// size.
-    middle: [T; 3],
-    inverse: [[T; 3]; 3],
-}
-
-/// A patch whose box holds a point.
-struct Candidate<'a, T> {
-    entry: &'a Entry<T>,
-    /// From the middle to the point, by the linear model, and the largest of those parameters.
-    step: [T; 3],
-    reach: T,
-}
-
-type Hit<'a, T, const N: usize> = (&'a Entry<T>, Approach<T, N>);
-
-/// Lists the patches whose boxes hold a point.
-struct Holding<'a> {
-    bvh: &'a Bvh,
-    point: [f64; 3],
-}
-
-impl Kernel<f32> for Holding<'_> {
-    type Output = Vec<u32>;
-
-    #[inline(always)]
-    fn run<X4: Lanes<f32, 4>, X8: Lanes<f32, 8>>(self, _: X4, zero: X8) -> Vec<u32> {
-        let mut found = Vec::with_capacity(32);
-        _ = self.bvh.overlapping(zero, Bounds::around([self.point; 2]), |number| {
-            found.push(number as u32);
-            ControlFlow::Continue(())
-        });
-        found
-    }
-}
+const POINTS_PER_JOB: usize = 1024;
 
 /// Where a point in space lies in a solid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,10 +60,7 @@ pub struct Located<T, const N: usize> {
 #[derive(Clone, Debug)]
 pub struct Locator<'a, T: Real, const N: usize> {
     solid: &'a Solid<T, N>,
-    entries: Vec<Entry<T>>,
-    bvh: Bvh,
-    /// Lengths are multiplied by this power of two, which brings the solid to about unit size.
-    unit: T,
+    index: PatchIndex<T>,
 }
 
 impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
@@ -121,30 +70,7 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     /// If the solid has fewer than three channels.
     pub fn new(solid: &'a Solid<T, N>) -> Result<Self, Error> {
         Error::require(N >= 3, "the inverse query needs a position in the first three channels")?;
-        let unit = T::exp2i(-solid.reach().exponent());
-        let in_cells = |&first: &usize| {
-            let mut search = Search { cursor: Cursor::new(solid), target: [T::ZERO; 3], unit, tolerance: T::ZERO };
-            let mut found = Vec::new();
-            for cell in (first..solid.cell_count()).take(CELLS_PER_JOB) {
-                for corner in 0..solid.domain_count(cell) {
-                    for leaf in solid.leaves(cell, corner)? {
-                        let Approach { value, columns, .. } =
-                            search.start(leaf.patch, [T::HALF; 3]).ok_or(solid.fault())?;
-                        let [cell, corner] = [cell as u32, corner as u32];
-                        let entry = Entry { cell, corner, leaf, middle: xyz(value), inverse: inverse(columns) };
-                        found.push((entry, patch_bounds(solid, leaf)?));
-                    }
-                }
-            }
-            Ok(found)
-        };
-        let firsts: Vec<usize> = (0..solid.cell_count()).step_by(CELLS_PER_JOB).collect();
-        let (entries, boxes): (Vec<Entry<T>>, Vec<[[T; 3]; 2]>) =
-            threads::map(&firsts, in_cells)?.into_iter().flatten().unzip();
-
-        let boxes: Vec<Bounds> =
-            boxes.iter().map(|corners| Bounds::around(corners.map(|corner| scale(corner, unit)))).collect();
-        Ok(Locator { solid, entries, bvh: Bvh::new(&boxes), unit })
+        Ok(Locator { solid, index: PatchIndex::new(solid)? })
     }
 
     /// The location of a point and the solid's value there, or `None` if the point is outside by more than rounding
@@ -153,74 +79,129 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     /// # Errors
     /// If the point is not finite.
     pub fn locate(&self, point: [T; 3]) -> Result<Option<Located<T, N>>, Error> {
+        Finder::new(self).locate(point)
+    }
+
+    /// [`Locator::locate`] for many points. It is quicker where each is close to the one before, as along a row of
+    /// voxels, since that one's patch is tried first. Results agree with those of single calls to rounding error, but a
+    /// point in several cells may be given in another of them.
+    ///
+    /// # Errors
+    /// If the lengths differ, or a point is not finite.
+    pub fn locate_batch(&self, points: &[[T; 3]], located: &mut [Option<Located<T, N>>]) -> Result<(), Error> {
+        Error::check_length("results", points.len(), located.len())?;
+        let batch = |points: &[[T; 3]], located: &mut [Option<Located<T, N>>]| {
+            let mut finder = Finder::new(self);
+            for (&point, located) in points.iter().zip(located) {
+                *located = finder.locate(point)?;
+            }
+            Ok(())
+        };
+        threads::in_chunks(points, located, POINTS_PER_JOB, batch)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Hit<'a, T, const N: usize> {
+    entry: &'a Entry,
+    patch: Patch,
+    end: Approach<T, N>,
+}
+
+/// The state of a search for one point after another. Each of its steps gives `None` only for a fault.
+struct Finder<'a, T: Real, const N: usize> {
+    locator: &'a Locator<'a, T, N>,
+    search: Search<'a, T, N>,
+    candidates: Vec<Candidate<'a>>,
+    last: Option<Hit<'a, T, N>>,
+}
+
+impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
+    #[inline]
+    fn new(locator: &'a Locator<'a, T, N>) -> Self {
+        Finder { locator, search: Search::new(locator.solid, locator.index.unit), candidates: Vec::new(), last: None }
+    }
+
+    fn locate(&mut self, point: [T; 3]) -> Result<Option<Located<T, N>>, Error> {
         Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")?;
-        let origin = self.solid.origin();
-        let target = sub(point, xyz(origin));
-        let tolerance = T::EPSILON * (T::of(HIT_OF_SIZE) + T::of(HIT_OF_DISTANCE) * extent(&[point]) * self.unit);
+        let Locator { solid, index } = self.locator;
+        let origin = solid.origin();
+        self.search.target = sub(point, xyz(origin));
+        self.search.tolerance =
+            T::EPSILON * (T::of(HIT_OF_SIZE) + T::of(HIT_OF_DISTANCE) * extent(&[point]) * index.unit);
 
-        let mut search = Search { cursor: Cursor::new(self.solid), target, unit: self.unit, tolerance };
-
-        let candidates = self.candidates(target);
-        let mut found = Self::search_likely(&mut search, &candidates).ok_or(self.solid.fault())?;
-        if found.is_none() {
-            found = Self::search_all(&mut search, &candidates).ok_or(self.solid.fault())?;
-        }
-        Ok(found.map(|(entry, Approach { at, value, .. })| Located {
-            location: SolidLocation::in_corner(entry.cell, entry.corner, entry.leaf.chart.unapply(at)),
-            value: add(origin, value),
+        let is_found = self.search_last().ok_or(solid.fault())?
+            || self.search_likely().ok_or(solid.fault())?
+            || self.search_all().ok_or(solid.fault())?;
+        Ok(self.last.as_ref().filter(|_| is_found).map(|Hit { entry, patch, end }| Located {
+            location: SolidLocation::in_corner(
+                entry.cell,
+                entry.corner.into(),
+                entry.leaf.chart(patch.turn).unapply(end.at),
+            ),
+            value: add(origin, end.value),
         }))
     }
 
-    /// The likeliest first.
-    fn candidates(&self, target: [T; 3]) -> Vec<Candidate<'_, T>> {
-        let point = scale(target, self.unit).map(T::wide);
-        let candidate = |number: u32| {
-            let entry = &self.entries[number as usize];
-            let step = times(entry.inverse, scale(sub(target, entry.middle), self.unit));
-            let is_sound = step.iter().all(|x| x.is_finite());
-            Candidate { entry, step, reach: if is_sound { extent(&[step]) } else { T::MAX } }
-        };
-        let mut found: Vec<_> = f32::vectorised(Holding { bvh: &self.bvh, point }).into_iter().map(candidate).collect();
-        found.sort_by(|a, b| a.reach.wide().total_cmp(&b.reach.wide()));
-        found
+    /// Whether a search has ended at the point. It is then the last hit.
+    #[inline(always)]
+    fn accept(&mut self, entry: &'a Entry, patch: Patch, end: Approach<T, N>) -> bool {
+        let is_hit = end.miss <= self.search.tolerance;
+        if is_hit {
+            self.last = Some(Hit { entry, patch, end });
+        }
+        is_hit
     }
 
-    /// Finds nearly every point that is inside. Like the other search, it gives `None` only for a fault.
-    fn search_likely<'c>(
-        search: &mut Search<'_, T, N>,
-        candidates: &[Candidate<'c, T>],
-    ) -> Option<Option<Hit<'c, T, N>>> {
-        for &Candidate { entry, step, .. } in candidates.iter().take_while(|candidate| candidate.reach < T::of(LIKELY))
-        {
-            let guess = |i: usize| (T::HALF + step[i]).max(T::of(MARGIN)).min(T::of(1.0 - MARGIN));
-            let start = search.start(entry.leaf.patch, [guess(0), guess(1), guess(2)])?;
-            let end = search.plainly(entry.leaf.patch, start)?;
-            if end.miss <= search.tolerance {
-                return Some(Some((entry, end)));
+    /// A quick search from some parameters.
+    fn search_from(&mut self, entry: &'a Entry, guess: [T; 3]) -> Option<bool> {
+        let patch = self.locator.solid.patch(entry.leaf).ok()?;
+        let inset = |i: usize| guess[i].max(T::of(MARGIN)).min(T::of(1.0 - MARGIN));
+        let end = self.search.plainly(patch, [inset(0), inset(1), inset(2)])?;
+        Some(self.accept(entry, patch, end))
+    }
+
+    /// Searches the patch of the last hit, if its linear model there puts the point inside.
+    fn search_last(&mut self) -> Option<bool> {
+        let Some(Hit { entry, end, .. }) = &self.last else { return Some(false) };
+        match self.search.guess_from(end) {
+            Some(guess) => self.search_from(entry, guess),
+            None => Some(false),
+        }
+    }
+
+    /// Finds nearly every point that is inside.
+    fn search_likely(&mut self) -> Option<bool> {
+        self.locator.index.find(self.search.target, Wanted::Likely, &mut self.candidates);
+        for place in 0..self.candidates.len() {
+            let Candidate { entry, step, .. } = self.candidates[place];
+            if self.search_from(entry, from_fn(|i| T::HALF + T::of(step[i].into())))? {
+                return Some(true);
             }
         }
-        Some(None)
+        Some(false)
     }
 
     /// A curved patch can hide a point from its middle, so near misses get a second search from each octant.
-    fn search_all<'c>(search: &mut Search<'_, T, N>, candidates: &[Candidate<'c, T>]) -> Option<Option<Hit<'c, T, N>>> {
-        let mut starts: Vec<(&Entry<T>, Option<usize>)> =
-            candidates.iter().map(|candidate| (candidate.entry, None)).collect();
+    fn search_all(&mut self) -> Option<bool> {
+        self.locator.index.find(self.search.target, Wanted::All, &mut self.candidates);
+        let mut starts: Vec<(&Entry, Option<usize>)> =
+            self.candidates.iter().map(|candidate| (candidate.entry, None)).collect();
         let mut next = 0;
         while let Some(&(entry, octant)) = starts.get(next) {
             next += 1;
-            let patch = entry.leaf.patch;
+            let patch = self.locator.solid.patch(entry.leaf).ok()?;
             let at = from_fn(|i| T::of(octant.map_or(0.5, |octant| [INSET, 1.0 - INSET][octant >> i & 1])));
-            let start = search.start(patch, at)?;
-            let end = search.doggedly(patch, start)?;
-            if end.miss <= search.tolerance {
-                return Some(Some((entry, end)));
+            let start = self.search.start(patch, at)?;
+            let end = self.search.doggedly(patch, start)?;
+            if self.accept(entry, patch, end) {
+                return Some(true);
             }
             let near_miss = if patch.class.is_regular() { NEAR_MISS } else { IRREGULAR_NEAR_MISS };
             if octant.is_none() && end.miss < start.patch_size() * T::of(near_miss) {
                 starts.extend((0..8).map(|octant| (entry, Some(octant))));
             }
         }
-        Some(None)
+        Some(false)
     }
 }

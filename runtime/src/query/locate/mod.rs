@@ -1,5 +1,5 @@
 //! The inverse query: from a point in space to its place in a solid.
 
-mod bounds;
+mod index;
 pub mod locator;
 mod newton;

@@ -1,10 +1,10 @@
 //! Newton's method within one patch of a solid. Lengths are at unit size.
 
-use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::tree::Patch;
 use crate::math::real::Real;
 use crate::math::vector::{add, add_scaled, cross, dot, extent, length, scale, sub, xyz};
 use crate::solid::cursor::Cursor;
+use crate::solid::prepared::Solid;
 use core::array::from_fn;
 
 /// Plain steps from a good guess end well within this many, or not at all.
@@ -16,6 +16,8 @@ const AIM: f64 = 0.125;
 const STALLED: f64 = 0.999;
 /// A step towards an extraordinary edge or vertex leaves at least this share of the way.
 const SHORT_OF_EDGE: f64 = 1.0 / 64.0;
+/// On a polynomial, the linear model is exact to rounding over a step of this many times the root of the epsilon.
+const LINEAR_STEP: f64 = 0.25;
 
 /// A point of a patch, and how the patch goes on from there.
 #[derive(Clone, Copy)]
@@ -23,9 +25,11 @@ pub struct Approach<T, const N: usize> {
     pub at: [T; 3],
     /// As an offset from the solid's origin.
     pub value: [T; N],
+    slopes: [[T; N]; 3],
     /// The way to the target, and its length.
     left: [T; 3],
     pub miss: T,
+    /// The slopes of the position.
     pub columns: [[T; 3]; 3],
 }
 
@@ -34,44 +38,74 @@ pub struct Search<'a, T: Real, const N: usize> {
     /// As an offset from the solid's origin.
     pub target: [T; 3],
     /// What lengths are multiplied by.
-    pub unit: T,
+    unit: T,
     /// The distance that counts as a hit.
     pub tolerance: T,
 }
 
 /// Where a step ends, within the patch. At an extraordinary edge or vertex the Jacobian says nothing about the way on,
 /// so it stops short of those.
+#[inline(always)]
 fn stepped<T: Real>(patch: Patch, at: [T; 3], step: [T; 3]) -> [T; 3] {
     let floor = scale(at, if patch.class.is_regular() { T::ZERO } else { T::of(SHORT_OF_EDGE) });
     let within = |i: usize| (at[i] + step[i]).max(floor[i]).min(T::ONE);
     [within(0), within(1), within(2)]
 }
 
-impl<T: Real, const N: usize> Search<'_, T, N> {
+#[inline(always)]
+fn is_in_cube<T: Real>(at: [T; 3]) -> bool {
+    at.iter().fold(true, |all, &x| all & (x >= T::ZERO) & (x <= T::ONE))
+}
+
+impl<'a, T: Real, const N: usize> Search<'a, T, N> {
+    /// With no target yet.
+    #[inline]
+    pub fn new(solid: &'a Solid<T, N>, unit: T) -> Self {
+        Search { cursor: Cursor::new(solid), target: [T::ZERO; 3], unit, tolerance: T::ZERO }
+    }
+
+    #[inline(always)]
+    fn way_from(&self, value: [T; N]) -> [T; 3] {
+        scale(sub(self.target, xyz(value)), self.unit)
+    }
+
+    #[inline(always)]
     pub fn start(&mut self, patch: Patch, at: [T; 3]) -> Option<Approach<T, N>> {
-        let [value, u, v, w] = self.cursor.evaluate(patch, BoxPlace { at, chart: BoxChart::IDENTITY })?;
-        let left = scale(sub(self.target, xyz(value)), self.unit);
-        let column = |column: [T; N]| scale(xyz(column), self.unit);
-        Some(Approach { at, value, left, miss: length(left), columns: [column(u), column(v), column(w)] })
+        let [value, u, v, w] = self.cursor.evaluate(patch, at)?;
+        let left = self.way_from(value);
+        let column = |slope: [T; N]| scale(xyz(slope), self.unit);
+        let columns = [column(u), column(v), column(w)];
+        Some(Approach { at, value, slopes: [u, v, w], left, miss: length(left), columns })
+    }
+
+    /// Where the linear model at a point of an earlier search puts the target, if that is in the same patch.
+    #[inline]
+    pub fn guess_from(&self, earlier: &Approach<T, N>) -> Option<[T; 3]> {
+        Some(add(earlier.at, solve(earlier.columns, self.way_from(earlier.value)))).filter(|&at| is_in_cube(at))
     }
 
     fn is_done(&self, point: &Approach<T, N>) -> bool {
         point.miss <= self.tolerance * T::of(AIM)
     }
 
-    /// Takes whole steps for as long as each halves the distance.
-    pub fn plainly(&mut self, patch: Patch, mut point: Approach<T, N>) -> Option<Approach<T, N>> {
-        for _ in 0..MOST_PLAIN_STEPS {
-            if self.is_done(&point) {
-                break;
+    /// Takes whole steps for as long as each halves the distance. The last needs no evaluation if it is short enough.
+    pub fn plainly(&mut self, patch: Patch, mut at: [T; 3]) -> Option<Approach<T, N>> {
+        let linear_step = if patch.class.is_regular() { T::of(LINEAR_STEP) * T::EPSILON.sqrt() } else { T::ZERO };
+        let mut last_miss = T::MAX;
+        let mut steps = 0;
+        loop {
+            let point = self.start(patch, at)?;
+            if self.is_done(&point) || point.miss > T::HALF * last_miss || steps == MOST_PLAIN_STEPS {
+                return Some(point);
             }
-            let next = self.start(patch, stepped(patch, point.at, solve(point.columns, point.left)))?;
-            if next.miss > T::HALF * point.miss {
-                break;
+            let step = solve(point.columns, point.left);
+            if extent(&[step]) < linear_step && is_in_cube(add(at, step)) {
+                return Some(point.extrapolated(step));
             }
-            point = next;
+            at = stepped(patch, at, step);
+            last_miss = point.miss;
+            steps += 1;
         }
-        Some(point)
     }
 
     /// Comes as close as it can, along the patch's boundary if need be.
@@ -97,6 +131,13 @@ impl<T: Real, const N: usize> Search<'_, T, N> {
 }
 
 impl<T: Real, const N: usize> Approach<T, N> {
+    #[inline(always)]
+    fn extrapolated(self, step: [T; 3]) -> Self {
+        let value = (0..3).fold(self.value, |value, i| add_scaled(value, step[i], self.slopes[i]));
+        let left = left_after(self.columns, self.left, step);
+        Approach { at: add(self.at, step), value, left, miss: length(left), ..self }
+    }
+
     pub fn patch_size(&self) -> T {
         extent(&self.columns)
     }
@@ -114,7 +155,7 @@ pub fn inverse<T: Real>([a, b, c]: [[T; 3]; 3]) -> [[T; 3]; 3] {
     [scale(cross(b, c), factor), scale(cross(c, a), factor), scale(cross(a, b), factor)]
 }
 
-#[inline]
+#[inline(always)]
 pub fn times<T: Real>([a, b, c]: [[T; 3]; 3], vector: [T; 3]) -> [T; 3] {
     [dot(a, vector), dot(b, vector), dot(c, vector)]
 }

@@ -93,7 +93,7 @@ fn for_each_meeting(
     mut visit: impl FnMut(usize) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     let if_meeting = |other: usize| if boxes[other].meets(bounds) { visit(other) } else { ControlFlow::Continue(()) };
-    bvh.overlapping(Plain([0.0; 8]), bounds, if_meeting)
+    bvh.overlapping(Plain([0.0; 8]), bounds, |_| {}, if_meeting)
 }
 
 /// Whether a box meets any but one of those.

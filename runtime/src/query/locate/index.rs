@@ -1,0 +1,172 @@
+//! Which of a solid's patches may hold a point. Points are offsets from the solid's origin.
+
+use super::newton::{Search, inverse, times};
+use crate::error::Error;
+use crate::math::lanes::{Kernel, Lanes, prefetch};
+use crate::math::real::{Float, Real};
+use crate::math::vector::{scale, sub, xyz};
+use crate::mesh::{large, threads};
+use crate::query::bvh::bounds::Bounds;
+use crate::query::bvh::node::Leaf;
+use crate::query::bvh::tree::{Bvh, Graft};
+use crate::solid::boxes::BoxLeaf;
+use crate::solid::hull::Hulls;
+use crate::solid::prepared::Solid;
+use alloc::{vec, vec::Vec};
+use core::ops::{ControlFlow, Range};
+
+/// By a patch's linear model, a point within this much of its middle is likely to lie in it, or nearly sure to.
+const LIKELY: f32 = 0.75;
+const SURE: f32 = 0.45;
+
+const CELLS_PER_JOB: usize = 128;
+
+/// A patch, in one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Entry {
+    pub cell: u32,
+    pub corner: u8,
+    pub leaf: BoxLeaf,
+    /// The patch's linear model at unit size: its point at ½, ½, ½, and the inverse of its Jacobian there.
+    middle: [f32; 3],
+    inverse: [[f32; 3]; 3],
+}
+
+/// A patch whose box holds a point.
+#[derive(Clone, Copy)]
+pub struct Candidate<'a> {
+    pub entry: &'a Entry,
+    /// From the middle to the point, by the linear model, and the largest of those parameters.
+    pub step: [f32; 3],
+    reach: f32,
+}
+
+#[derive(Clone, Debug)]
+pub struct PatchIndex<T> {
+    entries: Vec<Entry>,
+    bvh: Bvh,
+    /// Lengths are multiplied by this power of two, which brings the solid to about unit size.
+    pub unit: T,
+}
+
+/// The patches of some cells.
+#[derive(Default)]
+struct Listed {
+    entries: Vec<Entry>,
+    boxes: Vec<Bounds>,
+}
+
+#[inline(always)]
+fn single<T: Real>([x, y, z]: [T; 3]) -> [f32; 3] {
+    [x.wide() as f32, y.wide() as f32, z.wide() as f32]
+}
+
+fn list<T: Real, const N: usize>(solid: &Solid<T, N>, cells: Range<usize>, unit: T) -> Result<Listed, Error> {
+    let mut search = Search::new(solid, unit);
+    let mut hulls = Hulls::EMPTY;
+    let mut listed = Listed::default();
+    for cell in cells {
+        for corner in 0..solid.domain_count(cell) {
+            for leaf in solid.leaves(cell, corner)? {
+                let patch = solid.patch(leaf)?;
+                let middle = search.start(patch, [T::HALF; 3]).ok_or(solid.fault())?;
+                listed.entries.push(Entry {
+                    cell: cell as u32,
+                    corner: corner as u8,
+                    leaf,
+                    middle: single(scale(xyz(middle.value), unit)),
+                    inverse: inverse(middle.columns).map(single),
+                });
+                let [low, high] = hulls.of(&mut search.cursor, leaf).ok_or(solid.fault())?;
+                listed.boxes.push(Bounds::around([scale(low, unit), scale(high, unit)]));
+            }
+        }
+    }
+    Ok(listed)
+}
+
+/// The patches of a domain lie side by side and fill at most one node, so only the domains need sorting.
+fn hierarchy(Listed { entries, boxes }: &Listed) -> Bvh {
+    let mut starts = vec![0];
+    let mut domains = Vec::new();
+    for domain in entries.chunk_by(|a, b| (a.cell, a.corner) == (b.cell, b.corner)) {
+        let start = starts[domains.len()];
+        domains.push(boxes[start..][..domain.len()].iter().copied().fold(Bounds::EMPTY, Bounds::union));
+        starts.push(start + domain.len());
+    }
+
+    let patches = |domain: usize, graft: &mut Graft| {
+        graft.extend((starts[domain]..starts[domain + 1]).map(|number| Leaf { number: number as u32, note: 0 }));
+    };
+    let nodes = domains.len() / 4 + (entries.len() - domains.len()) / 7;
+    Bvh::with_grafts(&domains, nodes, patches, |leaf| boxes[leaf.number as usize].into())
+}
+
+impl<T: Real> PatchIndex<T> {
+    pub fn new<const N: usize>(solid: &Solid<T, N>) -> Result<Self, Error> {
+        let unit = T::exp2i(-solid.reach().exponent());
+        let patches = solid.patch_count();
+        let mut all = Listed { entries: large::with_capacity(patches), boxes: large::with_capacity(patches) };
+        let firsts: Vec<usize> = (0..solid.cell_count()).step_by(CELLS_PER_JOB).collect();
+        let list = |&first: &usize| list(solid, first..solid.cell_count().min(first + CELLS_PER_JOB), unit);
+        threads::in_order(&firsts, list, |Listed { entries, boxes }| {
+            all.entries.extend(entries);
+            all.boxes.extend(boxes);
+            Ok(())
+        })?;
+        Ok(PatchIndex { bvh: hierarchy(&all), entries: all.entries, unit })
+    }
+
+    /// Replaces `found` with some of the patches that are wanted, the likeliest first.
+    pub fn find<'a>(&'a self, point: [T; 3], wanted: Wanted, found: &mut Vec<Candidate<'a>>) {
+        found.clear();
+        let point = single(scale(point, self.unit));
+        f32::vectorised(Holding { entries: &self.entries, bvh: &self.bvh, point, wanted, found });
+        found.sort_by(|a, b| a.reach.total_cmp(&b.reach));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    /// Those that are likely to hold the point, until one is nearly sure to.
+    Likely,
+    All,
+}
+
+struct Holding<'a, 'b> {
+    entries: &'a [Entry],
+    bvh: &'a Bvh,
+    point: [f32; 3],
+    wanted: Wanted,
+    found: &'b mut Vec<Candidate<'a>>,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn candidate(&self, point: [f32; 3]) -> Candidate<'_> {
+        let step @ [u, v, w] = times(self.inverse, sub(point, self.middle));
+        let is_sound = (u + v + w).is_finite();
+        Candidate { entry: self, step, reach: if is_sound { u.abs().max(v.abs()).max(w.abs()) } else { f32::MAX } }
+    }
+}
+
+impl Kernel<f32> for Holding<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<X4: Lanes<f32, 4>, X8: Lanes<f32, 8>>(self, _: X4, zero: X8) {
+        let Holding { entries, bvh, point, wanted, found } = self;
+        let foresee = |number: usize| prefetch(entries.get(number..=number).unwrap_or(&[]));
+        _ = bvh.overlapping(zero, Bounds::around([point; 2]), foresee, |number| {
+            let candidate = entries[number].candidate(point);
+            if wanted == Wanted::All || candidate.reach < LIKELY {
+                found.push(candidate);
+            }
+            match wanted == Wanted::Likely && candidate.reach < SURE {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        });
+    }
+}
