@@ -1,6 +1,6 @@
 //! Evaluating points with no cache: only the pieces that they lie in are computed.
 
-use super::address::RUN;
+use super::addresses::RUN;
 use super::finder::{Finder, REMEMBERED};
 use super::kernels::take_into;
 use super::piece::{BLOCK, Block, Compute, Piece, write_block};

@@ -1,6 +1,7 @@
 //! Finding the pieces of many points, so that those which lie in one piece share its polynomial.
 
-use super::address::{Address, Addresses, RUN};
+use super::address::Address;
+use super::addresses::{Addresses, RUN};
 use super::piece::Piece;
 use super::topology::Topology;
 use crate::eval::surface::sample::Location;

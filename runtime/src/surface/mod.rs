@@ -1,6 +1,7 @@
 //! Prepared surfaces.
 
 mod address;
+mod addresses;
 mod area;
 pub mod bases;
 mod cache;

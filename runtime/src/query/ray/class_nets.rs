@@ -1,24 +1,16 @@
 //! What takes a class's control points straight to the Bézier points of its pieces, so that no patch stores any.
 
 use super::net::{Conversion, Embedding, from_powers, hull_corners, hull_from_powers};
+use super::places::{CAP_RINGS, INDEXED_RINGS, LeafPlace};
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::across::WIDE;
 use crate::math::lanes::Lanes;
 use crate::math::vector::{add, combine, cross, dot, sub};
 use crate::scheme::Scheme;
-use crate::surface::bases::{Function, RING_PIECES, RingBases, for_each_unit_descent};
+use crate::surface::bases::{Function, RingBases, for_each_unit_descent};
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 use limitform_tables::Record;
-
-/// How many rings have leaves in the hierarchy, and how many more the cap inside them has nets for.
-pub const INDEXED_RINGS: u8 = 4;
-pub const CAP_RINGS: u8 = 4;
-pub const INDEXED_PIECES: usize = INDEXED_RINGS as usize * RING_PIECES;
-/// The places of an irregular patch's leaves. The pieces of all those rings come first, then the core inside them, and then
-/// the cap that holds the inner pieces and the core.
-pub const CORE: usize = (INDEXED_RINGS + CAP_RINGS) as usize * RING_PIECES;
-pub const CAP: usize = CORE + 1;
 
 /// A control point's weight in each of 16 points, whose convex hull holds some of the surface.
 #[derive(Clone, Copy, Debug)]
@@ -33,8 +25,8 @@ impl HullColumn {
 
 /// Adds the share of one control point, at some height, to the heights of a hull's points.
 #[inline(always)]
-fn add_height<L: Lanes<f64, 8>>([low, high]: [L; 2], HullColumn(weights): &HullColumn, height: f64) -> [L; 2] {
-    [low.load(weights[0]).fma(low.splat(height), low), low.load(weights[1]).fma(low.splat(height), high)]
+fn add_height<L: Lanes<f64, 8>>([low, high]: [L; 2], HullColumn(weights): &HullColumn, height: L) -> [L; 2] {
+    [low.load(weights[0]).fma(height, low), low.load(weights[1]).fma(height, high)]
 }
 
 /// The coordinates of a hull's points, as offsets from the first control point.
@@ -43,6 +35,7 @@ pub fn hull_points<L: Lanes<f64, 8>>(zero: L, hull: &[HullColumn], controls: &[[
     let mut points = [[zero; 2]; 3];
     for (column, &control) in hull.iter().zip(controls) {
         let [x, y, z] = sub(control, controls[0]);
+        let [x, y, z] = [zero.splat(x), zero.splat(y), zero.splat(z)];
         points = [add_height(points[0], column, x), add_height(points[1], column, y), add_height(points[2], column, z)];
     }
     points
@@ -60,10 +53,10 @@ pub fn heights<L: Lanes<f64, 8>>(
     let [along_x, along_y, along_z] = [zero.splat(direction[0]), zero.splat(direction[1]), zero.splat(direction[2])];
     let below = zero.splat(-dot(direction, control(0)));
     let mut heights = [zero; 2];
-    for (place, HullColumn(weights)) in hull.iter().enumerate().skip(1) {
+    for (place, column) in hull.iter().enumerate().skip(1) {
         let [x, y, z] = control(place);
         let height = zero.splat(x).fma(along_x, zero.splat(y).fma(along_y, zero.splat(z).fma(along_z, below)));
-        heights = [zero.load(weights[0]).fma(height, heights[0]), zero.load(weights[1]).fma(height, heights[1])];
+        heights = add_height(heights, column, height);
     }
     [heights[0].lesser(heights[1]).least(), heights[0].store()[0]]
 }
@@ -140,17 +133,17 @@ impl ClassNets {
 
     /// The points whose convex hull holds a patch's leaf, 16 at a time.
     #[inline(always)]
-    pub fn hulls(&self, leaf: usize) -> core::slice::ChunksExact<'_, HullColumn> {
-        let first = if leaf == CAP { INDEXED_PIECES } else { leaf };
-        let end = if leaf >= CORE { self.hulls.len() } else { (leaf + 1) * self.size };
-        self.hulls[first * self.size..end].chunks_exact(self.size)
+    pub fn hulls(&self, leaf: LeafPlace) -> core::slice::ChunksExact<'_, HullColumn> {
+        let parts = leaf.parts();
+        let end = if leaf.reaches_core() { self.hulls.len() } else { parts.end * self.size };
+        self.hulls[parts.start * self.size..end].chunks_exact(self.size)
     }
 
     /// The control points of a patch's core, some of them more than once.
     #[inline(always)]
     pub fn core_points<L: Lanes<f64, 8>>(&self, zero: L, controls: &[[f64; 3]]) -> Vec<[f64; 3]> {
         let mut points = Vec::with_capacity(self.size.next_multiple_of(16));
-        for hull in self.hulls(CORE) {
+        for hull in self.hulls(LeafPlace::CORE) {
             let [x, y, z] = hull_points(zero, hull, controls);
             for half in 0..2 {
                 let [x, y, z] = [x[half].store(), y[half].store(), z[half].store()];

@@ -7,11 +7,12 @@
 //! Otherwise, as near a centre of curvature, Newton's method only finds some local minimum of each net. The net is
 //! dropped when its hull lies beyond the plane through the best point so far, normal to that direction, or else halved.
 
-use super::class_nets::{CORE, heights};
+use super::class_nets::heights;
 use super::convex::{self, Minimum, Outcome, Shape};
 use super::frame::{Projection, frame_along};
 use super::index::{Piece, PieceIndex, Query, Reached};
 use super::net::{Embedding, Net};
+use super::places::LeafPlace;
 use super::queue::{Queue, Ticket};
 use super::tolerances::{ACCURACY, BUDGET, RELATIVE_GAIN, TINY};
 use crate::eval::classes::IN_ORDER;
@@ -234,7 +235,7 @@ impl<'a> Nearest<'a> {
         let base = dot(direction, sub(control(0), self.point));
         let [least, on_surface] = scale([base + least, base + on_surface.unwrap_or(f64::MAX)], 1.0 / to_middle);
         // A core's hull has no point of the surface.
-        [least, if place == CORE { to_middle + radius } else { length([on_surface, radius, 0.0]) }]
+        [least, if place == LeafPlace::CORE { to_middle + radius } else { length([on_surface, radius, 0.0]) }]
     }
 
     /// Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.

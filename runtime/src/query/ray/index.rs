@@ -4,9 +4,10 @@
 //! rings, or else a linked patch. It stores only its box: its net is computed from the control points when a query reaches it.
 //! A cap has leaves inside it in turn, which have no boxes: the children of a few more rings, and the core inside those.
 
-use super::class_nets::{CAP, CAP_RINGS, CORE, ClassNets, INDEXED_PIECES, INDEXED_RINGS};
+use super::class_nets::ClassNets;
 use super::frame::Projection;
 use super::net::{Conversion, Embedding, Net, trusted_normal};
+use super::places::{INDEXED_RINGS, LeafPlace};
 use super::tolerances::TINY;
 use crate::error::Error;
 use crate::eval::classes::IN_ORDER;
@@ -23,14 +24,10 @@ use crate::query::bvh::node::Leaf;
 use crate::query::bvh::tree::Bvh;
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use crate::scheme::base::polynomial::Polynomial;
-use crate::surface::bases::RING_PIECES;
 use crate::surface::lattices::Lattices;
 use crate::surface::splitter::Cage;
 use crate::surface::topology::Topology;
 use alloc::{vec, vec::Vec};
-
-/// A leaf's number is its patch's times this, plus its place among the patch's leaves.
-pub const LEAVES_PER_PATCH: usize = (CAP + 1).next_power_of_two();
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Patch {
@@ -81,7 +78,7 @@ pub(super) struct Reached<'a> {
     pub piece: Piece,
     pub controls: &'a [u32],
     /// Its class's nets, and its place among them.
-    pub nets: Option<(&'a ClassNets, usize)>,
+    pub nets: Option<(&'a ClassNets, LeafPlace)>,
 }
 
 /// A search through the pieces of a leaf.
@@ -161,24 +158,25 @@ impl PieceIndex {
     }
 
     /// The leaf at some place among a patch's.
-    pub(super) fn leaf(&self, patch: usize, place: usize) -> Leaf {
-        let number = if self.detail == Detail::Rings { patch * LEAVES_PER_PATCH + place } else { patch };
+    pub(super) fn leaf(&self, patch: usize, place: LeafPlace) -> Leaf {
+        let number = if self.detail == Detail::Rings { place.number_in(patch) } else { patch };
         Leaf { number: number as u32, note: self.patches[patch].node.0 }
     }
 
     /// The inverse of [`PieceIndex::leaf`].
     #[inline(always)]
-    pub(super) fn patch_and_place(&self, leaf: Leaf) -> (usize, usize) {
+    pub(super) fn patch_and_place(&self, leaf: Leaf) -> (usize, LeafPlace) {
         let number = leaf.number as usize;
-        if self.detail == Detail::Rings { (number / LEAVES_PER_PATCH, number % LEAVES_PER_PATCH) } else { (number, 0) }
+        if self.detail == Detail::Rings { LeafPlace::with_patch(number) } else { (number, LeafPlace::WHOLE) }
     }
 
     /// The leaves inside a cap that has nets, from the outside in. Any other leaf is its own only part.
     #[inline(always)]
     pub(super) fn parts(&self, leaf: Leaf) -> impl Iterator<Item = Leaf> + use<> {
-        let has_parts = self.patch_and_place(leaf).1 == CAP && self.reach(leaf).is_some_and(|cap| cap.nets.is_some());
+        let has_parts =
+            self.patch_and_place(leaf).1 == LeafPlace::CAP && self.reach(leaf).is_some_and(|cap| cap.nets.is_some());
         let own = leaf.number;
-        let numbers = if has_parts { own - (CAP - INDEXED_PIECES) as u32..own } else { own..own + 1 };
+        let numbers = if has_parts { own - LeafPlace::CAP.parts().len() as u32..own } else { own..own + 1 };
         numbers.map(move |number| Leaf { number, ..leaf })
     }
 
@@ -201,12 +199,12 @@ impl PieceIndex {
         let (patch, place) = self.patch_and_place(leaf);
         prefetch(self.patches.get(patch..=patch)?);
         let class = self.topology.forest().class(NodeId(leaf.note))?;
-        let level = (place / RING_PIECES) as u8;
+        let (level, child) = place.level_and_child();
         let portion = match place {
             _ if self.topology.links[class.index()].role != Role::Ringed => Portion::Whole,
-            CAP => Portion::Cap { level: INDEXED_RINGS },
-            _ if place == CORE || self.detail == Detail::Patches => Portion::Cap { level },
-            _ => Portion::Ring { level, child: (1 + place % RING_PIECES) as u8 },
+            LeafPlace::CAP => Portion::Cap { level: INDEXED_RINGS },
+            _ if place == LeafPlace::CORE || self.detail == Detail::Patches => Portion::Cap { level },
+            _ => Portion::Ring { level, child },
         };
         Some(Reached {
             piece: Piece { patch: patch as u32, portion },
@@ -264,8 +262,8 @@ impl PieceIndex {
         mut search: impl FnMut(&mut Q, Piece, &mut Net<L, D>),
     ) {
         let Some(Reached { mut piece, controls, nets }) = self.reach(leaf) else { return };
-        let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place));
-        if let Some((nets, CORE)) = nets
+        let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place.index()));
+        if let Some((nets, LeafPlace::CORE)) = nets
             && !query.may_improve(&nets.core_points(x8, &self.values.at(controls)))
         {
             return;
@@ -290,14 +288,12 @@ impl PieceIndex {
     /// The position and unit normal at a point of a piece, unless that has no net at hand or the normal needs care.
     pub(super) fn point_and_normal(&self, piece: Piece, at: [f64; 2]) -> Option<[[f64; 3]; 2]> {
         let place = match piece.portion {
-            Portion::Whole => 0,
-            Portion::Ring { level, child } if level < INDEXED_RINGS + CAP_RINGS => {
-                usize::from(level) * RING_PIECES + usize::from(child) - 1
-            }
-            _ => return None,
+            Portion::Whole => LeafPlace::WHOLE,
+            Portion::Ring { level, child } => LeafPlace::in_ring(level, child)?,
+            Portion::Cap { .. } => return None,
         };
         let Reached { controls, nets, .. } = self.reach(self.leaf(piece.patch(), place))?;
-        let conversion = nets?.0.nets.get(place)?;
+        let conversion = nets?.0.nets.get(place.index())?;
 
         // Offsets from a point nearby keep the digits of a small piece's tangents.
         let (points, near) = (&self.values.offsets, self.values.offsets[controls[0] as usize]);

@@ -1,8 +1,9 @@
 //! Building the index: its patches, their leaves, and a plate round each.
 
-use super::class_nets::{CAP, CAP_RINGS, ClassNets, INDEXED_PIECES, INDEXED_RINGS, hull_points};
-use super::index::{Detail, LEAVES_PER_PATCH, Patch, PieceIndex, cap_hull, child_points};
+use super::class_nets::{ClassNets, hull_points};
+use super::index::{Detail, Patch, PieceIndex, cap_hull, child_points};
 use super::net::{Conversion, Embedding, Net};
+use super::places::{CAP_RINGS, INDEXED_RINGS, LeafPlace};
 use crate::error::Error;
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::Descent;
@@ -49,12 +50,6 @@ fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<P
     }
     large::trim(&mut patches);
     patches
-}
-
-/// The places of the leaves that the hierarchy has of a patch in one part, or in more.
-#[inline(always)]
-fn indexed_places(parts: usize) -> impl Iterator<Item = usize> {
-    (0..parts.min(INDEXED_PIECES)).chain((parts > 1).then_some(CAP))
 }
 
 /// The boxes of some patches' leaves.
@@ -104,7 +99,7 @@ impl Kernel<f64> for FromNets<'_> {
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) {
         let FromNets { nets, controls, boxes } = self;
         let mut normal = None;
-        for leaf in indexed_places(nets.nets.len()) {
+        for leaf in LeafPlace::indexed(nets.nets.len()) {
             // Along each axis, and then along the normal.
             let [mut low, mut high] = [[zero.splat(f64::MAX); 4], [zero.splat(f64::MIN); 4]];
             for (part, hull) in nets.hulls(leaf).enumerate() {
@@ -143,7 +138,7 @@ impl PieceIndex {
         large::trim(&mut topology.plan.trees.nodes);
         let scheme = topology.plan.scheme;
         let patches = patches_of(&topology, |face| wanted(&topology, face));
-        Error::check_limit("patches", patches.len() as u64, i32::MAX as u64 / LEAVES_PER_PATCH as u64)?;
+        Error::check_limit("patches", patches.len() as u64, i32::MAX as u64 / LeafPlace::STRIDE as u64)?;
         let nets = |(Group { class, .. }, table): (&Group, &Table<f64>)| match (class, detail) {
             _ if class.is_regular() => Some(ClassNets::regular(class.scheme())),
             (SurfaceClass::Ringed(class), Detail::Rings) => ClassNets::irregular(class.scheme, table.record()),
@@ -173,7 +168,7 @@ impl PieceIndex {
         // A node holds about five leaves.
         let nodes = boxes.0.iter().map(|job| job.leaves.len()).sum::<usize>() / 5;
         let list = |patch: usize, graft: &mut Graft| {
-            graft.extend(indexed_places(boxes.of_patch(patch).len()).map(|place| index.leaf(patch, place)));
+            graft.extend(LeafPlace::indexed(boxes.of_patch(patch).len()).map(|place| index.leaf(patch, place)));
         };
         index.bvh = Bvh::with_grafts(&wholes, nodes, list, |leaf| index.plate_of(leaf, &boxes));
         Ok((index, wholes))
@@ -190,7 +185,7 @@ impl PieceIndex {
 
     fn plate_of(&self, leaf: Leaf, boxes: &AllBoxes) -> Plate {
         let (patch, place) = self.patch_and_place(leaf);
-        boxes.of_patch(patch)[place.min(INDEXED_PIECES)]
+        boxes.of_patch(patch)[place.among_indexed()]
     }
 
     /// Brings some control points to unit size, and bounds every leaf.

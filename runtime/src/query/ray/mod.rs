@@ -13,6 +13,7 @@ mod leaves;
 mod line;
 mod linked;
 pub mod net;
+mod places;
 mod queue;
 mod root;
 mod slabs;
