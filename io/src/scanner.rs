@@ -46,7 +46,17 @@ pub fn decimal(word: &[u8]) -> Result<(f64, Cow<'_, str>), Error> {
 }
 
 /// A whole number, which may be spelled like any other.
+#[inline]
 pub fn integer(word: &[u8]) -> Result<i64, Error> {
+    /// So many cannot overflow.
+    const MOST_DIGITS: usize = 18;
+    if (1..=MOST_DIGITS).contains(&word.len()) && word.iter().all(u8::is_ascii_digit) {
+        return Ok(word.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')));
+    }
+    unusual_integer(word)
+}
+
+fn unusual_integer(word: &[u8]) -> Result<i64, Error> {
     let plain = std::str::from_utf8(word).ok().and_then(|word| word.parse().ok());
     match plain.or_else(|| {
         decimal(word).ok().map(|number| number.0).filter(|x| x.fract() == 0.0 && x.abs() < 1e15).map(|x| x as i64)
@@ -54,6 +64,12 @@ pub fn integer(word: &[u8]) -> Result<i64, Error> {
         Some(value) => Ok(value),
         None => refuse!("expected a whole number, found {}", quoted(word)),
     }
+}
+
+/// Whether a byte can only be part of a word.
+#[inline(always)]
+fn is_plain(byte: u8) -> bool {
+    matches!(byte, b'$'..=b'[' | b']'..=b'~')
 }
 
 /// The type of a binary number.
@@ -167,9 +183,26 @@ impl<'a> Scanner<'a> {
             && matches!(bytes[1..].iter().find(|&&byte| byte != b' ' && byte != b'\t'), None | Some(b'\n' | b'\r'))
     }
 
+    /// The next word, if it is of plain ASCII, ends at a space or a line, and follows at most one gap. Nearly all do.
+    #[inline(always)]
+    fn plain_word(&mut self, is_gap: impl Fn(u8) -> bool) -> Option<&'a [u8]> {
+        let start = self.position + usize::from(is_gap(*self.rest().first()?));
+        let rest = &self.bytes[start..];
+        let length = rest.iter().position(|&byte| !is_plain(byte))?;
+        if length == 0 || !matches!(rest[length], b' ' | b'\n' | b'\r') {
+            return None;
+        }
+        (self.mark, self.position) = (start, start + length);
+        Some(&rest[..length])
+    }
+
     /// The next word on this line.
     #[inline]
     pub fn word_in_line(&mut self) -> Option<&'a [u8]> {
+        self.plain_word(|byte| byte == b' ').or_else(|| self.any_word_in_line())
+    }
+
+    fn any_word_in_line(&mut self) -> Option<&'a [u8]> {
         let ends = |byte: u8| byte == b'\n' || byte == b'\r';
         let comments = self.comments;
         loop {
@@ -179,7 +212,7 @@ impl<'a> Scanner<'a> {
                 0 if self.continues(rest) => _ = self.line(),
                 0 => {
                     let stops = |i: &usize| match rest[*i] {
-                        b'$'..=b'[' | b']'..=b'~' => false,
+                        byte if is_plain(byte) => false,
                         byte => {
                             ends(byte)
                                 || comments && byte == b'#'
@@ -199,6 +232,10 @@ impl<'a> Scanner<'a> {
     /// The next word on any line.
     #[inline]
     pub fn word(&mut self) -> Option<&'a [u8]> {
+        self.plain_word(|byte| byte == b' ' || byte == b'\n').or_else(|| self.any_word())
+    }
+
+    fn any_word(&mut self) -> Option<&'a [u8]> {
         while !self.rest().is_empty() {
             if let Some(word) = self.word_in_line() {
                 return Some(word);
@@ -212,6 +249,7 @@ impl<'a> Scanner<'a> {
         self.clone().word()
     }
 
+    #[inline]
     pub fn expect_word(&mut self) -> Result<&'a [u8], Error> {
         self.word().ok_or_else(|| Error::new("the file ends too soon"))
     }
@@ -254,6 +292,7 @@ impl<'a> Scanner<'a> {
         decimal(word).map(|number| number.0).or_else(|error| String::from_utf8_lossy(word).parse().map_err(|_| error))
     }
 
+    #[inline]
     pub fn integer(&mut self, scalar: Scalar) -> Result<i64, Error> {
         if self.storage == Storage::Text {
             return integer(self.expect_word()?);
@@ -283,8 +322,18 @@ impl<'a> Scanner<'a> {
         self.check_count(count, what)
     }
 
+    #[inline]
+    fn several<V>(&mut self, count: usize, read: impl Fn(&mut Self) -> Result<V, Error>) -> Result<Vec<V>, Error> {
+        // A false count reserves no more than the file's own size.
+        let mut values = Vec::with_capacity(count.min(self.rest().len() / size_of::<V>()));
+        for _ in 0..count {
+            values.push(read(self)?);
+        }
+        Ok(values)
+    }
+
     pub fn numbers(&mut self, scalar: Scalar, count: usize) -> Result<Vec<f64>, Error> {
-        (0..count).map(|_| self.number(scalar)).collect()
+        self.several(count, |scanner| scanner.number(scalar))
     }
 
     /// Zeros and ones, which binary files pack eight to a byte from its highest bit.
@@ -302,7 +351,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn integers(&mut self, scalar: Scalar, count: usize) -> Result<Vec<i64>, Error> {
-        (0..count).map(|_| self.integer(scalar)).collect()
+        self.several(count, |scanner| scanner.integer(scalar))
     }
 
     /// Passes the end of a header line if binary data follows it.
