@@ -31,10 +31,16 @@ pub fn png(
     depth: png::BitDepth,
     pixels: &[u8],
 ) -> Result<Vec<u8>> {
+    /// Up to so many bytes, setting up the thorough compressor takes longer than it does to run, and saves little.
+    const SMALL: usize = 1 << 15;
+
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
     encoder.set_color(colour);
     encoder.set_depth(depth);
+    if pixels.len() <= SMALL {
+        encoder.set_compression(png::Compression::Fast);
+    }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(pixels)?;
     writer.finish()?;

@@ -14,6 +14,7 @@ mod input;
 pub mod measure;
 pub mod nurbs;
 pub mod render;
+mod savers;
 pub mod slice;
 pub mod subdivide;
 pub mod tessellate;

@@ -2,22 +2,21 @@
 
 use crate::files::{png, save};
 use crate::input::{Found, Input};
+use crate::savers::Savers;
 use crate::watcher::{Stage, Watcher, before_writing};
 use anyhow::{Context, Result, bail, ensure};
-use limitform::{Locator, Mesh, Ray, Solid, SolidMesh, Surface, Tracer};
+use limitform::{Located, Locator, Ray, SolidMesh, Surface, Topology, Tracer};
 use limitform_io::Shape;
 use rayon::prelude::*;
 use serde_json::json;
-use std::borrow::Cow;
-use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
-use std::thread::Builder;
 
 const MOST_PIXELS: f64 = 268_435_456.0;
 const MOST_LAYERS: f64 = 99_999.0;
 /// The most layers that are made side by side, and the most pixels that several have together.
 const LAYERS_AT_ONCE: usize = 64;
 const PIXELS_AT_ONCE: usize = 1 << 24;
+const PIXELS_PER_BATCH: usize = 256;
 
 pub struct Request {
     pub folder: PathBuf,
@@ -40,39 +39,34 @@ struct Material<'a> {
 }
 
 impl<'a> Values<'a> {
-    /// With the range of the control values, which the limit stays within.
-    fn new(input: &Input, cells: &SolidMesh, boundary: &Mesh, field: Found<'a>) -> Result<(Self, [f64; 2])> {
-        let (values, used) = match field {
-            Found::PerVertex(field) => (
-                Values::PerVertex { boundary: Box::new(input.channel(boundary, field)?) },
-                cells.cells().flatten().map(|&vertex| field.values[vertex as usize]).collect(),
-            ),
-            Found::PerElement(field) => (
-                Values::PerCell { values: &field.values, boundary_cells: cells.boundary_cells() },
-                field.values.clone(),
-            ),
-        };
-        let range = used.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
-        Ok((values, range))
+    fn new(cells: &SolidMesh, boundary: &Topology<f64>, field: Found<'a>) -> Result<Self, limitform::Error> {
+        Ok(match field {
+            Found::PerVertex(field) => Values::PerVertex {
+                boundary: Box::new(Surface::from_topology(boundary.clone(), field.values.as_chunks().0)?),
+            },
+            Found::PerElement(field) => {
+                Values::PerCell { values: &field.values, boundary_cells: cells.boundary_cells() }
+            }
+        })
     }
 }
 
-impl<'a> Material<'a> {
-    fn new(
-        input: &Input,
-        cells: &SolidMesh,
-        boundary: &Mesh,
-        solid: &'a Solid<f64, 4>,
-        field: Found<'a>,
-    ) -> Result<Self> {
-        let (locator, values) = rayon::join(|| Locator::new(solid), || Values::new(input, cells, boundary, field));
-        let (values, range) = values?;
-        Ok(Material { locator: locator?, values, range })
+/// That of a field's control values, which its limit stays within.
+fn range_of(cells: &SolidMesh, field: Found<'_>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
+    let nothing = [f64::MAX, f64::MIN];
+    match field {
+        Found::PerVertex(field) => {
+            cells.cells().flatten().map(|&vertex| field.values[vertex as usize]).fold(nothing, widen)
+        }
+        Found::PerElement(field) => field.values.iter().copied().fold(nothing, widen),
     }
+}
 
+impl Material<'_> {
     /// The boundary decides what is inside, so a point on it that no cell claims still gets a value.
-    fn value(&self, point: [f64; 3], tracer: &Tracer<f64>) -> Result<f64> {
-        Ok(match (self.locator.locate(point)?, &self.values) {
+    fn value(&self, point: [f64; 3], located: Option<Located<f64, 4>>, tracer: &Tracer<f64>) -> Result<f64> {
+        Ok(match (located, &self.values) {
             (Some(located), Values::PerVertex { .. }) => located.value[3],
             (Some(located), Values::PerCell { values, .. }) => values[located.location.cell as usize],
             (None, Values::PerVertex { boundary }) => boundary.position(tracer.closest(point)?.location)?[0],
@@ -81,6 +75,15 @@ impl<'a> Material<'a> {
             }
         })
     }
+}
+
+/// Grey and alpha, in 16 bits each.
+type Pixel = [u8; 4];
+
+/// From black at 0 to white at 1.
+fn opaque(share: f64) -> Pixel {
+    let [high, low] = ((share * f64::from(u16::MAX)).round() as u16).to_be_bytes();
+    [high, low, u8::MAX, u8::MAX]
 }
 
 struct Slicer<'a> {
@@ -92,11 +95,21 @@ struct Slicer<'a> {
 }
 
 impl Slicer<'_> {
-    fn grey(&self, point: [f64; 3]) -> Result<u16> {
-        let Some(material) = &self.material else { return Ok(u16::MAX) };
-        let [low, high] = material.range;
-        let share = if high > low { (material.value(point, &self.tracer)? - low) / (high - low) } else { 1.0 };
-        Ok((share * f64::from(u16::MAX)).round() as u16)
+    /// Makes some pixels in a row opaque. `centre` gives the middle of each.
+    fn paint(&self, pixels: &mut [Pixel], centre: impl Fn(usize) -> [f64; 3]) -> Result<()> {
+        let Some(material @ Material { range: [low, high], .. }) =
+            self.material.as_ref().filter(|material| material.range[0] < material.range[1])
+        else {
+            pixels.fill(opaque(1.0));
+            return Ok(());
+        };
+        let points: Vec<[f64; 3]> = (0..pixels.len()).map(centre).collect();
+        let mut located = vec![None; points.len()];
+        material.locator.locate_batch(&points, &mut located)?;
+        for ((pixel, point), located) in pixels.iter_mut().zip(points).zip(located) {
+            *pixel = opaque((material.value(point, located, &self.tracer)? - low) / (high - low));
+        }
+        Ok(())
     }
 
     fn layer(&self, [width, height]: [usize; 2], layer: usize) -> Result<Vec<u8>> {
@@ -106,16 +119,21 @@ impl Slicer<'_> {
         Ok(pixels)
     }
 
-    /// Each file is saved on a thread of its own, so that no core waits for the disk.
-    fn save_layers(&self, size: [usize; 2], layers: &[usize], folder: &Path) -> Result<()> {
-        std::thread::scope(|scope| {
-            let start_saving = |&layer: &usize| {
-                let bytes =
-                    png(size, png::ColorType::GrayscaleAlpha, png::BitDepth::Sixteen, &self.layer(size, layer)?)?;
-                Ok(Builder::new().spawn_scoped(scope, move || save(&folder.join(layer_name(layer)), &bytes))?)
+    fn save_layers(&self, size: [usize; 2], layers: usize, folder: &Path, watcher: &dyn Watcher) -> Result<()> {
+        let stage = Stage::new(watcher, "slicing", layers);
+        let at_once = (PIXELS_AT_ONCE / (size[0] * size[1])).clamp(1, LAYERS_AT_ONCE);
+        Savers::during(at_once, |savers| {
+            let add = |layer: usize| {
+                let pixels = self.layer(size, layer)?;
+                let bytes = png(size, png::ColorType::GrayscaleAlpha, png::BitDepth::Sixteen, &pixels)?;
+                savers.add(folder.join(layer_name(layer)), bytes)
             };
-            let saving: Vec<Result<_>> = layers.par_iter().map(start_saving).collect();
-            saving.into_iter().try_for_each(|saving| saving?.join().unwrap_or_else(|panic| resume_unwind(panic)))
+            for first in (0..layers).step_by(at_once) {
+                let wave = first..layers.min(first + at_once);
+                wave.clone().into_par_iter().try_for_each(add)?;
+                stage.advance(wave.len())?;
+            }
+            Ok(())
         })
     }
 
@@ -127,9 +145,10 @@ impl Slicer<'_> {
         // Along this ray `t` counts pixels.
         let ray = Ray::new([centre(0, 0), y, z], [self.spacing[0], 0.0, 0.0]);
         for [from, to] in self.tracer.inside_spans(ray)? {
-            for i in from.ceil() as usize..pixels.len().min(to.ceil() as usize) {
-                let grey_and_alpha = [self.grey([centre(0, i), y, z])?, u16::MAX];
-                pixels[i].copy_from_slice(grey_and_alpha.map(u16::to_be_bytes).as_flattened());
+            let [first, end] = [from, to].map(|t| pixels.len().min(t.ceil() as usize));
+            for start in (first..end).step_by(PIXELS_PER_BATCH) {
+                let run = &mut pixels[start..end.min(start + PIXELS_PER_BATCH)];
+                self.paint(run, |i| [centre(0, start + i), y, z])?;
             }
         }
         Ok(())
@@ -140,13 +159,12 @@ fn layer_name(layer: usize) -> String {
     format!("layer_{layer:05}.png")
 }
 
-/// The surface that decides what is inside, if it is closed.
-fn boundary(input: &Input) -> Result<(Cow<'_, Mesh>, Tracer<f64>)> {
-    let mesh = input.surface_mesh()?;
-    let topology = input.topology(&mesh)?;
+/// The surface that decides what is inside, if it is closed, and the field on it.
+fn boundary<'a>(input: &Input, field: Option<(&SolidMesh, Found<'a>)>) -> Result<(Tracer<f64>, Option<Values<'a>>)> {
+    let topology = input.topology(&*input.surface_mesh()?)?;
     input.blame(topology.volume(&input.model.points))?;
-    let tracer = input.blame(Tracer::from_topology(topology, &input.model.points))?;
-    Ok((mesh, tracer))
+    let values = input.blame(field.map(|(cells, field)| Values::new(cells, &topology, field)).transpose())?;
+    Ok((input.blame(Tracer::from_topology(topology, &input.model.points))?, values))
 }
 
 pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<()> {
@@ -157,9 +175,9 @@ pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<()
         (Some(name), Shape::Solid(cells)) => Some((cells, input.field(name)?)),
         (Some(_), Shape::Surface(_)) => bail!("{}: --field needs a solid; a surface slices to masks", input.name),
     };
-    let (outside, solid) =
-        rayon::join(|| boundary(input), || field.map(|(cells, field)| input.solid_with(cells, field)).transpose());
-    let ((mesh, tracer), solid) = (outside?, solid?);
+    let solid = || field.map(|(cells, field)| input.solid_with(cells, field)).transpose();
+    let (solid, outside) = rayon::join(solid, || boundary(input, field));
+    let ((tracer, values), solid) = (outside?, solid?);
 
     let [low, high] = tracer.bounds();
     let size = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
@@ -174,9 +192,12 @@ pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<()
             "{counts:?} pixels and layers would pass the limit of {MOST_PIXELS} pixels a layer or {MOST_LAYERS} layers"
         );
     }
-    let material = field.zip(solid.as_ref());
-    let material =
-        material.map(|((cells, field), solid)| Material::new(input, cells, &mesh, solid, field)).transpose()?;
+    let locator = solid.as_ref().map(Locator::new).transpose()?;
+    let material = locator.zip(values).zip(field).map(|((locator, values), (cells, field))| Material {
+        locator,
+        values,
+        range: range_of(cells, field),
+    });
     let origin = [0, 1, 2].map(|axis| (low[axis] + high[axis] - counts[axis] * spacing[axis]) / 2.0);
     let (slicer, [width, height, layers]) =
         (Slicer { tracer, material, origin, spacing }, counts.map(|count| count as usize));
@@ -188,12 +209,7 @@ pub fn run(input: &Input, request: &Request, watcher: &dyn Watcher) -> Result<()
     if std::fs::remove_file(&manifest).is_ok() {
         (layers..).map_while(|layer| std::fs::remove_file(folder.join(layer_name(layer))).ok()).for_each(drop);
     }
-    let stage = Stage::new(watcher, "slicing", layers);
-    let numbers: Vec<usize> = (0..layers).collect();
-    for wave in numbers.chunks((PIXELS_AT_ONCE / (width * height)).clamp(1, LAYERS_AT_ONCE)) {
-        slicer.save_layers([width, height], wave, folder)?;
-        stage.advance(wave.len())?;
-    }
+    slicer.save_layers([width, height], layers, folder, watcher)?;
     let description = json!({
         "format_version": 1,
         "origin": origin,

@@ -142,6 +142,16 @@ fn slice_pixels_converge_to_the_volume_and_the_mass() {
 }
 
 #[test]
+fn a_layer_that_cannot_be_saved_is_named_and_leaves_no_manifest() {
+    let scratch = tempfile::tempdir().unwrap();
+    std::fs::create_dir(scratch.path().join("layer_00003.png")).unwrap();
+    let output = run_in(scratch.path(), "slice cube.obj --pixel-size 0.1 --layer-height 0.002 -o @", "");
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && message.contains("layer_00003.png"), "{message}");
+    assert!(!scratch.path().join("manifest.json").exists());
+}
+
+#[test]
 fn render_frames_the_model() {
     let scratch = tempfile::tempdir().unwrap();
     for options in
