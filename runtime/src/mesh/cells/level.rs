@@ -16,7 +16,7 @@ ids! {
     /// A cell at one of its vertices, with three axes along its edges there. They are numbered cell by cell.
     Corner;
     /// A place in a list of what is known of each wall. If all cells are hexahedra, a face's four walls share one.
-    Side;
+    WallSlot;
 }
 
 /// A face as one corner sees it.
@@ -70,7 +70,7 @@ pub struct CellLevel {
     /// It is empty if all are hexahedra.
     cell: IdVec<Corner, Cell>,
     pub vertex: IdVec<Corner, Vertex>,
-    pub(super) joints: IdVec<Side, Joint>,
+    pub(super) joints: IdVec<WallSlot, Joint>,
     /// Sharp boundary edges, by their ends in increasing order.
     pub ridges: HashSet<[Vertex; 2]>,
     pub pinned: IdVec<Vertex, bool>,
@@ -164,15 +164,15 @@ impl CellLevel {
         self.around(vertex).iter().flat_map(|corner| corner.walls())
     }
 
-    pub(super) fn side_count(&self) -> usize {
+    pub(super) fn slot_count(&self) -> usize {
         self.vertex.len() * if self.has_only_hexahedra { 1 } else { 3 }
     }
 
     /// A hexahedron has a place for each corner, and uses six: the near and the far face along each axis in turn.
     #[inline(always)]
-    pub(super) fn side(&self, Wall { corner, axis }: Wall) -> Side {
+    pub(super) fn slot(&self, Wall { corner, axis }: Wall) -> WallSlot {
         let corner = corner.index();
-        Side::new(match self.has_only_hexahedra {
+        WallSlot::new(match self.has_only_hexahedra {
             true => corner - corner % shapes::HEXAHEDRON + 2 * axis + (corner >> axis & 1),
             false => 3 * corner + axis,
         })
@@ -188,7 +188,7 @@ impl CellLevel {
     /// The boundary has nothing beyond it.
     #[inline(always)]
     pub fn cross(&self, wall: Wall) -> Option<Beyond> {
-        Some(self.shifted(wall, self.joints[self.side(wall)].beyond()?))
+        Some(self.shifted(wall, self.joints[self.slot(wall)].beyond()?))
     }
 
     #[inline(always)]

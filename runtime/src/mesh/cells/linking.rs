@@ -1,7 +1,7 @@
 //! Joining cells through the faces that they share.
 
 use super::axes::Turn;
-use super::level::{Beyond, Cell, CellLevel, Corner, Joint, Side, Wall};
+use super::level::{Beyond, Cell, CellLevel, Corner, Joint, Wall, WallSlot};
 use super::shapes::HEXAHEDRON;
 use crate::math::id::Id;
 use crate::mesh::level::Vertex;
@@ -52,18 +52,18 @@ impl NamedWall {
 /// The faces whose lowest vertices are in some range.
 struct Matches {
     /// Those of the inner ones.
-    joints: Vec<(Side, Joint)>,
+    joints: Vec<(WallSlot, Joint)>,
     crowded: Option<Cell>,
 }
 
 impl CellLevel {
     /// Finds what lies beyond each wall.
     pub(super) fn link(&mut self) {
-        let mut joints = IdVec::filled(Joint::OPEN, self.side_count());
+        let mut joints = IdVec::filled(Joint::OPEN, self.slot_count());
         let mut crowded = None;
         let join = |matches: Matches| {
-            for (side, joint) in matches.joints {
-                joints[side] = joint;
+            for (slot, joint) in matches.joints {
+                joints[slot] = joint;
             }
             crowded = crowded.or(matches.crowded);
         };
@@ -72,7 +72,7 @@ impl CellLevel {
     }
 
     fn matches(&self, vertices: Range<usize>) -> Matches {
-        let usual = vertices.len() * self.side_count().div_ceil(self.points.len());
+        let usual = vertices.len() * self.slot_count().div_ceil(self.points.len());
         let mut matches = Matches { joints: Vec::with_capacity(usual), crowded: None };
         let mut walls = Vec::new();
         for vertex in Vertex::range(vertices) {
@@ -103,7 +103,7 @@ impl CellLevel {
         walls.sort_unstable();
     }
 
-    /// A wall for each side that a wall's face has in its cell: its own, and unless they share that, the neighbours
+    /// A wall for each slot that a wall's face has in its cell: its own, and unless they share that, the neighbours
     /// with the lower and higher vertex, and the last.
     #[inline(always)]
     pub(super) fn round_face(&self, wall: Wall) -> [Option<Wall>; 4] {
@@ -123,7 +123,7 @@ impl CellLevel {
 
     /// The joint of a wall whose face and vertex are those of another.
     #[inline]
-    fn joint(&self, wall: Wall, other: Wall) -> (Side, Joint) {
+    fn joint(&self, wall: Wall, other: Wall) -> (WallSlot, Joint) {
         // The two axes in the face keep their far ends.
         let [j, k] = [(wall.axis + 1) % 3, (wall.axis + 2) % 3];
         let [a, b] = [(other.axis + 1) % 3, (other.axis + 2) % 3];
@@ -131,7 +131,7 @@ impl CellLevel {
         [image[j], image[k]] = if self.far(wall.corner, j) == self.far(other.corner, a) { [a, b] } else { [b, a] };
 
         let beyond = Beyond { corner: other.corner, turn: Turn::new(image) };
-        (self.side(wall), Joint::new(self.shifted(wall, beyond)))
+        (self.slot(wall), Joint::new(self.shifted(wall, beyond)))
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 //! midpoints, and `P` the old vertex.
 
 use super::frame::Frame;
-use super::level::{Cell, CellLevel, Corner, Side, Wall};
+use super::level::{Cell, CellLevel, Corner, Wall, WallSlot};
 use super::shapes::HEXAHEDRON;
 use crate::eval::solid::shape::Rule;
 use crate::math::id::Id;
@@ -48,22 +48,11 @@ pub fn refine<W: Number>(
         corner_child[corner] = Some(Cell::new(child));
     }
 
-    let mut vertices = large::with_capacity(HEXAHEDRON * corners.len());
-    new.program.reserve(ROWS_PER_CHILD * corners.len());
-    let mut ridges = Vec::new();
-    let make_children = || {
-        for (corner, own) in corners.iter().filter_map(|&corner| Some((corner, vertex_child[parent.vertex[corner]]?))) {
-            let edges @ [u, v, w] = [new.on_edge(corner, 0), new.on_edge(corner, 1), new.on_edge(corner, 2)];
-            let mut on_face = |axis: usize| new.on_face(Wall { corner, axis }).vertex;
-            let [uv, uw, vw] = [on_face(2), on_face(1), on_face(0)];
-            vertices.extend([own, u, v, uv, w, uw, vw, new.in_cell(corner)]);
-            for axis in (0..3).filter(|&axis| parent.is_ridge(parent.vertex[corner], parent.far(corner, axis))) {
-                ridges.push([own, edges[axis]]);
-            }
-        }
-    };
-    let ((), joints) =
-        threads::both(corners.len(), make_children, || parent.joints_of_children(&corners, &corner_child));
+    let ((vertices, ridges), joints) = threads::both(
+        corners.len(),
+        || new.children(&corners, &vertex_child),
+        || parent.joints_of_children(&corners, &corner_child),
+    );
 
     let vertex_count = new.points.len();
     let place = || {
@@ -104,7 +93,7 @@ struct NewVertices<'a, W> {
     /// By new vertex.
     points: IdVec<Vertex, Point>,
     cells: IdVec<Cell, Option<Vertex>>,
-    faces: IdVec<Side, Option<NewFace>>,
+    faces: IdVec<WallSlot, Option<NewFace>>,
     edges: IdVec<Corner, [Option<Vertex>; 3]>,
     ring: RoundEdge<'a>,
 }
@@ -116,10 +105,33 @@ impl<'a, W: Number> NewVertices<'a, W> {
             program,
             points: IdVec::default(),
             cells: IdVec::filled(None, parent.cells().len()),
-            faces: IdVec::filled(None, parent.side_count()),
+            faces: IdVec::filled(None, parent.slot_count()),
             edges: IdVec::filled([None; 3], parent.vertex.len()),
             ring: RoundEdge::default(),
         }
+    }
+
+    /// The vertices of the child at each of some corners, and the ridges among their edges.
+    fn children(
+        &mut self,
+        corners: &[Corner],
+        vertex_child: &IdVec<Vertex, Option<Vertex>>,
+    ) -> (Vec<Vertex>, Vec<[Vertex; 2]>) {
+        let parent = self.parent;
+        self.program.reserve(ROWS_PER_CHILD * corners.len());
+        let mut vertices = large::with_capacity(HEXAHEDRON * corners.len());
+        let mut ridges = Vec::new();
+        for (corner, own) in corners.iter().filter_map(|&corner| Some((corner, vertex_child[parent.vertex[corner]]?))) {
+            let edges @ [u, v, w] = [self.on_edge(corner, 0), self.on_edge(corner, 1), self.on_edge(corner, 2)];
+            let mut on_face = |axis: usize| self.on_face(Wall { corner, axis }).vertex;
+            let [uv, uw, vw] = [on_face(2), on_face(1), on_face(0)];
+            vertices.extend([own, u, v, uv, w, uw, vw, self.in_cell(corner)]);
+
+            for axis in (0..3).filter(|&axis| parent.is_ridge(parent.vertex[corner], parent.far(corner, axis))) {
+                ridges.push([own, edges[axis]]);
+            }
+        }
+        (vertices, ridges)
     }
 
     fn old(&self, corner: Corner) -> Point {
@@ -151,7 +163,7 @@ impl<'a, W: Number> NewVertices<'a, W> {
 
     #[inline(always)]
     fn on_face(&mut self, wall: Wall) -> NewFace {
-        self.faces[self.parent.side(wall)].unwrap_or_else(|| self.add_on_face(wall))
+        self.faces[self.parent.slot(wall)].unwrap_or_else(|| self.add_on_face(wall))
     }
 
     /// `(C + A) / 2`, or on the boundary `A`.
@@ -170,7 +182,7 @@ impl<'a, W: Number> NewVertices<'a, W> {
         let new = NewFace { vertex: self.points.push(point), centroid };
         for own in beyond.into_iter().chain([wall]) {
             for seen in parent.round_face(own).into_iter().flatten() {
-                self.faces[parent.side(seen)] = Some(new);
+                self.faces[parent.slot(seen)] = Some(new);
             }
         }
         new
