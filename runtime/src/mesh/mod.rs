@@ -21,6 +21,8 @@ mod primal;
 pub mod program;
 pub mod refine;
 mod refined_values;
+#[cfg(feature = "parallel")]
+mod relay;
 pub mod sharpness;
 pub mod sides;
 pub mod split;

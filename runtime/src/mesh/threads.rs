@@ -16,8 +16,10 @@ pub trait Shared {}
 #[cfg(not(feature = "parallel"))]
 impl<F> Shared for F {}
 
-/// A pass over a mesh gives a job so many vertices or faces. On fewer, waking a thread costs more than it saves.
-const ELEMENTS_PER_JOB: usize = 4096;
+/// On a pass over so few vertices or faces, waking a thread costs more than it saves.
+const FEW_ELEMENTS: usize = 2048;
+/// Otherwise a job has so many.
+const ELEMENTS_PER_JOB: usize = 1024;
 
 #[cfg(feature = "parallel")]
 std::thread_local! {
@@ -50,16 +52,10 @@ pub fn in_order<J: Sync, R: Send, E: Send>(
 ) -> Result<(), E> {
     #[cfg(feature = "parallel")]
     if jobs.len() > 1 && are_several() {
-        // Only two waves of results exist at once: one is taken while the next is made.
-        const JOBS_PER_THREAD: usize = 8;
-        let mut take_all = |results: Vec<Result<R, E>>| results.into_iter().try_for_each(|result| take(result?));
-        let mut made = Vec::new();
-        for wave in jobs.chunks(JOBS_PER_THREAD * rayon::current_num_threads()) {
-            let taken;
-            (taken, made) = rayon::join(|| take_all(made), || wave.par_iter().with_max_len(1).map(&make).collect());
-            taken?;
-        }
-        return take_all(made);
+        // Only one wave of results exists at once.
+        const JOBS_PER_THREAD: usize = 16;
+        let mut waves = jobs.chunks(JOBS_PER_THREAD * rayon::current_num_threads());
+        return waves.try_for_each(|wave| super::relay::run(wave, &make, &mut take));
     }
     jobs.iter().try_for_each(|job| take(make(job)?))
 }
@@ -70,8 +66,9 @@ pub fn try_ranges<R: Send, E: Send>(
     make: impl Fn(Range<usize>) -> Result<R, E> + Sync,
     take: impl FnMut(R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let starts: Vec<usize> = (0..elements).step_by(ELEMENTS_PER_JOB).collect();
-    in_order(&starts, |&start| make(start..elements.min(start + ELEMENTS_PER_JOB)), take)
+    let size = if elements > FEW_ELEMENTS { ELEMENTS_PER_JOB } else { FEW_ELEMENTS };
+    let starts: Vec<usize> = (0..elements).step_by(size).collect();
+    in_order(&starts, |&start| make(start..elements.min(start + size)), take)
 }
 
 /// The same for work that cannot fail.
@@ -89,7 +86,7 @@ pub fn over_ranges<R: Send>(elements: usize, make: impl Fn(Range<usize>) -> R + 
 /// Calls `fill` with ranges that cover the elements of a mesh, each with its values.
 pub fn in_ranges<V: Send>(values: &mut [V], fill: impl Fn(Range<usize>, &mut [V]) + Sync) {
     #[cfg(feature = "parallel")]
-    if values.len() > ELEMENTS_PER_JOB && are_several() {
+    if values.len() > FEW_ELEMENTS && are_several() {
         return values.par_chunks_mut(ELEMENTS_PER_JOB).enumerate().for_each(|(job, values)| {
             let start = job * ELEMENTS_PER_JOB;
             fill(start..start + values.len(), values);
@@ -106,7 +103,7 @@ pub fn both<A: Send, B: Send>(
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     #[cfg(feature = "parallel")]
-    if elements > ELEMENTS_PER_JOB && are_several() {
+    if elements > FEW_ELEMENTS && are_several() {
         return rayon::join(first, second);
     }
     (first(), second())

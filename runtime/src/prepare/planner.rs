@@ -10,6 +10,8 @@ use alloc::vec::Vec;
 
 /// A job's sketch has about so many words, which stay in the cache until they are appended.
 const WORDS_PER_JOB: usize = 1 << 14;
+/// A row of the program takes about as much room as this.
+const WORDS_PER_ROW: usize = 8;
 
 /// The words of a `Forest`.
 #[derive(Clone, Debug, Default)]
@@ -46,7 +48,7 @@ pub enum Verdict<F> {
     Split(usize),
 }
 
-/// What the loop needs of a surface or solid. Its threads judge the elements of a level side by side, while one of them
+/// What the loop needs of a surface or solid. Its threads judge the elements of a level side by side, and one at a time
 /// enrols the patches in order.
 pub trait Planner: Sync {
     type Kind: TreeKind;
@@ -61,7 +63,7 @@ pub trait Planner: Sync {
     fn begin_level(&mut self, elements: &[Self::Element], register: &mut Self::Register);
     /// About how many words of the trees an element takes.
     fn words_per_element(&self) -> usize;
-    /// About how many control points the level's patches will make for themselves. Each takes a row and a word more.
+    /// About how many control points the level's patches will make for themselves. Each takes a row, and a word more.
     fn own_points(&self) -> usize {
         0
     }
@@ -131,12 +133,14 @@ fn add_level<P: Planner>(
     program: &mut Program<P::Weight>,
     Trees { roots, nodes }: &mut Trees,
 ) -> Result<Pending<P::Element>, Error> {
-    let words = planner.words_per_element();
-    large::reserve(nodes, pending.elements.len() * words + planner.own_points());
+    let words = pending.elements.len() * planner.words_per_element() + planner.own_points();
+    large::reserve(nodes, words);
     program.reserve(planner.own_points());
-    let jobs: Vec<&[P::Element]> = pending.elements.chunks(WORDS_PER_JOB / words).collect();
+
+    let job_count = (words + WORDS_PER_ROW * planner.own_points()).div_ceil(WORDS_PER_JOB).max(1);
+    let jobs: Vec<&[P::Element]> = pending.elements.chunks(pending.elements.len().div_ceil(job_count).max(1)).collect();
     let judge = |elements: &&[P::Element]| {
-        let mut sketch = Sketch::with_capacity(elements.len() * words);
+        let mut sketch = Sketch::with_capacity(words.div_ceil(job_count));
         let verdicts: Vec<_> = elements.iter().map(|&element| planner.judge(element, &mut sketch)).collect();
         Ok((sketch, verdicts))
     };
