@@ -47,7 +47,7 @@ pub fn alone<R>(work: impl FnOnce() -> R) -> R {
 /// Calls `make` with each job, and `take` with each result in order, until either fails.
 pub fn in_order<J: Sync, R: Send, E: Send>(
     jobs: &[J],
-    make: impl Fn(&J) -> Result<R, E> + Sync,
+    make: impl Fn(&J) -> Result<R, E> + Shared,
     mut take: impl FnMut(R) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     #[cfg(feature = "parallel")]
@@ -132,7 +132,7 @@ pub fn in_chunks<I: Sync, O: Send>(
     input: &[I],
     output: &mut [O],
     chunk: usize,
-    batch: impl Fn(&[I], &mut [O]) -> Result<(), Error> + Sync,
+    batch: impl Fn(&[I], &mut [O]) -> Result<(), Error> + Shared,
 ) -> Result<(), Error> {
     #[cfg(feature = "parallel")]
     if input.len() > chunk && are_several() {
