@@ -1,4 +1,4 @@
-//! What the last release made public and its own programs do not name, with the types that it had.
+//! What the releases made public and their own programs do not name, with the types that they had.
 #![allow(dead_code)]
 
 use limitform::baked::{BakedSolid, BakedSurface, Index, Stencils};
@@ -55,5 +55,54 @@ fn baked<'a, I: Index>(
     let (solid, at) = (solid.with_values(stencils, &[], second)?, SolidLocation::new(0, [0.0; 3]));
     let _: (usize, [f32; 3], SolidJet<f32, 3>, SolidSecondJet<f32, 3>) =
         (solid.cell_count(), solid.value(at)?, solid.jet(at)?, solid.second_jet(at)?);
+    Ok(())
+}
+
+fn traits_of_the_second_release() {
+    fn shared<V: Clone + Debug + Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    fn plain<V: Copy + Debug + PartialEq + Send + Sync>() {}
+    shared::<(Topology<f64>, Surface<f32, 1>, Solid<f64, 9>, Tracer<f64>, WeightMatrix<f32>, Splines, Part)>();
+    plain::<(Curvature<f32>, PrincipalAxes<f32>, Moments<f32>, Measures<f32>, ChannelRule, Creasing)>();
+}
+
+/// Every call takes any precision and any number of channels, with no bound but `Real`.
+fn generic_calls<T: Real, const N: usize>(mesh: &Mesh, cells: &SolidMesh, values: &[[T; N]]) -> Result<(), Error> {
+    fn shared<V: Clone + Debug + Send + Sync>(value: &V) -> V {
+        value.clone()
+    }
+    let (at, zero, points) = (Location::<T>::default(), T::default(), &mut [[T::default(); 3]]);
+
+    let topology: Topology<T> = Topology::with_tables(mesh, Scheme::Loop, &Tables::none())?;
+    let _: (T, T, Moments<T>) = (topology.volume(points)?, topology.area(points, zero)?, topology.moments(points, 3)?);
+    let _: (Measures<T>, Vec<Measures<T>>) =
+        (topology.measure(points, zero)?, topology.measure_parts(points, &[], zero)?);
+    let _: (Vec<[T; 3]>, Vec<Weight<T>>) = (topology.volume_gradient(points)?, topology.weights(at)?);
+    let _: Location<T> = topology.vertex_location(0)?;
+    topology.reach_volume(points, &[0], zero)?;
+    let mut matrix: WeightMatrix<T> = WeightMatrix::default();
+    topology.weight_matrix(&[at], &mut matrix)?;
+    matrix.apply(values, &mut [Jet::default()])?;
+    let _: [&[T]; 3] = [matrix.values(), matrix.du(), matrix.dv()];
+
+    let mut surface: Surface<T, N> = shared(&Surface::from_topology(shared(&topology), values)?);
+    surface.set_values(values)?;
+    surface.evaluate_parallel(&[at], &mut [SecondJet::default()])?;
+    let _: &Topology<T> = surface.topology();
+    let body = Surface::from_topology(topology, points)?;
+    let _: (Curvature<T>, T, [T; 3]) = (body.curvature(at)?, body.patch_volume(at)?, body.normal(at)?);
+    let _: (Mesh, Vec<[T; N]>) = mesh.refine(Scheme::Loop, 1, values)?;
+
+    let solid: Solid<T, N> = shared(&Solid::new(cells, Rule::Layered, values)?);
+    let rule = Quadrature::new(2, 0)?;
+    solid.sample_grid(0, 0, [&[zero]; 3], &mut [SolidJet::default()])?;
+    let _: ([T; N], Mass<T>) = (solid.integrate(rule, |value| value)?, solid.mass(0, rule)?);
+    let _: Vec<(SolidLocation<T>, T)> = solid.quadrature_points(0, rule)?;
+    let _: Vec<SolidWeight<T>> = solid.weights(SolidLocation::default())?;
+    let _: Option<Located<T, N>> = Locator::new(&solid)?.locate([zero; 3])?;
+    let _: (SolidMesh, Vec<[T; N]>) = cells.refine(Rule::Layered, 1, values)?;
+
+    let prepared = Topology::<f64>::new(mesh, Scheme::Loop)?;
+    let _: Tracer<T> = Tracer::from_topology(prepared.clone(), points)?;
+    let _: Tessellation<T> = Tessellation::from_topology(mesh, prepared, points, Density::Rate(1))?;
     Ok(())
 }

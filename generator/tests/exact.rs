@@ -273,6 +273,33 @@ fn baked_holes_evaluate_and_have_no_volume() {
     assert!(source.unwrap().lines().eq(include_str!("stored/holed-v2.rs").lines()));
 }
 
+/// A pyramid on a square under quad/triangle, in `f32`, so that it has seams and therefore a graph of classes.
+#[test]
+fn baked_graph_of_version_three_still_evaluates() {
+    mod baked {
+        include!("stored/pyramid-v3.rs");
+    }
+    assert_eq!(baked::FORMAT_VERSION, 3);
+    let faces = [&[0, 2, 4, 1][..], &[0, 1, 3], &[1, 4, 3], &[4, 2, 3], &[2, 0, 3]];
+    let points = baked::CONTROL_VALUES.map(|point| point.map(f64::from));
+    let surface = Surface::new(&Mesh::new(5, faces).unwrap(), Scheme::QuadTriangle, &points).unwrap();
+
+    for (face, u, v) in [(0, 0.3, 0.6), (0, 0.5, 0.0), (1, 0.25, 1e-3), (2, 0.2, 0.7), (4, 0.0, 0.0)] {
+        let found = baked::MODEL.jet(Location::new(face, u, v)).unwrap();
+        let expected = surface.jet(Location::new(face, u.into(), v.into())).unwrap();
+        for (found, expected) in [(found.position, expected.position), (found.du, expected.du)] {
+            assert!((0..3).all(|i| (f64::from(found[i]) - expected[i]).abs() < 2e-6), "{face} {u} {v}");
+        }
+    }
+
+    let mut buffer = [[0.0; 3]; baked::BUFFER_LENGTH];
+    let doubled = baked::CONTROL_VALUES.map(|point| point.map(|x| 2.0 * x));
+    let doubled = baked::MODEL.with_values(&baked::STENCILS, &doubled, &mut buffer).unwrap();
+    for volume in [baked::MODEL.volume().unwrap(), doubled.volume().unwrap() / 8.0] {
+        assert!((f64::from(volume) / surface.volume().unwrap() - 1.0).abs() < 2e-6);
+    }
+}
+
 #[test]
 fn names_in_baked_source_stay_text() {
     let name = "\"]; fn injected() {} /*\n*/ //\\";
