@@ -60,10 +60,19 @@ mod eval;
 pub mod baked;
 
 #[cfg(feature = "alloc")]
+mod support;
+
+#[cfg(feature = "alloc")]
 mod mesh;
 
 #[cfg(feature = "alloc")]
+mod refine;
+
+#[cfg(feature = "alloc")]
 mod prepare;
+
+#[cfg(feature = "alloc")]
+mod patch;
 
 #[cfg(feature = "alloc")]
 mod surface;
@@ -72,7 +81,13 @@ mod surface;
 mod solid;
 
 #[cfg(feature = "alloc")]
+mod measure;
+
+#[cfg(feature = "alloc")]
 mod query;
+
+#[cfg(feature = "alloc")]
+mod convert;
 
 pub use error::{Error, limits};
 pub use eval::solid::sample::{SolidJet, SolidLocation, SolidSample, SolidSecondJet};
@@ -86,25 +101,25 @@ pub use scheme::Scheme;
 
 #[cfg(feature = "alloc")]
 pub use {
+    convert::splines::output::{SplineCurve, SplineEdge, SplineFace, SplineShell, SplineSurface, SplineTrim, Splines},
+    convert::tessellate::output::{Tessellation, Wedge},
+    convert::tessellate::tessellation::Density,
+    measure::solid::{Mass, Quadrature},
+    measure::surface::Measures,
     mesh::cells::solid_mesh::SolidMesh,
     mesh::coincident::{Duplicates, Seam, Welded},
     mesh::options::{Boundary, ChannelRule, Creasing},
     mesh::parts::Part,
     mesh::polygons::Mesh,
+    patch::topology::Topology,
     prepare::tables::{ClassUse, Path, Tables},
     query::locate::locator::{Located, Locator},
     query::parts::orient::Orientation,
-    query::ray::tracer::Tracer,
-    query::ray::types::{Closest, Hit, Ray},
-    query::splines::output::{SplineCurve, SplineEdge, SplineFace, SplineShell, SplineSurface, SplineTrim, Splines},
-    query::tessellate::output::{Tessellation, Wedge},
-    query::tessellate::tessellation::Density,
-    solid::integrate::{Mass, Quadrature},
+    query::tracer::Tracer,
+    query::types::{Closest, Hit, Ray},
     solid::prepared::Solid,
     solid::weights::SolidWeight,
-    surface::measures::Measures,
     surface::prepared::Surface,
-    surface::topology::Topology,
     surface::weight_matrix::WeightMatrix,
     surface::weights::Weight,
 };
@@ -120,16 +135,14 @@ pub mod internal {
     pub use crate::eval::descent::Descent;
     pub use crate::eval::skyline::Run;
     pub use crate::eval::solid::shape::Shape;
-    pub use crate::eval::surface::cells::CELL_ROOMS;
     pub use crate::eval::surface::links::{Links, Role};
+    pub use crate::eval::surface::subpatches::CELL_ROOMS;
     pub use crate::eval::tree::NodeId;
     pub use crate::eval::zoom::Zoom;
     #[cfg(feature = "std")]
     pub use crate::math::dispatch::choice::InstructionSet;
     pub use crate::math::id::Id;
     pub use crate::math::number::Number;
-    pub use crate::mesh::program::{Program, Step};
-    pub use crate::mesh::uniform::{Refinement, refinement};
     pub use crate::prepare::pack::write_pack;
     pub use crate::prepare::planner::Trees;
     pub use crate::prepare::sections::Sections;
@@ -142,11 +155,13 @@ pub mod internal {
     pub use crate::prepare::surface::form;
     pub use crate::prepare::surface::graph::Graph;
     pub use crate::prepare::surface::iteration::iterated_forms;
-    pub use crate::prepare::surface::linked::{LinkedClass, SurfaceClass};
+    pub use crate::prepare::surface::non_polynomial::{LinkedClass, SurfaceClass};
     pub use crate::prepare::surface::numbering::{Group, links_of};
     pub use crate::prepare::surface::plan::Plan;
     pub use crate::prepare::tables::Table;
     pub use crate::prepare::values::centre;
+    pub use crate::refine::program::{Program, Step};
+    pub use crate::refine::uniform::{Refinement, refinement};
     pub use crate::scheme::base::domain::Domain;
     pub use crate::scheme::base::sector::{Kind, Sector};
     pub use crate::scheme::base::spline::cubic_basis;
@@ -154,7 +169,7 @@ pub mod internal {
 
     /// The layout of a baked class's nets.
     pub mod nets {
-        pub use crate::eval::nets::{SIDE, lattice_place};
+        pub use crate::eval::eigenbasis::{SIDE, lattice_place};
         pub use crate::eval::panels::PANEL;
         pub use crate::eval::solid::eigenbasis::LATTICE;
         pub use crate::eval::solid::shape::{LAYERS, child_layout};

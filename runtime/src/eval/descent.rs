@@ -6,8 +6,8 @@
 //! kept near unit size, so derivatives keep their relative accuracy at any depth.
 
 use super::classes::{Paths, has_modes, picks, scratch_length, step};
+use super::eigenbasis::Nets;
 use super::modes::raise;
-use super::nets::Nets;
 use super::panels;
 use super::skyline::Skyline;
 use super::zoom::Zoom;

@@ -4,8 +4,8 @@
 pub mod classes;
 pub mod controls;
 pub mod descent;
+pub mod eigenbasis;
 pub mod modes;
-pub mod nets;
 pub mod panels;
 pub mod sample;
 pub mod skyline;

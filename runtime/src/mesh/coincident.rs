@@ -1,10 +1,11 @@
 //! What surfaces and solids share of welding: finding the vertices that coincide, and renumbering without them.
 
-use super::large;
 use crate::error::Error;
 use crate::math::real::Real;
 use crate::math::vector::{extent, length, sub};
-use alloc::{vec, vec::Vec};
+use crate::support::large;
+use alloc::vec;
+use alloc::vec::Vec;
 use core::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap};
 

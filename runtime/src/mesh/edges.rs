@@ -1,8 +1,8 @@
 //! The faces along each edge of a mesh, however many there are and whichever way they wind.
 
-use super::large;
-use super::lists::{Groups, in_order};
 use super::polygons::Mesh;
+use crate::support::large;
+use crate::support::lists::{Groups, in_order};
 use alloc::vec::Vec;
 
 /// One face's side along an edge, in the order that the face was given.

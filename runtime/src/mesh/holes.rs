@@ -5,7 +5,8 @@ use super::options::Boundary;
 use super::polygons::Mesh;
 use super::sharpness::Sharpness;
 use crate::scheme::Scheme;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// For each face, whether it is a hole. It is empty if none is.
 #[derive(Clone, Debug, Default)]

@@ -1,9 +1,10 @@
 //! The separate parts of a mesh, and a consistent winding within each.
 
 use super::edges::{Edges, Sets, Side};
-use super::lists::Groups;
 use super::polygons::Mesh;
-use alloc::{vec, vec::Vec};
+use crate::support::lists::Groups;
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// Faces that hang together by their edges. A hollow body has a part for its outside and one for each cavity.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,7 +70,7 @@ impl Mesh {
     }
 
     /// 1 if a side runs towards the higher vertex once its face is oriented, and otherwise -1.
-    pub(super) fn sense(&self, side: Side) -> i32 {
+    pub(crate) fn sense(&self, side: Side) -> i32 {
         if side.rises() == self.is_reversed(side.face as usize) { -1 } else { 1 }
     }
 

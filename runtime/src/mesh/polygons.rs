@@ -1,11 +1,12 @@
 //! Polygon meshes with sharp features.
 
-use super::lists::{in_order, slices};
 use super::options::{Boundary, ChannelRule, Creasing, Options};
 use super::sharpness::Sharpness;
 use crate::error::{Error, limits};
+use crate::support::lists::{in_order, slices};
 use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// The faces and sharp features of a control mesh. Control values are kept apart, in plain arrays.
 ///
@@ -20,18 +21,18 @@ use alloc::{vec, vec::Vec};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
-    pub(super) vertices: usize,
+    pub(crate) vertices: usize,
     /// Where each face begins in `indices`, and where the last ends.
-    pub(super) starts: Vec<u32>,
-    pub(super) indices: Vec<u32>,
-    pub(super) creases: BTreeMap<[u32; 2], Sharpness>,
-    pub(super) corners: BTreeMap<u32, Sharpness>,
+    pub(crate) starts: Vec<u32>,
+    pub(crate) indices: Vec<u32>,
+    pub(crate) creases: BTreeMap<[u32; 2], Sharpness>,
+    pub(crate) corners: BTreeMap<u32, Sharpness>,
     /// For a channel under Chaikin creasing: the semi-sharp edges that meet a value's vertex on or beyond its seams.
-    pub(super) outer_creases: Vec<(u32, Sharpness)>,
-    pub(super) holes: BTreeSet<u32>,
-    pub(super) options: Options,
+    pub(crate) outer_creases: Vec<(u32, Sharpness)>,
+    pub(crate) holes: BTreeSet<u32>,
+    pub(crate) options: Options,
     /// Per face once the mesh is oriented, and empty before.
-    pub(super) reversed: Vec<bool>,
+    pub(crate) reversed: Vec<bool>,
 }
 
 fn check_face(index: usize, face: &[u32], vertices: usize) -> Result<(), Error> {
@@ -84,7 +85,7 @@ impl Mesh {
     }
 
     /// From faces that are known to be sound.
-    pub(super) fn smooth(vertices: usize, starts: Vec<u32>, indices: Vec<u32>) -> Mesh {
+    pub(crate) fn smooth(vertices: usize, starts: Vec<u32>, indices: Vec<u32>) -> Mesh {
         let (creases, corners, outer_creases, holes, options, reversed) = Default::default();
         Mesh { vertices, starts, indices, creases, corners, outer_creases, holes, options, reversed }
     }
@@ -100,12 +101,12 @@ impl Mesh {
     }
 
     /// Makes holes of the faces whose `sources` in another mesh are.
-    pub(super) fn take_holes(&mut self, old: &Mesh, sources: &[u32]) {
+    pub(crate) fn take_holes(&mut self, old: &Mesh, sources: &[u32]) {
         self.holes =
             (0..).zip(sources).filter(|(_, source)| old.holes.contains(source)).map(|(face, _)| face).collect();
     }
 
-    pub(super) fn sharpness(&self, vertex: u32, sharpness: f64) -> Result<Sharpness, Error> {
+    pub(crate) fn sharpness(&self, vertex: u32, sharpness: f64) -> Result<Sharpness, Error> {
         Error::check_index("vertex", vertex as usize, self.vertices)?;
         Sharpness::new(sharpness).ok_or(Error::BadSharpness { vertex: vertex as usize })
     }
@@ -196,7 +197,7 @@ impl Mesh {
     }
 
     /// The vertices of all faces, with each face wound outwards from its first vertex.
-    pub(super) fn outward_indices(&self) -> Vec<u32> {
+    pub(crate) fn outward_indices(&self) -> Vec<u32> {
         let mut indices = self.indices.clone();
         for (face, range) in self.starts.windows(2).enumerate() {
             if self.is_reversed(face) && range[0] < range[1] {
@@ -234,7 +235,7 @@ impl Mesh {
         words.fold(0, |hash, word| (hash.rotate_left(5) ^ u64::from(word)).wrapping_mul(MULTIPLIER))
     }
 
-    pub(super) fn is_hole(&self, face: usize) -> bool {
+    pub(crate) fn is_hole(&self, face: usize) -> bool {
         self.holes.contains(&(face as u32))
     }
 }

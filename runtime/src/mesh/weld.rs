@@ -2,11 +2,12 @@
 
 use super::coincident::{Duplicates, Representatives, Welded, checked};
 use super::edges::{Edges, Sets};
-use super::lists::{Groups, in_order};
 use super::polygons::Mesh;
 use crate::error::Error;
 use crate::math::real::Real;
-use alloc::{vec, vec::Vec};
+use crate::support::lists::{Groups, in_order};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// Faces in a form that does not depend on their first vertex or their winding.
 struct Cycles {

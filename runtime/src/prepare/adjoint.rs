@@ -7,9 +7,10 @@ use crate::eval::skyline::Skyline;
 use crate::eval::stencil::HEADROOM_BITS;
 use crate::math::real::Real;
 use crate::math::vector::{add, add_scaled};
-use crate::mesh::program::Program;
+use crate::refine::program::Program;
 use alloc::collections::BTreeMap;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use core::array::from_fn;
 use limitform_tables::Record;
 

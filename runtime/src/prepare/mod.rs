@@ -1,7 +1,6 @@
 //! Classes, local refinement and table look-up: all that is done once for a mesh.
 
 pub mod adjoint;
-pub mod lazy;
 pub mod pack;
 pub mod planner;
 pub mod sections;

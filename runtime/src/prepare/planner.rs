@@ -4,8 +4,8 @@ use super::sketch::Sketch;
 use crate::error::{Error, limits};
 use crate::eval::tree::{Forest, Node, NodeId, Quadtree, Root, TreeKind};
 use crate::math::number::Number;
-use crate::mesh::program::{Gatherer, Phantoms, Program};
-use crate::mesh::{large, threads};
+use crate::refine::program::{Gatherer, Phantoms, Program};
+use crate::support::{large, threads};
 use alloc::vec::Vec;
 
 /// A job's sketch has about so many words, which stay in the cache until they are appended.

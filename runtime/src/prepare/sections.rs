@@ -2,8 +2,9 @@
 
 use super::surface::form::{Ring, STORED_SCALE, stored};
 use crate::math::number::Number;
-use crate::mesh::program::Step;
-use alloc::{vec, vec::Vec};
+use crate::refine::program::Step;
+use alloc::vec;
+use alloc::vec::Vec;
 use core::array::from_fn;
 use limitform_tables::{HEADER, INTEGER_SECTIONS, Integers, REAL_SECTIONS, Reals, Record};
 

@@ -3,7 +3,7 @@
 
 use crate::math::id::Id;
 use crate::math::number::Number;
-use crate::mesh::program::{Gatherer, Program};
+use crate::refine::program::{Gatherer, Program};
 use crate::scheme::base::rules::Rows;
 use crate::scheme::base::walk::{Point, Slots};
 use alloc::vec::Vec;

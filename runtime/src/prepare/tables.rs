@@ -10,7 +10,8 @@ use crate::math::real::Real;
 use crate::math::scratch::with_scratch_or;
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use limitform_tables::Record;
 
 /// A record that is shipped or owned.

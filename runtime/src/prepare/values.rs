@@ -4,8 +4,8 @@ use crate::error::Error;
 use crate::math::lanes::{Lanes, four};
 use crate::math::real::Real;
 use crate::math::vector::enclose;
-use crate::mesh::large;
-use crate::mesh::program::Program;
+use crate::refine::program::Program;
+use crate::support::large;
 use alloc::vec::Vec;
 
 /// Control values and everything refined from them, as offsets from `origin`.

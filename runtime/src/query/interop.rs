@@ -1,6 +1,6 @@
 //! Conversions to and from mint's types, which glam, nalgebra, cgmath and others convert to in turn.
 
-use super::ray::types::{Closest, Hit, Ray};
+use super::types::{Closest, Hit, Ray};
 use crate::eval::surface::mass::{MassProperties, PrincipalAxes};
 use crate::eval::surface::sample::Jet;
 use crate::math::real::Real;

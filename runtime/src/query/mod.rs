@@ -1,10 +1,13 @@
 //! Questions about where a surface or solid is: rays, closest points, parts, point location, tessellation and splines.
 
 mod bvh;
+pub mod closest;
+pub mod index;
 #[cfg(feature = "mint")]
 pub mod interop;
 pub mod locate;
 pub mod parts;
 pub mod ray;
-pub mod splines;
-pub mod tessellate;
+pub mod tracer;
+pub mod types;
+pub mod winding;

@@ -203,7 +203,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
         locations: &[SolidLocation<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::mesh::threads::sample_in_chunks(locations, samples, |locations, samples| {
+        crate::support::threads::sample_in_chunks(locations, samples, |locations, samples| {
             self.evaluate_batch(locations, samples)
         })
     }

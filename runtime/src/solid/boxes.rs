@@ -16,7 +16,8 @@ use crate::math::real::Real;
 use crate::prepare::tables::with_scratch;
 use crate::prepare::values::padded;
 use crate::scheme::base::domain::CHILDREN;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use arrayvec::ArrayVec;
 
 /// A patch of one parameter domain.
@@ -55,12 +56,12 @@ impl<T: Real, const N: usize> Cuboid<T, N> {
 
 /// How a patch splits: a product as its section does, and a vertex patch along all three axes.
 impl Shape {
-    pub(super) fn child_count(self) -> usize {
+    pub(crate) fn child_count(self) -> usize {
         if self.edge_children.is_some() { Octree::CHILDREN } else { CHILDREN }
     }
 
     /// That of a child of a patch whose class is `own`.
-    pub(super) fn child_class(self, own: ClassId, child: usize) -> ClassId {
+    pub(crate) fn child_class(self, own: ClassId, child: usize) -> ClassId {
         match self.edge_children {
             _ if child == SELF_SIMILAR => own,
             Some(edge_children) => child_class(edge_children, child).0,
@@ -77,7 +78,7 @@ impl Shape {
 
     /// Writes a child's control values, given the shortcut to it and the patch's own.
     #[inline(always)]
-    pub(super) fn fill_child<T: Real, L: Lanes<T, BLOCK>>(
+    pub(crate) fn fill_child<T: Real, L: Lanes<T, BLOCK>>(
         self,
         zero: L,
         shortcut: &Shortcut<T>,
@@ -160,7 +161,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// The children of an irregular box whose charts `wanted` accepts.
-    pub(super) fn split(
+    pub(crate) fn split(
         &self,
         parent: &Cuboid<T, N>,
         wanted: impl Fn(&BoxChart<T>) -> bool,
@@ -216,7 +217,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// The jet at a point of a box, by the parameters that its chart takes.
-    pub(super) fn jet_in(&self, cuboid: &Cuboid<T, N>, at: [T; 3]) -> Option<SolidJet<T, N>> {
+    pub(crate) fn jet_in(&self, cuboid: &Cuboid<T, N>, at: [T; 3]) -> Option<SolidJet<T, N>> {
         let view = self.view();
         let [value, u, v, w] = with_scratch(view.capacity(cuboid.class)?, |controls| {
             controls[..cuboid.controls.len()].copy_from_slice(&cuboid.controls);

@@ -9,10 +9,11 @@ use crate::math::lanes::{Kernel, Lanes, Plain};
 use crate::math::real::Real;
 use crate::math::vector::scale;
 use crate::prepare::values::padded;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 pub struct Cursor<'a, T: Real, const N: usize> {
-    pub(super) solid: &'a Solid<T, N>,
+    pub(crate) solid: &'a Solid<T, N>,
     /// The name of the last box, and each block of its channels. Most solids have one, which then takes no allocation.
     name: Option<u64>,
     first_net: Net<T>,
@@ -27,12 +28,12 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
     }
 
     #[inline(always)]
-    pub(super) fn net(&self, block: usize) -> &Net<T> {
+    pub(crate) fn net(&self, block: usize) -> &Net<T> {
         block.checked_sub(1).map_or(&self.first_net, |other| &self.other_nets[other])
     }
 
     #[inline(always)]
-    pub(super) fn enter<L: Lanes<T, BLOCK>>(&mut self, zero: L, way: &Way<'_, T>) {
+    pub(crate) fn enter<L: Lanes<T, BLOCK>>(&mut self, zero: L, way: &Way<'_, T>) {
         if self.name.replace(way.name) != Some(way.name) {
             for block in 0..N.div_ceil(BLOCK) {
                 let net = if block == 0 { &mut self.first_net } else { &mut self.other_nets[block - 1] };
@@ -43,7 +44,7 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
 
     /// The jet at a point of the box, with its value measured from `origin` in place of the solid's own.
     #[inline(always)]
-    pub(super) fn in_box<L: Lanes<T, BLOCK>, const D: usize>(
+    pub(crate) fn in_box<L: Lanes<T, BLOCK>, const D: usize>(
         &self,
         zero: L,
         origin: &[T; N],
@@ -69,7 +70,7 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
 
     /// The first block of channels of a regular patch. It takes no work straight after a point of that patch.
     #[inline]
-    pub(super) fn regular_net(&mut self, patch: NodeId) -> Option<&Net<T>> {
+    pub(crate) fn regular_net(&mut self, patch: NodeId) -> Option<&Net<T>> {
         self.enter(Plain([T::ZERO; BLOCK]), &self.solid.direct_way(patch)?);
         Some(&self.first_net)
     }

@@ -80,7 +80,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     /// Samples the points of a grid that lie in a box.
-    pub(super) fn sample_box(
+    pub(crate) fn sample_box(
         &self,
         cuboid: &Cuboid<T, N>,
         grid: Grid<'_, T>,

@@ -1,16 +1,15 @@
 //! Prepared solids.
 
-mod batch;
+pub mod batch;
 pub mod boxes;
-mod classes;
+pub mod classes;
 pub mod cursor;
-mod grid;
+pub mod grid;
 pub mod hull;
-pub mod integrate;
-mod point;
+pub mod point;
 pub mod prepared;
 #[cfg(feature = "std")]
-mod recent;
-mod shortcut;
-mod tricubic;
+pub mod recent;
+pub mod shortcut;
+pub mod tricubic;
 pub mod weights;

@@ -84,7 +84,7 @@ fn basis_at<T: Real, L: Lane<T>>(zero: L, at: [T; 3]) -> Basis<L> {
 }
 
 #[inline(always)]
-pub(super) fn blend<T: Real, L: Lane<T>>(weights: [L; 4], [a, b, c, d]: [L; 4]) -> L {
+pub(crate) fn blend<T: Real, L: Lane<T>>(weights: [L; 4], [a, b, c, d]: [L; 4]) -> L {
     weights[0].fma(a, weights[1] * b) + weights[2].fma(c, weights[3] * d)
 }
 
@@ -133,13 +133,13 @@ pub fn store<T: Real, L: Lanes<T, BLOCK>, const N: usize, const D: usize>(
 impl<T: Real, const N: usize> Solid<T, N> {
     /// The way to a regular patch, which is its own box.
     #[inline(always)]
-    pub(super) fn direct_way(&self, patch: NodeId) -> Option<Way<'_, T>> {
+    pub(crate) fn direct_way(&self, patch: NodeId) -> Option<Way<'_, T>> {
         Some(Way::direct(patch, self.view().forest.listed(patch, REGULAR_SIZE)?))
     }
 
     /// The way to the regular box that holds a point of a patch, and the point in that box, if shortcuts lead there.
     #[inline(always)]
-    pub(super) fn way(
+    pub(crate) fn way(
         &self,
         Patch { node, mut class, .. }: Patch,
         mut place: BoxPlace<T>,
@@ -172,7 +172,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Writes one block of channels of a patch's control values, as offsets from the first.
     #[inline(always)]
-    pub(super) fn gather<L: Lanes<T, BLOCK>>(&self, first: L, controls: &[u32], block: usize, into: &mut [[T; BLOCK]]) {
+    pub(crate) fn gather<L: Lanes<T, BLOCK>>(&self, first: L, controls: &[u32], block: usize, into: &mut [[T; BLOCK]]) {
         let offsets = &self.values.offsets[..];
         for (slot, &point) in into.iter_mut().zip(controls) {
             let value = match offsets[point as usize][BLOCK * block..].first_chunk() {
@@ -185,7 +185,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Writes one block of channels of a box.
     #[inline(always)]
-    pub(super) fn fill<L: Lanes<T, BLOCK>>(&self, zero: L, way: &Way<'_, T>, block: usize, net: &mut Net<T>) {
+    pub(crate) fn fill<L: Lanes<T, BLOCK>>(&self, zero: L, way: &Way<'_, T>, block: usize, net: &mut Net<T>) {
         let first = self.values.channels(zero, way.controls[0], BLOCK * block);
         net.base = first.store();
         if way.is_direct() {

@@ -8,12 +8,13 @@ use crate::eval::solid::view::SolidView;
 use crate::math::real::Real;
 use crate::math::vector::{extent, xyz};
 use crate::mesh::cells::solid_mesh::SolidMesh;
-use crate::mesh::program::Program;
 use crate::prepare::planner::Trees;
 use crate::prepare::solid::plan::SolidPlan;
 use crate::prepare::tables::{ClassUse, Tables, fault_with};
 use crate::prepare::values::Values;
-use alloc::{vec, vec::Vec};
+use crate::refine::program::Program;
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// The limit of a solid mesh with `N` values per vertex: by convention a position, then any fields.
 ///
@@ -33,14 +34,14 @@ use alloc::{vec, vec::Vec};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Solid<T: Real, const N: usize> {
-    pub(super) program: Program<T>,
+    pub(crate) program: Program<T>,
     trees: Trees,
     shapes: Vec<PackedShape>,
-    pub(super) classes: SolidClasses<T>,
+    pub(crate) classes: SolidClasses<T>,
     fault: &'static Error,
     /// For each vertex, whether a cell uses it.
     used: Vec<bool>,
-    pub(super) values: Values<T, N>,
+    pub(crate) values: Values<T, N>,
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
@@ -123,7 +124,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     }
 
     #[inline]
-    pub(super) fn view(&self) -> SolidView<'_, T, N, u32, SolidClasses<T>> {
+    pub(crate) fn view(&self) -> SolidView<'_, T, N, u32, SolidClasses<T>> {
         let Solid { trees, shapes, classes, fault, values, .. } = self;
         SolidView { forest: trees.forest(fault), shapes, classes, origin: values.origin, values: &values.offsets }
     }

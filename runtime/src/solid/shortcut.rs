@@ -4,10 +4,11 @@
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::lanes::{Lanes, four};
 use crate::math::real::Real;
-use crate::mesh::lists::slices;
-use crate::mesh::program::Step;
 use crate::prepare::solid::class::SolidClass;
-use alloc::{vec, vec::Vec};
+use crate::refine::program::Step;
+use crate::support::lists::slices;
+use alloc::vec;
+use alloc::vec::Vec;
 use core::array::from_fn;
 
 /// The levels that have shortcuts.

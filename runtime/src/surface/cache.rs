@@ -3,21 +3,22 @@
 //! A grid over each parameter domain names the piece under each cell, so a point costs two look-ups and Horner's
 //! scheme, with no branch that depends on it. Cells that no piece covers fall back on the quadtree.
 
-use super::bases::RING_PIECES;
-use super::fixed_point::{Cell, FixedPoint};
-use super::footprint::Footprint;
-use super::piece::{BLOCK, Block, Compute, Piece};
-use super::topology::Topology;
 use crate::eval::surface::sample::Location;
 use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Real;
-use crate::mesh::large;
+use crate::patch::bases::RING_PIECES;
+use crate::patch::lookup::fixed_point::{Cell, FixedPoint};
+use crate::patch::lookup::footprint::Footprint;
+use crate::patch::polynomials::{BLOCK, Block, Compute, Piece};
+use crate::patch::topology::Topology;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::values::Values;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
+use crate::support::large;
 use alloc::vec::Vec;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::AtomicUsize;
+use core::sync::atomic::Ordering::Relaxed;
 
 /// The finest grid has 2 to this power cells a side. It leaves 1 point in 256 of a typical irregular patch uncovered.
 const FINEST: u32 = 5;

@@ -1,14 +1,14 @@
 //! Evaluating points with no cache: only the pieces that they lie in are computed.
 
-use super::addresses::RUN;
+use super::batch::take_into;
 use super::finder::{Finder, REMEMBERED};
-use super::kernels::take_into;
-use super::piece::{BLOCK, Block, Compute, Piece, write_block};
-use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::surface::sample::{Location, Sample};
 use crate::math::lanes::{Kernel, Lanes, prefetch};
 use crate::math::real::Real;
+use crate::patch::lookup::run::RUN;
+use crate::patch::polynomials::{BLOCK, Block, Compute, Piece, write_block};
+use crate::patch::topology::Topology;
 use crate::prepare::values::Values;
 use alloc::vec;
 use core::slice::{from_mut, from_ref};

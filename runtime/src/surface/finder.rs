@@ -1,14 +1,14 @@
 //! Finding the pieces of many points, so that those which lie in one piece share its polynomial.
 
-use super::address::Address;
-use super::addresses::{Addresses, RUN};
-use super::piece::Piece;
-use super::topology::Topology;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::NodeId;
 use crate::math::few::Few;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
+use crate::patch::lookup::point::Address;
+use crate::patch::lookup::run::{Addresses, RUN};
+use crate::patch::polynomials::Piece;
+use crate::patch::topology::Topology;
 use crate::scheme::base::domain::{Domain, with_order};
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;

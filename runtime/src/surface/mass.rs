@@ -1,19 +1,19 @@
 //! The fluxes of [`mass`](crate::eval::surface::mass) for eight patches at once, with no more Gauss points and rings than
 //! rounding error calls for.
 
-use super::extrapolate::Ratios;
-use super::jobs::Eight;
 use super::side_by_side::{Coefficients, coefficients};
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, RING};
 use crate::eval::surface::form::Form;
 use crate::eval::surface::mass::{Flux, add_tail, quadrature};
-use crate::eval::surface::rings::{MOST_RINGS, is_negligible};
+use crate::eval::surface::pieces::{MOST_RINGS, is_negligible};
+use crate::eval::surface::series::Ratios;
 use crate::eval::zoom::Zoom;
 use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::lanes::{Elementary, Kernel, Lanes, four};
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
+use crate::measure::jobs::Eight;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
 use core::array::from_fn;

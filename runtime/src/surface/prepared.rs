@@ -1,10 +1,8 @@
 //! A surface with its values, ready to evaluate.
 
+use super::batch::{Batch, Single, take_into};
 use super::cache::{Cache, Demand};
 use super::direct::{Direct, Lone, LoneNormal};
-use super::kernels::{Batch, Single, take_into};
-use super::piece::{BLOCK, Piece};
-use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::sample::{FromJet, Limit};
 use crate::eval::surface::curvature::Curvature;
@@ -17,9 +15,11 @@ use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
 use crate::mesh::polygons::Mesh;
-use crate::prepare::lazy::Lazy;
+use crate::patch::polynomials::{BLOCK, Piece};
+use crate::patch::topology::Topology;
 use crate::prepare::values::Values;
 use crate::scheme::Scheme;
+use crate::support::lazy::Lazy;
 
 /// The limit of a mesh with `N` values per vertex: positions, colours, texture coordinates or anything else.
 ///
@@ -127,13 +127,13 @@ impl<T: Real, const N: usize> Surface<T, N> {
         locations: &[Location<T>],
         samples: &mut [S],
     ) -> Result<(), Error> {
-        crate::mesh::threads::sample_in_chunks(locations, samples, |locations, samples| {
+        crate::support::threads::sample_in_chunks(locations, samples, |locations, samples| {
             self.evaluate_batch(locations, samples)
         })
     }
 
     /// [`Surface::position`], which does not count towards a cache.
-    pub(super) fn position_once(&self, location: Location<T>) -> Result<[T; N], Error> {
+    pub(crate) fn position_once(&self, location: Location<T>) -> Result<[T; N], Error> {
         FromJet::take(&Uncached(self), location)
     }
 

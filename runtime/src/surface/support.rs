@@ -1,11 +1,11 @@
 //! The mesh's own vertices that act on some patches, and how their control points are made of them.
 
-use super::bases::FUNCTIONS;
-use super::topology::Topology;
 use crate::eval::tree::{Node, NodeId};
 use crate::math::lanes::Lanes;
 use crate::math::real::Real;
-use crate::mesh::program::Program;
+use crate::patch::bases::FUNCTIONS;
+use crate::patch::topology::Topology;
+use crate::refine::program::Program;
 use alloc::vec::Vec;
 
 /// The most points, given or refined, that a support is worked out over. Its table grows with their square.

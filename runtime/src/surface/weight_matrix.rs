@@ -1,19 +1,20 @@
 //! The weights of many points, as one sparse matrix.
 
-use super::bases::{FUNCTIONS, Functions, MOST_CONTROLS};
-use super::piece::Piece;
 use super::support::{Expander, Lanes8, Support};
-use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::surface::sample::{Jet, Location};
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::vector::add_scaled;
-use crate::mesh::large;
+use crate::patch::bases::{FUNCTIONS, Functions, MOST_CONTROLS};
+use crate::patch::polynomials::Piece;
+use crate::patch::topology::Topology;
 use crate::scheme::base::domain::with_order;
 use crate::scheme::base::polynomial::{Line, identity};
-use alloc::{vec, vec::Vec};
+use crate::support::large;
+use alloc::vec;
+use alloc::vec::Vec;
 use core::ops::Range;
 
 /// The supports that are kept, which is enough for the patches of nearly any face.

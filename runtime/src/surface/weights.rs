@@ -1,6 +1,5 @@
 //! The basis functions at a location, as weights on the mesh's own vertices.
 
-use super::topology::Topology;
 use crate::error::Error;
 use crate::eval::surface::links::Role;
 use crate::eval::surface::place::{Place, Reached};
@@ -8,6 +7,7 @@ use crate::eval::surface::sample::Location;
 use crate::eval::surface::walk::{FIRST_ORDER_ENTRIES, MOST_MOVES, Move, corner_masks, is_too_deep_to_bend};
 use crate::eval::tree::ClassId;
 use crate::math::real::Real;
+use crate::patch::topology::Topology;
 use crate::prepare::adjoint::{grow, limit_mask, sparse_onto_inputs, through_descent};
 use crate::scheme::Scheme;
 use crate::scheme::base::chart::pull_back;

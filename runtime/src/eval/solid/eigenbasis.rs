@@ -12,7 +12,7 @@ use super::view::SolidView;
 use crate::eval::classes::{Classes, picks, scratch_length};
 use crate::eval::controls::Offsets;
 use crate::eval::descent::Descent;
-use crate::eval::nets::{Nets, SIDE, Span, add_mode, lattice_place, sheet};
+use crate::eval::eigenbasis::{Nets, SIDE, Span, add_mode, lattice_place, sheet};
 use crate::eval::stencil::Index;
 use crate::eval::tree::{ClassId, Patch};
 use crate::eval::zoom::Zoom;

@@ -1,8 +1,8 @@
 //! The paper's Equation 1, a surface basis times a curve basis, for control values that are read where they lie.
 
 use super::shape::LAYERS;
+use crate::eval::eigenbasis::Span;
 use crate::eval::modes::raise;
-use crate::eval::nets::Span;
 use crate::eval::panels;
 use crate::eval::zoom::Zoom;
 use crate::math::real::Real;

@@ -5,10 +5,10 @@
 //! Where a class has a volume form the series stops early: what is left is so small that `f` is constant on it to
 //! rounding error, and the form gives its `∫ p · n`. A linked patch has no such series, and takes [`romberg`](super::romberg).
 
-use super::cells::spread;
 use super::form::Form;
-use super::rings::{for_each_ring, is_negligible};
+use super::pieces::{for_each_ring, is_negligible};
 use super::romberg::{Integrand, OverPolynomials, Romberg, twice_area};
+use super::subpatches::spread;
 use super::view::View;
 use super::volume::finite;
 use crate::error::{Error, limits};

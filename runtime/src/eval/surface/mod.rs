@@ -1,16 +1,21 @@
 //! Surfaces.
 
-pub mod cells;
+pub mod bezier;
+pub mod convex;
 pub mod curvature;
 pub mod form;
+pub mod frame;
 pub mod gradient;
 pub mod links;
 pub mod mass;
 pub mod moments;
+pub mod pieces;
 pub mod place;
-pub mod rings;
 pub mod romberg;
+pub mod root;
 pub mod sample;
+pub mod series;
+pub mod subpatches;
 pub mod view;
 pub mod volume;
 pub mod walk;

@@ -4,10 +4,11 @@
 //! give exactly on each polynomial. It is taken about the model's middle, and then moved to the origin.
 
 use super::form::Form;
-use super::rings::{for_each_ring, is_negligible};
+use super::pieces::{for_each_ring, is_negligible};
 use super::view::View;
 use super::volume::finite;
-use crate::error::{Error, limits::MOMENT_DEGREE};
+use crate::error::Error;
+use crate::error::limits::MOMENT_DEGREE;
 use crate::eval::classes::Classes;
 use crate::eval::descent::Descent;
 use crate::eval::stencil::Index;

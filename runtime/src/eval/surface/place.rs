@@ -5,7 +5,7 @@ use super::sample::Location;
 use crate::error::Error;
 use crate::eval::classes::Paths;
 use crate::eval::descent::Descent;
-use crate::eval::nets::{Span, add_mode};
+use crate::eval::eigenbasis::{Span, add_mode};
 use crate::eval::stencil::Index;
 use crate::eval::strips::Strips;
 use crate::eval::tree::{Forest, Patch, Quadtree, Root};

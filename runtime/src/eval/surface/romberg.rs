@@ -4,9 +4,9 @@
 //! flat facet on its corners. Where every step halves the cells, the error is a series in the powers of their size from
 //! the second on, and Romberg's method takes out its first terms.
 
-use super::cells::{Cell, spread};
 use super::links::Role;
-use super::rings::MOST_RINGS;
+use super::pieces::MOST_RINGS;
+use super::subpatches::{Cell, spread};
 use super::view::View;
 use crate::eval::classes::{CORNER_ROWS, Classes, needed_rows, picks, step};
 use crate::eval::stencil::Index;

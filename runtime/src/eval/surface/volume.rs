@@ -1,8 +1,8 @@
 //! The enclosed volume, as the sum of each patch's volume form.
 
-use super::cells::{Cell, spread};
 use super::form::Form;
-use super::rings::{MOST_RINGS, for_each_ring, is_negligible};
+use super::pieces::{MOST_RINGS, for_each_ring, is_negligible};
+use super::subpatches::{Cell, spread};
 use super::view::View;
 use crate::error::Error;
 use crate::eval::classes::Classes;

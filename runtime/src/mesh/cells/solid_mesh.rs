@@ -5,9 +5,10 @@ use crate::error::{Error, limits};
 use crate::eval::solid::sample::SolidLocation;
 use crate::math::real::Real;
 use crate::math::vector::{cross, dot, sub, unit};
-use crate::mesh::lists::{in_order, slices};
+use crate::support::lists::{in_order, slices};
 use alloc::collections::BTreeSet;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// The cells and sharp features of a solid's control mesh. Control values are kept apart, in plain arrays.
 ///
@@ -17,7 +18,7 @@ use alloc::{vec, vec::Vec};
 pub struct SolidMesh {
     vertices: usize,
     /// Where each cell begins in `indices`, and where the last ends.
-    pub(super) starts: Vec<u32>,
+    pub(crate) starts: Vec<u32>,
     indices: Vec<u32>,
     creases: BTreeSet<[u32; 2]>,
     corners: BTreeSet<u32>,

@@ -4,12 +4,13 @@ use super::layers::{Layers, section};
 use super::link::Link;
 use crate::eval::solid::shape::{AXES, Rule, UNTURNED};
 use crate::math::id::Id;
-use crate::mesh::cells::frame::Frame;
-use crate::mesh::level::Vertex;
 use crate::prepare::surface::class::Class;
+use crate::refine::cells::frame::Frame;
+use crate::refine::level::Vertex;
 use crate::scheme::Scheme;
 use crate::scheme::base::sector::{Kind, Sector};
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use core::fmt;
 
 /// The first words of table keys. Those of products are schemes, which stay below these.

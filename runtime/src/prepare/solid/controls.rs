@@ -4,14 +4,15 @@ use super::class::SolidClass;
 use super::layers::section;
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE};
 use crate::math::id::Id;
-use crate::mesh::cells::frame::Frame;
-use crate::mesh::lists::place_in;
-use crate::mesh::program::listed;
 use crate::prepare::surface::class::Class;
+use crate::refine::cells::frame::Frame;
+use crate::refine::program::listed;
 use crate::scheme::base::lattice::extend_line;
 use crate::scheme::base::walk::{Point, Slots, Walk};
 use crate::scheme::catmull_clark::CatmullClark;
-use alloc::{vec, vec::Vec};
+use crate::support::lists::place_in;
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// The layer one step back along axis `i`, unless the boundary is in the way.
 fn behind(frame: Frame<'_>, i: usize) -> Option<Frame<'_>> {

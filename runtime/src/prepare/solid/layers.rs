@@ -1,10 +1,10 @@
 //! Where a solid is a Catmull-Clark surface times a curve.
 
-use crate::mesh::cells::frame::{Frame, Ring};
-use crate::mesh::cells::level::CellLevel;
 use crate::mesh::cells::shapes::HEXAHEDRON;
-use crate::mesh::level::Vertex;
 use crate::prepare::surface::class::Class;
+use crate::refine::cells::frame::{Frame, Ring};
+use crate::refine::cells::level::CellLevel;
+use crate::refine::level::Vertex;
 use crate::scheme::Scheme;
 use crate::scheme::base::sector::{Kind, Sector};
 use alloc::vec::Vec;

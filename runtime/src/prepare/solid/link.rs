@@ -1,10 +1,10 @@
 //! The cells round a vertex, as a triangulation of the sphere or the disc.
 
 use crate::math::id::Id;
-use crate::mesh::cells::frame::{BOUNDARY, Frame};
-use crate::mesh::cells::level::CellLevel;
-use crate::mesh::level::Vertex;
-use crate::mesh::lists::place_in;
+use crate::refine::cells::frame::{BOUNDARY, Frame};
+use crate::refine::cells::level::CellLevel;
+use crate::refine::level::Vertex;
+use crate::support::lists::place_in;
 use alloc::vec::Vec;
 
 /// The cells round a vertex, in the order of a breadth-first walk from the patch.

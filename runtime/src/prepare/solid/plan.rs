@@ -6,17 +6,19 @@ use crate::error::{Error, limits};
 use crate::eval::solid::shape::{AXES, PackedShape, REGULAR_SIZE, Rule, Shape, UNTURNED};
 use crate::eval::tree::{ClassId, Node, NodeId, Octree};
 use crate::math::id::Id;
-use crate::mesh::cells::frame::Frame;
-use crate::mesh::cells::level::{Cell, CellLevel};
-use crate::mesh::cells::refine::refine;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::cells::solid_mesh::SolidMesh;
-use crate::mesh::level::Vertex;
-use crate::mesh::program::{Gatherer, Program};
 use crate::prepare::planner::{Judged, Planner, Trees, Verdict, grow, next_node};
 use crate::prepare::sketch::Sketch;
-use alloc::{vec, vec::Vec};
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use crate::refine::cells::frame::Frame;
+use crate::refine::cells::level::{Cell, CellLevel};
+use crate::refine::cells::step::refine;
+use crate::refine::level::Vertex;
+use crate::refine::program::{Gatherer, Program};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::sync::atomic::AtomicU8;
+use core::sync::atomic::Ordering::Relaxed;
 use hashbrown::HashMap;
 
 /// What a patch of a refined cell takes while it is planned, with its share of the level and the program.

@@ -5,11 +5,11 @@ use super::link::Link;
 use crate::eval::solid::shape::{Rule, child_layout};
 use crate::math::id::Id;
 use crate::math::number::Number;
-use crate::mesh::cells::frame::Frame;
-use crate::mesh::cells::level::{Cell, Corner};
-use crate::mesh::cells::refine::refine;
-use crate::mesh::program::{Gatherer, Phantoms, Program, Step, listed};
 use crate::prepare::sections::Sections;
+use crate::refine::cells::frame::Frame;
+use crate::refine::cells::level::{Cell, Corner};
+use crate::refine::cells::step::refine;
+use crate::refine::program::{Gatherer, Phantoms, Program, Step, listed};
 use crate::scheme::base::walk::Point;
 use alloc::vec::Vec;
 

@@ -2,13 +2,13 @@
 
 use crate::math::id::Id;
 use crate::math::number::Number;
-use crate::mesh::dual;
-use crate::mesh::level::{Level, Vertex};
-use crate::mesh::program::{Gatherer, Phantoms, Program, Step, listed};
-use crate::mesh::refine::refine;
 use crate::mesh::sharpness::Sharpness;
-use crate::mesh::sides::{HalfEdge, Sides};
-use crate::mesh::split::Refined;
+use crate::refine::dual;
+use crate::refine::level::{Level, Vertex};
+use crate::refine::program::{Gatherer, Phantoms, Program, Step, listed};
+use crate::refine::sides::{HalfEdge, Sides};
+use crate::refine::split::Refined;
+use crate::refine::step::refine;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::sector::{Kind, Sector};

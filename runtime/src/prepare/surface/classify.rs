@@ -4,13 +4,13 @@ use super::class::Class;
 use super::star::MOST_LONE_FACES;
 use super::strips::is_straight_crossing;
 use crate::math::id::Id;
-use crate::mesh::level::{Level, Selection, Spoke, Vertex};
-use crate::mesh::lists::IdVec;
-use crate::mesh::sides::{Face, HalfEdge};
-use crate::mesh::threads;
+use crate::refine::level::{Level, Selection, Spoke, Vertex};
+use crate::refine::sides::{Face, HalfEdge};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{Domain, Splitting};
 use crate::scheme::base::sector::{Kind, Sector};
+use crate::support::lists::IdVec;
+use crate::support::threads;
 use alloc::vec::Vec;
 
 /// What the faces round a vertex need to know of it.

@@ -1,13 +1,14 @@
 //! The dominant modes of a linked class that is its own first child, by the power method.
 
-use super::linked::LinkedClass;
+use super::non_polynomial::LinkedClass;
 use crate::eval::classes::{picks, step};
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::vector::{add, add_scaled, scale, sub};
 use crate::prepare::adjoint::{limit_mask, through_step};
 use crate::scheme::base::chart::{Chart, Matrix, product};
 use crate::scheme::base::sector::Kind;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use limitform_tables::Record;
 
 /// Two masks or two modes, side by side.

@@ -1,7 +1,7 @@
 //! What preparing a mesh would take, before it starts.
 
 use crate::error::{Error, limits};
-use crate::mesh::level::{Level, Vertex};
+use crate::refine::level::{Level, Vertex};
 use crate::scheme::Scheme;
 use alloc::collections::BTreeSet;
 

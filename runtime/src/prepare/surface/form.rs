@@ -4,10 +4,11 @@
 //! A form on `m` points stands for `Σ Ŷ_ijk det(p_i, p_j, p_k)` over `i < j < k`, and lists `Ŷ` in [`index`] order.
 
 use crate::math::number::Number;
-use crate::mesh::program::{Program, Step};
+use crate::refine::program::{Program, Step};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Domain;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// What a form needs of its numbers. The default value is zero.
 pub trait Ring: Clone + Default {

@@ -5,11 +5,12 @@
 
 use super::form::{Ring, index, pull_back, regular};
 use super::graph::Graph;
-use super::linked::SurfaceClass;
+use super::non_polynomial::SurfaceClass;
 use crate::math::number::Number;
 use crate::scheme::base::domain::Domain;
 use alloc::collections::BTreeMap;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// Each halves the error.
 const ITERATIONS: usize = 64;

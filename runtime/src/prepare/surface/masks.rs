@@ -9,7 +9,8 @@ use crate::math::vector::add_scaled;
 use crate::prepare::adjoint::through_step;
 use crate::scheme::base::definition::{SparseMask, step_to};
 use crate::scheme::base::sector::Kind;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use limitform_tables::Record;
 
 type Mask = Vec<f64>;

@@ -4,14 +4,15 @@
 use super::classify::Sectors;
 use crate::math::id::Id;
 use crate::mesh::edges::Sets;
-use crate::mesh::level::Level;
-use crate::mesh::lists::IdVec;
-use crate::mesh::sides::HalfEdge;
+use crate::refine::level::Level;
+use crate::refine::sides::HalfEdge;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Splitting;
 use crate::scheme::base::sector::Sector;
 use crate::scheme::base::walk::{Slots, Walk};
-use alloc::{vec, vec::Vec};
+use crate::support::lists::IdVec;
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// A level whose vertices have been sorted out.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use super::class::Class;
 use super::graph::Graph;
-use super::linked::SurfaceClass;
+use super::non_polynomial::SurfaceClass;
 use crate::eval::classes::{scratch_length, step};
 use crate::eval::surface::links::{Links, Role};
 use crate::eval::tree::{ClassId, NodeId};

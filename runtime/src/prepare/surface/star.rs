@@ -3,15 +3,16 @@
 
 use super::class::Class;
 use crate::eval::tree::NodeId;
-use crate::mesh::level::Level;
-use crate::mesh::program::{Gatherer, Phantoms, Program, listed};
-use crate::mesh::refine::refine;
-use crate::mesh::sides::HalfEdge;
-use crate::mesh::split::Refined;
 use crate::prepare::sections::Sections;
+use crate::refine::level::Level;
+use crate::refine::program::{Gatherer, Phantoms, Program, listed};
+use crate::refine::sides::HalfEdge;
+use crate::refine::split::Refined;
+use crate::refine::step::refine;
 use crate::scheme::base::sector::{Kind, Sector};
 use crate::scheme::base::walk::Slots;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 /// A sector with more faces has a star.

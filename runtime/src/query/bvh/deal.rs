@@ -2,7 +2,8 @@
 
 use super::bounds::Bounds;
 use crate::math::lanes::Elementary;
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// The children of a node.
 pub const WIDTH: usize = 8;

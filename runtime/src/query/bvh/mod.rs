@@ -1,9 +1,9 @@
 //! A bounding volume hierarchy with eight children a node, for a model of about unit size.
 
 pub mod bounds;
+pub mod clipped_box;
 mod deal;
 pub mod node;
-pub mod plate;
 pub mod probes;
 pub mod tree;
 pub mod walks;

@@ -1,8 +1,8 @@
 //! A node in three cache lines: its children, and their plates on a grid over its own box.
 
 use super::bounds::Bounds;
+use super::clipped_box::Plate;
 use super::deal::WIDTH;
-use super::plate::Plate;
 use crate::math::lanes::{Elementary, Lanes};
 use crate::math::vector::{dot, scale, sub};
 use core::array::from_fn;

@@ -1,11 +1,11 @@
 //! How the nodes are built and refitted.
 
 use super::bounds::Bounds;
+use super::clipped_box::Plate;
 use super::deal::{Item, Share, WIDTH, deal};
 use super::node::{Child, Leaf, Node};
-use super::plate::Plate;
-use crate::mesh::large;
-use crate::mesh::threads::{self, Shared};
+use crate::support::threads::Shared;
+use crate::support::{large, threads};
 use alloc::vec::Vec;
 
 /// From this depth on nodes split evenly, so that this many more levels hold any number of leaves, with their grafts.

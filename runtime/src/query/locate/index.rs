@@ -5,14 +5,15 @@ use crate::error::Error;
 use crate::math::lanes::{Kernel, Lanes, prefetch};
 use crate::math::real::{Float, Real};
 use crate::math::vector::{scale, sub, xyz};
-use crate::mesh::{large, threads};
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::tree::{Bvh, Graft};
 use crate::solid::boxes::BoxLeaf;
 use crate::solid::hull::Hulls;
 use crate::solid::prepared::Solid;
-use alloc::{vec, vec::Vec};
+use crate::support::{large, threads};
+use alloc::vec;
+use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
 
 /// By a patch's linear model, a point within this much of its middle is likely to lie in it, or nearly sure to.

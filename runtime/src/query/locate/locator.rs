@@ -7,8 +7,8 @@ use crate::eval::solid::sample::SolidLocation;
 use crate::eval::tree::Patch;
 use crate::math::real::Real;
 use crate::math::vector::{add, extent, sub, xyz};
-use crate::mesh::threads;
 use crate::solid::prepared::Solid;
+use crate::support::threads;
 use alloc::vec::Vec;
 use core::array::from_fn;
 

@@ -1,9 +1,9 @@
 //! The volumes of a mesh's cages, which nearly always tell the signs of their limits'.
 
 use crate::math::vector::{add, cross, dot, length, scale, sub};
-use crate::mesh::large;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
+use crate::support::large;
 use alloc::vec::Vec;
 
 /// A vertex's limit is a mean of itself and the middles of its edges and faces, so it is no farther from the cage than

@@ -7,11 +7,11 @@ use crate::math::real::{Float, Real};
 use crate::math::vector::{extent, scale};
 use crate::mesh::coincident::checked;
 use crate::mesh::edges::Edges;
-use crate::mesh::large;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
+use crate::patch::topology::Topology;
 use crate::scheme::Scheme;
-use crate::surface::topology::Topology;
+use crate::support::large;
 use alloc::vec::Vec;
 
 /// A part that winds inwards is a cavity if at least this share of it lies in material. A cavity that breaks through

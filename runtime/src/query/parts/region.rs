@@ -1,14 +1,14 @@
 //! Patches and their descendants as convex hulls that can be split and compared.
 
+use crate::eval::surface::bezier::{Embedding, bezier_rows};
 use crate::eval::surface::links::Role;
-use crate::eval::surface::rings::MOST_RINGS;
+use crate::eval::surface::pieces::MOST_RINGS;
 use crate::math::vector::{NOWHERE, add, combine, cross, dot, enclose, extent, sub, unit};
-use crate::query::ray::index::PieceIndex;
-use crate::query::ray::net::{Embedding, bezier_rows};
+use crate::patch::graph::facet::Facet;
+use crate::patch::graph::splitter::Cage;
+use crate::patch::graph::subpatches::Cells;
+use crate::query::index::hierarchy::PieceIndex;
 use crate::scheme::base::domain::Domain;
-use crate::surface::cells::Cells;
-use crate::surface::facet::Facet;
-use crate::surface::splitter::Cage;
 use alloc::vec::Vec;
 use limitform_tables::Reals;
 

@@ -8,16 +8,17 @@ use super::region::{Region, Regions};
 use crate::error::Error;
 use crate::math::lanes::Plain;
 use crate::math::vector::{NOWHERE, add_scaled, enclose, extent, sub};
-use crate::mesh::lists::Groups;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
+use crate::patch::topology::Topology;
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::tree::Bvh;
-use crate::query::ray::index::{Detail, PieceIndex};
+use crate::query::index::hierarchy::{Detail, PieceIndex};
 use crate::scheme::Scheme;
-use crate::surface::topology::Topology;
+use crate::support::lists::Groups;
 use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 // These three lengths are shares of a part's size.

@@ -1,15 +1,15 @@
 //! From a query in the model's own coordinates to its answer, in `f64`.
 
-use super::closest::Nearest;
-use super::index::PieceIndex;
 use super::intersect::{Found, Search, Wanted};
 use super::line::Line;
-use super::tolerances::ACCURACY;
-use super::types::{Closest, Hit, Ray};
 use crate::error::Error;
 use crate::eval::sample::Limit;
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, dot, extent, length, scale, sub};
+use crate::query::closest::search::Nearest;
+use crate::query::index::hierarchy::PieceIndex;
+use crate::query::index::tolerances::ACCURACY;
+use crate::query::types::{Closest, Hit, Ray};
 use alloc::vec::Vec;
 
 /// From beyond this many sizes away rounding hides the model's shape, so a closest-point query comes that near first.
@@ -44,7 +44,7 @@ impl Passage {
 
 impl PieceIndex {
     #[inline(always)]
-    pub(super) fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
+    pub(crate) fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
         let mut line = self.line(ray)?;
         let range = ray.range().map(|t| t * line.speed);
         let mut before = 0.0;
@@ -80,18 +80,18 @@ impl PieceIndex {
 
     /// What a finished search has found.
     #[inline(always)]
-    pub(super) fn hit_of(&self, passage: &Passage, search: &Search<'_>) -> Result<Option<Hit<f64>>, Error> {
+    pub(crate) fn hit_of(&self, passage: &Passage, search: &Search<'_>) -> Result<Option<Hit<f64>>, Error> {
         self.outcome_of(search)?.map(|found| self.describe(passage, found)).transpose()
     }
 
-    pub(super) fn hit(&self, ray: Ray<f64>, wanted: Wanted<'_>) -> Result<Option<Hit<f64>>, Error> {
+    pub(crate) fn hit(&self, ray: Ray<f64>, wanted: Wanted<'_>) -> Result<Option<Hit<f64>>, Error> {
         let Some(passage) = self.passage(ray)? else { return Ok(None) };
         let mut search = passage.search(self, wanted);
         f64::vectorised(&mut search);
         self.hit_of(&passage, &search)
     }
 
-    pub(super) fn all_hits(&self, ray: Ray<f64>) -> Result<Vec<Hit<f64>>, Error> {
+    pub(crate) fn all_hits(&self, ray: Ray<f64>) -> Result<Vec<Hit<f64>>, Error> {
         let Some(passage) = self.passage(ray)? else { return Ok(Vec::new()) };
         let mut found = Vec::new();
         let mut search = passage.search(self, Wanted::All(&mut found));
@@ -114,7 +114,7 @@ impl PieceIndex {
         Ok(hits)
     }
 
-    pub(super) fn closest(&self, point: [f64; 3], radius: f64) -> Result<Option<Closest<f64>>, Error> {
+    pub(crate) fn closest(&self, point: [f64; 3], radius: f64) -> Result<Option<Closest<f64>>, Error> {
         check_finite(point)?;
         check_radius(radius)?;
         let offset = sub(point, self.origin);
@@ -134,7 +134,7 @@ impl PieceIndex {
         Ok(Some(Closest { distance, signed_distance, location, position: self.restore(position), normal }))
     }
 
-    pub(super) fn winding_number(&self, point: [f64; 3]) -> Result<i32, Error> {
+    pub(crate) fn winding_number(&self, point: [f64; 3]) -> Result<i32, Error> {
         check_finite(point)?;
         let point = scale(sub(point, self.origin), self.unit);
         if (0..3).any(|axis| point[axis] < self.bounds[0][axis] || point[axis] > self.bounds[1][axis]) {

@@ -4,19 +4,21 @@
 //! zero, solved by Newton's method when its differences prove that it has at most one zero, and halved otherwise.
 //! Every test is padded by [`SLACK`], so no ray slips between neighbours.
 
-use super::frame::{Projection, frame_along};
-use super::index::{Piece, PieceIndex, Query};
-use super::net::{Net, trusted_normal};
-use super::root::{self, Outcome, Root};
 use super::slabs::Slabs;
-use super::tolerances::{BUDGET, TINY};
+use crate::eval::surface::bezier::{Net, trusted_normal};
+use crate::eval::surface::frame::{Projection, frame_along};
+use crate::eval::surface::root;
+use crate::eval::surface::root::{Outcome, Root};
 use crate::math::lanes::{Kernel, Lanes, Plain};
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, dot, enclose, sub, xyz};
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::probes::SlabTest;
+use crate::query::index::hierarchy::{Piece, PieceIndex, Query};
+use crate::query::index::tolerances::{BUDGET, TINY};
 use crate::scheme::base::domain::{Domain, with_order};
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use alloc::vec::Vec;
 use arrayvec::ArrayVec;
 
 /// How close to the ray a point must come, at unit size. It covers the rounding between neighbouring pieces.
@@ -62,12 +64,12 @@ pub enum Wanted<'a> {
 
 /// The search along one ray that starts near the model and has a unit direction.
 pub struct Search<'a> {
-    pub(super) index: &'a PieceIndex,
-    pub(super) origin: [f64; 3],
+    pub(crate) index: &'a PieceIndex,
+    pub(crate) origin: [f64; 3],
     /// Right-handed, with the direction last.
-    pub(super) frame: [[f64; 3]; 3],
-    pub(super) range: [f64; 2],
-    pub(super) wanted: Wanted<'a>,
+    pub(crate) frame: [[f64; 3]; 3],
+    pub(crate) range: [f64; 2],
+    pub(crate) wanted: Wanted<'a>,
     found: Option<Found>,
     /// How many more nets [`Search::graze`] may look at.
     budget: usize,
@@ -89,13 +91,13 @@ impl<'a> Search<'a> {
     }
 
     /// Gives up in a piece.
-    pub(super) fn abandon(&mut self, piece: Piece) {
+    pub(crate) fn abandon(&mut self, piece: Piece) {
         self.abandoned.get_or_insert(piece);
         self.stop();
     }
 
     #[inline(always)]
-    pub(super) fn accept(&mut self, found: Found) {
+    pub(crate) fn accept(&mut self, found: Found) {
         if found.distance < self.range[0] || found.distance > self.range[1] {
             return;
         }
@@ -226,7 +228,7 @@ impl<'a> Search<'a> {
 
     /// Searches the pieces of a leaf.
     #[inline(never)]
-    pub(super) fn search_leaf(&mut self, leaf: Leaf) {
+    pub(crate) fn search_leaf(&mut self, leaf: Leaf) {
         match self.index.domain_of(leaf) {
             Ok(domain) => f64::vectorised(InLeaf { search: self, leaf, domain }),
             Err(linked) => self.search_linked(linked),
@@ -251,18 +253,18 @@ impl<'a> Search<'a> {
 
     /// The distance beyond which nothing more is wanted.
     #[inline(always)]
-    pub(super) fn limit(&self) -> f64 {
+    pub(crate) fn limit(&self) -> f64 {
         self.range[1]
     }
 
     #[inline(always)]
-    pub(super) fn slab_test(&self) -> SlabTest {
+    pub(crate) fn slab_test(&self) -> SlabTest {
         SlabTest::new(self.origin, self.frame[2])
     }
 
     /// The last hit that was accepted, or else the piece that could not be searched to the end.
     #[inline(always)]
-    pub(super) fn outcome(&self) -> Result<Option<Found>, Piece> {
+    pub(crate) fn outcome(&self) -> Result<Option<Found>, Piece> {
         self.abandoned.map_or(Ok(self.found), Err)
     }
 }

@@ -1,11 +1,11 @@
 //! A ray at unit size, and its way through the model's box.
 
-use super::index::PieceIndex;
-use super::types::Ray;
 use crate::error::Error;
 use crate::math::lanes::Elementary;
 use crate::math::real::Float;
 use crate::math::vector::{extent, length, scale, sub};
+use crate::query::index::hierarchy::PieceIndex;
+use crate::query::types::Ray;
 
 /// How far outside the model's box a ray starts.
 const MARGIN: f64 = 1e-6;
@@ -20,7 +20,7 @@ pub struct Line {
 
 impl PieceIndex {
     #[inline(always)]
-    pub(super) fn line(&self, ray: Ray<f64>) -> Result<Line, Error> {
+    pub(crate) fn line(&self, ray: Ray<f64>) -> Result<Line, Error> {
         ray.check()?;
         let direction = ray.direction();
 
@@ -38,7 +38,7 @@ impl PieceIndex {
     /// The part of a range of distances that lies in the model's box. Starting there keeps the digits of a ray from far
     /// away.
     #[inline(always)]
-    pub(super) fn clip(
+    pub(crate) fn clip(
         &self,
         start: [f64; 3],
         heading: [f64; 3],

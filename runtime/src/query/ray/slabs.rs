@@ -1,6 +1,6 @@
 //! A box that is turned to fit a net, however flat or thin that is.
 
-use super::net::Net;
+use crate::eval::surface::bezier::Net;
 use crate::math::lanes::Plain;
 use crate::math::vector::{add_scaled, cross, dot, sub, unit, xyz};
 

@@ -1,0 +1,11 @@
+//! The limit as B-spline faces that are sewn along shared curves, which is how CAD programs hold a shape.
+
+mod basis;
+mod caps;
+mod fitting;
+mod model;
+pub mod output;
+pub mod rectangles;
+mod sewing;
+pub mod spans;
+mod twins;

@@ -1,0 +1,264 @@
+//! Splitting patches until flat triangles stay within a tolerance of them.
+
+use super::builder::Builder;
+use super::names::{GridPoint, Names, Site};
+use super::outline::{Outline, Tile};
+use super::output::Tessellation;
+use crate::error::{Error, limits};
+use crate::eval::descent::{Descent, SELF_SIMILAR};
+use crate::eval::surface::links::Role;
+use crate::eval::surface::view::View;
+use crate::math::real::{Float, Real};
+use crate::math::vector::{add, length, scale, sub};
+use crate::patch::graph::lattices::Lattices;
+use crate::patch::graph::splitter::Cage;
+use crate::patch::graph::subpatches::{Cells, Fineness};
+use crate::patch::topology::Leaf;
+use crate::scheme::base::chart::Chart;
+use crate::scheme::base::domain::CHILDREN;
+use crate::support::threads;
+use crate::surface::prepared::Surface;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::slice::from_ref;
+
+/// The steps along an edge. At that size parameters are still exact.
+pub const FINEST_RATE: u64 = 1 << 52;
+/// A cell is at most this deep. It then has a few steps a side, and room for the hub of a fan.
+const DEEPEST: u32 = 49;
+/// The rings of an irregular patch are followed until what is left is within this share of the tolerance of its vertex.
+const CAP_SHARE: f64 = 1.0 / 16.0;
+/// The rings inside a cell that make its hull tight, before the loose hull of the rest closes it.
+const HULL_RINGS: usize = 8;
+/// A linked cell is judged by its facets this far down, where their margins add a tenth or so to its deviation, and by at
+/// most this many levels round its vertex.
+const FACET_DEPTH: u32 = 3;
+const VERTEX_DEPTH: u32 = 24;
+const DOMAINS_PER_JOB: usize = 16;
+
+/// One level of an irregular patch.
+struct Ring {
+    tiles: [Tile; CHILDREN - 1],
+    /// The control points of what lies inside.
+    rest: Vec<[f64; 3]>,
+}
+
+/// Decides whether a cell, given its deviation, is to be split.
+type Judge<'a> = dyn FnMut(&Chart<f64>, f64) -> bool + 'a;
+
+struct Cutter<'a> {
+    surface: &'a Surface<f64, 3>,
+    lattices: Lattices,
+    /// The power of two that brings the surface to unit size, and the tolerance at that size.
+    unit: f64,
+    tolerance: f64,
+}
+
+impl Cutter<'_> {
+    /// Offers each patch of a domain to `judge`, and the children of each cell that it splits.
+    fn cut(&self, site: Site, judge: &mut Judge<'_>) -> Result<(), Error> {
+        let topology = self.surface.topology();
+        let mut outline = Outline::new(topology.domain_of(site.face as usize));
+        let mut leaves = Vec::new();
+        topology.for_each_leaf(site.face as usize, site.corner as usize, &mut |leaf| leaves.push(leaf));
+
+        // The strips of a quad share its cell.
+        for leaves in leaves.chunk_by(|a, b| a.cell == b.cell) {
+            let leaf @ Leaf { node, class, cell, .. } = leaves[0];
+            let cut = match topology.links[class.index()].role {
+                Role::Polynomial => self.tiles(leaves).map(|tiles| self.cut_tiles(&tiles, cell, &mut outline, judge)),
+                Role::Ringed => self.cut_irregular(leaf, &mut outline, judge),
+                Role::Steady | Role::Unsteady => {
+                    let controls = self.surface.values.at(topology.controls(node, class));
+                    let controls = controls.into_iter().map(|point| scale(point, self.unit)).collect();
+                    self.cut_linked(&Cage { class, base: [0.0; 3], controls }, cell, &mut outline, judge)
+                }
+            };
+            cut.ok_or(topology.fault())?;
+        }
+        Ok(())
+    }
+
+    fn tiles(&self, leaves: &[Leaf<f64>]) -> Option<Vec<Tile>> {
+        let topology = self.surface.topology();
+        let tile = |leaf: &Leaf<f64>| {
+            let mut controls = [[0.0; 3]; 16];
+            for (control, &point) in controls.iter_mut().zip(topology.controls(leaf.node, leaf.class)) {
+                *control = *self.surface.values.offsets.get(point as usize)?;
+            }
+            Some(Tile {
+                polynomial: topology.scheme_of(leaf.class).polynomial(self.unit, &controls),
+                chart: leaf.chart,
+            })
+        };
+        leaves.iter().map(tile).collect()
+    }
+
+    fn cut_tiles(&self, tiles: &[Tile], cell: Chart<f64>, outline: &mut Outline, judge: &mut Judge<'_>) {
+        for tile in tiles {
+            outline.add_tile(tile, &cell);
+        }
+        if judge(&cell, outline.take_deviation()) {
+            for child in 0..CHILDREN {
+                self.cut_tiles(tiles, cell.then(&outline.domain.child(child)), outline, judge);
+            }
+        }
+    }
+
+    fn cut_linked(&self, cage: &Cage, cell: Chart<f64>, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
+        let topology = self.surface.topology();
+        if topology.links[cage.class.index()].role == Role::Polynomial {
+            let mut polynomial = topology.scheme_of(cage.class).polynomial(1.0, &cage.padded());
+            polynomial[0] = add(polynomial[0], cage.base);
+            self.cut_tiles(&[Tile { polynomial, chart: cell }], cell, outline, judge);
+            return Some(());
+        }
+
+        let fineness =
+            Fineness { depth: FACET_DEPTH, vertex_depth: VERTEX_DEPTH, vertex_margin: CAP_SHARE * self.tolerance };
+        let mut cells = Cells::new(topology, &self.lattices);
+        let whole = cells.enter(cage.class, cage.points())?;
+        cells.cover(&whole, fineness, &mut |part| outline.add_facet(&part.facet, &part.chart))?;
+        if judge(&cell, outline.take_deviation()) {
+            for (child, cage) in self.lattices.splitter.split(topology, cage)?.iter().enumerate() {
+                self.cut_linked(cage, cell.then(&outline.domain.child(child)), outline, judge)?;
+            }
+        }
+        Some(())
+    }
+
+    /// The rings of an irregular patch as far in as matters, and the limit at its vertex.
+    fn rings(&self, leaf: Leaf<f64>) -> Option<(Vec<Ring>, [f64; 3])> {
+        let topology = self.surface.topology();
+        let scheme = topology.scheme_of(leaf.class);
+        let view = View { origin: [0.0; 3], ..topology.view(&self.surface.values) };
+        let limit =
+            view.with_controls(leaf.node, |record, zoom, scratch| Descent::<f64, 3>::limit(record, zoom, scratch))?;
+        let limit = scale(limit, self.unit);
+        view.with_controls(leaf.node, |record, zoom, scratch| {
+            let mut rings: Vec<Ring> = Vec::new();
+            let mut descent = Descent::new(record, zoom, scratch)?;
+            for level in 0..DEEPEST.saturating_sub(leaf.chart.depth()) {
+                let tile = |child: usize| {
+                    let mut controls = [[0.0; 3]; 16];
+                    descent.child(child, &mut controls)?;
+                    let mut polynomial = scheme.polynomial(self.unit * descent.zoom.scale, &controls);
+                    polynomial[0] = add(polynomial[0], scale(descent.zoom.base, self.unit));
+                    let chart = leaf.chart.magnified(f64::exp2i(level as i32)).then(&scheme.domain().child(child));
+                    Some(Tile { polynomial, chart })
+                };
+                let mut rest = vec![[0.0; 3]; record.size()];
+                descent.placed_child(SELF_SIMILAR, &mut rest)?;
+                let rest: Vec<[f64; 3]> = rest.into_iter().map(|point| scale(point, self.unit)).collect();
+                let is_last = rest.iter().all(|&point| length(sub(point, limit)) < CAP_SHARE * self.tolerance);
+                rings.push(Ring { tiles: [tile(1)?, tile(2)?, tile(3)?], rest });
+                if is_last {
+                    break;
+                }
+                descent.advance(1)?;
+            }
+            Some((rings, limit))
+        })
+    }
+
+    fn cut_irregular(&self, leaf: Leaf<f64>, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
+        let (rings, limit) = self.rings(leaf)?;
+        let mut cell = leaf.chart;
+        for (level, ring) in rings.iter().enumerate() {
+            let inside = &rings[level..rings.len().min(level + HULL_RINGS)];
+            for tile in inside.iter().flat_map(|ring| &ring.tiles) {
+                outline.add_tile(tile, &cell);
+            }
+            outline.add_cap(&inside.last()?.rest, limit);
+            if !judge(&cell, outline.take_deviation()) {
+                return Some(());
+            }
+            for tile in &ring.tiles {
+                self.cut_tiles(from_ref(tile), tile.chart, outline, judge);
+            }
+            cell = cell.magnified(2.0);
+        }
+        judge(&cell, 2.0 * CAP_SHARE * self.tolerance);
+        Some(())
+    }
+
+    /// About how many cells some domains need, without making them. A deviation falls with its cell's area.
+    fn estimate_cells(&self, sites: &[Site], most_depth: u32) -> Result<f64, Error> {
+        let mut cells = 0.0;
+        for &site in sites {
+            self.cut(site, &mut |cell, deviation| {
+                let is_split = deviation > self.tolerance && cell.depth() < most_depth;
+                cells += if is_split { 0.0 } else { deviation / self.tolerance };
+                is_split
+            })?;
+        }
+        Ok(cells)
+    }
+
+    /// Each cell of some domains, with its corners counter-clockwise.
+    fn cells(&self, names: &Names<'_>, sites: &[Site]) -> Result<Vec<(Site, [GridPoint; 4])>, Error> {
+        let mut cells = Vec::new();
+        for &site in sites {
+            let (domain, steps) = (names.grid(site.face).domain, names.grid(site.face).steps() as f64);
+            self.cut(site, &mut |cell, deviation| {
+                let is_split = deviation > self.tolerance && cell.depth() < DEEPEST && cells.len() <= limits::ELEMENTS;
+                if !is_split {
+                    let mut corners = [0, 1, 2, 3]
+                        .map(|corner| cell.unapply(domain.corner(corner).origin).map(|x| (x * steps) as u64));
+                    if cell.determinant() < 0.0 {
+                        corners[..domain.corners()].reverse();
+                    }
+                    cells.push((site, corners));
+                }
+                is_split
+            })?;
+        }
+        Ok(cells)
+    }
+}
+
+fn check_cells(cells: f64) -> Result<(), Error> {
+    Error::check_limit("triangles", (2.0 * cells) as u64, limits::ELEMENTS as u64)
+}
+
+pub fn tessellate<T: Real>(
+    surface: &Surface<f64, 3>,
+    names: Names<'_>,
+    faces: &[u32],
+    tolerance: f64,
+) -> Result<Tessellation<T>, Error> {
+    /// A first estimate that is too high is checked on cells of this depth, where it is surer.
+    const CAREFUL_DEPTH: u32 = 2;
+
+    let domains = |&face: &u32| (0..names.grid(face).domains()).map(move |corner| Site { face, corner });
+    let sites: Vec<Site> = faces.iter().flat_map(domains).collect();
+    let jobs: Vec<&[Site]> = sites.chunks(DOMAINS_PER_JOB).collect();
+    let unit = surface.topology().unit_of(&surface.values);
+    let lattices = Lattices::new(surface.topology()).ok_or(surface.topology().fault())?;
+    let cutter = Cutter { surface, lattices, unit, tolerance: tolerance * unit };
+    let check_estimate =
+        |depth: u32| check_cells(threads::map(&jobs, |sites| cutter.estimate_cells(sites, depth))?.iter().sum());
+    check_estimate(0).or_else(|_| check_estimate(CAREFUL_DEPTH))?;
+
+    let mut cells = Vec::new();
+    threads::in_order(
+        &jobs,
+        |sites| cutter.cells(&names, sites),
+        |more| {
+            cells.extend(more);
+            check_cells(cells.len() as f64)
+        },
+    )?;
+
+    // Every corner must exist before any cell looks for those of its finer neighbours.
+    let (mesh, splitting) = (names.mesh, names.splitting);
+    let count = |site: &Site| splitting.domain_of(mesh.face(site.face).len()).corners();
+    let mut builder = Builder::new(surface, names);
+    for (site, corners) in &cells {
+        for &corner in &corners[..count(site)] {
+            builder.wedge(*site, corner)?;
+        }
+    }
+    cells.iter().try_for_each(|(site, corners)| builder.add_cell(*site, &corners[..count(site)]))?;
+    Ok(builder.output)
+}

@@ -1,0 +1,17 @@
+//! One step of subdivision on a mesh, as half-edges and stencil programs. Begin with `step.rs`.
+
+pub mod base;
+pub mod cells;
+pub mod channel;
+pub mod dual;
+pub mod interpolating;
+pub mod level;
+pub mod linking;
+pub mod links;
+pub mod primal;
+pub mod program;
+pub mod sides;
+pub mod split;
+pub mod step;
+pub mod uniform;
+pub mod values;

@@ -1,0 +1,55 @@
+//! Things that only save time, and are made when they are first wanted.
+
+/// Without `std` there is no way to share one between threads, so it is never made and its users do without.
+#[derive(Clone, Debug)]
+pub struct Lazy<V> {
+    #[cfg(feature = "std")]
+    value: std::sync::OnceLock<V>,
+    #[cfg(not(feature = "std"))]
+    value: core::marker::PhantomData<V>,
+}
+
+impl<V> Default for Lazy<V> {
+    fn default() -> Self {
+        Lazy { value: Default::default() }
+    }
+}
+
+#[cfg(feature = "std")]
+impl<V> Lazy<V> {
+    #[inline(always)]
+    pub fn get(&self) -> Option<&V> {
+        self.value.get()
+    }
+
+    #[inline(always)]
+    pub fn get_or_make(&self, make: impl FnOnce() -> V) -> Option<&V> {
+        Some(self.value.get_or_init(|| crate::support::threads::alone(make)))
+    }
+}
+
+#[cfg(not(feature = "std"))]
+impl<V> Lazy<V> {
+    pub fn get(&self) -> Option<&V> {
+        None
+    }
+
+    pub fn get_or_make(&self, _: impl FnOnce() -> V) -> Option<&V> {
+        let core::marker::PhantomData = self.value;
+        None
+    }
+}
+
+#[cfg(all(test, feature = "parallel"))]
+mod tests {
+    use super::*;
+    use crate::support::threads::are_several;
+
+    #[test]
+    fn no_work_is_shared_while_the_lock_is_held() {
+        rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| {
+            assert_eq!(Lazy::default().get_or_make(are_several), Some(&false));
+            assert!(are_several());
+        });
+    }
+}
