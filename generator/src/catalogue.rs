@@ -2,7 +2,7 @@
 
 use crate::class::AnyClass;
 use limitform::Scheme;
-use limitform::internal::{Class, Graph, Kind, Link, LinkedClass, Sector, SolidClass, SurfaceClass};
+use limitform::internal::{Class, Graph, Kind, Link, NonPolynomialClass, Sector, SolidClass, SurfaceClass};
 use std::collections::BTreeSet;
 
 /// Each family's module, feature and classes.
@@ -37,24 +37,26 @@ fn surface_classes(scheme: Scheme) -> Vec<AnyClass> {
         .collect()
 }
 
-/// Some roots, and the linked classes that they lead to.
-fn with_descendants(roots: impl Iterator<Item = LinkedClass>) -> Vec<AnyClass> {
+/// Some roots, and the non-polynomial classes that they lead to.
+fn with_descendants(roots: impl Iterator<Item = NonPolynomialClass>) -> Vec<AnyClass> {
     let mut classes = BTreeSet::new();
     for root in roots {
-        classes.extend(Graph::of(&SurfaceClass::Linked(root)).classes().cloned());
+        classes.extend(Graph::of(&SurfaceClass::NonPolynomial(root)).classes().cloned());
     }
-    classes.into_iter().map(|class| AnyClass::Surface(SurfaceClass::Linked(class))).collect()
+    classes.into_iter().map(|class| AnyClass::Surface(SurfaceClass::NonPolynomial(class))).collect()
 }
 
 /// Smooth valences 3 to 10.
 fn butterfly_classes() -> Vec<AnyClass> {
-    with_descendants((3..=10).map(|faces| LinkedClass::root(Scheme::Butterfly, Sector::smooth(faces), Vec::new())))
+    with_descendants(
+        (3..=10).map(|faces| NonPolynomialClass::root(Scheme::Butterfly, Sector::smooth(faces), Vec::new())),
+    )
 }
 
 /// Every mix of up to 6 triangles and quads round a smooth vertex. A seam's are among them.
 fn quad_triangle_classes() -> Vec<AnyClass> {
     let root = |faces: u16, bits: u32| {
-        LinkedClass::root(
+        NonPolynomialClass::root(
             Scheme::QuadTriangle,
             Sector::smooth(faces),
             (0..faces).map(|face| bits >> face & 1 == 1).collect(),

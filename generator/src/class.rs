@@ -67,13 +67,13 @@ impl AnyClass {
         matches!(self, AnyClass::Surface(class) if class.is_regular())
     }
 
-    pub fn is_linked(&self) -> bool {
-        matches!(self, AnyClass::Surface(SurfaceClass::Linked(_)))
+    pub fn is_non_polynomial(&self) -> bool {
+        matches!(self, AnyClass::Surface(SurfaceClass::NonPolynomial(_)))
     }
 
-    /// Whether a table can serve it. A linked class's has only its form, which is of no use beside a Butterfly boundary.
+    /// Whether a table can serve it. A non-polynomial class's has only its form, which is of no use beside a Butterfly boundary.
     pub fn gains_from_table(&self) -> bool {
-        !matches!(self, AnyClass::Surface(SurfaceClass::Linked(class)) if class.sector.is_open() && !class.scheme.takes_creases())
+        !matches!(self, AnyClass::Surface(SurfaceClass::NonPolynomial(class)) if class.sector.is_open() && !class.scheme.takes_creases())
     }
 
     pub fn key(&self) -> Vec<u16> {

@@ -8,7 +8,7 @@ use crate::form::{ExactForm, rounded_form};
 use crate::matrices::map;
 use crate::number::{Exact, Fixed};
 use limitform::Scheme;
-use limitform::internal::{Class, Graph, Kind, LinkedClass, Sector, SurfaceClass, form::triples};
+use limitform::internal::{Class, Graph, Kind, NonPolynomialClass, Sector, SurfaceClass, form::triples};
 use serde_json::{Value, json};
 
 /// The kind of a surface class's irregular vertex. A `position` counts faces counter-clockwise from a sharp edge.
@@ -64,7 +64,7 @@ fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<V
     });
     let surface = if let AnyClass::Surface(class) = class { Some((class, Graph::of(class))) } else { None };
     match &surface {
-        Some((own, graph)) if class.is_linked() => {
+        Some((own, graph)) if class.is_non_polynomial() => {
             value["child_classes"] = graph.children(own).map(|child| AnyClass::Surface(child).to_string()).into();
         }
         _ => describe_modes(&Eigenstructure::new(&matrices[0]).map_err(refuse)?, &mut value),
@@ -77,7 +77,7 @@ fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<V
         value["children_exact"] = matrices.iter().map(|matrix| map(matrix, Exact::to_string)).collect();
     }
     if let Some((own, graph)) = surface.filter(|_| class.gains_from_table()) {
-        let exact = (is_low && !class.is_linked()).then(|| forms.get(own, progress)).transpose()?;
+        let exact = (is_low && !class.is_non_polynomial()).then(|| forms.get(own, progress)).transpose()?;
         let rounded = exact.as_ref().map_or_else(|| rounded_form(&graph, own), |form| Ok(form.approximate()));
         value["form"] = describe_form(step.program.inputs, &rounded.map_err(refuse)?, exact.as_ref());
     }
@@ -118,7 +118,7 @@ pub fn export_class(
         return Err(AnyClass::Surface(class.into()).refuse("there is no such class"));
     }
     let class = AnyClass::Surface(match scheme {
-        Scheme::Butterfly => SurfaceClass::Linked(LinkedClass::root(scheme, class.sector, Vec::new())),
+        Scheme::Butterfly => SurfaceClass::NonPolynomial(NonPolynomialClass::root(scheme, class.sector, Vec::new())),
         Scheme::QuadTriangle => {
             return Err(
                 AnyClass::Surface(class.into()).refuse("a valence does not tell its faces, so export a mesh's classes")

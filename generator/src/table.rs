@@ -43,7 +43,7 @@ impl AnyClass {
 
         let (integers, reals) = sections.join();
         let derived = Derived { integers, reals, form };
-        if !self.is_regular() && !self.is_linked() {
+        if !self.is_regular() && !self.is_non_polynomial() {
             verify(&derived, stepwise).map_err(|reason| self.refuse(&reason))?;
         }
         Ok(derived)
@@ -51,8 +51,8 @@ impl AnyClass {
 
     fn sections_without_form(&self, stepwise: &Sections<f64>) -> Result<Sections<Fixed>, Error> {
         let reals = stepwise.reals.each_ref().map(|section| section.iter().copied().map(Fixed::near).collect());
-        // A walk through a linked class takes one step at a time, and has no use for powers.
-        if self.is_linked() {
+        // A walk through a non-polynomial class takes one step at a time, and has no use for powers.
+        if self.is_non_polynomial() {
             return Ok(Sections { size: stepwise.size, integers: stepwise.integers.clone(), reals });
         }
 

@@ -14,7 +14,7 @@ use std::ops::Range;
 const MOST_OVERLAPS: usize = 8;
 const AREA_TOLERANCE: f64 = 1e-9;
 /// Without polynomials each digit of an area takes five times as long as the last.
-const LINKED_AREA_TOLERANCE: f64 = 1e-6;
+const NON_POLYNOMIAL_AREA_TOLERANCE: f64 = 1e-6;
 pub const AREA_TOLERANCES: Range<f64> = 1e-13..1.0;
 
 pub struct Request {
@@ -30,7 +30,7 @@ pub struct Request {
 fn area_tolerance(topology: &Topology<f64>, asked: Option<f64>) -> f64 {
     match topology.is_piecewise_polynomial() {
         true => asked.unwrap_or(AREA_TOLERANCE),
-        false => asked.unwrap_or(LINKED_AREA_TOLERANCE).max(limits::LINKED_TOLERANCE),
+        false => asked.unwrap_or(NON_POLYNOMIAL_AREA_TOLERANCE).max(limits::LINKED_TOLERANCE),
     }
 }
 

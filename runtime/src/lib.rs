@@ -135,8 +135,8 @@ pub mod internal {
     pub use crate::eval::descent::Descent;
     pub use crate::eval::skyline::Run;
     pub use crate::eval::solid::shape::Shape;
-    pub use crate::eval::surface::links::{Links, Role};
-    pub use crate::eval::surface::subpatches::CELL_ROOMS;
+    pub use crate::eval::surface::lineage::{Lineage, Role};
+    pub use crate::eval::surface::subpatches::SUBPATCH_ROOMS;
     pub use crate::eval::tree::NodeId;
     pub use crate::eval::zoom::Zoom;
     #[cfg(feature = "std")]
@@ -155,8 +155,8 @@ pub mod internal {
     pub use crate::prepare::surface::form;
     pub use crate::prepare::surface::graph::Graph;
     pub use crate::prepare::surface::iteration::iterated_forms;
-    pub use crate::prepare::surface::non_polynomial::{LinkedClass, SurfaceClass};
-    pub use crate::prepare::surface::numbering::{Group, links_of};
+    pub use crate::prepare::surface::non_polynomial::{NonPolynomialClass, SurfaceClass};
+    pub use crate::prepare::surface::numbering::{Group, lineages_of};
     pub use crate::prepare::surface::plan::Plan;
     pub use crate::prepare::tables::Table;
     pub use crate::prepare::values::centre;
@@ -167,8 +167,8 @@ pub mod internal {
     pub use crate::scheme::base::spline::cubic_basis;
     pub use limitform_tables::{Integers, Reals, Record};
 
-    /// The layout of a baked class's nets.
-    pub mod nets {
+    /// The layout of a baked class's eigenbasis coefficients.
+    pub mod eigenbasis {
         pub use crate::eval::eigenbasis::{SIDE, lattice_place};
         pub use crate::eval::panels::PANEL;
         pub use crate::eval::solid::eigenbasis::LATTICE;

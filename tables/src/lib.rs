@@ -27,7 +27,7 @@ mod generated;
 /// The integer sections of a record, in storage order.
 #[derive(Clone, Copy, Debug)]
 pub enum Integers {
-    /// Where each child's picks begin, and where the last child's end. Child 0 is at the class's vertex. After a linked
+    /// Where each child's picks begin, and where the last child's end. Child 0 is at the class's vertex. After a non-polynomial
     /// class's four children come five lists of rows of its step: those that each child needs, and those of their corners.
     Children,
     /// For each control point of each child, its row of [`Reals::Expand`] or its point of the step. The rows of
@@ -41,9 +41,9 @@ pub enum Integers {
     Couplings,
     /// The first of the two modes of each complex pair.
     Pairs,
-    /// Table-free and linked classes: where each stencil of one refinement step ends.
+    /// Table-free and non-polynomial classes: where each stencil of one refinement step ends.
     StepEnds,
-    /// Table-free and linked classes: the points that the stencils read.
+    /// Table-free and non-polynomial classes: the points that the stencils read.
     StepPoints,
     /// The vectors `q` that [`Reals::Form`] applies to: how many are odd, then two control points `(a, b)` for each.
     /// The odd ones come first and are `p_a - p_b`, the even ones are `p_a + p_b - 2 p_0`, and `(0, 0)` is `p_0` itself.
@@ -65,9 +65,9 @@ pub enum Reals {
     Pairs,
     /// `Ā V`: the children's control points in terms of the modes, with mode 0 left out.
     Expand,
-    /// Table-free and linked classes: the stencils' weights.
+    /// Table-free and non-polynomial classes: the stencils' weights.
     StepWeights,
-    /// Surfaces: the two masks that give the tangents at the irregular vertex. A linked class adds the limit's.
+    /// Surfaces: the two masks that give the tangents at the irregular vertex. A non-polynomial class adds the limit's.
     Tangents,
     /// Surfaces: the volume form `Σ Ŷ_ijk det(q_i, q_j, q_k)` for `i < j < k`, with `i` running fastest and `k` slowest.
     /// It lists only the terms with one or three odd vectors, since a mirror-symmetric class has no others. A class

@@ -1,7 +1,7 @@
 //! Halving `V⁻¹` by a class's mirror symmetry. Once each pair of mirror images has been *folded* into its sum and its
 //! difference, an even mode reads only the sums and an odd one only the differences.
 
-use super::nets::{Listing, Modal, ROUNDING};
+use super::eigenbasis::{Listing, Modal, ROUNDING};
 use crate::matrices::Matrix;
 use limitform::internal::{Integers, Reals, Sections};
 
@@ -95,11 +95,11 @@ fn separate_parities(modal: &mut Modal, first_odd: usize) {
         // The size of the modes stands for that of the patch, so it should not change much.
         let length = rows.iter().map(|row| dot(row, row).sqrt()).fold(0.0, f64::max);
         for unit in pure_basis(&rows, first_odd) {
-            let mut net = vec![0.0; modal.nets[first].len()];
+            let mut coefficients = vec![0.0; modal.eigenbasis[first].len()];
             for &mode in &space {
-                add_scaled(&mut net, dot(&modal.project[mode], &unit) / length, &modal.nets[mode]);
+                add_scaled(&mut coefficients, dot(&modal.project[mode], &unit) / length, &modal.eigenbasis[mode]);
             }
-            modes.push((eigenvalues[first], unit.iter().map(|entry| entry * length).collect(), net));
+            modes.push((eigenvalues[first], unit.iter().map(|entry| entry * length).collect(), coefficients));
         }
     }
     assert_eq!(modes.len() + 1, eigenvalues.len(), "a symmetric class's eigenspaces are their own mirror images");
@@ -108,8 +108,8 @@ fn separate_parities(modal: &mut Modal, first_odd: usize) {
         let used = || (0..row.len()).filter(|&column| row[column] != 0.0);
         (used().next_back().filter(|&last| last >= first_odd), std::cmp::Reverse(used().next()))
     });
-    for (mode, (eigenvalue, row, net)) in (1..).zip(modes) {
-        (eigenvalues[mode], modal.project[mode], modal.nets[mode]) = (eigenvalue, row, net);
+    for (mode, (eigenvalue, row, coefficients)) in (1..).zip(modes) {
+        (eigenvalues[mode], modal.project[mode], modal.eigenbasis[mode]) = (eigenvalue, row, coefficients);
     }
     modal.project[0][first_odd..].fill(0.0);
 }

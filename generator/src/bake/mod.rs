@@ -3,8 +3,8 @@
 //! The source defines `MODEL`, and for control values from RAM `STENCILS`, `CONTROL_VALUES` and `BUFFER_LENGTH`. Text
 //! from the user appears only inside string literals.
 
+mod eigenbasis;
 mod mirror;
-mod nets;
 mod records;
 #[cfg(test)]
 mod tests;
@@ -12,12 +12,12 @@ mod tests;
 use crate::class::AnyClass;
 use crate::emit::source;
 use crate::error::{Error, Progress};
+use eigenbasis::Listing;
 use limitform::internal::{
-    BakedTrees, CELL_ROOMS, Integers, Links, Plan, Program, Record, Shape, SolidPlan, Table, centre, links_of,
+    BakedTrees, Integers, Lineage, Plan, Program, Record, SUBPATCH_ROOMS, Shape, SolidPlan, Table, centre, lineages_of,
     scratch_length,
 };
 use limitform::{Mesh, Rule, Scheme, SolidMesh};
-use nets::Listing;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use records::Records;
@@ -117,7 +117,7 @@ struct Parts {
     constructor: [TokenStream; 2],
     least_scratch: usize,
     /// One for each class, if the scheme has a graph.
-    links: Vec<Links>,
+    lineage: Vec<Lineage>,
 }
 
 fn used_by<'a>(vertices: usize, elements: impl Iterator<Item = &'a [u32]>) -> Vec<bool> {
@@ -133,7 +133,7 @@ fn rows(columns: &[Vec<f64>], precision: Precision) -> Vec<TokenStream> {
     (0..columns[0].len()).map(|row| precision.array(columns.iter().map(|column| column[row]))).collect()
 }
 
-fn links_source(Links { domain, role, children, room }: &Links) -> TokenStream {
+fn lineage_source(Lineage { domain, role, children, room }: &Lineage) -> TokenStream {
     let [domain, role] = [format!("{domain:?}"), format!("{role:?}")].map(|name| quote::format_ident!("{name}"));
     let (children, room) = (integers(&children.map(|class| class.0)), Literal::u32_unsuffixed(*room));
     quote!(::limitform::baked::v3::links(::limitform::baked::v3::Domain::#domain, ::limitform::baked::v3::Role::#role, #children, #room))
@@ -142,7 +142,7 @@ fn links_source(Links { domain, role, children, room }: &Links) -> TokenStream {
 impl Parts {
     /// A model is baked in the earliest version of the format that can hold it.
     fn version(&self) -> u32 {
-        if self.links.is_empty() { 2 } else { 3 }
+        if self.lineage.is_empty() { 2 } else { 3 }
     }
 
     fn header(&self) -> String {
@@ -214,9 +214,9 @@ impl Parts {
         let names = ["x", "y", "z"].into_iter().chain(channels.fields.iter().map(|field| field.0.as_str()));
         let mut model =
             quote!(::limitform::baked::v2::#constructor(#arguments, #trees, #records, #origin, &[#(#values),*]));
-        if !self.links.is_empty() {
-            let links = self.links.iter().map(links_source);
-            model = quote!(::limitform::baked::v3::linked(#model, &[#(#links),*]));
+        if !self.lineage.is_empty() {
+            let lineage = self.lineage.iter().map(lineage_source);
+            model = quote!(::limitform::baked::v3::linked(#model, &[#(#lineage),*]));
         }
         let version = Literal::u32_unsuffixed(self.version());
         let allow = quote!(#[allow(dead_code, clippy::all, clippy::pedantic)]);
@@ -259,22 +259,25 @@ fn list(listing: &Listing, controls: &[u32], program: &mut Program<f64>) -> Vec<
     }
 }
 
-/// The links of each class, if the scheme needs them.
-fn graph_of(plan: &Plan<f64>, records: &Records) -> Vec<Links> {
+/// The lineage of each class, if the scheme needs them.
+fn graph_of(plan: &Plan<f64>, records: &Records) -> Vec<Lineage> {
     if plan.groups.iter().all(|group| group.class.scheme() == plan.groups[0].class.scheme()) {
         return Vec::new();
     }
     let tables: Vec<Table<f64>> =
         records.classes.iter().map(|(sections, _)| Table::rounded(sections.clone())).collect();
-    links_of(&plan.groups, &tables.iter().map(Table::record).collect::<Vec<_>>())
+    lineages_of(&plan.groups, &tables.iter().map(Table::record).collect::<Vec<_>>())
 }
 
 fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<Parts, Error> {
     let plan = Plan::<f64>::new(mesh, scheme)?;
     let number = Literal::u8_unsuffixed(plan.scheme as u8);
     let records = Records::new(&AnyClass::of_surface(&plan), None, plan.open.is_none(), progress)?;
-    let links = graph_of(&plan, &records);
-    let rooms = links.iter().filter(|links| links.role.is_linked()).map(|links| CELL_ROOMS * links.room as usize);
+    let lineage = graph_of(&plan, &records);
+    let rooms = lineage
+        .iter()
+        .filter(|lineage| lineage.role.is_non_polynomial())
+        .map(|lineage| SUBPATCH_ROOMS * lineage.room as usize);
 
     let mut program = plan.program.clone();
     Ok(Parts {
@@ -285,7 +288,7 @@ fn surface_parts(mesh: &Mesh, scheme: Scheme, progress: Progress<'_>) -> Result<
         kind: [quote!(BakedSurface), quote!(, #number)],
         constructor: [quote!(surface), plan.open.map_or(quote!(None), |[a, b]| quote!(Some([#a, #b])))],
         least_scratch: rooms.fold(POLYNOMIAL_TERMS, usize::max),
-        links,
+        lineage,
     })
 }
 
@@ -294,7 +297,7 @@ fn solid_parts(mesh: &SolidMesh, plan: &SolidPlan, progress: Progress<'_>) -> Re
     let edges: Vec<_> =
         shapes.iter().map(|shape| shape.edge_children.map(|edges| edges.map(|class| class.index()))).collect();
     let records = Records::new(&AnyClass::of_solid(plan), Some(&edges), false, progress)?;
-    // With nets, control values are read where they lie.
+    // With eigenbasis coefficients, control values are read where they lie.
     let least_scratch = if records.have_nets { 0 } else { shapes.iter().map(|shape| shape.size).max().unwrap_or(0) };
     let shapes = plan.shapes.iter().map(|shape| integers(shape));
 
@@ -307,7 +310,7 @@ fn solid_parts(mesh: &SolidMesh, plan: &SolidPlan, progress: Progress<'_>) -> Re
         kind: [quote!(BakedSolid), quote!()],
         constructor: [quote!(solid), quote!(&[#(#shapes),*])],
         least_scratch,
-        links: Vec::new(),
+        lineage: Vec::new(),
     })
 }
 

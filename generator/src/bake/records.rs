@@ -1,12 +1,12 @@
 //! The records of a baked model, laid out as firmware wants them.
 
+use super::eigenbasis::{Listing, Modal, columns, entry};
 use super::mirror::fold;
-use super::nets::{Listing, Modal, columns, entry};
 use crate::class::AnyClass;
 use crate::error::{Error, Progress};
 use crate::pack::pack_beyond;
 use limitform::Tables;
-use limitform::internal::nets::PANEL;
+use limitform::internal::eigenbasis::PANEL;
 use limitform::internal::{
     Domain, Graph, Integers, Reals, Run, Sections, SolidClass, SurfaceClass, Table, iterated_forms,
 };
@@ -25,7 +25,7 @@ impl Records {
         progress: Progress<'_>,
     ) -> Result<Records, Error> {
         let mut tables = Tables::shipped();
-        let wanted = classes.iter().filter(|class| with_forms || !class.is_linked()).cloned().collect();
+        let wanted = classes.iter().filter(|class| with_forms || !class.is_non_polynomial()).cloned().collect();
         tables.add_pack(&pack_beyond(&tables, wanted, progress))?;
         let sections = |class: &AnyClass| {
             let table = tables.find(&class.key()).unwrap_or_else(|| Table::rounded(class.stepwise()));
@@ -33,8 +33,8 @@ impl Records {
             if !with_forms {
                 sections.integers[Integers::FormBasis as usize].clear();
                 sections.reals[Reals::Form as usize].clear();
-            } else if let AnyClass::Surface(own @ SurfaceClass::Linked(linked)) = class
-                && linked.is_even()
+            } else if let AnyClass::Surface(own @ SurfaceClass::NonPolynomial(non_polynomial)) = class
+                && non_polynomial.is_even()
                 && sections.reals[Reals::Form as usize].is_empty()
             {
                 // No series can stand in for it.
@@ -48,7 +48,7 @@ impl Records {
 
         let has_triangles =
             classes.iter().any(|class| matches!(class, AnyClass::Surface(class) if class.domain() == Domain::Triangle));
-        let with_nets = |(place, sections): (usize, &Sections<f64>)| match classes[place] {
+        let with_eigenbasis = |(place, sections): (usize, &Sections<f64>)| match classes[place] {
             ref class if class.is_regular() => Some((sections.clone(), Listing::AsPlanned)),
             _ if sections.reals[Reals::Eigenvalues as usize].is_empty() => None,
             AnyClass::Surface(SurfaceClass::Ringed(class)) if class.is_cubic_b_spline() && !has_triangles => {
@@ -62,7 +62,7 @@ impl Records {
             }
             AnyClass::Surface(_) | AnyClass::Solid(_) => None,
         };
-        Ok(match sections.iter().enumerate().map(with_nets).collect() {
+        Ok(match sections.iter().enumerate().map(with_eigenbasis).collect() {
             Some(classes) => Records { classes, have_nets: true },
             None => Records { classes: classes.iter().zip(sections).map(with_rows).collect(), have_nets: false },
         })

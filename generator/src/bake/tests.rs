@@ -47,7 +47,7 @@ fn check_surface<const S: u8>(mesh: &Mesh, scheme: Scheme, random: &mut Rng) -> 
     let parts = surface_parts(mesh, scheme, &|_| {}).unwrap();
     with_data(&parts, &points, |trees, records, values| {
         let baked: BakedSurface<'_, _, 3, _, SCRATCH, true, S> =
-            v3::linked(v2::surface(None, trees, records, [0.0; 3], values), &parts.links);
+            v3::linked(v2::surface(None, trees, records, [0.0; 3], values), &parts.lineage);
         for depth in [0, 1, 2, 5, 12, 60, 2000].repeat(40) {
             let face = random.usize(..baked.face_count());
             let [u, v] = [(); 2].map(|()| {
@@ -70,7 +70,7 @@ fn check_surface<const S: u8>(mesh: &Mesh, scheme: Scheme, random: &mut Rng) -> 
                 1e-14,
                 (),
             );
-            assert_close(&found.inertia, &expected.inertia, if parts.links.is_empty() { 1e-9 } else { 1e-6 }, ());
+            assert_close(&found.inertia, &expected.inertia, if parts.lineage.is_empty() { 1e-9 } else { 1e-6 }, ());
 
             let Program { inputs, ends, points: sources, weights } = &parts.program;
             let mut buffer = vec![[f64::NAN; 3]; values.len()];

@@ -41,7 +41,7 @@ impl Stored {
     }
 }
 
-/// The key of a class with rings, or of a linked root of up to 12 faces.
+/// The key of a class with rings, or of a non-polynomial root of up to 12 faces.
 fn short_key(class: &SurfaceClass) -> [u16; 4] {
     const POSITION_BITS: u32 = 4;
     let key = class.key();
@@ -111,8 +111,14 @@ impl Forms {
             SurfaceClass::Ringed(_) if !class.is_regular() => {
                 find(&SHIPPED, class).map_or_else(|| self.cached(class, progress), Ok)
             }
-            SurfaceClass::Linked(linked) if linked.path.is_empty() && !linked.is_even() => self.cached(class, progress),
-            SurfaceClass::Linked(linked) if linked.is_even() && linked.scheme == Scheme::Butterfly => {
+            SurfaceClass::NonPolynomial(non_polynomial)
+                if non_polynomial.path.is_empty() && !non_polynomial.is_even() =>
+            {
+                self.cached(class, progress)
+            }
+            SurfaceClass::NonPolynomial(non_polynomial)
+                if non_polynomial.is_even() && non_polynomial.scheme == Scheme::Butterfly =>
+            {
                 let mut kept = REGULAR_BUTTERFLY.lock().unwrap_or_else(PoisonError::into_inner);
                 let form = kept.take().map_or_else(|| self.cached(class, progress), Ok)?;
                 Ok(kept.insert(form).clone())

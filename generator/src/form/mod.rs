@@ -128,7 +128,7 @@ impl Family {
         self.children.iter().map(equation).collect()
     }
 
-    /// Where all its children are members, a linked form's equation holds for any multiple of it. A flat patch decides which: this
+    /// Where all its children are members, a non-polynomial form's equation holds for any multiple of it. A flat patch decides which: this
     /// gives the determinants of one at height 1, and the inverse of its volume.
     fn calibration(&self) -> Option<(Vec<Cyclotomic>, BigInt)> {
         /// The cone over a unit triangle.

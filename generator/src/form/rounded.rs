@@ -27,7 +27,7 @@ fn by_doubling(known: &[Fixed], square: &Matrix<Fixed>) -> Result<Vec<Fixed>, &'
     if holds { Ok(form) } else { Err("its form changes under refinement") }
 }
 
-/// That of a polynomial or an even linked class. There are few, and most others need them, so they are kept.
+/// That of a polynomial or an even non-polynomial class. There are few, and most others need them, so they are kept.
 fn even_form(graph: &Graph, class: &SurfaceClass) -> Vec<Fixed> {
     static KNOWN: Mutex<BTreeMap<SurfaceClass, Vec<Fixed>>> = Mutex::new(BTreeMap::new());
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -40,7 +40,7 @@ fn even_form(graph: &Graph, class: &SurfaceClass) -> Vec<Fixed> {
 
 /// The form of any class of a graph: to about 50 digits if it ends in polynomials, and otherwise to about 20.
 pub fn rounded_form(graph: &Graph, class: &SurfaceClass) -> Result<Vec<Fixed>, &'static str> {
-    if class.is_regular() || matches!(class, SurfaceClass::Linked(class) if class.is_even()) {
+    if class.is_regular() || matches!(class, SurfaceClass::NonPolynomial(class) if class.is_even()) {
         return Ok(even_form(graph, class));
     }
     let step = graph.step::<Fixed>(class);

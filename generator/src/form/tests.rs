@@ -3,7 +3,7 @@
 use super::*;
 use limitform::Scheme;
 use limitform::internal::form::triples;
-use limitform::internal::{Class, LinkedClass, Number, Sector};
+use limitform::internal::{Class, NonPolynomialClass, Number, Sector};
 
 /// Whether `printed` times `factor` is an entry of the class's form.
 fn has_entry(scheme: Scheme, valence: u16, printed: &str, factor: i32) -> bool {
@@ -78,7 +78,7 @@ fn regular_forms_are_unchanged_by_refinement() {
 #[test]
 fn rounded_forms_agree_with_the_exact_ones() {
     let mixed = |triangles: &[bool]| {
-        SurfaceClass::Linked(LinkedClass::root(
+        SurfaceClass::NonPolynomial(NonPolynomialClass::root(
             Scheme::QuadTriangle,
             Sector::smooth(triangles.len() as u16),
             triangles.to_vec(),

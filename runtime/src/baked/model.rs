@@ -31,7 +31,7 @@ impl<T: Real, const K: usize, const F: bool, const S: u8> Classes<T> for Records
     }
 
     #[inline(always)]
-    fn have_nets(&self) -> bool {
+    fn have_eigenbasis(&self) -> bool {
         self.have_nets
     }
 

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::eval::sample::FromJet;
 use crate::eval::stencil::{Index, Stencils};
 use crate::eval::surface::curvature::Curvature;
-use crate::eval::surface::links::Links;
+use crate::eval::surface::lineage::Lineage;
 use crate::eval::surface::mass::MassProperties;
 use crate::eval::surface::moments::Moments;
 use crate::eval::surface::sample::{Jet, Location, SecondJet};
@@ -21,7 +21,7 @@ pub struct BakedSurface<'a, T, const N: usize, I, const K: usize, const F: bool,
     /// An edge that leaves it open.
     pub(super) open: Option<[usize; 2]>,
     /// One for each record, if the scheme has a graph.
-    pub(super) links: &'a [Links],
+    pub(super) lineage: &'a [Lineage],
 }
 
 impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const S: u8>
@@ -35,7 +35,7 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const
             scheme,
             forest: model.forest(),
             classes: &model.records,
-            links: self.links,
+            lineage: self.lineage,
             origin: model.origin,
             values: model.values,
         }

@@ -1,4 +1,4 @@
-//! Version 2 of the baked format. It adds strips, shared control points and nets to version 1.
+//! Version 2 of the baked format. It adds strips, shared control points and eigenbasis coefficients to version 1.
 
 use super::model::Model;
 pub use super::model::{Records, Trees};
@@ -20,7 +20,7 @@ pub const fn surface<'a, T, const N: usize, I, const K: usize, const F: bool, co
     origin: [T; N],
     values: &'a [[T; N]],
 ) -> BakedSurface<'a, T, N, I, K, F, S> {
-    BakedSurface { model: Model { trees, records, origin, values }, open, links: &[] }
+    BakedSurface { model: Model { trees, records, origin, values }, open, lineage: &[] }
 }
 
 pub const fn solid<'a, T, const N: usize, I, const K: usize, const F: bool>(

@@ -13,20 +13,20 @@ pub const IN_ORDER: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 1
 pub trait Paths {
     /// Whether any class lacks a table.
     const TABLE_FREE: bool = true;
-    /// Whether any may have [nets](super::nets).
-    const NETS: bool = true;
+    /// Whether any may have [eigenbasis coefficients](super::eigenbasis).
+    const EIGENBASIS: bool = true;
     /// Whether they may form a graph.
     const GRAPH: bool = true;
 }
 
 impl Paths for () {}
 
-/// The paths `P`, where it is known that no class has nets.
-pub struct WithoutNets<P: ?Sized>(core::marker::PhantomData<P>);
+/// The paths `P`, where it is known that no class has eigenbasis coefficients.
+pub struct WithoutEigenbasis<P: ?Sized>(core::marker::PhantomData<P>);
 
-impl<P: Paths + ?Sized> Paths for WithoutNets<P> {
+impl<P: Paths + ?Sized> Paths for WithoutEigenbasis<P> {
     const TABLE_FREE: bool = P::TABLE_FREE;
-    const NETS: bool = false;
+    const EIGENBASIS: bool = false;
     const GRAPH: bool = P::GRAPH;
 }
 
@@ -40,9 +40,9 @@ pub trait Classes<T: Real>: Paths {
         work(self.record(class)?)
     }
 
-    /// Whether every irregular class has [nets](super::nets), and every edge of a vertex patch a product.
+    /// Whether every irregular class has [eigenbasis coefficients](super::eigenbasis), and every edge of a vertex patch a product.
     #[inline(always)]
-    fn have_nets(&self) -> bool {
+    fn have_eigenbasis(&self) -> bool {
         false
     }
 
@@ -84,7 +84,7 @@ pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
     record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
 }
 
-/// After its children's picks, a linked class lists the rows that each child needs, and then those that all their corners do.
+/// After its children's picks, a non-polynomial class lists the rows that each child needs, and then those that all their corners do.
 pub const PARTIAL_STEPS: usize = CHILDREN + 1;
 pub const CORNER_ROWS: usize = CHILDREN;
 

@@ -6,13 +6,13 @@ use crate::math::real::Real;
 use crate::math::vector::{add, keep_rolled, sub};
 
 /// The points that a pattern can reach.
-pub const WINDOW: usize = 1 << u8::BITS;
+pub const PAGE: usize = 1 << u8::BITS;
 
 /// Sibling patches have most of their control points in common. So a baked model lists those once, and gives each
-/// patch a *pattern*: the places of its own in a window of that list. Few patterns differ.
+/// patch a *pattern*: the places of its own in a page of that list. Few patterns differ.
 #[derive(Clone, Copy, Debug)]
 pub struct Shared<'a, I> {
-    /// Padded so that the last window is whole.
+    /// Padded so that the last page is whole.
     pub points: &'a [I],
     /// End to end.
     pub patterns: &'a [u8],
@@ -21,14 +21,14 @@ pub struct Shared<'a, I> {
 #[derive(Clone, Copy)]
 pub enum Controls<'a, I> {
     Listed(&'a [I]),
-    Picked { window: &'a [I; WINDOW], pattern: &'a [u8] },
+    Picked { page: &'a [I; PAGE], pattern: &'a [u8] },
 }
 
 impl<'a, I: Index> Shared<'a, I> {
     #[inline(always)]
-    pub(super) fn controls(self, [window, pattern]: [I; 2], size: usize) -> Option<Controls<'a, I>> {
+    pub(super) fn controls(self, [page, pattern]: [I; 2], size: usize) -> Option<Controls<'a, I>> {
         Some(Controls::Picked {
-            window: self.points.get(window.index()..)?.first_chunk()?,
+            page: self.points.get(page.index()..)?.first_chunk()?,
             pattern: self.patterns.get(pattern.index()..)?.get(..size)?,
         })
     }
@@ -47,7 +47,7 @@ impl<I: Index> Controls<'_, I> {
     pub fn point(self, place: usize) -> Option<usize> {
         Some(match self {
             Controls::Listed(points) => points.get(place)?.index(),
-            Controls::Picked { window, pattern } => window[usize::from(*pattern.get(place)?)].index(),
+            Controls::Picked { page, pattern } => page[usize::from(*pattern.get(place)?)].index(),
         })
     }
 }
@@ -119,9 +119,9 @@ pub fn gather<T: Real, I: Index, const N: usize>(
                 *slot = offset(point)?;
             }
         }
-        Controls::Picked { window, pattern } => {
+        Controls::Picked { page, pattern } => {
             for (slot, &place) in into.iter_mut().zip(pattern) {
-                *slot = offset(&window[usize::from(place)])?;
+                *slot = offset(&page[usize::from(place)])?;
             }
         }
     }

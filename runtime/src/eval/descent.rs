@@ -6,7 +6,7 @@
 //! kept near unit size, so derivatives keep their relative accuracy at any depth.
 
 use super::classes::{Paths, has_modes, picks, scratch_length, step};
-use super::eigenbasis::Nets;
+use super::eigenbasis::Eigenbasis;
 use super::modes::raise;
 use super::panels;
 use super::skyline::Skyline;
@@ -51,8 +51,8 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
     }
 
     #[inline(always)]
-    fn has_nets(record: &Record<'_, T>) -> bool {
-        P::NETS && Nets::are_in(record)
+    fn has_eigenbasis(record: &Record<'_, T>) -> bool {
+        P::EIGENBASIS && Eigenbasis::are_in(record)
     }
 
     /// [`Descent::new`] for classes that take only the paths `P`.
@@ -65,16 +65,16 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
             return Some(Descent { paths: PhantomData, zoom, record, state: front, spare: back });
         }
 
-        match Self::has_nets(&record) {
+        match Self::has_eigenbasis(&record) {
             true => panels::project(&record, front, back)?,
             false => Skyline::project(&record).times(&[], front, back)?,
         }
         Self::from_modes(record, zoom, back, front)
     }
 
-    /// The same for a class that has nets, and control values whose first is zero.
+    /// The same for a class that has eigenbasis coefficients, and control values whose first is zero.
     #[inline(always)]
-    pub(crate) fn with_nets(record: Record<'a, T>, zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
+    pub(crate) fn with_eigenbasis(record: Record<'a, T>, zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
         let (front, back) = scratch.split_at_mut_checked(record.size())?;
         let back = back.get_mut(..record.size())?;
         panels::project(&record, front, back)?;
@@ -132,8 +132,8 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
     /// Writes the children's points that `rows` lists, or if it is empty the first ones.
     #[inline(always)]
     fn expand(&self, rows: &[u32], values: &mut [[T; N]]) -> Option<()> {
-        match Self::has_nets(&self.record) {
-            true => Nets::of(&self.record)?.times(rows, self.state, values),
+        match Self::has_eigenbasis(&self.record) {
+            true => Eigenbasis::of(&self.record)?.times(rows, self.state, values),
             false => Skyline::expand(&self.record).times(rows, self.state, values),
         }
     }
@@ -198,7 +198,7 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
         // It is the constant mode, so the others need not be found.
         let controls = scratch.get_mut(..record.size())?;
         zoom.recentre(controls);
-        if Self::has_nets(&record) {
+        if Self::has_eigenbasis(&record) {
             let mut constant = [[T::ZERO; N]];
             return panels::project(&record, controls, &mut constant).map(|()| zoom.value(constant[0]));
         }

@@ -1,6 +1,6 @@
 //! The children of a class mode by mode, which is how baked models of cubic B-splines store them.
 //!
-//! A mode's *net* is the control points of all the children when that mode alone is 1. Evaluating it gives one of
+//! A mode's *eigenbasis coefficients* is the control points of all the children when that mode alone is 1. Evaluating it gives one of
 //! Stam's eigenbasis functions. For a single point that takes two thirds of the arithmetic that finding a child's
 //! control values does, and the regular children are spans of one lattice, so their common points are stored once.
 
@@ -14,21 +14,21 @@ use limitform_tables::{Integers, Reals, Record};
 /// the self-similar child has it.
 pub const SIDE: usize = 5;
 
-/// The place in a net of a point of the lattice, which must not be the first.
+/// The place in a list of coefficients of a point of the lattice, which must not be the first.
 #[inline(always)]
 pub fn lattice_place<const A: usize>(point: [usize; A]) -> usize {
     point.iter().rev().fold(0, |place, along| SIDE * place + along).wrapping_sub(1)
 }
 
-/// The nets of all modes but the constant one, in [`Reals::Expand`].
+/// The eigenbasis coefficients of all modes but the constant one, in [`Reals::Expand`].
 #[derive(Clone, Copy)]
-pub struct Nets<'a, T> {
+pub struct Eigenbasis<'a, T> {
     entries: &'a [T],
     length: usize,
 }
 
-impl<'a, T: Real> Nets<'a, T> {
-    /// Whether a record with modes has nets, rather than rows.
+impl<'a, T: Real> Eigenbasis<'a, T> {
+    /// Whether a record with modes has eigenbasis coefficients, rather than rows.
     #[inline(always)]
     pub fn are_in(record: &Record<'_, T>) -> bool {
         !record.any_between(Integers::ExpandRuns, Integers::ExpandRuns)
@@ -37,13 +37,13 @@ impl<'a, T: Real> Nets<'a, T> {
     #[inline(always)]
     pub fn of(record: &Record<'a, T>) -> Option<Self> {
         let entries = record.real_section(Reals::Expand);
-        Some(Nets { entries, length: entries.len().checked_div(record.size().checked_sub(1)?)? })
+        Some(Eigenbasis { entries, length: entries.len().checked_div(record.size().checked_sub(1)?)? })
     }
 
-    /// The net of a mode from a place on. The first is that of mode 1.
+    /// The list of coefficients of a mode from a place on. The first is that of mode 1.
     #[inline(always)]
-    pub fn part(self, net: usize, first: usize) -> Option<&'a [T]> {
-        self.entries.get(net * self.length + first..)
+    pub fn part(self, coefficients: usize, first: usize) -> Option<&'a [T]> {
+        self.entries.get(coefficients * self.length + first..)
     }
 
     /// The values at four places.
@@ -53,9 +53,9 @@ impl<'a, T: Real> Nets<'a, T> {
         let inside = |place: u32| Some(place as usize).filter(|&place| place < self.length);
         let places = [inside(places[0])?, inside(places[1])?, inside(places[2])?, inside(places[3])?];
         let mut sums = [[T::ZERO; N]; 4];
-        for (net, &mode) in self.entries.chunks_exact(self.length).zip(modes.get(1..)?) {
+        for (coefficients, &mode) in self.entries.chunks_exact(self.length).zip(modes.get(1..)?) {
             for (sum, place) in sums.iter_mut().zip(places) {
-                *sum = add_scaled(*sum, *net.get(place)?, mode);
+                *sum = add_scaled(*sum, *coefficients.get(place)?, mode);
             }
         }
         Some(sums)
@@ -105,18 +105,18 @@ impl<T: Real> Span<T, 2> {
     pub fn eigenbasis<const D: usize>(&self, record: &Record<'_, T>) -> impl Iterator<Item = Option<[[T; 1]; D]>> {
         let basis = Bicubic::<T>::at(self.at);
         let first = lattice_place(self.first).min(SIDE);
-        let nets = record.real_section(Reals::Expand).as_chunks::<{ SIDE * SIDE - 1 }>().0;
-        nets.iter().map(
+        let eigenbasis = record.real_section(Reals::Expand).as_chunks::<{ SIDE * SIDE - 1 }>().0;
+        eigenbasis.iter().map(
             #[inline(always)]
-            move |net| basis.apply(sheet(net.get(first..)?)?),
+            move |coefficients| basis.apply(sheet(coefficients.get(first..)?)?),
         )
     }
 }
 
-/// The lines of the 4 × 4 points that begin a net.
+/// The lines of the 4 × 4 points that begin a list of coefficients.
 #[inline(always)]
-pub fn sheet<T: Real>(net: &[T]) -> Option<impl Fn(usize) -> Option<[[T; 1]; 4]>> {
-    let points: &[T; 3 * SIDE + 4] = net.first_chunk()?;
+pub fn sheet<T: Real>(coefficients: &[T]) -> Option<impl Fn(usize) -> Option<[[T; 1]; 4]>> {
+    let points: &[T; 3 * SIDE + 4] = coefficients.first_chunk()?;
     Some(
         #[inline(always)]
         move |j: usize| Some(points.get(SIDE * j..)?.first_chunk()?.map(|point| [point])),

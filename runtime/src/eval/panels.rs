@@ -1,4 +1,4 @@
-//! `V⁻¹` as the classes that have [nets](super::nets) store it: in panels of four rows, column by column. A panel
+//! `V⁻¹` as the classes that have [eigenbasis coefficients](super::eigenbasis) store it: in panels of four rows, column by column. A panel
 //! shares the loads of the values and the loop, which on a microcontroller cost more than the arithmetic.
 //!
 //! Each panel has one run, which counts columns. After the runs comes the number of pairs of mirror images: control

@@ -6,7 +6,7 @@
 //! - `[FAN, n, child, ...]` for a face or cell with one parameter domain per corner;
 //! - `[BRANCH, STRIPS, cuts, cuts, 0]` for a quad in strips, whose patches follow it;
 //! - `[PATCH + turns · class + turn, control point, ...]`, or where control points are [`Shared`],
-//!   `[PATCH + turns · class + turn, window, pattern]`.
+//!   `[PATCH + turns · class + turn, page, pattern]`.
 //!
 //! A fan that nothing points to is a *cover*. It hides the patch behind it, in a hole, from a walk over the array.
 

@@ -213,15 +213,15 @@ impl<T: Real> Topology<T> {
         area: &mut Sum<T>,
     ) -> Option<()> {
         let (scheme, count) = (self.scheme_of(patches.class), patches.count);
-        let areas = match view.is_linked(patches.class) {
-            true => self.linked_areas(view, patches, tolerance.max(T::of(limits::LINKED_TOLERANCE)))?,
+        let areas = match view.is_non_polynomial(patches.class) {
+            true => self.non_polynomial_areas(view, patches, tolerance.max(T::of(limits::LINKED_TOLERANCE)))?,
             false => T::vectorised(Areas { scheme, patches, tolerance })?,
         };
         areas[..count].iter().for_each(|&lane| area.add(lane));
         Some(())
     }
 
-    fn linked_areas(
+    fn non_polynomial_areas(
         &self,
         view: &PreparedView<'_, T, 3>,
         patches: Eight<'_, T>,

@@ -12,7 +12,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 impl<T: Real> Topology<T> {
-    /// The tables, with a form for each even linked class that some classes may lead to.
+    /// The tables, with a form for each even non-polynomial class that some classes may lead to.
     pub(crate) fn tables_with_forms(&self, mut classes: impl Iterator<Item = ClassId>) -> Cow<'_, [Table<T>]> {
         let groups = &self.plan.groups;
         let is_on_boundary =
@@ -21,7 +21,7 @@ impl<T: Real> Topology<T> {
             self.plan.scheme.has_graph() && classes.any(|class| is_on_boundary(&groups[class.index()].class));
         let lacks_form = |&class: &usize| {
             let class_of_group = &groups[class].class;
-            matches!(class_of_group, SurfaceClass::Linked(linked) if linked.is_even())
+            matches!(class_of_group, SurfaceClass::NonPolynomial(non_polynomial) if non_polynomial.is_even())
                 && (with_boundary || !is_on_boundary(class_of_group))
                 && Form::of(&self.tables[class].record()).is_none()
         };

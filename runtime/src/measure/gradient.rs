@@ -46,8 +46,8 @@ fn of_rings<T: Real>(record: Record<'_, T>, regular: Form<'_, T>, scratch: &mut 
     })
 }
 
-/// A cell of a linked patch, whose control points spread as far as `whole`.
-fn of_cell<T: Real>(
+/// A subpatch of a non-polynomial patch, whose control points spread as far as `whole`.
+fn of_subpatch<T: Real>(
     view: &PreparedView<'_, T, 3>,
     class: ClassId,
     (mut zoom, mut points): (Zoom<T, 3>, Vec<[T; 3]>),
@@ -66,10 +66,10 @@ fn of_cell<T: Real>(
     points.resize(step(&record).len(), [T::ZERO; 3]);
     step(&record).run(&mut points)?;
     let mut parts = Vec::new();
-    for (child, &class) in view.links(class)?.children.iter().enumerate() {
+    for (child, &class) in view.lineage(class)?.children.iter().enumerate() {
         let own =
             picks(&record, child)?.iter().map(|&pick| points.get(pick as usize).copied()).collect::<Option<_>>()?;
-        parts.push(of_cell(view, class, (zoom, own), whole, depth + 1)?);
+        parts.push(of_subpatch(view, class, (zoom, own), whole, depth + 1)?);
     }
     through_step(&record, &parts.iter().map(Vec::as_slice).enumerate().collect::<Vec<_>>())
 }
@@ -77,11 +77,11 @@ fn of_cell<T: Real>(
 fn add_series<T: Real>(view: &PreparedView<'_, T, 3>, patch: NodeId, gradient: &mut [[T; 3]]) -> Option<()> {
     let class = view.forest.class(patch)?;
     let parts = view.with_points(&[patch], |record, scratch| {
-        if !view.is_linked(class) {
+        if !view.is_non_polynomial(class) {
             return of_rings(record, Form::of(&view.classes.record(view.regular_class_in(class))?)?, scratch);
         }
         let points = scratch.get(..record.size())?;
-        of_cell(view, class, (Zoom::at([T::ZERO; 3]), points.to_vec()), spread(points), 0)
+        of_subpatch(view, class, (Zoom::at([T::ZERO; 3]), points.to_vec()), spread(points), 0)
     })?;
     for (&point, part) in view.forest.listed(patch, parts.len())?.iter().zip(parts) {
         gradient[point as usize] = add(gradient[point as usize], part);

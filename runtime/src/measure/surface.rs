@@ -130,9 +130,9 @@ impl<T: Real> Topology<T> {
         let scheme = self.scheme_of(class);
         let of = |patches: Eight<'_, T>| T::vectorised(LaneFluxes { scheme, patches });
         fluxes.rescale(patches.scratch.get_mut(..record.size())?);
-        if view.is_linked(class) {
+        if view.is_non_polynomial(class) {
             let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| of(Eight::of_polynomials(self, class, points));
-            return view.add_linked_fluxes((class, record), (patches.scratch, count), &polynomial, fluxes);
+            return view.add_non_polynomial_fluxes((class, record), (patches.scratch, count), &polynomial, fluxes);
         }
         let sums = of(patches)?;
         (0..count).for_each(|lane| fluxes.add(sums.map(|lanes| lanes[lane])));

@@ -39,7 +39,7 @@ pub struct Basis<'a, T> {
     /// One for each control point, to combine with values.
     pub functions: &'a [Function<T>],
     /// To evaluate at a point.
-    pub side_by_side: &'a [Functions<T>],
+    pub interleaved: &'a [Functions<T>],
 }
 
 /// Piece by piece, from the outside in.
@@ -47,7 +47,7 @@ pub struct Basis<'a, T> {
 pub struct RingBases<T> {
     size: usize,
     functions: Vec<Function<T>>,
-    side_by_side: Vec<Functions<T>>,
+    interleaved: Vec<Functions<T>>,
 }
 
 /// Calls `visit` with descents that have a channel for each of a few control points, and with the first of those.
@@ -70,9 +70,9 @@ impl<T: Real> RingBases<T> {
     pub fn new(scheme: Scheme, record: Record<'_, T>, rings: u32) -> Option<Self> {
         let size = Some(record.size()).filter(|&size| size <= MOST_CONTROLS)?;
         let per_piece = size.div_ceil(FUNCTIONS);
-        let mut side_by_side = vec![Functions([[T::ZERO; FUNCTIONS]; 16]); rings as usize * RING_PIECES * per_piece];
+        let mut interleaved = vec![Functions([[T::ZERO; FUNCTIONS]; 16]); rings as usize * RING_PIECES * per_piece];
         for_each_unit_descent(record, |first, mut descent| {
-            for (piece, functions) in side_by_side.chunks_mut(per_piece).enumerate() {
+            for (piece, functions) in interleaved.chunks_mut(per_piece).enumerate() {
                 descent.advance(u32::from(piece > 0 && piece % RING_PIECES == 0))?;
                 let mut controls = [[T::ZERO; WIDE]; 16];
                 descent.child(1 + piece % RING_PIECES, &mut controls)?;
@@ -90,9 +90,9 @@ impl<T: Real> RingBases<T> {
             let Functions(terms) = &piece[control / FUNCTIONS];
             Function(from_fn(|half| from_fn(|lane| terms[8 * half + lane][control % FUNCTIONS])))
         };
-        let pieces = side_by_side.chunks(per_piece);
+        let pieces = interleaved.chunks(per_piece);
         let functions = pieces.flat_map(|piece| (0..size).map(move |control| function(piece, control))).collect();
-        Some(RingBases { size, functions, side_by_side })
+        Some(RingBases { size, functions, interleaved })
     }
 
     /// Those of a piece, unless it lies inside the last ring.
@@ -101,7 +101,7 @@ impl<T: Real> RingBases<T> {
         let per_piece = self.size.div_ceil(FUNCTIONS);
         Some(Basis {
             functions: self.functions.get(number * self.size..(number + 1) * self.size)?,
-            side_by_side: self.side_by_side.get(number * per_piece..(number + 1) * per_piece)?,
+            interleaved: self.interleaved.get(number * per_piece..(number + 1) * per_piece)?,
         })
     }
 

@@ -3,7 +3,7 @@
 //! Single points, batches and the cache all choose, compute and evaluate a piece here, so their results are the same.
 
 use super::bases::{Basis, Function, RING_PIECES, RINGS};
-use super::lookup::point::Address;
+use super::lookup::point::Lookup;
 use super::topology::{Leaf, Topology};
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, NodeId};
@@ -25,7 +25,7 @@ pub const BLOCK: usize = 4;
 pub struct Block<T>(Polynomial<T, BLOCK>);
 
 #[derive(Clone, Copy)]
-pub struct Piece<'a, T> {
+pub struct PlacedPiece<'a, T> {
     pub patch: NodeId,
     pub class: ClassId,
     /// Its basis functions, unless its patch is regular.
@@ -34,7 +34,7 @@ pub struct Piece<'a, T> {
     pub chart: Chart<T>,
 }
 
-impl<'a, T: Real> Piece<'a, T> {
+impl<'a, T: Real> PlacedPiece<'a, T> {
     /// The piece at a location, unless that is not plainly valid or lies inside the rings that have bases. A surface
     /// with a graph has none.
     #[inline(always)]
@@ -44,14 +44,14 @@ impl<'a, T: Real> Piece<'a, T> {
         }
         with_order!(topology.plan.scheme.domain(), ORDER => {
             let domain = Domain::of_order(ORDER);
-            Self::at_address(topology, domain, &Address::of(&topology.forest(), domain, location)?)
+            Self::at_lookup(topology, domain, &Lookup::of(&topology.forest(), domain, location)?)
         })
     }
 
     /// There is none inside the rings that have bases.
     #[inline(always)]
-    pub fn at_address(topology: &'a Topology<T>, domain: Domain, address: &Address) -> Option<Self> {
-        Self::new(topology, address.patch, address.class, address.number as usize, address.chart(domain))
+    pub fn at_lookup(topology: &'a Topology<T>, domain: Domain, lookup: &Lookup) -> Option<Self> {
+        Self::new(topology, lookup.patch, lookup.class, lookup.number as usize, lookup.chart(domain))
     }
 
     /// The piece with some number in a patch, unless it has no basis.
@@ -64,7 +64,7 @@ impl<'a, T: Real> Piece<'a, T> {
         chart: Chart<T>,
     ) -> Option<Self> {
         let basis = if class.is_regular() { None } else { Some(topology.ring_bases(class)?.of_piece(number)?) };
-        Some(Piece { patch, class, basis, chart })
+        Some(PlacedPiece { patch, class, basis, chart })
     }
 
     /// The pieces of a patch, in at most so many of its rings.
@@ -131,7 +131,7 @@ impl<'a, T: Real> Piece<'a, T> {
 pub struct Compute<'a, T: Real, const N: usize> {
     pub topology: &'a Topology<T>,
     pub values: &'a Values<T, N>,
-    pub pieces: &'a [Piece<'a, T>],
+    pub pieces: &'a [PlacedPiece<'a, T>],
     pub blocks: Range<usize>,
     pub into: &'a mut [Block<T>],
 }

@@ -2,7 +2,7 @@
 
 use super::bases::{RINGS, RingBases};
 use crate::error::Error;
-use crate::eval::surface::links::{Links, Role};
+use crate::eval::surface::lineage::{Lineage, Role};
 use crate::eval::surface::place::{Place, domain_of, locate, locate_exactly};
 use crate::eval::surface::sample::Location;
 use crate::eval::surface::view::View;
@@ -11,7 +11,7 @@ use crate::math::real::Real;
 use crate::math::vector::extent;
 use crate::mesh::polygons::Mesh;
 use crate::prepare::surface::non_polynomial::SurfaceClass;
-use crate::prepare::surface::numbering::{Group, links_of};
+use crate::prepare::surface::numbering::{Group, lineages_of};
 use crate::prepare::surface::plan::Plan;
 use crate::prepare::tables::{ClassUse, Path, Table, Tables, fault_with};
 use crate::prepare::values::Values;
@@ -40,7 +40,7 @@ pub struct Topology<T: Real> {
     scheme: Scheme,
     /// These three have one entry per group of the plan.
     pub(crate) tables: Vec<Table<T>>,
-    pub(crate) links: Vec<Links>,
+    pub(crate) lineage: Vec<Lineage>,
     bases: Vec<Lazy<Option<RingBases<T>>>>,
     /// See [`Topology::tables_with_forms`]: without the classes beside a boundary, and with them.
     pub(crate) completed: [Lazy<Vec<Table<T>>>; 2],
@@ -117,7 +117,7 @@ impl<T: Real> Topology<T> {
 
         Ok(Topology {
             scheme: if scheme.splitting() == Splitting::ByFace { scheme } else { plan.scheme },
-            links: links_of(groups, &tables.iter().map(Table::record).collect::<Vec<_>>()),
+            lineage: lineages_of(groups, &tables.iter().map(Table::record).collect::<Vec<_>>()),
             bases: tables.iter().map(|_| Lazy::default()).collect(),
             completed: Default::default(),
             incidence,
@@ -159,7 +159,7 @@ impl<T: Real> Topology<T> {
     /// Whether it consists of polynomials, which all do but a Butterfly surface and a mix of quads and triangles. Otherwise
     /// [`LINKED_TOLERANCE`](crate::limits::LINKED_TOLERANCE) applies, and it has no [moments](Topology::moments).
     pub fn is_piecewise_polynomial(&self) -> bool {
-        !self.links.iter().any(|links| links.role.is_linked())
+        !self.lineage.iter().any(|lineage| lineage.role.is_non_polynomial())
     }
 
     /// Whether a face is a hole: one of [`Mesh::holes`], or one that the boundary rule hides.
@@ -190,12 +190,12 @@ impl<T: Real> Topology<T> {
 
     #[doc(hidden)]
     pub fn is_regular_at(&self, location: Location<T>) -> Result<bool, Error> {
-        Ok(self.links[self.locate(location)?.0.class.index()].role == Role::Polynomial)
+        Ok(self.lineage[self.locate(location)?.0.class.index()].role == Role::Polynomial)
     }
 
     pub(crate) fn locate(&self, location: Location<T>) -> Result<(Patch, Place<T>), Error> {
         match self.plan.scheme.has_graph() {
-            true => locate_exactly(&self.forest(), &self.links, location),
+            true => locate_exactly(&self.forest(), &self.lineage, location),
             false => locate(&self.forest(), self.plan.scheme.domain(), location),
         }
     }
@@ -204,14 +204,14 @@ impl<T: Real> Topology<T> {
     #[inline]
     pub(crate) fn domain_of(&self, face: usize) -> Domain {
         let forest = self.forest();
-        let own = || domain_of(&forest, &self.links, forest.root(face, 0).ok()?);
+        let own = || domain_of(&forest, &self.lineage, forest.root(face, 0).ok()?);
         (self.plan.scheme.splitting() == Splitting::ByFace).then(own).flatten().unwrap_or(self.plan.scheme.domain())
     }
 
     /// The scheme of the polynomials in a class's patches.
     #[inline(always)]
     pub(crate) fn scheme_of(&self, class: ClassId) -> Scheme {
-        self.plan.scheme.on(self.links[class.index()].domain)
+        self.plan.scheme.on(self.lineage[class.index()].domain)
     }
 
     /// The location of a vertex's limit, in the first face that uses it.
@@ -259,7 +259,7 @@ impl<T: Real> Topology<T> {
             scheme: self.plan.scheme,
             forest: self.forest(),
             classes: &self.tables,
-            links: &self.links,
+            lineage: &self.lineage,
             origin: values.origin,
             values: &values.offsets,
         }

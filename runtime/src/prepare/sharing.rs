@@ -4,7 +4,7 @@ use super::planner::{Trees, next_node};
 use super::solid::plan::SolidPlan;
 use super::surface::plan::Plan;
 use crate::error::Error;
-use crate::eval::controls::WINDOW;
+use crate::eval::controls::PAGE;
 use crate::eval::solid::shape::Shape;
 use crate::eval::tree::{ClassId, Forest, Node, NodeId, Octree, Quadtree, Root, TreeKind};
 use alloc::collections::BTreeMap;
@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 pub struct BakedTrees {
     /// The roots and the nodes.
     pub trees: Trees,
-    /// The list that the windows are in. It is empty if each patch lists its own points.
+    /// The list that the pages are in. It is empty if each patch lists its own points.
     pub points: Vec<u32>,
     /// End to end.
     pub patterns: Vec<u8>,
@@ -49,7 +49,7 @@ fn rewrite<K: TreeKind>(
     list: Lister<'_>,
     is_hole: impl Fn(usize) -> bool,
 ) -> Result<BakedTrees, Error> {
-    if sizes.iter().any(|&size| size > WINDOW) {
+    if sizes.iter().any(|&size| size > PAGE) {
         return Ok(BakedTrees { trees: trees.clone(), has_strips: K::HAS_STRIPS, ..BakedTrees::default() });
     }
 
@@ -60,7 +60,7 @@ fn rewrite<K: TreeKind>(
         let node = rewriter.add_tree(root.node, is_hole(element)).ok_or(Error::Internal)?;
         rewriter.new.trees.roots.push(Root { node, ..root }.word::<K>());
     }
-    rewriter.new.points.extend([0; WINDOW]);
+    rewriter.new.points.extend([0; PAGE]);
     Ok(rewriter.new)
 }
 
@@ -88,15 +88,15 @@ impl<K: TreeKind> Rewriter<'_, K> {
         Some(node)
     }
 
-    /// `window` is where the points begin that a patch may share.
-    fn add_node(&mut self, old: NodeId, window: &mut usize) -> Option<NodeId> {
+    /// `page` is where the points begin that a patch may share.
+    fn add_node(&mut self, old: NodeId, page: &mut usize) -> Option<NodeId> {
         let new = next_node(&self.new.trees.nodes);
         let node = self.old.node(old)?;
         node.write::<K>(&mut self.new.trees.nodes);
-        // Siblings begin a window of their own, so that those of like faces get the same patterns.
+        // Siblings begin a page of their own, so that those of like faces get the same patterns.
         let own_window = &mut self.new.points.len();
         match node {
-            Node::Patch { class, .. } => self.add_controls(old, class, window)?,
+            Node::Patch { class, .. } => self.add_controls(old, class, page)?,
             Node::Strips(strips) => {
                 self.new.has_strips = true;
                 for strip in 0..strips.charts::<f64>().count() {
@@ -108,25 +108,25 @@ impl<K: TreeKind> Rewriter<'_, K> {
         Some(new)
     }
 
-    fn add_children(&mut self, children: &[u32], window: &mut usize) -> Option<()> {
+    fn add_children(&mut self, children: &[u32], page: &mut usize) -> Option<()> {
         let first = self.new.trees.nodes.len();
         self.new.trees.nodes.extend(children);
         for (place, &child) in children.iter().enumerate() {
-            self.new.trees.nodes[first + place] = self.add_node(NodeId(child), window)?.0;
+            self.new.trees.nodes[first + place] = self.add_node(NodeId(child), page)?.0;
         }
         Some(())
     }
 
-    fn add_controls(&mut self, patch: NodeId, class: ClassId, window: &mut usize) -> Option<()> {
+    fn add_controls(&mut self, patch: NodeId, class: ClassId, page: &mut usize) -> Option<()> {
         let controls = (self.list)(class.index(), self.old.listed(patch, *self.sizes.get(class.index())?)?);
         let BakedTrees { trees, points, patterns, .. } = &mut self.new;
-        *window = (*window).max((points.len() + controls.len()).saturating_sub(WINDOW));
+        *page = (*page).max((points.len() + controls.len()).saturating_sub(PAGE));
 
         let mut pattern = Vec::new();
         for control in controls {
-            let place = points[*window..].iter().position(|&point| point == control).unwrap_or_else(|| {
+            let place = points[*page..].iter().position(|&point| point == control).unwrap_or_else(|| {
                 points.push(control);
-                points.len() - 1 - *window
+                points.len() - 1 - *page
             });
             pattern.push(u8::try_from(place).ok()?);
         }
@@ -134,7 +134,7 @@ impl<K: TreeKind> Rewriter<'_, K> {
             patterns.extend(pattern);
             (patterns.len() - pattern.len()) as u32
         });
-        trees.nodes.extend([*window as u32, start]);
+        trees.nodes.extend([*page as u32, start]);
         Some(())
     }
 }

@@ -4,7 +4,7 @@
 //! the surface, or comes within rounding error of the edge of a piece, might count a crossing twice, so it is given up
 //! for another.
 
-use super::index::hierarchy::{Piece, PieceIndex};
+use super::index::hierarchy::{PieceId, PieceIndex};
 use super::index::tolerances::ACCURACY;
 use super::ray::intersect::{Found, Search, Wanted};
 use crate::error::Error;
@@ -23,7 +23,7 @@ const SIDESTEP: f64 = 3e-10;
 #[derive(Clone, Copy)]
 pub struct Crossing {
     pub distance: f64,
-    pub piece: Piece,
+    pub piece: PieceId,
     /// 1 where it leaves by the outer side, and -1 where it enters.
     pub sign: i32,
 }
@@ -39,7 +39,7 @@ fn direction(attempt: u32) -> [f64; 3] {
 
 impl PieceIndex {
     /// Every crossing of a ray beyond `near`, or else a piece where it is in doubt.
-    fn crossings(&self, start: [f64; 3], heading: [f64; 3], near: f64) -> Result<Vec<Crossing>, Piece> {
+    fn crossings(&self, start: [f64; 3], heading: [f64; 3], near: f64) -> Result<Vec<Crossing>, PieceId> {
         let Some([enter, leave]) = self.clip(start, heading, [near, f64::INFINITY]) else { return Ok(Vec::new()) };
         let mut found: Vec<Found> = Vec::new();
         let mut search =
@@ -54,7 +54,7 @@ impl PieceIndex {
         found.into_iter().map(crossing).collect()
     }
 
-    fn first_sure(&self, attempt: impl Fn(u32) -> Result<Vec<Crossing>, Piece>) -> Result<Vec<Crossing>, Error> {
+    fn first_sure(&self, attempt: impl Fn(u32) -> Result<Vec<Crossing>, PieceId>) -> Result<Vec<Crossing>, Error> {
         let outcome = (1..ATTEMPTS).fold(attempt(0), |outcome, number| outcome.or_else(|_| attempt(number)));
         outcome.map_err(|piece| self.unresolved(piece.patch()))
     }

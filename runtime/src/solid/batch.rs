@@ -120,12 +120,12 @@ impl<T: Real, const N: usize, S: SolidSample<T, N>, const D: usize> Kernel<T> fo
         let solid = self.cursor.solid;
         while let [first, rest @ ..] = self.keys {
             let (patch, place) = solid.view().locate(self.locations[first.number()])?;
-            let Some((way, place)) = solid.way(patch, place) else {
+            let Some((route, place)) = solid.route(patch, place) else {
                 self.write(*first, solid.view().by_descent(patch, place).ok_or(solid.fault())?)?;
                 self.keys = rest;
                 continue;
             };
-            self.cursor.enter(x4, &way);
+            self.cursor.enter(x4, &route);
 
             // The points that follow join this one while they are well inside its box.
             let locations = self.locations;

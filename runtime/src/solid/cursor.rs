@@ -1,6 +1,6 @@
 //! Points of a solid one after another, each of which is likely to be in the same regular box as the last.
 
-use super::point::{BLOCK, Net, Way, finish, store};
+use super::point::{BLOCK, BoxControls, Route, finish, store};
 use super::prepared::Solid;
 use crate::eval::solid::place::{BoxChart, BoxPlace};
 use crate::eval::solid::view::SolidView;
@@ -16,28 +16,28 @@ pub struct Cursor<'a, T: Real, const N: usize> {
     pub(crate) solid: &'a Solid<T, N>,
     /// The name of the last box, and each block of its channels. Most solids have one, which then takes no allocation.
     name: Option<u64>,
-    first_net: Net<T>,
-    other_nets: Vec<Net<T>>,
+    first_controls: BoxControls<T>,
+    other_nets: Vec<BoxControls<T>>,
 }
 
 impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
     #[inline]
     pub fn new(solid: &'a Solid<T, N>) -> Self {
-        let other_nets = vec![Net::ZERO; N.saturating_sub(1) / BLOCK];
-        Cursor { solid, name: None, first_net: Net::ZERO, other_nets }
+        let other_nets = vec![BoxControls::ZERO; N.saturating_sub(1) / BLOCK];
+        Cursor { solid, name: None, first_controls: BoxControls::ZERO, other_nets }
     }
 
     #[inline(always)]
-    pub(crate) fn net(&self, block: usize) -> &Net<T> {
-        block.checked_sub(1).map_or(&self.first_net, |other| &self.other_nets[other])
+    pub(crate) fn net(&self, block: usize) -> &BoxControls<T> {
+        block.checked_sub(1).map_or(&self.first_controls, |other| &self.other_nets[other])
     }
 
     #[inline(always)]
-    pub(crate) fn enter<L: Lanes<T, BLOCK>>(&mut self, zero: L, way: &Way<'_, T>) {
-        if self.name.replace(way.name) != Some(way.name) {
+    pub(crate) fn enter<L: Lanes<T, BLOCK>>(&mut self, zero: L, route: &Route<'_, T>) {
+        if self.name.replace(route.name) != Some(route.name) {
             for block in 0..N.div_ceil(BLOCK) {
-                let net = if block == 0 { &mut self.first_net } else { &mut self.other_nets[block - 1] };
-                self.solid.fill(zero, way, block, net);
+                let net = if block == 0 { &mut self.first_controls } else { &mut self.other_nets[block - 1] };
+                self.solid.fill(zero, route, block, net);
             }
         }
     }
@@ -62,23 +62,23 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
     #[inline(always)]
     pub fn evaluate<const D: usize>(&mut self, patch: Patch, at: [T; 3]) -> Option<[[T; N]; D]> {
         if patch.class.is_regular() {
-            let way = self.solid.direct_way(patch.node)?;
-            return Some(T::vectorised(Next { cursor: self, way: &way, at }));
+            let route = self.solid.direct_route(patch.node)?;
+            return Some(T::vectorised(Next { cursor: self, route: &route, at }));
         }
         self.evaluate_irregular(patch, BoxPlace { at, chart: BoxChart::IDENTITY })
     }
 
     /// The first block of channels of a regular patch. It takes no work straight after a point of that patch.
     #[inline]
-    pub(crate) fn regular_net(&mut self, patch: NodeId) -> Option<&Net<T>> {
-        self.enter(Plain([T::ZERO; BLOCK]), &self.solid.direct_way(patch)?);
-        Some(&self.first_net)
+    pub(crate) fn regular_net(&mut self, patch: NodeId) -> Option<&BoxControls<T>> {
+        self.enter(Plain([T::ZERO; BLOCK]), &self.solid.direct_route(patch)?);
+        Some(&self.first_controls)
     }
 
     fn evaluate_irregular<const D: usize>(&mut self, patch: Patch, place: BoxPlace<T>) -> Option<[[T; N]; D]> {
-        match self.solid.way(patch, place) {
-            Some((way, BoxPlace { at, chart })) => {
-                Some(chart.pull_back_with(T::vectorised(Next { cursor: self, way: &way, at }), scale))
+        match self.solid.route(patch, place) {
+            Some((route, BoxPlace { at, chart })) => {
+                Some(chart.pull_back_with(T::vectorised(Next { cursor: self, route: &route, at }), scale))
             }
             None => SolidView { origin: [T::ZERO; N], ..self.solid.view() }.by_descent(patch, place),
         }
@@ -88,7 +88,7 @@ impl<'a, T: Real, const N: usize> Cursor<'a, T, N> {
 /// The jet in a box, by the box's parameters.
 struct Next<'a, 'b, T: Real, const N: usize, const D: usize> {
     cursor: &'a mut Cursor<'b, T, N>,
-    way: &'a Way<'a, T>,
+    route: &'a Route<'a, T>,
     at: [T; 3],
 }
 
@@ -97,7 +97,7 @@ impl<T: Real, const N: usize, const D: usize> Kernel<T> for Next<'_, '_, T, N, D
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Self::Output {
-        self.cursor.enter(zero, self.way);
+        self.cursor.enter(zero, self.route);
         let mut jet = [[T::ZERO; N]; D];
         for block in 0..N.div_ceil(BLOCK) {
             store(self.cursor.net(block).evaluate(zero, self.at), block, &mut jet);

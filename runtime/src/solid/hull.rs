@@ -2,7 +2,7 @@
 
 use super::boxes::BoxLeaf;
 use super::cursor::Cursor;
-use super::point::{BLOCK, Net};
+use super::point::{BLOCK, BoxControls};
 use super::prepared::Solid;
 use super::shortcut::Shortcuts;
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE};
@@ -85,7 +85,7 @@ impl<T: Real> Hulls<T> {
         let patch @ Patch { node, class, .. } = solid.patch(leaf).ok()?;
         let mut corners = [[T::MAX; 3], [-T::MAX; 3]];
         if class.is_regular() {
-            let Net { base, controls } = cursor.regular_net(node)?;
+            let BoxControls { base, controls } = cursor.regular_net(node)?;
             widen(&mut corners, xyz(*base), Hull { class, controls });
         } else if let Some(shortcuts) = solid.classes.shortcuts(class, 0) {
             T::vectorised(ByShortcuts { hulls: self, solid, patch, shortcuts, corners: &mut corners })?;

@@ -20,9 +20,9 @@ use crate::scheme::base::spline::cubic_basis_in;
 /// The channels that go in the lanes together.
 pub const BLOCK: usize = 4;
 
-/// The way from a patch to one of its regular boxes.
+/// The route from a patch to one of its regular boxes.
 #[derive(Clone, Copy)]
-pub struct Way<'a, T> {
+pub struct Route<'a, T> {
     controls: &'a [u32],
     /// From a vertex patch to its child.
     from_vertex: Option<&'a Shortcut<T>>,
@@ -35,14 +35,14 @@ pub struct Way<'a, T> {
 /// One block of channels of a regular box.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Net<T> {
+pub struct BoxControls<T> {
     /// What the control values are offsets from, as an offset from the solid's origin.
     pub base: [T; BLOCK],
     pub controls: [[T; BLOCK]; REGULAR_SIZE],
 }
 
-impl<T: Real> Net<T> {
-    pub const ZERO: Self = Net { base: [T::ZERO; BLOCK], controls: [[T::ZERO; BLOCK]; REGULAR_SIZE] };
+impl<T: Real> BoxControls<T> {
+    pub const ZERO: Self = BoxControls { base: [T::ZERO; BLOCK], controls: [[T::ZERO; BLOCK]; REGULAR_SIZE] };
 
     /// The first `D` entries of the jet at a point of the box.
     #[inline(always)]
@@ -131,22 +131,22 @@ pub fn store<T: Real, L: Lanes<T, BLOCK>, const N: usize, const D: usize>(
 }
 
 impl<T: Real, const N: usize> Solid<T, N> {
-    /// The way to a regular patch, which is its own box.
+    /// The route to a regular patch, which is its own box.
     #[inline(always)]
-    pub(crate) fn direct_way(&self, patch: NodeId) -> Option<Way<'_, T>> {
-        Some(Way::direct(patch, self.view().forest.listed(patch, REGULAR_SIZE)?))
+    pub(crate) fn direct_route(&self, patch: NodeId) -> Option<Route<'_, T>> {
+        Some(Route::direct(patch, self.view().forest.listed(patch, REGULAR_SIZE)?))
     }
 
-    /// The way to the regular box that holds a point of a patch, and the point in that box, if shortcuts lead there.
+    /// The route to the regular box that holds a point of a patch, and the point in that box, if shortcuts lead there.
     #[inline(always)]
-    pub(crate) fn way(
+    pub(crate) fn route(
         &self,
         Patch { node, mut class, .. }: Patch,
         mut place: BoxPlace<T>,
-    ) -> Option<(Way<'_, T>, BoxPlace<T>)> {
+    ) -> Option<(Route<'_, T>, BoxPlace<T>)> {
         let view = self.view();
         let shape = view.shape(class)?;
-        let mut way = Way::direct(node, view.forest.listed(node, shape.size)?);
+        let mut route = Route::direct(node, view.forest.listed(node, shape.size)?);
 
         if let Some(edge_children) = shape.edge_children {
             if place.is_corner() {
@@ -154,8 +154,8 @@ impl<T: Real, const N: usize> Solid<T, N> {
             }
             let chart = place.chart;
             let exit = place.leave_vertex(edge_children);
-            way.from_vertex = Some(self.classes.shortcuts(class, exit.levels)?.to(exit.child)?);
-            way.name |= (u64::from(exit.levels) << 3 | exit.child as u64) << u8::BITS;
+            route.from_vertex = Some(self.classes.shortcuts(class, exit.levels)?.to(exit.child)?);
+            route.name |= (u64::from(exit.levels) << 3 | exit.child as u64) << u8::BITS;
             let level = BoxChart { rate: scale(chart.rate, T::exp2i(exit.levels as i32)), ..chart };
             place.chart = level.child(exit.child).permuted(child_layout(exit.child).1);
             class = exit.class;
@@ -164,10 +164,10 @@ impl<T: Real, const N: usize> Solid<T, N> {
             // Under Joy and MacCracken's rule it may be a vertex patch again.
             view.shape(class).filter(|shape| shape.edge_children.is_none())?;
             let (levels, child) = place.leave_edge()?;
-            way.from_product = Some(self.classes.shortcuts(class, levels)?.to(child)?);
-            way.name |= u64::from(levels) << 2 | child as u64;
+            route.from_product = Some(self.classes.shortcuts(class, levels)?.to(child)?);
+            route.name |= u64::from(levels) << 2 | child as u64;
         }
-        Some((way, place))
+        Some((route, place))
     }
 
     /// Writes one block of channels of a patch's control values, as offsets from the first.
@@ -185,25 +185,31 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Writes one block of channels of a box.
     #[inline(always)]
-    pub(crate) fn fill<L: Lanes<T, BLOCK>>(&self, zero: L, way: &Way<'_, T>, block: usize, net: &mut Net<T>) {
-        let first = self.values.channels(zero, way.controls[0], BLOCK * block);
+    pub(crate) fn fill<L: Lanes<T, BLOCK>>(
+        &self,
+        zero: L,
+        route: &Route<'_, T>,
+        block: usize,
+        net: &mut BoxControls<T>,
+    ) {
+        let first = self.values.channels(zero, route.controls[0], BLOCK * block);
         net.base = first.store();
-        if way.is_direct() {
-            return self.gather(first, way.controls, block, &mut net.controls);
+        if route.is_direct() {
+            return self.gather(first, route.controls, block, &mut net.controls);
         }
 
-        let size = way.controls.len();
-        let between = way.from_vertex.filter(|_| way.from_product.is_some()).map_or(0, |shortcut| shortcut.rows);
+        let size = route.controls.len();
+        let between = route.from_vertex.filter(|_| route.from_product.is_some()).map_or(0, |shortcut| shortcut.rows);
         with_scratch(
             size + between,
             #[inline(always)]
             |scratch| {
                 let (controls, product) = scratch[..size + between].split_at_mut(size);
-                self.gather(first, way.controls, block, controls);
-                if let Some(shortcut) = way.from_vertex {
+                self.gather(first, route.controls, block, controls);
+                if let Some(shortcut) = route.from_vertex {
                     shortcut.apply::<L, 1>(zero, controls, if between > 0 { product } else { &mut net.controls });
                 }
-                if let Some(shortcut) = way.from_product {
+                if let Some(shortcut) = route.from_product {
                     shortcut.apply_to_layers(zero, if between > 0 { product } else { controls }, &mut net.controls);
                 }
             },
@@ -223,10 +229,10 @@ pub fn finish<T: Real, L: Lane<T>, const D: usize>(origin: L, chart: &BoxChart<T
     )
 }
 
-impl<'a, T> Way<'a, T> {
+impl<'a, T> Route<'a, T> {
     #[inline(always)]
     fn direct(patch: NodeId, controls: &'a [u32]) -> Self {
-        Way { controls, from_vertex: None, from_product: None, name: u64::from(patch.0) << u32::BITS }
+        Route { controls, from_vertex: None, from_product: None, name: u64::from(patch.0) << u32::BITS }
     }
 
     /// Whether the patch is the box.
@@ -239,7 +245,7 @@ impl<'a, T> Way<'a, T> {
 /// One point, with nothing kept for the next.
 struct Lone<'a, T: Real, const N: usize, const D: usize> {
     solid: &'a Solid<T, N>,
-    way: &'a Way<'a, T>,
+    route: &'a Route<'a, T>,
     place: &'a BoxPlace<T>,
 }
 
@@ -248,10 +254,10 @@ impl<T: Real, const N: usize, const D: usize> Kernel<T> for Lone<'_, T, N, D> {
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Self::Output {
-        let Lone { solid, way, place } = self;
+        let Lone { solid, route, place } = self;
         let mut jet = [[T::ZERO; N]; D];
         for block in 0..N.div_ceil(BLOCK) {
-            let lanes = match way.controls.first_chunk::<REGULAR_SIZE>().filter(|_| way.is_direct()) {
+            let lanes = match route.controls.first_chunk::<REGULAR_SIZE>().filter(|_| route.is_direct()) {
                 Some(controls) => {
                     let first = solid.values.channels(zero, controls[0], BLOCK * block);
                     tricubic(
@@ -262,8 +268,8 @@ impl<T: Real, const N: usize, const D: usize> Kernel<T> for Lone<'_, T, N, D> {
                     )
                 }
                 None => {
-                    let mut net = Net::ZERO;
-                    solid.fill(zero, way, block, &mut net);
+                    let mut net = BoxControls::ZERO;
+                    solid.fill(zero, route, block, &mut net);
                     net.evaluate(zero, place.at)
                 }
             };
@@ -283,8 +289,8 @@ impl<T: Real, const N: usize> Limit<T, N> for Points<'_, T, N> {
     fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let view = self.0.view();
         let (patch, place) = view.locate(location)?;
-        match self.0.way(patch, place) {
-            Some((way, place)) => Ok(T::vectorised(Lone { solid: self.0, way: &way, place: &place })),
+        match self.0.route(patch, place) {
+            Some((route, place)) => Ok(T::vectorised(Lone { solid: self.0, route: &route, place: &place })),
             None => view.by_descent(patch, place).ok_or(self.0.fault()),
         }
     }

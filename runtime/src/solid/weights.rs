@@ -66,7 +66,7 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// The weights on a patch's control points. Leaves `place` in the box whose parameters the gradients are by.
     fn patch_weights(&self, mut class: ClassId, place: &mut BoxPlace<T>) -> Option<Vec<[T; 4]>> {
         let view = self.view();
-        let mut way_down = Vec::new();
+        let mut route_down = Vec::new();
         let innermost = loop {
             let record = || view.classes.record(class);
             match view.shape(class)?.edge_children {
@@ -74,12 +74,12 @@ impl<T: Real, const N: usize> Solid<T, N> {
                 Some(_) if place.is_corner() => break view.classes.with_record(class, vertex_weights)?,
                 Some(edge_children) => {
                     let exit = place.leave_vertex(edge_children);
-                    way_down.push((class, exit));
+                    route_down.push((class, exit));
                     class = exit.class;
                 }
             }
         };
-        way_down.iter().rev().try_fold(innermost, |weights, &(class, exit)| {
+        route_down.iter().rev().try_fold(innermost, |weights, &(class, exit)| {
             view.classes
                 .with_record(class, |record| through_descent(&record, exit.levels, exit.child, &weights, ORDERS))
         })

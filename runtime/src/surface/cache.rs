@@ -7,9 +7,9 @@ use crate::eval::surface::sample::Location;
 use crate::math::lanes::{Lanes, prefetch};
 use crate::math::real::Real;
 use crate::patch::bases::RING_PIECES;
-use crate::patch::lookup::fixed_point::{Cell, FixedPoint};
+use crate::patch::lookup::fixed_point::{FixedPoint, GridCell};
 use crate::patch::lookup::footprint::Footprint;
-use crate::patch::polynomials::{BLOCK, Block, Compute, Piece};
+use crate::patch::polynomials::{BLOCK, Block, Compute, PlacedPiece};
 use crate::patch::topology::Topology;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::values::Values;
@@ -96,7 +96,7 @@ impl Grid<'_> {
     /// The piece at a location in this face, or `None` if it is uncovered or not plainly valid.
     #[inline(always)]
     pub fn find<T: Real>(&self, Location { corner, u, v, .. }: Location<T>) -> Option<u32> {
-        let Cell { column, row, half } = FixedPoint::new([u, v])?.cell(self.shift);
+        let GridCell { column, row, half } = FixedPoint::new([u, v])?.cell(self.shift);
         let square = (((u64::from(corner) << self.shift) + row) << self.shift) + column;
         let cell = match self.domain {
             Domain::Quad => square,
@@ -141,14 +141,14 @@ impl<T: Real> Cache<T> {
     }
 
     /// Lays out a face's grid, and lists its pieces with their corners. Holes are seldom evaluated, and get none.
-    fn add_face<'a>(&mut self, topology: &'a Topology<T>, face: usize, pieces: &mut Vec<(usize, Piece<'a, T>)>) {
+    fn add_face<'a>(&mut self, topology: &'a Topology<T>, face: usize, pieces: &mut Vec<(usize, PlacedPiece<'a, T>)>) {
         let domains = if topology.is_hole(face) { 0 } else { topology.domain_count(face) };
         // A corner's domain is one level down already.
         let finest = FINEST - u32::from(domains > 1);
         for corner in 0..domains {
             topology.for_each_leaf(face, corner, &mut |leaf| {
                 let rings = finest.saturating_sub(leaf.chart.depth()).min(FINEST - 1);
-                let fitting = Piece::all_of(topology, leaf, rings).filter(|piece| piece.chart.depth() <= finest);
+                let fitting = PlacedPiece::all_of(topology, leaf, rings).filter(|piece| piece.chart.depth() <= finest);
                 pieces.extend(fitting.map(|piece| (corner, piece)));
             });
         }

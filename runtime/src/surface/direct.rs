@@ -7,7 +7,7 @@ use crate::eval::surface::sample::{Location, Sample};
 use crate::math::lanes::{Kernel, Lanes, prefetch};
 use crate::math::real::Real;
 use crate::patch::lookup::run::RUN;
-use crate::patch::polynomials::{BLOCK, Block, Compute, Piece, write_block};
+use crate::patch::polynomials::{BLOCK, Block, Compute, PlacedPiece, write_block};
 use crate::patch::topology::Topology;
 use crate::prepare::values::Values;
 use alloc::vec;
@@ -17,7 +17,7 @@ use core::slice::{from_mut, from_ref};
 pub struct Lone<'a, T: Real, const N: usize, const D: usize> {
     pub topology: &'a Topology<T>,
     pub values: &'a Values<T, N>,
-    pub piece: &'a Piece<'a, T>,
+    pub piece: &'a PlacedPiece<'a, T>,
     pub location: Location<T>,
 }
 

@@ -5,9 +5,9 @@ use crate::eval::tree::NodeId;
 use crate::math::few::Few;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Real;
-use crate::patch::lookup::point::Address;
-use crate::patch::lookup::run::{Addresses, RUN};
-use crate::patch::polynomials::Piece;
+use crate::patch::lookup::point::Lookup;
+use crate::patch::lookup::run::{RUN, RunLookup};
+use crate::patch::polynomials::PlacedPiece;
 use crate::patch::topology::Topology;
 use crate::scheme::base::domain::{Domain, with_order};
 use alloc::vec::Vec;
@@ -37,7 +37,7 @@ impl Memory {
     #[inline(always)]
     fn place_of(&mut self, patch: NodeId, number: u32) -> (u8, bool) {
         const MULTIPLIER: u32 = 0x9e37_79b9;
-        let key = (self.epoch << 32 | u64::from(patch.0)) << Address::NUMBER_BITS | u64::from(number);
+        let key = (self.epoch << 32 | u64::from(patch.0)) << Lookup::NUMBER_BITS | u64::from(number);
         let known = &mut self.keys[((key as u32).wrapping_mul(MULTIPLIER) >> 24) as usize];
         let is_new = known.0 != key;
         let place = select_unpredictable(is_new, self.count as u8, known.1);
@@ -52,10 +52,10 @@ pub struct Finder<'a, T: Real> {
     topology: &'a Topology<T>,
     memory: Memory,
     /// Those that are remembered and have polynomials, and the number there of the one at each of the memory's places.
-    pub pieces: Vec<Piece<'a, T>>,
+    pub pieces: Vec<PlacedPiece<'a, T>>,
     numbers: [Option<u8>; REMEMBERED],
-    /// The address and the place of each point of the latest run.
-    addresses: Addresses,
+    /// The look-up and the place of each point of the latest run.
+    lookups: RunLookup,
     places: [Option<u8>; RUN],
 }
 
@@ -67,7 +67,7 @@ impl<'a, T: Real> Finder<'a, T> {
             memory: Memory::EMPTY,
             pieces,
             numbers: [None; REMEMBERED],
-            addresses: Addresses::NONE,
+            lookups: RunLookup::NONE,
             places: [None; RUN],
         }
     }
@@ -87,19 +87,19 @@ impl<'a, T: Real> Finder<'a, T> {
 
     #[inline(always)]
     fn find(&mut self, domain: Domain, locations: &[Location<T>]) {
-        let addresses = &mut self.addresses;
-        addresses.find(&self.topology.forest(), domain, locations);
+        let lookups = &mut self.lookups;
+        lookups.find(&self.topology.forest(), domain, locations);
 
         // Regular pieces and others have a list each, so that the branch between them is foreseen.
         let mut new = [Few::<RUN>::NONE; 2];
         for point in 0..locations.len().min(RUN) {
             self.places[point] = None;
-            if !addresses.is_valid[point] {
+            if !lookups.is_valid[point] {
                 continue;
             }
-            let (place, is_new) = self.memory.place_of(addresses.patches[point], addresses.numbers[point]);
+            let (place, is_new) = self.memory.place_of(lookups.patches[point], lookups.numbers[point]);
             self.places[point] = Some(place);
-            let is_regular = addresses.classes[point].is_regular();
+            let is_regular = lookups.classes[point].is_regular();
             new[0].push_if(point, is_new & is_regular);
             new[1].push_if(point, is_new & !is_regular);
         }
@@ -107,7 +107,7 @@ impl<'a, T: Real> Finder<'a, T> {
         for kind in &new {
             for point in kind.iter() {
                 let Some(place) = self.places[point] else { continue };
-                let piece = Piece::at_address(self.topology, domain, &addresses.get(point));
+                let piece = PlacedPiece::at_lookup(self.topology, domain, &lookups.get(point));
                 self.numbers[usize::from(place)] = piece.map(|_| self.pieces.len() as u8);
                 if let Some(piece) = piece {
                     self.pieces.push(piece);

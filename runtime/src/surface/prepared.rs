@@ -15,7 +15,7 @@ use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
 use crate::mesh::polygons::Mesh;
-use crate::patch::polynomials::{BLOCK, Piece};
+use crate::patch::polynomials::{BLOCK, PlacedPiece};
 use crate::patch::topology::Topology;
 use crate::prepare::values::Values;
 use crate::scheme::Scheme;
@@ -154,7 +154,7 @@ impl<T: Real, const N: usize> Limit<T, N> for Uncached<'_, T, N> {
     #[inline(never)]
     fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
         let Surface { topology, values, .. } = self.0;
-        match Piece::at(topology, location) {
+        match PlacedPiece::at(topology, location) {
             Some(piece) => Ok(T::vectorised(Lone { topology, values, piece: &piece, location })),
             None => topology.view(values).evaluate(location),
         }
@@ -200,7 +200,7 @@ impl<T: Real> Surface<T, 3> {
     /// If the surface has no such location.
     pub fn normal(&self, location: Location<T>) -> Result<[T; 3], Error> {
         let Surface { topology, values, .. } = self;
-        let plain = Piece::at(topology, location)
+        let plain = PlacedPiece::at(topology, location)
             .and_then(|piece| T::vectorised(LoneNormal(Lone { topology, values, piece: &piece, location })));
         plain.map_or_else(|| topology.view(values).normal(location), Ok)
     }

@@ -8,7 +8,7 @@ use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::vector::add_scaled;
 use crate::patch::bases::{FUNCTIONS, Functions, MOST_CONTROLS};
-use crate::patch::polynomials::Piece;
+use crate::patch::polynomials::PlacedPiece;
 use crate::patch::topology::Topology;
 use crate::scheme::base::domain::with_order;
 use crate::scheme::base::polynomial::{Line, identity};
@@ -224,7 +224,7 @@ type PatchWeights<T> = [[Lanes8<T>; MOST_CONTROLS / FUNCTIONS]; 3];
 fn evaluate<T: Real, L: Lanes<T, FUNCTIONS>, const ORDER: usize>(
     zero: L,
     functions: &[Functions<T>],
-    piece: &Piece<'_, T>,
+    piece: &PlacedPiece<'_, T>,
     location: Location<T>,
     weights: &mut PatchWeights<T>,
 ) {
@@ -263,7 +263,7 @@ impl<T: Real> Kernel<T> for Rows<'_, T> {
         let Aligned(weights) = &mut Aligned([[[T::ZERO; FUNCTIONS]; MOST_CONTROLS / FUNCTIONS]; 3]);
 
         for &location in locations {
-            let Some(piece) = Piece::at(topology, location) else {
+            let Some(piece) = PlacedPiece::at(topology, location) else {
                 matrix.push_any_row(topology, location)?;
                 continue;
             };
@@ -283,7 +283,7 @@ impl<T: Real> Kernel<T> for Rows<'_, T> {
                 continue;
             };
 
-            let functions = piece.basis.map_or(&regular[..], |basis| basis.side_by_side);
+            let functions = piece.basis.map_or(&regular[..], |basis| basis.interleaved);
             with_order!(scheme.domain(), ORDER => evaluate::<T, X8, ORDER>(zero, functions, &piece, location, weights));
             matrix.push_row(zero, support, weights, start..start + topology.controls(piece.patch, piece.class).len());
         }

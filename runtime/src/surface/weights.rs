@@ -1,7 +1,7 @@
 //! The basis functions at a location, as weights on the mesh's own vertices.
 
 use crate::error::Error;
-use crate::eval::surface::links::Role;
+use crate::eval::surface::lineage::Role;
 use crate::eval::surface::place::{Place, Reached};
 use crate::eval::surface::sample::Location;
 use crate::eval::surface::walk::{FIRST_ORDER_ENTRIES, MOST_MOVES, Move, corner_masks, is_too_deep_to_bend};
@@ -69,18 +69,18 @@ pub fn class_weights<T: Real>(
 }
 
 impl<T: Real> Topology<T> {
-    /// [`class_weights`] for a linked class: a walk to its end, and then back through each step's transpose.
-    fn linked_weights(&self, mut class: ClassId, mut place: Place<T>) -> Option<Vec<[T; 6]>> {
+    /// [`class_weights`] for a non-polynomial class: a walk to its end, and then back through each step's transpose.
+    fn non_polynomial_weights(&self, mut class: ClassId, mut place: Place<T>) -> Option<Vec<[T; 6]>> {
         let record = |class: ClassId| self.tables[class.index()].record();
         let mut path = Vec::new();
         let mut weights = loop {
-            let links = &self.links[class.index()];
-            match place.next_move(class, links) {
+            let lineage = &self.lineage[class.index()];
+            match place.next_move(class, lineage) {
                 Move::Stop(Reached::Polynomial) => break regular_weights(self.scheme_of(class), &place),
                 Move::Stop(Reached::Vertex) => break corner_weights(corner_masks(&record(class))?, &place),
                 Move::Down { child } if path.len() < MOST_MOVES => {
                     path.push((class, child));
-                    class = links.children[child];
+                    class = lineage.children[child];
                 }
                 Move::Down { .. } => return None,
             }
@@ -104,10 +104,10 @@ impl<T: Real> Topology<T> {
     pub fn weights(&self, location: Location<T>) -> Result<Vec<Weight<T>>, Error> {
         let (patch, place) = self.locate(location)?;
         let (scheme, record) = (self.scheme_of(patch.class), self.tables[patch.class.index()].record());
-        let on_patch = match self.links[patch.class.index()].role {
+        let on_patch = match self.lineage[patch.class.index()].role {
             Role::Polynomial => class_weights(scheme, None, place),
             Role::Ringed => class_weights(scheme, Some(record), place),
-            Role::Steady | Role::Unsteady => self.linked_weights(patch.class, place),
+            Role::Steady | Role::Unsteady => self.non_polynomial_weights(patch.class, place),
         };
         let on_patch = on_patch.ok_or(self.fault())?;
 

@@ -4,7 +4,7 @@
 //! and takes the limit there. So caps of one level share their sides exactly, and the vertex chooses that level for all.
 
 use super::basis::CUBIC;
-use super::spans::{DEEPEST, Limit, Piece, Ring};
+use super::spans::{DEEPEST, Limit, Ring, Span};
 use crate::error::Error;
 use crate::math::id::Id;
 use crate::math::lanes::Elementary;
@@ -37,8 +37,8 @@ impl Net {
     /// The cap inside a ring. Whatever blossom has an argument on the side that they share is the neighbour's.
     fn inside(ring: &Ring, apex: [f64; 3]) -> Net {
         let arguments = |i: usize| -> [f64; CUBIC] { from_fn(|argument| if argument < i { 0.5 } else { 0.0 }) };
-        let [right, above] = [1, 3].map(|child| Piece::new(&ring[child - 1], &Domain::Quad.child(child)));
-        let point = |piece: &Piece, i: usize, row: [[f64; 3]; 4]| blend(piece.powers(0, &arguments(i), 0.0), row);
+        let [right, above] = [1, 3].map(|child| Span::new(&ring[child - 1], &Domain::Quad.child(child)));
+        let point = |piece: &Span, i: usize, row: [[f64; 3]; 4]| blend(piece.powers(0, &arguments(i), 0.0), row);
         let rows: [[[f64; 3]; 4]; 4] = from_fn(|j| {
             let [to_right, to_above] = [&right, &above].map(|piece| piece.row(piece.powers(1, &arguments(j), 0.0)));
             from_fn(|i| match (i, j) {
@@ -83,12 +83,12 @@ impl Net {
         MOVED_SHARE * (later.iter().map(largest).sum::<f64>() + TAIL * later.last().map_or(0.0, largest))
     }
 
-    fn piece(&self, chart: &Chart<f64>) -> Piece {
+    fn piece(&self, chart: &Chart<f64>) -> Span {
         let powers = |[a, b, c, d]: [[f64; 3]; 4]| {
             let [first, second, third] = [sub(b, a), sub(c, b), sub(d, c)];
             [a, scale(first, 3.0), scale(sub(second, first), 3.0), sub(sub(third, second), sub(second, first))]
         };
-        Piece::new(&tensor_product(self.0, 4, powers), chart)
+        Span::new(&tensor_product(self.0, 4, powers), chart)
     }
 }
 
@@ -232,13 +232,13 @@ impl Caps {
         &self,
         limit: &Limit<'_>,
         corner: (HalfEdge, Leaf<f64>),
-        mut visit: impl FnMut(&Piece),
+        mut visit: impl FnMut(&Span),
     ) -> Option<()> {
         let corner = Corner { domain: corner.0, leaf: corner.1 };
         let cap = self.by_apex[&corner.apex(limit)];
         limit.for_each_ring(&corner.leaf, |ring, chart| {
             for (child, polynomial) in (1..).zip(ring) {
-                visit(&Piece::new(polynomial, &chart.then(&Domain::Quad.child(child))));
+                visit(&Span::new(polynomial, &chart.then(&Domain::Quad.child(child))));
             }
             if corner.cap_level(limit, chart) < cap.level {
                 return ControlFlow::Continue(());

@@ -1,10 +1,10 @@
-//! The one spline surface that has all the pieces of a block.
+//! The one spline surface that has all the pieces of a rectangle.
 
 use super::basis::clamped;
 use super::caps::Caps;
 use super::output::SplineSurface;
-use super::rectangles::Block;
-use super::spans::{Limit, Piece};
+use super::rectangles::Rectangle;
+use super::spans::{Limit, Span};
 use crate::math::real::Float;
 use crate::math::vector::{add, blend};
 use crate::mesh::options::Creasing;
@@ -25,7 +25,7 @@ fn domain_knots(limit: &Limit<'_>, caps: &Caps, domain: HalfEdge) -> [Vec<f64>; 
     for leaf in limit.leaves(domain) {
         let rings = if leaf.class.is_regular() { 0 } else { caps.ring_count(limit, domain, leaf) };
         for ring in 0..=rings {
-            let piece = Piece::new(&[[0.0; 3]; 16], &leaf.chart.magnified(f64::exp2i(ring as i32)));
+            let piece = Span::new(&[[0.0; 3]; 16], &leaf.chart.magnified(f64::exp2i(ring as i32)));
             (0..2).for_each(|axis| knots[axis].extend(piece.range(axis)));
         }
     }
@@ -37,10 +37,10 @@ fn domain_knots(limit: &Limit<'_>, caps: &Caps, domain: HalfEdge) -> [Vec<f64>; 
     knots
 }
 
-/// A block's surface with its knots, and as yet no control points.
-pub fn with_knots(limit: &Limit<'_>, caps: &Caps, block: &Block) -> SplineSurface {
-    let mut lines = block.size.map(|count| vec![Vec::new(); count]);
-    for (place, domain) in block.placed() {
+/// A rectangle's surface with its knots, and as yet no control points.
+pub fn with_knots(limit: &Limit<'_>, caps: &Caps, rectangle: &Rectangle) -> SplineSurface {
+    let mut lines = rectangle.size.map(|count| vec![Vec::new(); count]);
+    for (place, domain) in rectangle.placed() {
         for (axis, knots) in domain_knots(limit, caps, domain).into_iter().enumerate() {
             let line: &mut Vec<f64> = &mut lines[axis][place[axis]];
             line.extend(knots.into_iter().map(|knot| place[axis] as f64 + knot));
@@ -59,7 +59,7 @@ pub fn with_knots(limit: &Limit<'_>, caps: &Caps, block: &Block) -> SplineSurfac
 }
 
 /// Gives a surface the control points whose anchors lie in a piece of the domain at `offset`.
-fn take_piece(surface: &SplineSurface, (piece, offset): (&Piece, [f64; 2]), points: &mut [[f64; 3]]) {
+fn take_piece(surface: &SplineSurface, (piece, offset): (&Span, [f64; 2]), points: &mut [[f64; 3]]) {
     let anchored = |axis: usize| -> Range<usize> {
         let anchors = surface.along(axis).anchors();
         let [low, high] = piece.range(axis).map(|end| end + offset[axis]);
@@ -77,11 +77,16 @@ fn take_piece(surface: &SplineSurface, (piece, offset): (&Piece, [f64; 2]), poin
     }
 }
 
-/// The control points of a block's surface.
-pub fn control_points(limit: &Limit<'_>, caps: &Caps, block: &Block, surface: &SplineSurface) -> Option<Vec<[f64; 3]>> {
+/// The control points of a rectangle's surface.
+pub fn control_points(
+    limit: &Limit<'_>,
+    caps: &Caps,
+    rectangle: &Rectangle,
+    surface: &SplineSurface,
+) -> Option<Vec<[f64; 3]>> {
     let mut points = vec![[0.0; 3]; surface.size().iter().product()];
-    for (place, domain) in block.placed() {
-        let mut take = |piece: &Piece| take_piece(surface, (piece, place.map(|i| i as f64)), &mut points);
+    for (place, domain) in rectangle.placed() {
+        let mut take = |piece: &Span| take_piece(surface, (piece, place.map(|i| i as f64)), &mut points);
         for leaf in limit.leaves(domain) {
             match leaf.class.is_regular() {
                 true => take(&limit.regular_piece(&leaf)),

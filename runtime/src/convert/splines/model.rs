@@ -3,7 +3,7 @@
 use super::caps::Caps;
 use super::fitting::{control_points, with_knots};
 use super::output::{SplineFace, SplineShell, SplineSurface, Splines};
-use super::rectangles::{Block, pack};
+use super::rectangles::{Rectangle, pack};
 use super::sewing::Sewing;
 use super::spans::Limit;
 use super::twins::{crossings, sewn};
@@ -24,9 +24,9 @@ use alloc::vec::Vec;
 /// Relative to the model's size, a finer tolerance would be lost in the rounding of the control points.
 const FINEST_TOLERANCE: f64 = 1e-11;
 
-/// Each block's surface. Too many control points are refused before any is worked out.
-fn surfaces(limit: &Limit<'_>, caps: &Caps, blocks: &[Block]) -> Result<Vec<SplineSurface>, Error> {
-    let mut surfaces = threads::map(blocks, |block| Ok(with_knots(limit, caps, block)))?;
+/// Each rectangle's surface. Too many control points are refused before any is worked out.
+fn surfaces(limit: &Limit<'_>, caps: &Caps, rectangles: &[Rectangle]) -> Result<Vec<SplineSurface>, Error> {
+    let mut surfaces = threads::map(rectangles, |rectangle| Ok(with_knots(limit, caps, rectangle)))?;
     let count: u64 =
         surfaces.iter().map(|surface| surface.size().map(|count| count as u64).iter().product::<u64>()).sum();
     let bytes = count.saturating_mul(size_of::<[f64; 3]>() as u64);
@@ -38,9 +38,9 @@ fn surfaces(limit: &Limit<'_>, caps: &Caps, blocks: &[Block]) -> Result<Vec<Spli
         });
     }
 
-    let jobs: Vec<(&Block, &SplineSurface)> = blocks.iter().zip(&surfaces).collect();
-    let nets = threads::map(&jobs, |(block, surface)| {
-        let points = control_points(limit, caps, block, surface).ok_or(limit.topology.fault())?;
+    let jobs: Vec<(&Rectangle, &SplineSurface)> = rectangles.iter().zip(&surfaces).collect();
+    let nets = threads::map(&jobs, |(rectangle, surface)| {
+        let points = control_points(limit, caps, rectangle, surface).ok_or(limit.topology.fault())?;
         if points.as_flattened().iter().all(|x| x.is_finite()) { Ok(points) } else { Err(Error::Overflow) }
     })?;
     surfaces.iter_mut().zip(nets).for_each(|(surface, points)| surface.points = points);
@@ -122,10 +122,10 @@ impl Splines {
 
         let caps = Caps::new(&limit, tolerance)?;
         let twins = sewn(&limit);
-        let blocks = pack(&limit, crossings(&limit, &caps, &twins), caps.deepest_level());
-        let mut sewing = Sewing::new(&limit, &caps, &twins, &blocks);
-        for (block, surface) in blocks.iter().zip(surfaces(&limit, &caps, &blocks)?) {
-            sewing.add_face(block, surface);
+        let rectangles = pack(&limit, crossings(&limit, &caps, &twins), caps.deepest_level());
+        let mut sewing = Sewing::new(&limit, &caps, &twins, &rectangles);
+        for (rectangle, surface) in rectangles.iter().zip(surfaces(&limit, &caps, &rectangles)?) {
+            sewing.add_face(rectangle, surface);
         }
 
         let Sewing { vertices, edges, faces, shells: sets, angle, .. } = sewing;

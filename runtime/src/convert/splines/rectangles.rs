@@ -12,19 +12,19 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 /// A rectangle of domains that all have the same directions.
-pub struct Block {
+pub struct Rectangle {
     pub size: [usize; 2],
     /// With u running fastest.
     pub domains: Vec<HalfEdge>,
 }
 
-impl Block {
+impl Rectangle {
     /// Each domain, with its column and row.
     pub fn placed(&self) -> impl Iterator<Item = ([usize; 2], HalfEdge)> {
         self.domains.iter().enumerate().map(|(i, &domain)| ([i % self.size[0], i / self.size[0]], domain))
     }
 
-    /// The half-edges along one of the four sides of a block of quads, counter-clockwise, with the grid point at each origin.
+    /// The half-edges along one of the four sides of a rectangle of quads, counter-clockwise, with the grid point at each origin.
     pub fn side(&self, level: &Level, side: usize) -> impl Iterator<Item = ([usize; 2], HalfEdge)> {
         let [width, height] = self.size;
         (0..self.size[side % 2]).map(move |step| {
@@ -50,18 +50,18 @@ impl Block {
     }
 
     /// Adds it to a list, in as many parts as it takes for none to touch itself.
-    fn add_to(self, level: &Level, blocks: &mut Vec<Block>) {
-        let Some((axis, cut)) = self.self_contact(level) else { return blocks.push(self) };
+    fn add_to(self, level: &Level, rectangles: &mut Vec<Rectangle>) {
+        let Some((axis, cut)) = self.self_contact(level) else { return rectangles.push(self) };
         for range in [0..cut, cut..self.size[axis]] {
             let mut size = self.size;
             size[axis] = range.len();
             let inside = self.placed().filter(|(place, _)| range.contains(&place[axis]));
-            Block { size, domains: inside.map(|(_, domain)| domain).collect() }.add_to(level, blocks);
+            Rectangle { size, domains: inside.map(|(_, domain)| domain).collect() }.add_to(level, rectangles);
         }
     }
 }
 
-/// For each half-edge of a quad, the one across it if a block may go on there.
+/// For each half-edge of a quad, the one across it if a rectangle may go on there.
 pub type Crossings = IdVec<HalfEdge, Option<HalfEdge>>;
 
 /// Closes the crossings along the motorcycles' tracks. One sets out from the end of every edge that is closed already.
@@ -80,7 +80,7 @@ fn lay_tracks(level: &Level, crossings: &mut Crossings) {
     }
 }
 
-/// Which way a block grows, as a count of sides from a domain's first.
+/// Which way a rectangle grows, as a count of sides from a domain's first.
 #[derive(Clone, Copy)]
 enum Way {
     Down,
@@ -121,7 +121,7 @@ impl Grower<'_> {
     }
 
     /// The longest row through a domain, and as many such rows as fit.
-    fn grow(&mut self, seed: HalfEdge) -> Block {
+    fn grow(&mut self, seed: HalfEdge) -> Rectangle {
         self.attempt += 1;
         self.takers[self.level.face(seed)] = self.attempt;
 
@@ -144,36 +144,36 @@ impl Grower<'_> {
                 rows.push(next);
             }
         }
-        Block { size: [rows[0].len(), rows.len()], domains: rows.concat() }
+        Rectangle { size: [rows[0].len(), rows.len()], domains: rows.concat() }
     }
 
-    /// The larger of the blocks whose rows run either way, or else the squarer.
-    fn settle(&mut self, seed: HalfEdge) -> Block {
+    /// The larger of the rectangles whose rows run either way, or else the squarer.
+    fn settle(&mut self, seed: HalfEdge) -> Rectangle {
         let [first, second] = [seed, self.level.next(seed)].map(|seed| self.grow(seed));
-        let merit = |block: &Block| (block.domains.len(), block.size[0].min(block.size[1]));
-        let block = if merit(&second) > merit(&first) { second } else { first };
-        for &domain in &block.domains {
+        let merit = |rectangle: &Rectangle| (rectangle.domains.len(), rectangle.size[0].min(rectangle.size[1]));
+        let rectangle = if merit(&second) > merit(&first) { second } else { first };
+        for &domain in &rectangle.domains {
             self.takers[self.level.face(domain)] = Grower::SETTLED;
         }
-        block
+        rectangle
     }
 }
 
-/// Blocks that cover every domain outside the holes.
-pub fn pack(limit: &Limit<'_>, mut crossings: Crossings, deepest_cap: u32) -> Vec<Block> {
+/// Rectangles that cover every domain outside the holes.
+pub fn pack(limit: &Limit<'_>, mut crossings: Crossings, deepest_cap: u32) -> Vec<Rectangle> {
     let level = &limit.level;
     lay_tracks(level, &mut crossings);
 
     let most_along = 1usize.checked_shl(f64::MANTISSA_DIGITS - 1 - deepest_cap).unwrap_or(usize::MAX);
     let mut grower = Grower { level, crossings, most_along, takers: IdVec::filled(0, level.face_count()), attempt: 0 };
-    let mut blocks = Vec::new();
+    let mut rectangles = Vec::new();
     for domain in limit.domains() {
         let face = level.face(domain);
         if !limit.is_quad(face) {
-            blocks.push(Block { size: [1, 1], domains: vec![domain] });
+            rectangles.push(Rectangle { size: [1, 1], domains: vec![domain] });
         } else if grower.takers[face] != Grower::SETTLED {
-            grower.settle(domain).add_to(level, &mut blocks);
+            grower.settle(domain).add_to(level, &mut rectangles);
         }
     }
-    blocks
+    rectangles
 }

@@ -2,7 +2,7 @@
 
 use super::caps::{Apex, Caps};
 use super::output::{SplineEdge, SplineFace, SplineSurface, SplineTrim};
-use super::rectangles::Block;
+use super::rectangles::Rectangle;
 use super::spans::Limit;
 use super::twins::{Twins, is_smooth};
 use crate::math::id::Id;
@@ -67,7 +67,7 @@ pub struct Sewing<'a> {
 }
 
 impl<'a> Sewing<'a> {
-    pub fn new(limit: &'a Limit<'a>, caps: &'a Caps, twins: &'a Twins, blocks: &[Block]) -> Sewing<'a> {
+    pub fn new(limit: &'a Limit<'a>, caps: &'a Caps, twins: &'a Twins, rectangles: &[Rectangle]) -> Sewing<'a> {
         let mut fans = Sets::new(twins.len());
         for (h, twin) in twins.present() {
             fans.join([h, limit.level.next(twin)].map(Id::raw));
@@ -81,13 +81,13 @@ impl<'a> Sewing<'a> {
             seams: HashMap::new(),
             vertices: Vec::new(),
             edges: Vec::new(),
-            faces: Vec::with_capacity(blocks.len()),
-            shells: Sets::new(blocks.len()),
+            faces: Vec::with_capacity(rectangles.len()),
+            shells: Sets::new(rectangles.len()),
             angle: 0.0,
         };
-        for block in blocks {
+        for rectangle in rectangles {
             for side in 0..4 {
-                sewing.corners.insert(sewing.nodes(sewing.steps(block, side)[0].segment)[0], None);
+                sewing.corners.insert(sewing.nodes(sewing.steps(rectangle, side)[0].segment)[0], None);
             }
         }
         sewing
@@ -114,11 +114,11 @@ impl<'a> Sewing<'a> {
         }
     }
 
-    /// One side of a block's outline.
-    fn steps(&self, block: &Block, side: usize) -> Vec<Step> {
+    /// One side of a rectangle's outline.
+    fn steps(&self, rectangle: &Rectangle, side: usize) -> Vec<Step> {
         const CORNERS: [[f64; 2]; 5] = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]];
         let level = &self.limit.level;
-        let first = block.domains[0];
+        let first = rectangle.domains[0];
         if !self.limit.is_quad(level.face(first)) {
             let before = level.previous(first);
             let segments = [
@@ -138,7 +138,7 @@ impl<'a> Sewing<'a> {
                 Step { segment: Segment::SecondHalf(h), ends: [middle, end] },
             ]
         };
-        block.side(level, side).flat_map(halves).collect()
+        rectangle.side(level, side).flat_map(halves).collect()
     }
 
     fn vertex(&mut self, node: Node, point: [f64; 3]) -> usize {
@@ -210,11 +210,11 @@ impl<'a> Sewing<'a> {
         Some(self.caps.by_apex.get(&apex)?.level)
     }
 
-    /// Adds the next block's face.
-    pub fn add_face(&mut self, block: &Block, surface: SplineSurface) {
+    /// Adds the next rectangle's face.
+    pub fn add_face(&mut self, rectangle: &Rectangle, surface: SplineSurface) {
         let mut outline = Vec::new();
         for side in 0..4 {
-            let steps = self.steps(block, side);
+            let steps = self.steps(rectangle, side);
             let ends_run = |step: &Step| self.corners.contains_key(&self.nodes(step.segment)[1]);
             for run in steps.split_inclusive(ends_run).collect::<Vec<_>>() {
                 outline.push(match self.seams.remove(&run[0].segment) {
@@ -223,7 +223,7 @@ impl<'a> Sewing<'a> {
                 });
             }
         }
-        let sources = block.domains.iter().map(|&domain| self.limit.level.face(domain).raw()).collect();
+        let sources = rectangle.domains.iter().map(|&domain| self.limit.level.face(domain).raw()).collect();
         self.faces.push(SplineFace { surface, outline, sources });
     }
 }

@@ -25,23 +25,23 @@ const SIDES: usize = 4;
 
 /// A polynomial on a rectangle of parameters.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct Span {
     /// In powers of `rates · (parameters - origin)`, with that of u running fastest.
     polynomial: Polynomial<f64, 3>,
     origin: [f64; 2],
     rates: [f64; 2],
 }
 
-impl Piece {
+impl Span {
     /// `chart` leads to the polynomial's own parameters.
-    pub fn new(polynomial: &Polynomial<f64, 3>, chart: &Chart<f64>) -> Piece {
+    pub fn new(polynomial: &Polynomial<f64, 3>, chart: &Chart<f64>) -> Span {
         let [[a, b], [c, d]] = chart.matrix;
         match a == 0.0 {
             true => {
                 let polynomial = from_fn(|term| polynomial[term / 4 + 4 * (term % 4)]);
-                Piece { polynomial, origin: chart.origin, rates: [c, b] }
+                Span { polynomial, origin: chart.origin, rates: [c, b] }
             }
-            false => Piece { polynomial: *polynomial, origin: chart.origin, rates: [a, d] },
+            false => Span { polynomial: *polynomial, origin: chart.origin, rates: [a, d] },
         }
     }
 
@@ -66,7 +66,7 @@ impl Piece {
         }
     }
 
-    /// The coefficients in u that are left once some [`Piece::powers`] of v are put in.
+    /// The coefficients in u that are left once some [`Span::powers`] of v are put in.
     pub fn row(&self, powers: [f64; 4]) -> [[f64; 3]; 4] {
         from_fn(|i| blend(powers, from_fn(|j| self.polynomial[i + 4 * j])))
     }
@@ -121,10 +121,10 @@ impl Limit<'_> {
         leaves
     }
 
-    pub fn regular_piece(&self, leaf: &Leaf<f64>) -> Piece {
+    pub fn regular_piece(&self, leaf: &Leaf<f64>) -> Span {
         let points = self.topology.controls(leaf.node, leaf.class);
         let controls = from_fn(|i| self.values.offsets[points[i.min(points.len() - 1)] as usize]);
-        Piece::new(&self.topology.scheme_of(leaf.class).polynomial(1.0, &controls), &leaf.chart)
+        Span::new(&self.topology.scheme_of(leaf.class).polynomial(1.0, &controls), &leaf.chart)
     }
 
     /// The limit at an irregular patch's vertex.

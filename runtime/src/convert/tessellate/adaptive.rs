@@ -6,13 +6,13 @@ use super::outline::{Outline, Tile};
 use super::output::Tessellation;
 use crate::error::{Error, limits};
 use crate::eval::descent::{Descent, SELF_SIMILAR};
-use crate::eval::surface::links::Role;
+use crate::eval::surface::lineage::Role;
 use crate::eval::surface::view::View;
 use crate::math::real::{Float, Real};
 use crate::math::vector::{add, length, scale, sub};
 use crate::patch::graph::lattices::Lattices;
 use crate::patch::graph::splitter::Cage;
-use crate::patch::graph::subpatches::{Cells, Fineness};
+use crate::patch::graph::subpatches::{Fineness, Subpatches};
 use crate::patch::topology::Leaf;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::CHILDREN;
@@ -30,7 +30,7 @@ const DEEPEST: u32 = 49;
 const CAP_SHARE: f64 = 1.0 / 16.0;
 /// The rings inside a cell that make its hull tight, before the loose hull of the rest closes it.
 const HULL_RINGS: usize = 8;
-/// A linked cell is judged by its facets this far down, where their margins add a tenth or so to its deviation, and by at
+/// A non-polynomial cell is judged by its facets this far down, where their margins add a tenth or so to its deviation, and by at
 /// most this many levels round its vertex.
 const FACET_DEPTH: u32 = 3;
 const VERTEX_DEPTH: u32 = 24;
@@ -65,13 +65,13 @@ impl Cutter<'_> {
         // The strips of a quad share its cell.
         for leaves in leaves.chunk_by(|a, b| a.cell == b.cell) {
             let leaf @ Leaf { node, class, cell, .. } = leaves[0];
-            let cut = match topology.links[class.index()].role {
+            let cut = match topology.lineage[class.index()].role {
                 Role::Polynomial => self.tiles(leaves).map(|tiles| self.cut_tiles(&tiles, cell, &mut outline, judge)),
                 Role::Ringed => self.cut_irregular(leaf, &mut outline, judge),
                 Role::Steady | Role::Unsteady => {
                     let controls = self.surface.values.at(topology.controls(node, class));
                     let controls = controls.into_iter().map(|point| scale(point, self.unit)).collect();
-                    self.cut_linked(&Cage { class, base: [0.0; 3], controls }, cell, &mut outline, judge)
+                    self.cut_non_polynomial(&Cage { class, base: [0.0; 3], controls }, cell, &mut outline, judge)
                 }
             };
             cut.ok_or(topology.fault())?;
@@ -105,9 +105,15 @@ impl Cutter<'_> {
         }
     }
 
-    fn cut_linked(&self, cage: &Cage, cell: Chart<f64>, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
+    fn cut_non_polynomial(
+        &self,
+        cage: &Cage,
+        cell: Chart<f64>,
+        outline: &mut Outline,
+        judge: &mut Judge<'_>,
+    ) -> Option<()> {
         let topology = self.surface.topology();
-        if topology.links[cage.class.index()].role == Role::Polynomial {
+        if topology.lineage[cage.class.index()].role == Role::Polynomial {
             let mut polynomial = topology.scheme_of(cage.class).polynomial(1.0, &cage.padded());
             polynomial[0] = add(polynomial[0], cage.base);
             self.cut_tiles(&[Tile { polynomial, chart: cell }], cell, outline, judge);
@@ -116,12 +122,12 @@ impl Cutter<'_> {
 
         let fineness =
             Fineness { depth: FACET_DEPTH, vertex_depth: VERTEX_DEPTH, vertex_margin: CAP_SHARE * self.tolerance };
-        let mut cells = Cells::new(topology, &self.lattices);
-        let whole = cells.enter(cage.class, cage.points())?;
-        cells.cover(&whole, fineness, &mut |part| outline.add_facet(&part.facet, &part.chart))?;
+        let mut subpatches = Subpatches::new(topology, &self.lattices);
+        let whole = subpatches.enter(cage.class, cage.points())?;
+        subpatches.cover(&whole, fineness, &mut |part| outline.add_facet(&part.facet, &part.chart))?;
         if judge(&cell, outline.take_deviation()) {
             for (child, cage) in self.lattices.splitter.split(topology, cage)?.iter().enumerate() {
-                self.cut_linked(cage, cell.then(&outline.domain.child(child)), outline, judge)?;
+                self.cut_non_polynomial(cage, cell.then(&outline.domain.child(child)), outline, judge)?;
             }
         }
         Some(())

@@ -7,7 +7,7 @@ use crate::math::real::Float;
 use crate::math::vector::xyz;
 use crate::patch::lookup::fixed_point::FixedPoint;
 use crate::patch::lookup::footprint::Footprint;
-use crate::patch::polynomials::{Block, Piece};
+use crate::patch::polynomials::{Block, PlacedPiece};
 use crate::patch::topology::Leaf;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::{Domain, with_order};
@@ -67,8 +67,8 @@ impl Shares {
         // The first step from the vertex lies in the last of these rings.
         let rings = (1 + steps.ilog2()).saturating_sub(leaf.chart.depth());
         let start = self.shares.len();
-        for number in 0..Piece::count_in(leaf, rings) {
-            self.add(domain, number, Piece::chart_in(domain, leaf, number), steps);
+        for number in 0..PlacedPiece::count_in(leaf, rings) {
+            self.add(domain, number, PlacedPiece::chart_in(domain, leaf, number), steps);
         }
         self.of_patch.insert(key, start..self.shares.len());
         start..self.shares.len()
@@ -169,7 +169,8 @@ impl InPieces<'_, '_> {
         let mut polynomial = Block::ZERO;
         for (leaf, own) in leaves {
             for share in &shares[own.clone()] {
-                let Some(piece) = Piece::new(surface.topology(), leaf.node, leaf.class, share.number, share.chart)
+                let Some(piece) =
+                    PlacedPiece::new(surface.topology(), leaf.node, leaf.class, share.number, share.chart)
                 else {
                     break;
                 };

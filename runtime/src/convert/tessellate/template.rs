@@ -16,7 +16,7 @@ pub struct Point {
     pub on_side: Option<[u32; 2]>,
 }
 
-pub struct Pattern {
+pub struct Template {
     pub grid: FaceGrid,
     /// In the order that the triangles first use them.
     pub points: Vec<Point>,
@@ -24,11 +24,11 @@ pub struct Pattern {
     pub triangles: Vec<[u32; 3]>,
 }
 
-impl Pattern {
-    pub fn new(grid: FaceGrid) -> Pattern {
-        let mut pattern = Pattern { grid, points: Vec::new(), triangles: Vec::new() };
+impl Template {
+    pub fn new(grid: FaceGrid) -> Template {
+        let mut template = Template { grid, points: Vec::new(), triangles: Vec::new() };
         // The number of each point so far: inner ones by their samples, and then those on the sides.
-        let mut numbers = vec![None; pattern.sample_count() + grid.sides as usize * grid.rate as usize];
+        let mut numbers = vec![None; template.sample_count() + grid.sides as usize * grid.rate as usize];
         let steps = grid.steps();
         for corner in 0..grid.domains() {
             for (i, j) in (0..steps).flat_map(|j| (0..steps).map(move |i| (i, j))) {
@@ -40,12 +40,12 @@ impl Pattern {
                     }
                 };
                 for half in halves.into_iter().flatten() {
-                    let triangle = half.map(|at| pattern.number(corner, at, &mut numbers));
-                    pattern.triangles.push(triangle);
+                    let triangle = half.map(|at| template.number(corner, at, &mut numbers));
+                    template.triangles.push(triangle);
                 }
             }
         }
-        pattern
+        template
     }
 
     pub fn samples_per_domain(&self) -> usize {

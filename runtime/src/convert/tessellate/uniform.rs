@@ -1,11 +1,11 @@
 //! Cutting every domain into equal cells.
 //!
-//! One pass over the faces numbers the points that they share. After that each block of faces is on its own.
+//! One pass over the faces numbers the points that they share. After that each job of faces is on its own.
 
 use super::grid::{GridSample, GridSampler};
 use super::names::{FaceGrid, Names, Shared, Side};
 use super::output::{Tessellation, Wedge};
-use super::template::Pattern;
+use super::template::Template;
 use crate::error::{Error, limits};
 use crate::eval::surface::sample::Location;
 use crate::math::id::Id;
@@ -16,8 +16,8 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// A block's output stays in the second-level cache.
-const WEDGES_PER_BLOCK: usize = 4096;
+/// A job's output stays in the second-level cache.
+const WEDGES_PER_JOB: usize = 4096;
 /// A shared point that no face has reached yet.
 const UNNUMBERED: u32 = u32::MAX;
 
@@ -30,7 +30,7 @@ struct Counts {
 }
 
 /// Some of the visible faces, with the output before them and up to their end.
-struct Block {
+struct Job {
     faces: Range<usize>,
     before: Counts,
     after: Counts,
@@ -40,19 +40,19 @@ struct Layout<'a> {
     names: &'a Names<'a>,
     faces: &'a [u32],
     /// By the number of sides.
-    patterns: BTreeMap<u32, Pattern>,
+    templates: BTreeMap<u32, Template>,
     /// The position of each vertex, and then of each point along each edge.
     shared: Vec<u32>,
 }
 
 impl Layout<'_> {
-    /// A face's pattern. Replaces `sides` with its sides.
+    /// A face's template. Replaces `sides` with its sides.
     #[inline]
-    fn enter(&self, face: u32, sides: &mut Vec<Side>) -> &Pattern {
-        let pattern = &self.patterns[&self.names.grid(face).sides];
+    fn enter(&self, face: u32, sides: &mut Vec<Side>) -> &Template {
+        let template = &self.templates[&self.names.grid(face).sides];
         sides.clear();
-        sides.extend((0..pattern.grid.sides).map(|side| self.names.side(face, side)));
-        pattern
+        sides.extend((0..template.grid.sides).map(|side| self.names.side(face, side)));
+        template
     }
 
     /// The place in `shared` of a point on one of a face's sides.
@@ -67,17 +67,17 @@ impl Layout<'_> {
         }
     }
 
-    /// Numbers the shared points in the order that they are first used, and cuts the faces into blocks.
-    fn number(&mut self) -> Vec<Block> {
+    /// Numbers the shared points in the order that they are first used, and cuts the faces into jobs.
+    fn number(&mut self) -> Vec<Job> {
         let Names { level, rate, .. } = self.names;
         let mut shared = large::filled(UNNUMBERED, level.vertex_count() + level.origin.len() * (*rate as usize - 1));
-        let mut blocks: Vec<Block> = Vec::new();
+        let mut jobs: Vec<Job> = Vec::new();
         let mut counts = Counts::default();
         let mut sides = Vec::new();
         for (place, &face) in self.faces.iter().enumerate() {
             let before = counts;
-            let pattern = self.enter(face, &mut sides);
-            for point in &pattern.points {
+            let template = self.enter(face, &mut sides);
+            for point in &template.points {
                 let Some(on_side) = point.on_side else {
                     counts.positions += 1;
                     continue;
@@ -86,45 +86,45 @@ impl Layout<'_> {
                 *position = (*position).min(counts.positions as u32);
                 counts.positions += usize::from(*position == counts.positions as u32);
             }
-            counts.wedges += pattern.points.len();
-            counts.triangles += pattern.triangles.len();
+            counts.wedges += template.points.len();
+            counts.triangles += template.triangles.len();
 
-            match blocks.last_mut().filter(|block| block.after.wedges - block.before.wedges < WEDGES_PER_BLOCK) {
-                Some(block) => (block.faces.end, block.after) = (place + 1, counts),
-                None => blocks.push(Block { faces: place..place + 1, before, after: counts }),
+            match jobs.last_mut().filter(|job| job.after.wedges - job.before.wedges < WEDGES_PER_JOB) {
+                Some(job) => (job.faces.end, job.after) = (place + 1, counts),
+                None => jobs.push(Job { faces: place..place + 1, before, after: counts }),
             }
         }
         self.shared = shared;
-        blocks
+        jobs
     }
 
-    /// Appends a block's part to some output.
+    /// Appends a job's part to some output.
     fn add<T: Real>(
         &self,
-        block: &Block,
+        job: &Job,
         sampler: &mut GridSampler<'_>,
         output: &mut Tessellation<T>,
     ) -> Result<(), Error> {
         // What comes before `output` in the whole.
-        let wedges_before = block.before.wedges - output.wedges.len();
-        let positions_before = block.before.positions - output.positions.len();
+        let wedges_before = job.before.wedges - output.wedges.len();
+        let positions_before = job.before.positions - output.positions.len();
         let (mut sides, mut samples) = (Vec::new(), Vec::new());
         let mut unplaced = Vec::new();
-        for &face in &self.faces[block.faces.clone()] {
-            let pattern = self.enter(face, &mut sides);
-            samples.resize(pattern.sample_count(), GridSample::default());
-            for (corner, samples) in (0..).zip(samples.chunks_mut(pattern.samples_per_domain())) {
-                sampler.sample(face, corner, pattern.grid.steps() as usize, samples)?;
+        for &face in &self.faces[job.faces.clone()] {
+            let template = self.enter(face, &mut sides);
+            samples.resize(template.sample_count(), GridSample::default());
+            for (corner, samples) in (0..).zip(samples.chunks_mut(template.samples_per_domain())) {
+                sampler.sample(face, corner, template.grid.steps() as usize, samples)?;
             }
 
             let first = (wedges_before + output.wedges.len()) as u32;
-            let triangles = pattern.triangles.iter().map(|triangle| triangle.map(|wedge| first + wedge));
+            let triangles = template.triangles.iter().map(|triangle| triangle.map(|wedge| first + wedge));
             match self.names.mesh.is_reversed(face as usize) {
                 true => output.triangles.extend(triangles.map(|[a, b, c]| [a, c, b])),
                 false => output.triangles.extend(triangles),
             }
 
-            output.wedges.extend(pattern.points.iter().map(|point| {
+            output.wedges.extend(template.points.iter().map(|point| {
                 let sample = &samples[point.sample as usize];
                 let next = (positions_before + output.positions.len()) as u32;
                 let position = point.on_side.map_or(next, |on_side| self.shared[self.slot(&sides, on_side)]);
@@ -168,23 +168,23 @@ pub fn tessellate<T: Real>(
     let triangles = triangles.fold(0, u64::saturating_add);
     Error::check_limit("triangles", triangles, limits::ELEMENTS as u64)?;
 
-    let mut layout = Layout { names, faces, patterns: BTreeMap::new(), shared: Vec::new() };
+    let mut layout = Layout { names, faces, templates: BTreeMap::new(), shared: Vec::new() };
     for grid in grids {
-        layout.patterns.entry(grid.sides).or_insert_with(|| Pattern::new(grid));
+        layout.templates.entry(grid.sides).or_insert_with(|| Template::new(grid));
     }
-    let blocks = layout.number();
+    let jobs = layout.number();
 
-    let mut output = with_room(Counts::default(), blocks.last().map_or(Counts::default(), |block| block.after));
+    let mut output = with_room(Counts::default(), jobs.last().map_or(Counts::default(), |job| job.after));
     if !threads::are_several() {
         let sampler = &mut GridSampler::new(surface);
-        blocks.iter().try_for_each(|block| layout.add(block, sampler, &mut output))?;
+        jobs.iter().try_for_each(|job| layout.add(job, sampler, &mut output))?;
         return Ok(output);
     }
     threads::in_order(
-        &blocks,
-        |block| {
-            let mut part = with_room(block.before, block.after);
-            layout.add::<T>(block, &mut GridSampler::new(surface), &mut part).map(|()| part)
+        &jobs,
+        |job| {
+            let mut part = with_room(job.before, job.after);
+            layout.add::<T>(job, &mut GridSampler::new(surface), &mut part).map(|()| part)
         },
         |Tessellation { positions, wedges, triangles }| {
             output.positions.extend(positions);

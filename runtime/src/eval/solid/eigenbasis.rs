@@ -1,7 +1,7 @@
-//! Points of a solid whose classes all have nets.
+//! Points of a solid whose classes all have eigenbasis coefficients.
 //!
 //! A vertex patch lists one point. From there on come its modes, which are baked, and the three edges of its control
-//! cell. Its net is the lattice of its regular children, and then the other points of the children on its edges. Its
+//! cell. Its list of coefficients is the lattice of its regular children, and then the other points of the children on its edges. Its
 //! picks are those three children's, and give for each point of the section its four layers, and then
 //! the number of modes that they need.
 
@@ -12,7 +12,7 @@ use super::view::SolidView;
 use crate::eval::classes::{Classes, picks, scratch_length};
 use crate::eval::controls::Offsets;
 use crate::eval::descent::Descent;
-use crate::eval::eigenbasis::{Nets, SIDE, Span, add_mode, lattice_place, sheet};
+use crate::eval::eigenbasis::{Eigenbasis, SIDE, Span, add_mode, lattice_place, sheet};
 use crate::eval::stencil::Index;
 use crate::eval::tree::{ClassId, Patch};
 use crate::eval::zoom::Zoom;
@@ -20,7 +20,7 @@ use crate::math::real::Real;
 use crate::math::vector::{add, keep_rolled};
 use limitform_tables::Record;
 
-/// The length of the lattice in a vertex patch's net.
+/// The length of the lattice in a vertex patch's list of coefficients.
 pub const LATTICE: usize = SIDE * SIDE * SIDE - 1;
 
 /// A jet in the parameters of the box that its place has moved to, and in the units of a zoom.
@@ -143,12 +143,12 @@ impl<T: Real, const N: usize> VertexPatch<'_, T, N> {
 
     #[inline(never)]
     fn in_lattice<const D: usize, const E: usize>(&self, span: Span<T, 3>, modes: &[[T; N]]) -> Option<[[T; N]; D]> {
-        let nets = Nets::of(&self.record)?;
+        let eigenbasis = Eigenbasis::of(&self.record)?;
         let basis = Tricubic::<T, false>::at(span.at);
         let mut jet = [[T::ZERO; N]; D];
-        for (net, &mode) in modes.get(1..)?.iter().enumerate() {
-            let net = nets.part(net, lattice_place(span.first))?;
-            add_mode(&mut jet, basis.apply::<1, D, E, _>(|k| sheet(net.get(SIDE * SIDE * k..)?))?, mode);
+        for (coefficients, &mode) in modes.get(1..)?.iter().enumerate() {
+            let coefficients = eigenbasis.part(coefficients, lattice_place(span.first))?;
+            add_mode(&mut jet, basis.apply::<1, D, E, _>(|k| sheet(coefficients.get(SIDE * SIDE * k..)?))?, mode);
         }
         Some(jet)
     }
@@ -161,7 +161,7 @@ impl<T: Real, const N: usize> VertexPatch<'_, T, N> {
         modes: &[[T; N]],
         place: &mut BoxPlace<T>,
     ) -> Option<[[T; N]; D]> {
-        let nets = Nets::of(&self.record)?;
+        let eigenbasis = Eigenbasis::of(&self.record)?;
         let columns = picks(&self.record, edge)?.as_chunks::<{ LAYERS + 1 }>().0;
         let exit = place.leave_vertex(self.edge_children);
         with_product::<T, N, D, E, C>(
@@ -172,7 +172,7 @@ impl<T: Real, const N: usize> VertexPatch<'_, T, N> {
             |product| {
                 product.apply(|point| {
                     let &[places @ .., count] = columns.get(point)?;
-                    nets.four(places, modes.get(..count as usize)?)
+                    eigenbasis.four(places, modes.get(..count as usize)?)
                 })
             },
         )

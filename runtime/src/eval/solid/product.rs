@@ -53,7 +53,7 @@ pub struct Product<'a, T, const E: usize> {
 }
 
 impl<'a, T: Real, const E: usize> Product<'a, T, E> {
-    /// From the section's record, which has nets. `scratch` is twice as long as its class.
+    /// From the section's record, which has eigenbasis coefficients. `scratch` is twice as long as its class.
     #[inline(never)]
     pub fn at(record: Record<'_, T>, [u, v, w]: [T; 3], scratch: &'a mut [[T; E]]) -> Option<Self> {
         let (functions, section) = scratch.get_mut(..2 * record.size())?.split_at_mut_checked(record.size())?;

@@ -4,7 +4,7 @@ use super::place::{BoxChart, BoxPlace};
 use super::sample::SolidLocation;
 use super::shape::{AXES, LAYERS, PackedShape, REGULAR_SIZE, Shape};
 use crate::error::Error;
-use crate::eval::classes::{Classes, WithoutNets, scratch_length};
+use crate::eval::classes::{Classes, WithoutEigenbasis, scratch_length};
 use crate::eval::controls::gather;
 use crate::eval::descent::Descent;
 use crate::eval::sample::Limit;
@@ -84,7 +84,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         for (edge, &end) in jet.iter_mut().skip(1).zip(ends).take(3) {
             *edge = sub(end, vertex);
         }
-        Some((jet, Zoom { base: Descent::<T, N, WithoutNets<C>>::limit(record, zoom, scratch)?, ..zoom }))
+        Some((jet, Zoom { base: Descent::<T, N, WithoutEigenbasis<C>>::limit(record, zoom, scratch)?, ..zoom }))
     }
 
     /// The first `D` entries of the jet at a point of a patch.
@@ -125,7 +125,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
                     if is_at_vertex {
                         (jet, zoom) = Self::at_vertex(record, zoom, scratch)?;
                     } else {
-                        let mut descent = Descent::<T, N, WithoutNets<C>>::on_paths(record, zoom, scratch)?;
+                        let mut descent = Descent::<T, N, WithoutEigenbasis<C>>::on_paths(record, zoom, scratch)?;
                         let exit = place.leave_vertex(edge_children);
                         descent.advance(exit.levels)?;
                         descent.child(exit.child, controls)?;
@@ -187,7 +187,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
             let record = self.classes.record(class)?;
             (zoom, reached) = self.classes.with_scratch(scratch_length(&record), |scratch| {
                 blend_layers(layers, weights, scratch);
-                descend::<T, N, WithoutNets<C>>(
+                descend::<T, N, WithoutEigenbasis<C>>(
                     Domain::Quad,
                     record,
                     zoom,
@@ -213,8 +213,11 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for 
     #[cfg_attr(not(feature = "std"), inline(always))]
     fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
-        let jet =
-            if self.classes.have_nets() { self.by_eigenbasis(patch, place) } else { self.by_descent(patch, place) };
+        let jet = if self.classes.have_eigenbasis() {
+            self.by_eigenbasis(patch, place)
+        } else {
+            self.by_descent(patch, place)
+        };
         jet.ok_or(self.forest.fault())
     }
 }

@@ -109,7 +109,7 @@ impl Conversion {
 
 /// A Bézier patch over a rectangle of its regular patch's parameters. `points[j][i]` is at step `i` along `s`.
 #[derive(Clone, Copy)]
-pub struct Net<L, const D: usize> {
+pub struct Bezier<L, const D: usize> {
     pub points: [[L; D]; D],
     pub low: [f64; 2],
     pub width: [f64; 2],
@@ -156,19 +156,19 @@ fn weigh<L: Lanes<f64, 4>, const D: usize>(weights: &[f64; D], points: &[L; D]) 
     sum
 }
 
-impl<L, const D: usize> Net<L, D> {
+impl<L, const D: usize> Bezier<L, D> {
     pub const DOMAIN: Domain = Domain::of_order(D);
 }
 
-impl<const D: usize> Net<Plain<f64, 4>, D> {
-    /// [`Net::new`], as offsets from some point.
+impl<const D: usize> Bezier<Plain<f64, 4>, D> {
+    /// [`Bezier::new`], as offsets from some point.
     pub fn seen_from(origin: [f64; 3], conversion: &Conversion, controls: &[u32], points: &[[f64; 3]]) -> Self {
         let projection = Projection::new(Plain([0.0; 4]), origin, frame_along([0.0, 0.0, 1.0]));
-        Net::new(Plain([0.0; ACROSS]), &projection, conversion, controls, points)
+        Bezier::new(Plain([0.0; ACROSS]), &projection, conversion, controls, points)
     }
 }
 
-impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
+impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
     /// The net of a piece in some frame. `controls` are the places of its patch's control points among `points`.
     #[inline(always)]
     pub fn new<X8: Lanes<f64, ACROSS>>(
@@ -179,7 +179,7 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
         points: &[[f64; 3]],
     ) -> Self {
         let control = |i: usize| points[controls[i] as usize];
-        let mut net = Net { points: [[projection.apply(control(0)); D]; D], low: [0.0; 2], width: [1.0; 2] };
+        let mut net = Bezier { points: [[projection.apply(control(0)); D]; D], low: [0.0; 2], width: [1.0; 2] };
         if Self::DOMAIN == Domain::Quad && weights.is_empty() {
             net.set_from_b_spline(
                 #[inline(always)]
@@ -282,12 +282,12 @@ impl<L: Lanes<f64, 4>, const D: usize> Net<L, D> {
 
     /// The same net in plain arrays.
     #[inline(always)]
-    pub fn plain(&self) -> Net<Plain<f64, 4>, D> {
+    pub fn plain(&self) -> Bezier<Plain<f64, 4>, D> {
         let mut points = [[Plain([0.0; 4]); D]; D];
         for (plain, point) in points.as_flattened_mut().iter_mut().zip(self.points.as_flattened()) {
             plain.0 = point.store();
         }
-        Net { points, low: self.low, width: self.width }
+        Bezier { points, low: self.low, width: self.width }
     }
 
     /// The parameter along which the net is longer in space.

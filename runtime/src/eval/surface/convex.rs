@@ -2,7 +2,7 @@
 //!
 //! Half that square has the Hessian `p_i · p_j + p · p_ij`, and the differences of the net's points bound every factor.
 
-use super::bezier::Net;
+use super::bezier::Bezier;
 use crate::math::lanes::Lanes;
 use crate::math::vector::{add, add_scaled, dot, scale, xyz};
 use crate::scheme::base::domain::Domain;
@@ -15,31 +15,31 @@ const LAST_MOVE: f64 = 1e-12;
 
 /// The range of each coordinate of some vectors.
 #[derive(Clone, Copy)]
-struct Range<L> {
+struct Ranges<L> {
     low: L,
     high: L,
 }
 
-impl<L: Lanes<f64, 4>> Range<L> {
+impl<L: Lanes<f64, 4>> Ranges<L> {
     /// That of `factor` times a grid of vectors.
     #[inline(always)]
     fn of([columns, rows]: [usize; 2], factor: usize, vector: impl Fn(usize, usize) -> L) -> Self {
         let first = vector(0, 0);
-        let mut range = Range { low: first, high: first };
+        let mut range = Ranges { low: first, high: first };
         for j in 0..rows {
             for i in 0..columns {
-                range = Range { low: range.low.lesser(vector(i, j)), high: range.high.greater(vector(i, j)) };
+                range = Ranges { low: range.low.lesser(vector(i, j)), high: range.high.greater(vector(i, j)) };
             }
         }
         let factor = first.splat(factor as f64);
-        Range { low: range.low * factor, high: range.high * factor }
+        Ranges { low: range.low * factor, high: range.high * factor }
     }
 
     /// The range of each coordinate's product.
     #[inline(always)]
     fn times(self, other: Self) -> Self {
         let [a, b, c, d] = [self.low * other.low, self.low * other.high, self.high * other.low, self.high * other.high];
-        Range { low: a.lesser(b).lesser(c.lesser(d)), high: a.greater(b).greater(c.greater(d)) }
+        Ranges { low: a.lesser(b).lesser(c.lesser(d)), high: a.greater(b).greater(c.greater(d)) }
     }
 
     /// The least square of each coordinate.
@@ -66,9 +66,9 @@ pub enum Shape {
 }
 
 #[inline(always)]
-pub fn shape<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, square_to_beat: f64) -> Shape {
+pub fn shape<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Shape {
     let q = &net.points;
-    let p = Range::of(
+    let p = Ranges::of(
         [D, D],
         1,
         #[inline(always)]
@@ -79,31 +79,31 @@ pub fn shape<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, square_to_beat: 
     }
 
     let n = D - 1;
-    let s = Range::of(
+    let s = Ranges::of(
         [n, D],
         n,
         #[inline(always)]
         |i, j| q[j][i + 1] - q[j][i],
     );
-    let t = Range::of(
+    let t = Ranges::of(
         [D, n],
         n,
         #[inline(always)]
         |i, j| q[j + 1][i] - q[j][i],
     );
-    let ss = Range::of(
+    let ss = Ranges::of(
         [n - 1, D],
         n * (n - 1),
         #[inline(always)]
         |i, j| (q[j][i + 2] - q[j][i + 1]) - (q[j][i + 1] - q[j][i]),
     );
-    let tt = Range::of(
+    let tt = Ranges::of(
         [D, n - 1],
         n * (n - 1),
         #[inline(always)]
         |i, j| (q[j + 2][i] - q[j + 1][i]) - (q[j + 1][i] - q[j][i]),
     );
-    let st = Range::of(
+    let st = Ranges::of(
         [n, n],
         n * n,
         #[inline(always)]
@@ -146,11 +146,11 @@ struct Polygon {
 
 impl Polygon {
     #[inline(always)]
-    fn of<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>) -> Polygon {
+    fn of<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>) -> Polygon {
         const SQUARE: [[f64; 2]; 4] = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
         let mut polygon = Polygon { corners: [[0.0; 2]; 5], count: 0 };
         for (&from, &to) in SQUARE.iter().zip(SQUARE.iter().cycle().skip(1)) {
-            let [before, after] = [from, to].map(|at| Net::<L, D>::DOMAIN.past_long_edge(net.parameters(at)));
+            let [before, after] = [from, to].map(|at| Bezier::<L, D>::DOMAIN.past_long_edge(net.parameters(at)));
             let crossing = || [0, 1].map(|i| from[i] + (to[i] - from[i]) * before / (before - after));
             for corner in (before <= 0.0).then_some(from).into_iter().chain((before * after < 0.0).then(crossing)) {
                 polygon.corners[polygon.count] = corner;
@@ -201,7 +201,7 @@ pub enum Outcome {
 
 /// Newton's method on a net of [`Shape::Convex`], where every tangent plane of the squared distance is a lower bound.
 #[inline(always)]
-pub fn minimise<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, square_to_beat: f64) -> Outcome {
+pub fn minimise<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Outcome {
     let polygon = Polygon::of(net);
     let corners = &polygon.corners[..polygon.count];
     let mut at = [0, 1].map(|i| corners.iter().map(|corner| corner[i]).sum::<f64>() / corners.len() as f64);
@@ -219,7 +219,8 @@ pub fn minimise<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, square_to_bea
         let ([by_s, by_t], inverse) = (model.gradient, 1.0 / (a * c - b * b));
         let free = [at[0] - (c * by_s - b * by_t) * inverse, at[1] - (a * by_t - b * by_s) * inverse];
         let is_stationary = free.iter().all(|x| (0.0..=1.0).contains(x))
-            && (Net::<L, D>::DOMAIN == Domain::Quad || Net::<L, D>::DOMAIN.past_long_edge(net.parameters(free)) <= 0.0);
+            && (Bezier::<L, D>::DOMAIN == Domain::Quad
+                || Bezier::<L, D>::DOMAIN.past_long_edge(net.parameters(free)) <= 0.0);
         let next = if is_stationary { free } else { polygon.least_on_outline(&model, at) };
         let [move_s, move_t] = [next[0] - at[0], next[1] - at[1]];
         let shift = add_scaled(scale(s, move_s), move_t, t);

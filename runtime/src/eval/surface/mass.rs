@@ -3,7 +3,7 @@
 //! By the divergence theorem a monomial `f` of degree `d` has the volume integral `∮ f (p · n) / (d + 3)`. On a regular
 //! patch that is a polynomial, which Gauss quadrature integrates exactly, and an irregular patch is a series of rings.
 //! Where a class has a volume form the series stops early: what is left is so small that `f` is constant on it to
-//! rounding error, and the form gives its `∫ p · n`. A linked patch has no such series, and takes [`romberg`](super::romberg).
+//! rounding error, and the form gives its `∫ p · n`. A non-polynomial patch has no such series, and takes [`romberg`](super::romberg).
 
 use super::form::Form;
 use super::pieces::{for_each_ring, is_negligible};
@@ -265,9 +265,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         size
     }
 
-    /// Adds the flux through so many linked patches of one class, whose rescaled control points are side by side at the
+    /// Adds the flux through so many non-polynomial patches of one class, whose rescaled control points are side by side at the
     /// front of `scratch`.
-    pub fn add_linked_fluxes<const M: usize>(
+    pub fn add_non_polynomial_fluxes<const M: usize>(
         &self,
         (class, record): (ClassId, Record<'_, T>),
         (scratch, count): (&mut [[T; M]], usize),
@@ -299,11 +299,11 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         };
         self.with_points(&[patch], |record, scratch: &mut [[T; NARROW]]| {
             fluxes.rescale(scratch.get_mut(..record.size())?);
-            if self.is_linked(class) {
+            if self.is_non_polynomial(class) {
                 let in_first_lane = |flux: T| from_fn(|lane| if lane == 0 { flux } else { T::ZERO });
                 let polynomial =
                     |_: ClassId, points: &mut [[T; NARROW]]| Some(of_polynomial(points)?.map(in_first_lane));
-                return self.add_linked_fluxes((class, record), (scratch, 1), &polynomial, fluxes);
+                return self.add_non_polynomial_fluxes((class, record), (scratch, 1), &polynomial, fluxes);
             }
             let flux = if self.is_polynomial(class) {
                 of_polynomial(scratch)

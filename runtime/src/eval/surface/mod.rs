@@ -6,7 +6,7 @@ pub mod curvature;
 pub mod form;
 pub mod frame;
 pub mod gradient;
-pub mod links;
+pub mod lineage;
 pub mod mass;
 pub mod moments;
 pub mod pieces;

@@ -304,8 +304,8 @@ fn quadrature<T: Real, L: Lanes<T, W>, const W: usize, const ORDER: usize>(
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
     /// One patch at a time, which needs the least memory.
     pub fn moments(&self, degree: usize) -> Result<Moments<T>, Error> {
-        let is_linked = self.has_graph() && self.links.iter().any(|links| links.role.is_linked());
-        let mut fluxes = Fluxes::new(!is_linked, degree, self.size())?;
+        let is_non_polynomial = self.has_graph() && self.lineage.iter().any(|lineage| lineage.role.is_non_polynomial());
+        let mut fluxes = Fluxes::new(!is_non_polynomial, degree, self.size())?;
         let added = self.for_each_patch(|patch| {
             let class = self.forest.class(patch)?;
             self.with_points::<NARROW, _>(&[patch], |record, scratch| fluxes.add(self, (class, record), scratch, 1))

@@ -1,6 +1,6 @@
 //! Following a point from its face down to the polynomial that holds it.
 
-use super::links::Links;
+use super::lineage::Lineage;
 use super::sample::Location;
 use crate::error::Error;
 use crate::eval::classes::Paths;
@@ -154,19 +154,19 @@ pub fn locate<T: Real, I: Index>(
 }
 
 /// The domain of a tree, which is that of each of its patches.
-pub fn domain_of<I: Index>(forest: &Forest<'_, I, Quadtree>, links: &[Links], root: Root) -> Option<Domain> {
-    Some(links.get(forest.find_patch(root.node, |_| 0)?.class.index())?.domain)
+pub fn domain_of<I: Index>(forest: &Forest<'_, I, Quadtree>, lineage: &[Lineage], root: Root) -> Option<Domain> {
+    Some(lineage.get(forest.find_patch(root.node, |_| 0)?.class.index())?.domain)
 }
 
 /// [`locate`] in a model with a graph, whose faces may differ in their domains.
 #[inline(never)]
 pub fn locate_exactly<T: Real, I: Index>(
     forest: &Forest<'_, I, Quadtree>,
-    links: &[Links],
+    lineage: &[Lineage],
     location: Location<T>,
 ) -> Result<(Patch, Place<T>), Error> {
     let root = forest.root(location.face as usize, location.corner as usize)?;
-    let domain = domain_of(forest, links, root).ok_or(forest.fault())?;
+    let domain = domain_of(forest, lineage, root).ok_or(forest.fault())?;
     if domain == Domain::Quad {
         return locate(forest, domain, location);
     }
@@ -226,10 +226,10 @@ pub fn descend<T: Real, const N: usize, P: Paths + ?Sized>(
     Some((descent.zoom, Reached::Polynomial))
 }
 
-/// Writes the local jet at a point of an irregular patch, whose class has nets and whose control values are at the front of
+/// Writes the local jet at a point of an irregular patch, whose class has eigenbasis coefficients and whose control values are at the front of
 /// `scratch`. `inspect` is shown the modes of the level that holds the point.
 #[inline(never)]
-pub fn from_nets<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
+pub fn from_eigenbasis<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
     record: Record<'_, T>,
     zoom: Zoom<T, N>,
     (s, t): (T, T),
@@ -241,7 +241,7 @@ pub fn from_nets<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
         return at_vertex::<T, N, P>(record, zoom, scratch, jet);
     }
     let span = Span::holding([s, t]);
-    let mut descent = Descent::<T, N, P>::with_nets(record, zoom, scratch)?;
+    let mut descent = Descent::<T, N, P>::with_eigenbasis(record, zoom, scratch)?;
     descent.advance(span.levels)?;
 
     let modes = descent.modes().get(1..)?;

@@ -1,12 +1,12 @@
-//! Integrals over linked patches, to a tolerance.
+//! Integrals over non-polynomial patches, to a tolerance.
 //!
-//! A patch is split to some depth. Polynomials above that are integrated exactly, and each cell at that depth counts as the
-//! flat facet on its corners. Where every step halves the cells, the error is a series in the powers of their size from
+//! A patch is split to some depth. Polynomials above that are integrated exactly, and each subpatch at that depth counts as the
+//! flat facet on its corners. Where every step halves the subpatches, the error is a series in the powers of their size from
 //! the second on, and Romberg's method takes out its first terms.
 
-use super::links::Role;
+use super::lineage::Role;
 use super::pieces::MOST_RINGS;
-use super::subpatches::{Cell, spread};
+use super::subpatches::{Subpatch, spread};
 use super::view::View;
 use crate::eval::classes::{CORNER_ROWS, Classes, needed_rows, picks, step};
 use crate::eval::stencil::Index;
@@ -19,13 +19,13 @@ use crate::scheme::base::domain::{CHILDREN, Domain};
 use core::array::from_fn;
 use core::marker::PhantomData;
 
-/// The depths that one table of estimates goes to. A cell that needs more is split, up to `MOST_SPLITS` times.
+/// The depths that one table of estimates goes to. A subpatch that needs more is split, up to `MOST_SPLITS` times.
 const DEPTHS: core::ops::RangeInclusive<usize> = 2..=DEEPEST;
 const DEEPEST: usize = 5;
 const MOST_SPLITS: u32 = 5;
 /// What each term of the error falls by with a step.
 const RATIOS: [i32; 3] = [4, 8, 16];
-/// No step gains more than this on the estimate, so a cell whose error is too far off is split at once.
+/// No step gains more than this on the estimate, so a subpatch whose error is too far off is split at once.
 const BEST_GAIN: i32 = 32;
 /// A child may have this share of its parent's error. The errors of the four seldom add up.
 const CHILD_SHARE: f64 = 1.0 / 3.0;
@@ -105,7 +105,7 @@ fn add_facets<T: Real, F: Integrand<T, K>, const M: usize, const K: usize>(
     across::<T, _, M>(Facets::<T, F, M, K> { domain, points, facets, sums, integrand: PhantomData })
 }
 
-/// A linked class lists its corners first.
+/// A non-polynomial class lists its corners first.
 const OWN_CORNERS: &[u32] = &[0, 1, 2, 3];
 
 /// `a + factor · b`.
@@ -125,7 +125,7 @@ fn extrapolate<T: Real, const K: usize>(sequence: &[Sums<T, K>]) -> Sums<T, K> {
     table[0]
 }
 
-/// It gives the integrals over polynomial cells, from working memory that begins with their control points.
+/// It gives the integrals over polynomial subpatches, from working memory that begins with their control points.
 pub type OverPolynomials<'a, T, const M: usize, const K: usize> =
     dyn Fn(ClassId, &mut [[T; M]]) -> Option<Sums<T, K>> + 'a;
 
@@ -152,11 +152,11 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
         points: &[[T; M]],
     ) -> Option<Sums<T, J>> {
         let mut sums = [[T::ZERO; PATCH_LANES]; J];
-        add_facets::<T, G, M, J>(self.view.links(class)?.domain, points, &[OWN_CORNERS], &mut sums)?;
+        add_facets::<T, G, M, J>(self.view.lineage(class)?.domain, points, &[OWN_CORNERS], &mut sums)?;
         Some(sums)
     }
 
-    /// The plain sum at each depth up to the `deepest`, for a steady cell. It keeps the cell's control points.
+    /// The plain sum at each depth up to the `deepest`, for a steady subpatch. It keeps the subpatch's control points.
     fn sums_by_depth(
         &self,
         class: ClassId,
@@ -169,9 +169,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
 
         let mut sums = [Self::NONE; DEEPEST + 1];
         sums[0] = self.over_own_facet::<F, K>(class, own)?;
-        view.for_each_cell(class, scratch, &mut |Cell { class, depth }, points| {
-            let (links, depth) = (view.links(class)?, depth as usize);
-            if !links.role.is_linked() {
+        view.for_each_subpatch(class, scratch, &mut |Subpatch { class, depth }, points| {
+            let (lineage, depth) = (view.lineage(class)?, depth as usize);
+            if !lineage.role.is_non_polynomial() {
                 let exact = (self.polynomial)(class, points)?;
                 sums.iter_mut().skip(depth).for_each(|sum| *sum = mix(sum, T::ONE, &exact));
                 return Some(false);
@@ -180,22 +180,22 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
                 return Some(false);
             }
 
-            // The facets of the children that are linked.
+            // The facets of the children that are non-polynomial.
             let record = view.classes.record(class)?;
             step(&record).run_across(Some(needed_rows(&record, CORNER_ROWS)?), points)?;
             let mut children: [&[u32]; CHILDREN] = [&[]; CHILDREN];
             let mut count = 0;
-            for child in (0..CHILDREN).filter(|&child| view.is_linked(links.children[child])) {
+            for child in (0..CHILDREN).filter(|&child| view.is_non_polynomial(lineage.children[child])) {
                 children[count] = picks(&record, child)?;
                 count += 1;
             }
-            add_facets::<T, F, M, K>(links.domain, points, &children[..count], sums.get_mut(depth + 1)?)?;
+            add_facets::<T, F, M, K>(lineage.domain, points, &children[..count], sums.get_mut(depth + 1)?)?;
             Some(depth + 1 < deepest || count < CHILDREN)
         })?;
         Some(sums)
     }
 
-    /// The integrals over a steady cell, and whether they will do. Unless it `is_final`, it gives up as soon as it is plain
+    /// The integrals over a steady subpatch, and whether they will do. Unless it `is_final`, it gives up as soon as it is plain
     /// that they will not be within the error that is allowed.
     fn over_steady(
         &self,
@@ -219,7 +219,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
         Some((estimate, is_final))
     }
 
-    /// The integrals over some linked patches, whose integrand is of about unit size, to a tolerance on their area.
+    /// The integrals over some non-polynomial patches, whose integrand is of about unit size, to a tolerance on their area.
     pub fn over_patches(&self, class: ClassId, controls: &[[T; M]], tolerance: T) -> Option<Sums<T, K>> {
         let view = self.view;
         let controls = controls.get(..view.classes.record(class)?.size())?;
@@ -231,13 +231,13 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
         }
 
         let mut total = Self::NONE;
-        view.with_room_for_cells(class, controls, |scratch| {
-            view.for_each_cell(class, scratch, &mut |Cell { class, depth }, points| {
+        view.with_room_for_subpatches(class, controls, |scratch| {
+            view.for_each_subpatch(class, scratch, &mut |Subpatch { class, depth }, points| {
                 let radius = spread(points.get(..view.classes.record(class)?.size())?);
                 let is_last = depth as usize >= MOST_RINGS;
-                let (integrals, is_done) = match view.links(class)?.role {
+                let (integrals, is_done) = match view.lineage(class)?.role {
                     Role::Polynomial | Role::Ringed => ((self.polynomial)(class, points)?, true),
-                    // Only round an unsteady vertex do cells get so small, and there they shrink fast.
+                    // Only round an unsteady vertex do subpatches get so small, and there they shrink fast.
                     _ if radius * radius <= allowed[0] || is_last => {
                         (self.over_own_facet::<F, K>(class, points)?, true)
                     }

@@ -1,6 +1,6 @@
 //! The zero of `(x, y)` in a net that is in a ray's frame, where it can be proved that there is at most one.
 
-use super::bezier::Net;
+use super::bezier::Bezier;
 use crate::math::lanes::Lanes;
 use crate::math::vector::{add_scaled, scale, sub};
 use crate::scheme::base::domain::Domain;
@@ -33,7 +33,7 @@ struct Preconditioner {
 
 impl Preconditioner {
     #[inline(always)]
-    fn new<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, slack: f64) -> Self {
+    fn new<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, slack: f64) -> Self {
         let rising = net.points[D - 1][D - 1] - net.points[0][0];
         let falling = net.points[0][D - 1] - net.points[D - 1][0];
         let [along_s, along_t] = [(rising + falling).store(), (rising - falling).store()];
@@ -43,7 +43,7 @@ impl Preconditioner {
     }
 
     #[inline(always)]
-    fn turn<L: Lanes<f64, 4>, const D: usize>(&self, net: &Net<L, D>) -> Net<L, D> {
+    fn turn<L: Lanes<f64, 4>, const D: usize>(&self, net: &Bezier<L, D>) -> Bezier<L, D> {
         let [[a, b], [c, d]] = self.rows;
         let by_x = net.points[0][0].load([a, c, 0.0, 0.0]);
         let by_y = net.points[0][0].load([b, d, 0.0, 0.0]);
@@ -52,7 +52,7 @@ impl Preconditioner {
             let [x, y, ..] = point.store();
             *turned = by_x.fma(by_x.splat(x), by_y * by_y.splat(y));
         }
-        Net { points, low: net.low, width: net.width }
+        Bezier { points, low: net.low, width: net.width }
     }
 }
 
@@ -66,7 +66,7 @@ struct Slopes {
 
 impl Slopes {
     #[inline(always)]
-    fn of<L: Lanes<f64, 4>, const D: usize>(turned: &Net<L, D>) -> Self {
+    fn of<L: Lanes<f64, 4>, const D: usize>(turned: &Bezier<L, D>) -> Self {
         let q = &turned.points;
         let [mut least, mut most] = [[q[0][1] - q[0][0], q[1][0] - q[0][0]]; 2];
         for line in 0..D {
@@ -113,7 +113,7 @@ fn determinant(s: [f64; 4], t: [f64; 4]) -> f64 {
 
 /// Looks for a point of the net within `slack` of the ray.
 #[inline(always)]
-pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, slack: f64) -> Outcome {
+pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, slack: f64) -> Outcome {
     let preconditioner = Preconditioner::new(net, slack);
     let turned = preconditioner.turn(net);
     let [low, high] = turned.bounds();
@@ -147,7 +147,7 @@ pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Net<L, D>, slack: f64) -> Ou
 impl Root {
     /// 1 where the ray leaves by the outer side and -1 where it enters, or 0 if another net may report the same hit.
     #[inline(always)]
-    pub fn sign<L, const D: usize>(&self, net: &Net<L, D>, slack: f64) -> i32 {
+    pub fn sign<L, const D: usize>(&self, net: &Bezier<L, D>, slack: f64) -> i32 {
         /// How many slacks a hit must be from every edge.
         const CLEARANCE: f64 = 8.0;
         let Root { at, tangents: [s, t], .. } = *self;
@@ -157,7 +157,7 @@ impl Root {
         let clears =
             |gap: f64, edge: [f64; 4]| gap * determinant.abs() > CLEARANCE * slack * (edge[0].abs() + edge[1].abs());
         let mut is_clear = clears(at[0].min(1.0 - at[0]), t) && clears(at[1].min(1.0 - at[1]), s);
-        if Net::<L, D>::DOMAIN == Domain::Triangle {
+        if Bezier::<L, D>::DOMAIN == Domain::Triangle {
             let [width_s, width_t] = net.width;
             let gap = 1.0 - net.low[0] - width_s * at[0] - net.low[1] - width_t * at[1];
             is_clear &= clears(gap, sub(s.map(|x| x * width_t), t.map(|x| x * width_s)));
@@ -170,7 +170,7 @@ impl Root {
     #[inline(always)]
     pub fn onto_long_edge<L: Lanes<f64, 4>, const D: usize>(
         &self,
-        net: &Net<L, D>,
+        net: &Bezier<L, D>,
         excess: f64,
         slack: f64,
     ) -> Option<(f64, [f64; 2])> {

@@ -1,4 +1,4 @@
-//! Going through the descendants of linked patches, one or eight side by side, with no recursion.
+//! Going through the descendants of non-polynomial patches, one or eight side by side, with no recursion.
 
 use super::view::View;
 use crate::eval::classes::{Classes, picks, step};
@@ -9,26 +9,26 @@ use crate::math::real::Real;
 use crate::math::vector::{extent, sub};
 use crate::scheme::base::domain::CHILDREN;
 
-/// The working memory of a traversal, in units of [`Links::room`](super::links::Links::room). Each level that is under
+/// The working memory of a traversal, in units of [`Lineage::room`](super::lineage::Lineage::room). Each level that is under
 /// way takes one.
-pub const CELL_ROOMS: usize = 12;
+pub const SUBPATCH_ROOMS: usize = 12;
 
 /// A patch or one of its descendants.
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct Subpatch {
     pub class: ClassId,
     /// The steps from the patch.
     pub depth: u32,
 }
 
-/// It is given working memory that begins with a cell's control points, and says whether to split the cell. If so, it must
+/// It is given working memory that begins with a subpatch's control points, and says whether to split the subpatch. If so, it must
 /// have left those points as they were.
-pub type Visitor<'a, T, const M: usize> = dyn FnMut(Cell, &mut [[T; M]]) -> Option<bool> + 'a;
+pub type Visitor<'a, T, const M: usize> = dyn FnMut(Subpatch, &mut [[T; M]]) -> Option<bool> + 'a;
 
-/// A cell whose children are under way.
+/// A subpatch whose children are under way.
 #[derive(Clone, Copy)]
 struct Frame {
-    cell: Cell,
+    subpatch: Subpatch,
     /// Where its points begin in the working memory.
     start: usize,
     children_left: usize,
@@ -41,51 +41,52 @@ pub fn spread<T: Real, const M: usize>(points: &[[T; M]]) -> T {
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    /// Calls `work` with a copy of a class's control points, at the front of enough memory for [`View::for_each_cell`].
+    /// Calls `work` with a copy of a class's control points, at the front of enough memory for [`View::for_each_subpatch`].
     #[inline(never)]
-    pub(crate) fn with_room_for_cells<const M: usize, R>(
+    pub(crate) fn with_room_for_subpatches<const M: usize, R>(
         &self,
         class: ClassId,
         points: &[[T; M]],
         work: impl FnOnce(&mut [[T; M]]) -> Option<R>,
     ) -> Option<R> {
         let size = self.classes.record(class)?.size();
-        self.classes.with_scratch(CELL_ROOMS * self.links(class)?.room as usize, |scratch| {
+        self.classes.with_scratch(SUBPATCH_ROOMS * self.lineage(class)?.room as usize, |scratch| {
             scratch.get_mut(..size)?.copy_from_slice(points.get(..size)?);
             work(scratch)
         })
     }
 
-    /// Visits a patch whose control points are at the front of `scratch`, and the children of each cell that is split.
+    /// Visits a patch whose control points are at the front of `scratch`, and the children of each subpatch that is split.
     #[inline(never)]
-    pub(crate) fn for_each_cell<const M: usize>(
+    pub(crate) fn for_each_subpatch<const M: usize>(
         &self,
         class: ClassId,
         scratch: &mut [[T; M]],
         visit: &mut Visitor<'_, T, M>,
     ) -> Option<()> {
-        let mut next = Frame { cell: Cell { class, depth: 0 }, start: 0, children_left: CHILDREN };
-        let mut frames = [next; CELL_ROOMS];
+        let mut next = Frame { subpatch: Subpatch { class, depth: 0 }, start: 0, children_left: CHILDREN };
+        let mut frames = [next; SUBPATCH_ROOMS];
         let mut count = 0;
         loop {
-            if visit(next.cell, scratch.get_mut(next.start..)?)? {
-                step(&self.classes.record(next.cell.class)?).run_across(None, scratch.get_mut(next.start..)?)?;
+            if visit(next.subpatch, scratch.get_mut(next.start..)?)? {
+                step(&self.classes.record(next.subpatch.class)?).run_across(None, scratch.get_mut(next.start..)?)?;
                 *frames.get_mut(count)? = next;
                 count += 1;
             }
             let Some(parent) = frames.get_mut(..count)?.last_mut() else { return Some(()) };
             parent.children_left -= 1;
-            let Frame { cell, start, children_left: child } = *parent;
+            let Frame { subpatch, start, children_left: child } = *parent;
 
-            let record = self.classes.record(cell.class)?;
+            let record = self.classes.record(subpatch.class)?;
             let end = start + step(&record).len();
             let (known, free) = scratch.split_at_mut_checked(end)?;
             let picks = picks(&record, child)?;
             for (point, &pick) in free.get_mut(..picks.len())?.iter_mut().zip(picks) {
                 *point = *known.get(start + pick as usize)?;
             }
-            let cell = Cell { class: *self.links(cell.class)?.children.get(child)?, depth: cell.depth + 1 };
-            next = Frame { cell, start: end, children_left: CHILDREN };
+            let subpatch =
+                Subpatch { class: *self.lineage(subpatch.class)?.children.get(child)?, depth: subpatch.depth + 1 };
+            next = Frame { subpatch, start: end, children_left: CHILDREN };
 
             // The child at the vertex comes last and takes its parent's place, so a whole series of them needs one frame.
             if child == SELF_SIMILAR {

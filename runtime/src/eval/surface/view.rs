@@ -1,10 +1,10 @@
 //! A prepared surface on borrowed slices, and its points and normals.
 
-use super::links::{Links, Role};
-use super::place::{Local, Place, Reached, descend, from_nets, locate, locate_exactly};
+use super::lineage::{Lineage, Role};
+use super::place::{Local, Place, Reached, descend, from_eigenbasis, locate, locate_exactly};
 use super::sample::Location;
 use crate::error::Error;
-use crate::eval::classes::{Classes, WithoutNets, scratch_length};
+use crate::eval::classes::{Classes, WithoutEigenbasis, scratch_length};
 use crate::eval::controls::{Offsets, gather};
 use crate::eval::sample::Limit;
 use crate::eval::stencil::Index;
@@ -22,7 +22,7 @@ pub struct View<'a, T, const N: usize, I, C: ?Sized> {
     pub forest: Forest<'a, I, Quadtree>,
     pub classes: &'a C,
     /// One for each class. They are needed only if the scheme has a graph.
-    pub links: &'a [Links],
+    pub lineage: &'a [Lineage],
     pub origin: [T; N],
     /// Offsets from `origin`.
     pub values: &'a [[T; N]],
@@ -35,36 +35,36 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     }
 
     #[inline(always)]
-    pub fn links(&self, class: ClassId) -> Option<&Links> {
-        self.links.get(class.index()).filter(|_| self.has_graph())
+    pub fn lineage(&self, class: ClassId) -> Option<&Lineage> {
+        self.lineage.get(class.index()).filter(|_| self.has_graph())
     }
 
     #[inline(always)]
-    pub fn is_linked(&self, class: ClassId) -> bool {
-        self.links(class).is_some_and(|links| links.role.is_linked())
+    pub fn is_non_polynomial(&self, class: ClassId) -> bool {
+        self.lineage(class).is_some_and(|lineage| lineage.role.is_non_polynomial())
     }
 
     #[inline(always)]
     pub fn is_polynomial(&self, class: ClassId) -> bool {
-        class.is_regular() || self.links(class).is_some_and(|links| links.role == Role::Polynomial)
+        class.is_regular() || self.lineage(class).is_some_and(|lineage| lineage.role == Role::Polynomial)
     }
 
     /// The scheme of the polynomials in a class's patches.
     #[inline(always)]
     pub fn scheme_of(&self, class: ClassId) -> Scheme {
-        self.links(class).map_or(self.scheme, |links| self.scheme.on(links.domain))
+        self.lineage(class).map_or(self.scheme, |lineage| self.scheme.on(lineage.domain))
     }
 
     /// The class of the polynomials in a class's rings.
     #[inline(always)]
     pub fn regular_class_in(&self, class: ClassId) -> ClassId {
-        self.links(class).map_or(ClassId::REGULAR, |links| links.children[1])
+        self.lineage(class).map_or(ClassId::REGULAR, |lineage| lineage.children[1])
     }
 
     #[inline(always)]
     pub fn locate(&self, location: Location<T>) -> Result<(Patch, Place<T>), Error> {
         match self.has_graph() {
-            true => locate_exactly(&self.forest, self.links, location),
+            true => locate_exactly(&self.forest, self.lineage, location),
             false => locate(&self.forest, self.scheme.domain(), location),
         }
     }
@@ -124,10 +124,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         mut place: Place<T>,
         mut inspect: impl FnMut(&[[T; N]]),
     ) -> Option<Local<T, N, D>> {
-        if self.is_linked(patch.class) {
-            return self.on_linked(patch, place, &mut inspect);
+        if self.is_non_polynomial(patch.class) {
+            return self.on_non_polynomial(patch, place, &mut inspect);
         }
-        if !self.is_polynomial(patch.class) && self.classes.have_nets() {
+        if !self.is_polynomial(patch.class) && self.classes.have_eigenbasis() {
             return self.by_eigenbasis(patch.node, place, inspect);
         }
         // A copy, since lending `self` to a call would hide from firmware that its scheme is a constant.
@@ -141,7 +141,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
                 (gather(self.origin, self.values, points, controls)?, Reached::Polynomial)
             }
             false => self.with_controls(patch.node, |record, zoom, scratch| {
-                descend::<T, N, WithoutNets<C>>(domain, record, zoom, &mut place, scratch, controls, &mut jet)
+                descend::<T, N, WithoutEigenbasis<C>>(domain, record, zoom, &mut place, scratch, controls, &mut jet)
             })?,
         };
         if reached == Reached::Polynomial {
@@ -162,7 +162,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         Some(Local { jet, zoom: offsets.zoom(self.origin), matrix: place.matrix })
     }
 
-    /// [`View::local`] for an irregular patch whose class has nets.
+    /// [`View::local`] for an irregular patch whose class has eigenbasis coefficients.
     #[inline(always)]
     fn by_eigenbasis<const D: usize>(
         &self,
@@ -174,7 +174,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         let zoom = self.with_controls(
             patch,
             #[inline(always)]
-            |record, zoom, scratch| from_nets::<T, N, D, C>(record, zoom, place.at.into(), scratch, &mut jet, inspect),
+            |record, zoom, scratch| {
+                from_eigenbasis::<T, N, D, C>(record, zoom, place.at.into(), scratch, &mut jet, inspect)
+            },
         )?;
         Some(Local { jet, zoom, matrix: place.matrix })
     }

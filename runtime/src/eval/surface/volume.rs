@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use super::pieces::{MOST_RINGS, for_each_ring, is_negligible};
-use super::subpatches::{Cell, spread};
+use super::subpatches::{Subpatch, spread};
 use super::view::View;
 use crate::error::Error;
 use crate::eval::classes::Classes;
@@ -60,9 +60,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
             return None;
         }
 
-        if self.is_linked(class) {
-            return self
-                .with_room_for_cells(class, scratch, |scratch| self.add_volumes_of_cells(class, scratch, &mut add));
+        if self.is_non_polynomial(class) {
+            return self.with_room_for_subpatches(class, scratch, |scratch| {
+                self.add_volumes_of_subpatches(class, scratch, &mut add)
+            });
         }
 
         // Without a form of its own, a patch is a series over its rings.
@@ -73,15 +74,15 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         })
     }
 
-    /// A linked patch without a form is split until its cells have one. Only those at its vertex never do.
-    fn add_volumes_of_cells<const M: usize>(
+    /// A non-polynomial patch without a form is split until its subpatches have one. Only those at its vertex never do.
+    fn add_volumes_of_subpatches<const M: usize>(
         &self,
         class: ClassId,
         scratch: &mut [[T; M]],
         add: &mut impl FnMut([T; PATCH_LANES]),
     ) -> Option<()> {
         let whole = spread(scratch.get(..self.classes.record(class)?.size())?);
-        self.for_each_cell(class, scratch, &mut |Cell { class, depth }, scratch| {
+        self.for_each_subpatch(class, scratch, &mut |Subpatch { class, depth }, scratch| {
             let record = self.classes.record(class)?;
             let (points, spare) = scratch.split_at_mut_checked(record.size())?;
             match Form::of(&record) {

@@ -1,9 +1,9 @@
-//! Following a point through linked classes, digit by digit.
+//! Following a point through non-polynomial classes, digit by digit.
 //!
 //! The walk ends at a polynomial, or else when the digits do. The point is then a corner, where masks give the limit and
 //! its tangents exactly.
 
-use super::links::{Links, Role};
+use super::lineage::{Lineage, Role};
 use super::place::{Local, Place, Reached};
 use super::view::View;
 use crate::eval::classes::{Classes, needed_rows, picks, step};
@@ -19,7 +19,7 @@ use limitform_tables::{Reals, Record};
 
 /// The last digit of an `f64` is the 1,074th, and a corner's own class is a few steps further.
 pub const MOST_MOVES: usize = 1100;
-/// The working memory of a walk, in units of [`Links::room`]: one for a class's step, and one for its child's.
+/// The working memory of a walk, in units of [`Lineage::room`]: one for a class's step, and one for its child's.
 pub const WALK_ROOMS: usize = 2;
 /// The entries of a jet before its second derivatives.
 pub const FIRST_ORDER_ENTRIES: usize = 3;
@@ -36,25 +36,25 @@ pub enum Move {
 impl<T: Real> Place<T> {
     /// Chooses a move, and makes it. `matrix` keeps its size, so the caller must double the derivatives for each level.
     #[inline(always)]
-    pub fn next_move(&mut self, class: ClassId, links: &Links) -> Move {
-        if !links.role.is_linked() {
+    pub fn next_move(&mut self, class: ClassId, lineage: &Lineage) -> Move {
+        if !lineage.role.is_non_polynomial() {
             return Move::Stop(Reached::Polynomial);
         }
-        if self.is_corner() && links.lead_back_to(class) {
+        if self.is_corner() && lineage.lead_back_to(class) {
             return Move::Stop(Reached::Vertex);
         }
-        let child = self.enter_child_exactly(links.domain);
+        let child = self.enter_child_exactly(lineage.domain);
         self.matrix = self.matrix.map(|row| scale(row, T::HALF));
         Move::Down { child }
     }
 }
 
-/// Whether second derivatives are lost so many levels down a linked patch. Each level doubles their rounding error.
+/// Whether second derivatives are lost so many levels down a non-polynomial patch. Each level doubles their rounding error.
 pub fn is_too_deep_to_bend<T: Real>(levels: i32) -> bool {
     4 * levels > -3 * T::EPSILON.exponent()
 }
 
-/// The masks of the two tangents and of the limit, at the corner of a linked class.
+/// The masks of the two tangents and of the limit, at the corner of a non-polynomial class.
 pub fn corner_masks<'a, T>(record: &Record<'a, T>) -> Option<[&'a [T]; 3]> {
     let (along_s, rest) = record.real_section(Reals::Tangents).split_at_checked(record.size())?;
     let (along_t, limit) = rest.split_at_checked(record.size())?;
@@ -67,7 +67,7 @@ struct Stage<T, const N: usize> {
     zoom: Zoom<T, N>,
 }
 
-/// Takes a linked class to one of its children, in place. Its control values are measured from the first, and doubled.
+/// Takes a non-polynomial class to one of its children, in place. Its control values are measured from the first, and doubled.
 #[inline(always)]
 fn step_to_child<T: Real, L: Lanes<T, W>, const W: usize>(
     zero: L,
@@ -85,7 +85,7 @@ fn step_to_child<T: Real, L: Lanes<T, W>, const W: usize>(
     Some(picks.len())
 }
 
-/// The moves through linked classes, from one stage to the next that is not linked or that stops.
+/// The moves through non-polynomial classes, from one stage to the next that is not non-polynomial or that stops.
 struct Digits<'a, V, T, const W: usize> {
     view: &'a V,
     stage: &'a mut Stage<T, W>,
@@ -99,8 +99,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, const W: usize> 
         let Digits { view, stage: Stage { class, zoom }, place, scratch } = self;
         let (mut state, mut next) = scratch.split_at_mut(scratch.len() / 2);
         for moves in 0..MOST_MOVES {
-            let links = view.links(*class)?;
-            let child = match place.next_move(*class, links) {
+            let lineage = view.lineage(*class)?;
+            let child = match place.next_move(*class, lineage) {
                 Move::Down { child } => child,
                 Move::Stop(reached) => {
                     if moves % 2 == 1 {
@@ -112,10 +112,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, const W: usize> 
             };
             let count = step_to_child(zero, (view.classes.record(*class)?, child), zoom, [state, next])?;
             (state, next) = (next, state);
-            if links.role == Role::Unsteady {
+            if lineage.role == Role::Unsteady {
                 zoom.normalise(state.get_mut(..count)?);
             }
-            *class = *links.children.get(child)?;
+            *class = *lineage.children.get(child)?;
         }
         None
     }
@@ -139,7 +139,7 @@ fn resized<T: Real, const N: usize, const W: usize>(value: [T; N]) -> [T; W] {
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    /// Walks a linked patch, whose control values are at the front of `scratch`. Few channels go in one vector.
+    /// Walks a non-polynomial patch, whose control values are at the front of `scratch`. Few channels go in one vector.
     #[inline(never)]
     fn walk(&self, stage: &mut Stage<T, N>, place: &mut Place<T>, scratch: &mut [[T; N]]) -> Option<Reached> {
         if const { N > VECTOR || !cfg!(feature = "std") } {
@@ -164,15 +164,15 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         })
     }
 
-    /// [`View::local`] for a linked patch.
+    /// [`View::local`] for a non-polynomial patch.
     #[inline(never)]
-    pub(super) fn on_linked<const D: usize>(
+    pub(super) fn on_non_polynomial<const D: usize>(
         &self,
         patch: Patch,
         mut place: Place<T>,
         inspect: &mut dyn FnMut(&[[T; N]]),
     ) -> Option<Local<T, N, D>> {
-        self.classes.with_scratch(WALK_ROOMS * self.links(patch.class)?.room as usize, |scratch| {
+        self.classes.with_scratch(WALK_ROOMS * self.lineage(patch.class)?.room as usize, |scratch| {
             let controls = self.forest.controls(patch.node, self.classes.record(patch.class)?.size())?;
             let mut stage = Stage { class: patch.class, zoom: gather(self.origin, self.values, controls, scratch)? };
             let reached = self.walk(&mut stage, &mut place, scratch)?;

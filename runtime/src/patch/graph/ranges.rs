@@ -1,8 +1,8 @@
-//! The range of each basis function of a linked class, which the margins of its facets come from.
+//! The range of each basis function of a non-polynomial class, which the margins of its facets come from.
 
-use super::lattices::{Lattices, Range};
+use super::lattices::{Interval, Lattices};
 use super::splitter::Splitter;
-use super::subpatches::{Cell, Cells, Fineness};
+use super::subpatches::{Fineness, Subpatch, Subpatches};
 use crate::eval::tree::ClassId;
 use crate::math::vector::{NOWHERE, add, enclose, sub, xyz};
 use crate::patch::topology::Topology;
@@ -15,15 +15,15 @@ const RANGE_FACETS: Fineness = Fineness { depth: 3, vertex_depth: 3, vertex_marg
 const RANGE_ROUNDS: usize = 3;
 const RANGE_PADDING: f64 = 1.05;
 
-impl Range {
-    fn along(axis: usize, [low, high]: [[f64; 3]; 2]) -> Range {
-        Range { middle: 0.5 * (high[axis] + low[axis]), radius: RANGE_PADDING * 0.5 * (high[axis] - low[axis]) }
+impl Interval {
+    fn along(axis: usize, [low, high]: [[f64; 3]; 2]) -> Interval {
+        Interval { middle: 0.5 * (high[axis] + low[axis]), radius: RANGE_PADDING * 0.5 * (high[axis] - low[axis]) }
     }
 }
 
 impl Lattices {
     pub fn new(topology: &Topology<f64>) -> Option<Lattices> {
-        let mut lattices = Lattices { splitter: Splitter::new(topology), of_class: vec![None; topology.links.len()] };
+        let mut lattices = Lattices { splitter: Splitter::new(topology), of_class: vec![None; topology.lineage.len()] };
         if !topology.is_piecewise_polynomial() {
             lattices.lay_out(topology);
             // The even classes lead only to each other, so they are settled first.
@@ -41,23 +41,23 @@ impl Lattices {
             else {
                 continue;
             };
-            let (size, mut cells) = (lattice.nodes.len(), Cells::new(topology, self));
+            let (size, mut subpatches) = (lattice.nodes.len(), Subpatches::new(topology, self));
             for (first, nodes) in (0..).step_by(3).zip(lattice.nodes.chunks_mut(3)) {
-                let cell =
-                    cells.enter(class, (0..size).map(|control| from_fn(|axis| f64::from(control == first + axis))))?;
-                let bounds = cells.bounds(&cell, RANGE_FACETS)?;
-                nodes.iter_mut().enumerate().for_each(|(axis, (_, range))| *range = Range::along(axis, bounds));
+                let subpatch = subpatches
+                    .enter(class, (0..size).map(|control| from_fn(|axis| f64::from(control == first + axis))))?;
+                let bounds = subpatches.bounds(&subpatch, RANGE_FACETS)?;
+                nodes.iter_mut().enumerate().for_each(|(axis, (_, range))| *range = Interval::along(axis, bounds));
             }
 
             let mut bounds = NOWHERE;
-            let cell = cells.enter(class, lattice.nodes.iter().map(|&([s, t], _)| [s, t, 0.0]))?;
-            cells.cover(&cell, RANGE_FACETS, &mut |Cell { chart, facet, .. }| {
+            let subpatch = subpatches.enter(class, lattice.nodes.iter().map(|&([s, t], _)| [s, t, 0.0]))?;
+            subpatches.cover(&subpatch, RANGE_FACETS, &mut |Subpatch { chart, facet, .. }| {
                 for corner in facet.corners() {
                     let drift = sub(facet.at(corner), xyz(chart.unapply(corner)));
                     bounds = [sub(drift, facet.margin), add(drift, facet.margin)].iter().fold(bounds, enclose);
                 }
             })?;
-            lattice.drift = [0, 1].map(|axis| Range::along(axis, bounds));
+            lattice.drift = [0, 1].map(|axis| Interval::along(axis, bounds));
             self.of_class[class.index()] = Some(lattice);
         }
         Some(())

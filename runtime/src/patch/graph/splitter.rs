@@ -63,7 +63,7 @@ impl Splitter {
             let child = |child: usize| {
                 let mut controls = vec![[0.0; 3]; descent.picks(child)?.len()];
                 descent.child(child, &mut controls)?;
-                let class = topology.links[cage.class.index()].children[child];
+                let class = topology.lineage[cage.class.index()].children[child];
                 Some(Cage { class, base: descent.zoom.base, controls })
             };
             (0..CHILDREN).map(child).collect()

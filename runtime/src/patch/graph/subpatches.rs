@@ -1,7 +1,7 @@
-//! Splitting a linked patch into cells, each with its facet, for queries that need bounds.
+//! Splitting a non-polynomial patch into subpatches, each with its facet, for queries that need bounds.
 
 use super::facet::Facet;
-use super::lattices::{Lattice, Lattices, Range};
+use super::lattices::{Interval, Lattice, Lattices};
 use crate::eval::classes::{needed_rows, picks, step};
 use crate::eval::tree::ClassId;
 use crate::math::lanes::{Kernel, Lanes};
@@ -18,31 +18,31 @@ type Point = [f64; 4];
 /// Enough for a ray to go all the way down.
 const USUAL_POINTS: usize = 1024;
 
-/// A linked patch or one of its descendants.
+/// A non-polynomial patch or one of its descendants.
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct Subpatch {
     pub class: ClassId,
     /// From the patch's parameters.
     pub chart: Chart<f64>,
     pub facet: Facet,
-    /// Where its control points begin among those of its [`Cells`], and where the room for its step ends.
+    /// Where its control points begin among those of its [`Subpatches`], and where the room for its step ends.
     start: usize,
     end: usize,
 }
 
-/// How far [`Cells::cover`] splits.
+/// How far [`Subpatches::cover`] splits.
 #[derive(Clone, Copy)]
 pub struct Fineness {
-    /// The depth of the even cells.
+    /// The depth of the even subpatches.
     pub depth: u32,
-    /// The margin of a cell with an irregular vertex only halves with its size. It is split to this depth, or until that
+    /// The margin of a subpatch with an irregular vertex only halves with its size. It is split to this depth, or until that
     /// margin is this small.
     pub vertex_depth: u32,
     pub vertex_margin: f64,
 }
 
-/// The control points of some cells.
-pub struct Cells<'a> {
+/// The control points of some subpatches.
+pub struct Subpatches<'a> {
     topology: &'a Topology<f64>,
     lattices: &'a Lattices,
     points: Vec<Point>,
@@ -50,9 +50,9 @@ pub struct Cells<'a> {
     used: usize,
 }
 
-impl<'a> Cells<'a> {
-    pub fn new(topology: &'a Topology<f64>, lattices: &'a Lattices) -> Cells<'a> {
-        Cells { topology, lattices, points: Vec::with_capacity(USUAL_POINTS), used: 0 }
+impl<'a> Subpatches<'a> {
+    pub fn new(topology: &'a Topology<f64>, lattices: &'a Lattices) -> Subpatches<'a> {
+        Subpatches { topology, lattices, points: Vec::with_capacity(USUAL_POINTS), used: 0 }
     }
 
     /// Takes room for a class's step, and returns where that begins.
@@ -66,64 +66,65 @@ impl<'a> Cells<'a> {
     }
 
     /// Adds a whole patch.
-    pub fn add(&mut self, class: ClassId, controls: impl Iterator<Item = [f64; 3]>) -> Option<Cell> {
+    pub fn add(&mut self, class: ClassId, controls: impl Iterator<Item = [f64; 3]>) -> Option<Subpatch> {
         let start = self.take_room(class);
         self.points[start..].iter_mut().zip(controls).for_each(|(point, [x, y, z])| *point = [x, y, z, 0.0]);
-        let facet = f64::vectorised(Make { cells: self, parent: None, class, start })?;
-        Some(Cell { class, chart: Chart::IDENTITY, facet, start, end: self.used })
+        let facet = f64::vectorised(Make { subpatches: self, parent: None, class, start })?;
+        Some(Subpatch { class, chart: Chart::IDENTITY, facet, start, end: self.used })
     }
 
-    /// The same in place of all cells so far.
-    pub fn enter(&mut self, class: ClassId, controls: impl Iterator<Item = [f64; 3]>) -> Option<Cell> {
+    /// The same in place of all subpatches so far.
+    pub fn enter(&mut self, class: ClassId, controls: impl Iterator<Item = [f64; 3]>) -> Option<Subpatch> {
         self.used = 0;
         self.add(class, controls)
     }
 
-    /// Forgets all the cells that were made after one.
-    pub fn go_back_to(&mut self, cell: &Cell) {
-        self.used = cell.end;
+    /// Forgets all the subpatches that were made after one.
+    pub fn go_back_to(&mut self, subpatch: &Subpatch) {
+        self.used = subpatch.end;
     }
 
-    pub fn child(&mut self, parent: &Cell, child: usize) -> Option<Cell> {
-        let class = self.topology.links[parent.class.index()].children[child];
+    pub fn child(&mut self, parent: &Subpatch, child: usize) -> Option<Subpatch> {
+        let class = self.topology.lineage[parent.class.index()].children[child];
         let start = self.take_room(class);
-        let facet = f64::vectorised(Make { cells: self, parent: Some((parent, child)), class, start })?;
-        Some(Cell { class, chart: parent.chart.then(&facet.domain.child(child)), facet, start, end: self.used })
+        let facet = f64::vectorised(Make { subpatches: self, parent: Some((parent, child)), class, start })?;
+        Some(Subpatch { class, chart: parent.chart.then(&facet.domain.child(child)), facet, start, end: self.used })
     }
 
-    /// Calls `visit` with descendants that cover the latest cell between them.
-    pub fn cover(&mut self, cell: &Cell, fineness: Fineness, visit: &mut dyn FnMut(&Cell)) -> Option<()> {
-        let lattice = self.lattices.of_class[cell.class.index()].as_ref();
+    /// Calls `visit` with descendants that cover the latest subpatch between them.
+    pub fn cover(&mut self, subpatch: &Subpatch, fineness: Fineness, visit: &mut dyn FnMut(&Subpatch)) -> Option<()> {
+        let lattice = self.lattices.of_class[subpatch.class.index()].as_ref();
         let is_fine = match lattice.is_some_and(|lattice| lattice.is_even) {
             true => fineness.depth == 0,
-            false => fineness.vertex_depth == 0 || length(cell.facet.margin) < fineness.vertex_margin,
+            false => fineness.vertex_depth == 0 || length(subpatch.facet.margin) < fineness.vertex_margin,
         };
-        // Without a lattice, a cell whose children are all even is far better bounded by them.
-        if is_fine && (lattice.is_some() || self.topology.links[cell.class.index()].lead_back_to(cell.class)) {
-            visit(cell);
+        // Without a lattice, a subpatch whose children are all even is far better bounded by them.
+        if is_fine && (lattice.is_some() || self.topology.lineage[subpatch.class.index()].lead_back_to(subpatch.class))
+        {
+            visit(subpatch);
             return Some(());
         }
 
         let [depth, vertex_depth] = [fineness.depth, fineness.vertex_depth].map(|depth| depth.saturating_sub(1));
         (0..CHILDREN).try_for_each(|child| {
-            self.go_back_to(cell);
-            let child = self.child(cell, child)?;
+            self.go_back_to(subpatch);
+            let child = self.child(subpatch, child)?;
             self.cover(&child, Fineness { depth, vertex_depth, ..fineness }, visit)
         })
     }
 
     /// The box round those.
-    pub fn bounds(&mut self, cell: &Cell, fineness: Fineness) -> Option<[[f64; 3]; 2]> {
+    pub fn bounds(&mut self, subpatch: &Subpatch, fineness: Fineness) -> Option<[[f64; 3]; 2]> {
         let mut bounds = NOWHERE;
-        self.cover(cell, fineness, &mut |cell| bounds = cell.facet.bounds().iter().fold(bounds, enclose))?;
+        self.cover(subpatch, fineness, &mut |subpatch| bounds = subpatch.facet.bounds().iter().fold(bounds, enclose))?;
         Some(bounds)
     }
 }
 
-/// Writes a cell's control points if it has a parent, and gives its facet.
+/// Writes a subpatch's control points if it has a parent, and gives its facet.
 struct Make<'a, 'b> {
-    cells: &'a mut Cells<'b>,
-    parent: Option<(&'a Cell, usize)>,
+    subpatches: &'a mut Subpatches<'b>,
+    parent: Option<(&'a Subpatch, usize)>,
     class: ClassId,
     start: usize,
 }
@@ -133,7 +134,7 @@ impl Kernel<f64> for Make<'_, '_> {
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) -> Option<Facet> {
-        let Make { cells: Cells { topology, lattices, points, .. }, parent, class, start } = self;
+        let Make { subpatches: Subpatches { topology, lattices, points, .. }, parent, class, start } = self;
         let (older, own) = points.split_at_mut_checked(start)?;
         if let Some((parent, child)) = parent {
             let record = lattices.splitter.record(topology, parent.class);
@@ -145,7 +146,7 @@ impl Kernel<f64> for Make<'_, '_> {
         }
 
         let controls = own.get(..topology.plan.groups[class.index()].size)?;
-        let domain = topology.links[class.index()].domain;
+        let domain = topology.lineage[class.index()].domain;
         Some(match &lattices.of_class[class.index()] {
             Some(lattice) => on_corners(zero, domain, lattice, controls),
             None => round_box(zero, domain, topology.plan.scheme.traits().overshoot, controls),
@@ -155,7 +156,7 @@ impl Kernel<f64> for Make<'_, '_> {
 
 /// A sum of some vectors, each times a number from a range: its middle, and how far it may be from that.
 #[inline(always)]
-fn add_range<L: Lanes<f64, 4>>([middle, radius]: [L; 2], range: Range, vector: L) -> [L; 2] {
+fn add_range<L: Lanes<f64, 4>>([middle, radius]: [L; 2], range: Interval, vector: L) -> [L; 2] {
     let size = vector.greater(vector.splat(0.0) - vector);
     [vector.fma(vector.splat(range.middle), middle), size.fma(vector.splat(range.radius), radius)]
 }

@@ -26,7 +26,7 @@ pub struct Pose {
 
 /// The way from a domain down to the parts that hold a point.
 #[derive(Clone, Copy)]
-pub struct Way {
+pub struct Digits {
     pub domain: Domain,
     /// The bits still to come: of a quad's two parameters, or of the weight of each of a triangle's corners.
     /// Creases give out within a dozen levels, so these are enough for any tree and its rings or strips.
@@ -45,15 +45,15 @@ fn flipped(bits: u32, flag: u32) -> u32 {
     bits ^ flag.wrapping_neg()
 }
 
-impl Way {
+impl Digits {
     #[inline(always)]
-    pub fn new(domain: Domain, FixedPoint([x, y]): FixedPoint) -> Way {
+    pub fn new(domain: Domain, FixedPoint([x, y]): FixedPoint) -> Digits {
         let leading = |bits: u64| (bits >> (FixedPoint::BITS - u32::BITS)) as u32;
         let bits = match domain {
             Domain::Quad => [leading(x), leading(y), 0],
             Domain::Triangle => [!leading(x + y), leading(x), leading(y)],
         };
-        Way { domain, bits, pose: Pose::default() }
+        Digits { domain, bits, pose: Pose::default() }
     }
 
     /// The corner that is some turns after another, both being fewer than a whole round.

@@ -9,7 +9,7 @@ pub struct FixedPoint(pub [u64; 2]);
 
 /// The cell that holds a point, in a grid over the unit square. For triangles a cell has two halves.
 #[derive(Clone, Copy)]
-pub struct Cell {
+pub struct GridCell {
     pub column: u64,
     pub row: u64,
     /// 1 in the upper half, and otherwise 0.
@@ -38,10 +38,10 @@ impl FixedPoint {
 
     /// In a grid with `2^shift` cells a side. A finer grid's cell lies in a coarser one's.
     #[inline(always)]
-    pub fn cell(self, shift: u32) -> Cell {
+    pub fn cell(self, shift: u32) -> GridCell {
         let (FixedPoint([x, y]), within) = (self, FixedPoint::BITS - shift);
         let [column, row] = [x >> within, y >> within];
         // The sum carries in the upper half.
-        Cell { column, row, half: ((x + y) >> within) - column - row }
+        GridCell { column, row, half: ((x + y) >> within) - column - row }
     }
 }

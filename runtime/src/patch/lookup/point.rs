@@ -1,6 +1,6 @@
 //! Finding the piece that a point lies in.
 
-use super::digits::{Pose, Way};
+use super::digits::{Digits, Pose};
 use super::fixed_point::FixedPoint;
 use crate::eval::strips::Strip;
 use crate::eval::surface::sample::Location;
@@ -22,7 +22,7 @@ pub fn start<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>)
 
 /// Which piece a point lies in, with all that its chart is made from.
 #[derive(Clone, Copy)]
-pub struct Address {
+pub struct Lookup {
     pub patch: NodeId,
     pub class: ClassId,
     /// Its place among the pieces of an irregular patch, from the outside in. It stops growing past [`RINGS`] rings.
@@ -34,40 +34,40 @@ pub struct Address {
     pub(crate) strip: Option<Strip>,
 }
 
-impl Address {
+impl Lookup {
     /// The bits that hold any `number`.
     pub const NUMBER_BITS: u32 = ((RINGS + 1) * RING_PIECES as u32).ilog2() + 1;
 
     /// There is none unless the location is plainly valid.
     #[inline(always)]
-    pub fn of<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>) -> Option<Address> {
+    pub fn of<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>) -> Option<Lookup> {
         let (root, point) = start(forest, domain, location)?;
         let is_mirrored = root.reversed;
 
-        let mut way = Way::new(domain, point);
+        let mut digits = Digits::new(domain, point);
         let mut node = root.node;
         let (class, turn) = loop {
             match forest.node(node)? {
                 Node::Patch { class, turn } => break (class, turn as u32),
                 Node::Strips(strips) => {
-                    let (place, strip) = strips.find_part(way.parts());
+                    let (place, strip) = strips.find_part(digits.parts());
                     let (patch, class) = (forest.strip(node, place), ClassId::REGULAR);
-                    return Some(Address {
+                    return Some(Lookup {
                         patch,
                         class,
                         number: 0,
-                        pose: way.pose,
+                        pose: digits.pose,
                         point,
                         is_mirrored,
                         strip: Some(strip),
                     });
                 }
-                _ => node = forest.child(node, way.enter_child() as usize)?,
+                _ => node = forest.child(node, digits.enter_child() as usize)?,
             }
         };
 
-        let (number, pose) = way.find_piece(class, turn);
-        Some(Address { patch: node, class, number, pose, point, is_mirrored, strip: None })
+        let (number, pose) = digits.find_piece(class, turn);
+        Some(Lookup { patch: node, class, number, pose, point, is_mirrored, strip: None })
     }
 
     /// From the domain's parameters to the piece's.

@@ -1,8 +1,8 @@
 //! Finding the pieces that a run of points lie in.
 
-use super::digits::{Pose, Way};
+use super::digits::{Digits, Pose};
 use super::fixed_point::FixedPoint;
-use super::point::{Address, Trees, start};
+use super::point::{Lookup, Trees, start};
 use crate::eval::strips::Strip;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, Node, NodeId};
@@ -14,8 +14,8 @@ use core::hint::select_unpredictable;
 /// A run of points goes through each stage together, so that their waits for memory overlap.
 pub const RUN: usize = 32;
 
-/// The addresses of a run of points, field by field, so that their arithmetic goes in vector lanes.
-pub struct Addresses {
+/// The look-ups of a run of points, field by field, so that their arithmetic goes in vector lanes.
+pub struct RunLookup {
     pub is_valid: [bool; RUN],
     pub patches: [NodeId; RUN],
     pub classes: [ClassId; RUN],
@@ -39,13 +39,13 @@ struct Walks {
 
 impl Walks {
     #[inline(always)]
-    fn at_root(&self, domain: Domain, i: usize) -> Way {
-        Way { domain, bits: [self.bits[0][i], self.bits[1][i], self.bits[2][i]], pose: Pose::default() }
+    fn at_root(&self, domain: Domain, i: usize) -> Digits {
+        Digits { domain, bits: [self.bits[0][i], self.bits[1][i], self.bits[2][i]], pose: Pose::default() }
     }
 }
 
-impl Addresses {
-    pub const NONE: Addresses = Addresses {
+impl RunLookup {
+    pub const NONE: RunLookup = RunLookup {
         is_valid: [false; RUN],
         patches: [NodeId(0); RUN],
         classes: [ClassId::REGULAR; RUN],
@@ -58,7 +58,7 @@ impl Addresses {
         strips: [None; RUN],
     };
 
-    /// [`Address::of`] for each of at most [`RUN`] locations. Nearly all patches are roots or their children, and the
+    /// [`Lookup::of`] for each of at most [`RUN`] locations. Nearly all patches are roots or their children, and the
     /// points in any others go alone.
     #[inline(always)]
     pub fn find<T: Real>(&mut self, forest: &Trees<'_>, domain: Domain, locations: &[Location<T>]) {
@@ -68,7 +68,7 @@ impl Addresses {
             self.is_valid[i] = start.is_some();
             let Some((root, point)) = start else { continue };
             (self.patches[i], self.are_mirrored[i], self.points[i]) = (root.node, root.reversed, point);
-            [walks.bits[0][i], walks.bits[1][i], walks.bits[2][i]] = Way::new(domain, point).bits;
+            [walks.bits[0][i], walks.bits[1][i], walks.bits[2][i]] = Digits::new(domain, point).bits;
             self.strips[i] = None;
         }
         for i in 0..RUN {
@@ -80,7 +80,7 @@ impl Addresses {
             self.find_piece(domain, &walks, i);
         }
         for i in deeper.iter() {
-            self.set(i, Address::of(forest, domain, locations[i]));
+            self.set(i, Lookup::of(forest, domain, locations[i]));
         }
     }
 
@@ -119,7 +119,7 @@ impl Addresses {
             corner: choose(child.pose.corner, 0),
             half: choose(child.pose.half, 0),
         };
-        let (number, pose) = Way { domain, bits, pose }.find_piece(self.classes[i], walks.turns[i]);
+        let (number, pose) = Digits { domain, bits, pose }.find_piece(self.classes[i], walks.turns[i]);
         self.set_piece(i, number, pose);
     }
 
@@ -129,9 +129,9 @@ impl Addresses {
     }
 
     #[inline(always)]
-    fn set(&mut self, i: usize, address: Option<Address>) {
-        self.is_valid[i] = address.is_some();
-        if let Some(Address { patch, class, number, pose, strip, .. }) = address {
+    fn set(&mut self, i: usize, lookup: Option<Lookup>) {
+        self.is_valid[i] = lookup.is_some();
+        if let Some(Lookup { patch, class, number, pose, strip, .. }) = lookup {
             (self.patches[i], self.classes[i], self.strips[i]) = (patch, class, strip);
             self.set_piece(i, number, pose);
         }
@@ -139,8 +139,8 @@ impl Addresses {
 
     /// That of a valid point.
     #[inline(always)]
-    pub fn get(&self, i: usize) -> Address {
-        Address {
+    pub fn get(&self, i: usize) -> Lookup {
+        Lookup {
             patch: self.patches[i],
             class: self.classes[i],
             number: self.numbers[i],

@@ -34,7 +34,7 @@ pub enum Finding {
     Patch(Class, HalfEdge),
     Strips,
     /// If it has a class yet, that is in the scheme's graph.
-    Linked,
+    NonPolynomial,
     Split,
 }
 
@@ -154,7 +154,7 @@ impl Sectors {
     }
 
     /// The corners whose sectors give roots of the scheme's graph.
-    pub fn linked_corners(&self, level: &Level, scheme: Scheme) -> impl Iterator<Item = (HalfEdge, Sector)> {
+    pub fn non_polynomial_corners(&self, level: &Level, scheme: Scheme) -> impl Iterator<Item = (HalfEdge, Sector)> {
         let corners = level.vertices().flat_map(move |vertex| {
             let around = level.around(vertex);
             match self.states[vertex] {
@@ -166,8 +166,8 @@ impl Sectors {
                 _ => around,
             }
         });
-        let linked = corners.filter(move |&&h| scheme.traits().is_interpolating || self.is_mixed(h));
-        linked.filter_map(|&h| Some((h, self.at(level, h)?)))
+        let non_polynomial = corners.filter(move |&&h| scheme.traits().is_interpolating || self.is_mixed(h));
+        non_polynomial.filter_map(|&h| Some((h, self.at(level, h)?)))
     }
 
     /// Makes the faces round a vertex of high valence wait for each other, so that they become patches on one level.
@@ -180,7 +180,7 @@ impl Sectors {
             let before = ready.len();
             ready.retain(|&vertex| {
                 let is_late = |h: HalfEdge| {
-                    matches!(self.classify(level, scheme, level.face(h)), Finding::Split | Finding::Linked)
+                    matches!(self.classify(level, scheme, level.face(h)), Finding::Split | Finding::NonPolynomial)
                 };
                 let waits = level.around(vertex).iter().any(|&h| !self.is_mixed(h) && is_late(h));
                 if waits {
@@ -239,7 +239,7 @@ impl Sectors {
             return Finding::Split;
         }
         if scheme.has_graph() && (scheme.traits().is_interpolating || level.sides(face).any(|h| self.is_mixed(h))) {
-            return Finding::Linked;
+            return Finding::NonPolynomial;
         }
         let scheme = scheme.on(domain);
         let regular = Finding::Patch(Class::regular(scheme), level.first_side(face));

@@ -1,6 +1,6 @@
-//! The dominant modes of a linked class that is its own first child, by the power method.
+//! The dominant modes of a non-polynomial class that is its own first child, by the power method.
 
-use super::non_polynomial::LinkedClass;
+use super::non_polynomial::NonPolynomialClass;
 use crate::eval::classes::{picks, step};
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::vector::{add, add_scaled, scale, sub};
@@ -77,7 +77,7 @@ fn in_leading_plane(record: &Record<'_, f64>, masks: &Pair) -> Option<Pair> {
 }
 
 /// The masks of the two tangents at a root's first corner, and of the limit there.
-pub fn corner_masks(class: &LinkedClass, record: &Record<'_, f64>) -> [Vec<f64>; 3] {
+pub fn corner_masks(class: &NonPolynomialClass, record: &Record<'_, f64>) -> [Vec<f64>; 3] {
     let is_interpolating = class.scheme.traits().is_interpolating;
     let edges = edges(record.size(), [0, 1, class.domain().corners() - 1]);
     let tangents = if is_interpolating || class.is_even() {

@@ -5,7 +5,7 @@ use crate::refine::level::{Level, Vertex};
 use crate::scheme::Scheme;
 use alloc::collections::BTreeSet;
 
-/// The sum of the squares of the valences at which each face has a linked class of its own, as large as the ring.
+/// The sum of the squares of the valences at which each face has a non-polynomial class of its own, as large as the ring.
 fn lopsided_squares(level: &Level, scheme: Scheme) -> u64 {
     if !scheme.has_graph() {
         return 0;
@@ -29,7 +29,7 @@ pub fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
     const BYTES_PER_FACE: u64 = 8;
     /// What a table-free record takes for each face round its vertex.
     const RECORD_BYTES_PER_FACE: u64 = 200;
-    /// The same for a linked class with the few that it leads to.
+    /// The same for a non-polynomial class with the few that it leads to.
     const LINKED_BYTES_PER_FACE: u64 = 2000;
     /// Where there are strips, a crease has this many pieces for each level that it lasts. Otherwise they double.
     const PIECES_PER_LEVEL: u64 = 4;

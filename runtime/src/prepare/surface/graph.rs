@@ -1,11 +1,11 @@
-//! The graph of a scheme's linked classes. It is found by refining each class's model, and looking at what the children
+//! The graph of a scheme's non-polynomial classes. It is found by refining each class's model, and looking at what the children
 //! are like.
 
 use super::class::Class;
 use super::classify::{Finding, Sectors};
 use super::corner::corner_masks;
 use super::neighbourhood::{Route, Surroundings};
-use super::non_polynomial::{LinkedClass, SurfaceClass};
+use super::non_polynomial::{NonPolynomialClass, SurfaceClass};
 use crate::eval::classes::PARTIAL_STEPS;
 use crate::eval::descent::SELF_SIMILAR;
 use crate::math::id::ids;
@@ -32,20 +32,20 @@ ids! {
 
 #[derive(Clone, Debug)]
 struct Entry {
-    class: LinkedClass,
+    class: NonPolynomialClass,
     route: Route,
     /// Those that are missing are polynomials.
     children: [Option<EntryId>; CHILDREN],
 }
 
-/// Some linked classes, with all that they lead to.
+/// Some non-polynomial classes, with all that they lead to.
 #[derive(Clone, Debug)]
 pub struct Graph {
     scheme: Scheme,
     entries: IdVec<EntryId, Entry>,
     /// By [`Surroundings::describe`].
     described: HashMap<Vec<u16>, EntryId>,
-    roots: HashMap<LinkedClass, EntryId>,
+    roots: HashMap<NonPolynomialClass, EntryId>,
 }
 
 /// No description begins with this.
@@ -71,22 +71,22 @@ impl Graph {
     /// One that has a class and all that it leads to.
     pub fn of(class: &SurfaceClass) -> Graph {
         let mut graph = Graph::new(class.scheme());
-        if let SurfaceClass::Linked(class) = class {
+        if let SurfaceClass::NonPolynomial(class) = class {
             graph.add(class.without_path());
         }
         graph
     }
 
     /// Adds a root and all that it leads to. The even classes come first, so that they have the same names in every graph.
-    pub(super) fn add(&mut self, root: LinkedClass) {
+    pub(super) fn add(&mut self, root: NonPolynomialClass) {
         if !self.roots.contains_key(&root) {
-            self.add_together(LinkedClass::even_roots(self.scheme, false));
-            self.add_together(LinkedClass::even_roots(self.scheme, root.sector.is_open()));
+            self.add_together(NonPolynomialClass::even_roots(self.scheme, false));
+            self.add_together(NonPolynomialClass::even_roots(self.scheme, root.sector.is_open()));
             self.add_together(alloc::vec![root]);
         }
     }
 
-    fn add_together(&mut self, roots: Vec<LinkedClass>) {
+    fn add_together(&mut self, roots: Vec<NonPolynomialClass>) {
         let mut unexplored = self.entries.len();
         for root in roots {
             if !self.roots.contains_key(&root) {
@@ -103,7 +103,7 @@ impl Graph {
     }
 
     /// The entry of a patch in a model. If its class is new, it gets this name.
-    fn enter(&mut self, name: &LinkedClass, surroundings: Surroundings<'_>, corner: HalfEdge) -> EntryId {
+    fn enter(&mut self, name: &NonPolynomialClass, surroundings: Surroundings<'_>, corner: HalfEdge) -> EntryId {
         let mut words = Vec::new();
         surroundings.describe(corner, &mut words).expect(SETTLED);
 
@@ -120,15 +120,17 @@ impl Graph {
     }
 
     /// A class's children, which are entered if they are new.
-    fn explore(&mut self, class: &LinkedClass) -> [Option<EntryId>; CHILDREN] {
+    fn explore(&mut self, class: &NonPolynomialClass) -> [Option<EntryId>; CHILDREN] {
         let scheme = self.scheme;
         let (parent, corner) = class.model();
         let refined = self.refine_patch(&parent, corner, &mut Program::<f64>::new(0));
         let (level, firsts) = (&refined.level, refined.children_of(&parent, corner).collect::<Vec<_>>());
         let sectors = &sectors_round(level, scheme, firsts.iter().map(|&h| level.face(h)));
         core::array::from_fn(|child| {
-            let is_linked = matches!(sectors.classify(level, scheme, level.face(firsts[child])), Finding::Linked);
-            is_linked.then(|| self.enter(&class.child(child), Surroundings { scheme, level, sectors }, firsts[child]))
+            let is_non_polynomial =
+                matches!(sectors.classify(level, scheme, level.face(firsts[child])), Finding::NonPolynomial);
+            is_non_polynomial
+                .then(|| self.enter(&class.child(child), Surroundings { scheme, level, sectors }, firsts[child]))
         })
     }
 
@@ -154,23 +156,23 @@ impl Graph {
         self.entries[entry].route.follow(corner, slots);
     }
 
-    pub(super) fn class(&self, entry: EntryId) -> &LinkedClass {
+    pub(super) fn class(&self, entry: EntryId) -> &NonPolynomialClass {
         &self.entries[entry].class
     }
 
-    fn entry(&self, class: &LinkedClass) -> &Entry {
+    fn entry(&self, class: &NonPolynomialClass) -> &Entry {
         let child = |entry: EntryId, &child: &u8| self.entries[entry].children[usize::from(child)];
         let found = self.roots.get(&class.without_path()).and_then(|&root| class.path.iter().try_fold(root, child));
         &self.entries[found.expect("a graph is asked only about its own classes")]
     }
 
     /// Its classes, in the order that they were found.
-    pub fn classes(&self) -> impl Iterator<Item = &LinkedClass> {
+    pub fn classes(&self) -> impl Iterator<Item = &NonPolynomialClass> {
         self.entries.iter().map(|entry| &entry.class)
     }
 
     /// The number of control points.
-    pub(super) fn size(&self, class: &LinkedClass) -> usize {
+    pub(super) fn size(&self, class: &NonPolynomialClass) -> usize {
         self.entry(class).route.size()
     }
 
@@ -179,10 +181,9 @@ impl Graph {
         let polynomial = || Class::regular(class.scheme().on(class.domain())).into();
         match class {
             SurfaceClass::Ringed(_) => [class.clone(), polynomial(), polynomial(), polynomial()],
-            SurfaceClass::Linked(class) => self
-                .entry(class)
-                .children
-                .map(|child| child.map_or_else(polynomial, |child| SurfaceClass::Linked(self.class(child).clone()))),
+            SurfaceClass::NonPolynomial(class) => self.entry(class).children.map(|child| {
+                child.map_or_else(polynomial, |child| SurfaceClass::NonPolynomial(self.class(child).clone()))
+            }),
         }
     }
 
@@ -190,7 +191,7 @@ impl Graph {
     pub fn step<W: Number>(&self, class: &SurfaceClass) -> Step<W> {
         let Entry { class, route, children } = match class {
             SurfaceClass::Ringed(class) => return class.step(),
-            SurfaceClass::Linked(class) => self.entry(class),
+            SurfaceClass::NonPolynomial(class) => self.entry(class),
         };
         let (level, corner) = class.model();
         let inputs = listed(|slots| route.follow(level.walk(corner), slots));
@@ -215,7 +216,7 @@ impl Graph {
     pub fn mirror(&self, class: &SurfaceClass) -> (usize, Option<Vec<usize>>) {
         let Entry { class, route, .. } = match class {
             SurfaceClass::Ringed(class) => return class.mirror(),
-            SurfaceClass::Linked(class) => self.entry(class),
+            SurfaceClass::NonPolynomial(class) => self.entry(class),
         };
         if !class.is_symmetric() {
             return (route.size(), None);
@@ -228,21 +229,22 @@ impl Graph {
 
     /// A class's step, with the masks of its corner.
     pub fn stepwise(&self, class: &SurfaceClass) -> Sections<f64> {
-        let linked = match class {
+        let non_polynomial = match class {
             SurfaceClass::Ringed(class) => return class.stepwise(),
-            SurfaceClass::Linked(class) => class,
+            SurfaceClass::NonPolynomial(class) => class,
         };
 
         // A walk needs the rows of just one child, and a facet those of just the children's corners.
         let mut step: Step<f64> = self.step(class);
-        let corners = step.children.iter().flat_map(|child| &child[..linked.domain().corners()]).copied().collect();
+        let corners =
+            step.children.iter().flat_map(|child| &child[..non_polynomial.domain().corners()]).copied().collect();
         let outputs: [Vec<u32>; PARTIAL_STEPS] =
             core::array::from_fn(|part| step.children.get(part).unwrap_or(&corners).clone());
         step.children.extend(outputs.map(|outputs| step.program.rows_for(outputs)));
 
         let mut sections = Sections::stepwise(step);
         if self.children(class)[0] == *class {
-            let masks = corner_masks(linked, &Table::rounded(sections.clone()).record());
+            let masks = corner_masks(non_polynomial, &Table::rounded(sections.clone()).record());
             sections.reals[Reals::Tangents as usize] = masks.concat();
         }
         sections
@@ -252,7 +254,7 @@ impl Graph {
     pub fn table_free(&self, class: &SurfaceClass) -> Sections<f64> {
         match class {
             SurfaceClass::Ringed(class) => class.table_free(),
-            SurfaceClass::Linked(_) => self.stepwise(class),
+            SurfaceClass::NonPolynomial(_) => self.stepwise(class),
         }
     }
 }

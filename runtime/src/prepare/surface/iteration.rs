@@ -1,4 +1,4 @@
-//! The volume forms of even linked classes, which are among their own descendants many times over.
+//! The volume forms of even non-polynomial classes, which are among their own descendants many times over.
 //!
 //! The form of a class is the sum of its children's. Starting from the cone over the flat facet, step `k` of that
 //! equation gives the cone over the facet refined `k` times, so it converges to the limit's.

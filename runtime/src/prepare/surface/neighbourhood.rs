@@ -1,4 +1,4 @@
-//! What a linked patch depends on: the sectors at its *hubs*, which are its corners and, for rules that reach two rings
+//! What a non-polynomial patch depends on: the sectors at its *hubs*, which are its corners and, for rules that reach two rings
 //! out, their neighbours. Patches whose hubs are alike have one class, and one route to their control points.
 
 use super::classify::Sectors;

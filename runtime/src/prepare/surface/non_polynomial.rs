@@ -16,7 +16,7 @@ const SEAM: [bool; 5] = [false, false, true, true, true];
 
 /// A class of a scheme with a graph. It is named by where it occurs: at a vertex, or some steps down from there.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct LinkedClass {
+pub struct NonPolynomialClass {
     /// The scheme.
     pub scheme: Scheme,
     /// The sector at corner 0 of the patch that the path starts from.
@@ -27,16 +27,16 @@ pub struct LinkedClass {
     pub path: Vec<u8>,
 }
 
-impl LinkedClass {
+impl NonPolynomialClass {
     /// The class at a vertex.
-    pub fn root(scheme: Scheme, sector: Sector, triangles: Vec<bool>) -> LinkedClass {
-        LinkedClass { scheme, sector, triangles, path: Vec::new() }
+    pub fn root(scheme: Scheme, sector: Sector, triangles: Vec<bool>) -> NonPolynomialClass {
+        NonPolynomialClass { scheme, sector, triangles, path: Vec::new() }
     }
 
     /// The roots that lie all along a line or all over a region: in the open, or else beside a boundary.
-    pub(super) fn even_roots(scheme: Scheme, is_open: bool) -> Vec<LinkedClass> {
+    pub(super) fn even_roots(scheme: Scheme, is_open: bool) -> Vec<NonPolynomialClass> {
         let valence = Domain::Triangle.regular_valence();
-        let root = |sector: Sector, triangles: Vec<bool>| LinkedClass::root(scheme, sector, triangles);
+        let root = |sector: Sector, triangles: Vec<bool>| NonPolynomialClass::root(scheme, sector, triangles);
         let on_seam = |first: usize| SEAM.iter().cycle().skip(first).take(SEAM.len()).copied().collect();
         let on_boundary = |position: u16| Sector { kind: Kind::Crease, faces: valence / 2, position };
         match (scheme.splitting(), is_open) {
@@ -51,15 +51,15 @@ impl LinkedClass {
 
     /// Whether it has no irregular vertex. Control points in an even lattice then give a flat, evenly spaced patch.
     pub fn is_even(&self) -> bool {
-        LinkedClass::even_roots(self.scheme, self.sector.is_open()).contains(&self.without_path())
+        NonPolynomialClass::even_roots(self.scheme, self.sector.is_open()).contains(&self.without_path())
     }
 
-    pub(super) fn without_path(&self) -> LinkedClass {
-        LinkedClass::root(self.scheme, self.sector, self.triangles.clone())
+    pub(super) fn without_path(&self) -> NonPolynomialClass {
+        NonPolynomialClass::root(self.scheme, self.sector, self.triangles.clone())
     }
 
-    pub(super) fn child(&self, child: usize) -> LinkedClass {
-        LinkedClass { path: [&self.path[..], &[child as u8]].concat(), ..self.clone() }
+    pub(super) fn child(&self, child: usize) -> NonPolynomialClass {
+        NonPolynomialClass { path: [&self.path[..], &[child as u8]].concat(), ..self.clone() }
     }
 
     fn domain_of(&self, face: usize) -> Domain {
@@ -103,7 +103,7 @@ impl LinkedClass {
     }
 }
 
-impl fmt::Display for LinkedClass {
+impl fmt::Display for NonPolynomialClass {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for child in self.path.iter().rev() {
             write!(f, "child {child} of a ")?;
@@ -127,7 +127,7 @@ pub enum SurfaceClass {
     /// A polynomial, or rings of them round one vertex.
     Ringed(Class),
     /// Any other.
-    Linked(LinkedClass),
+    NonPolynomial(NonPolynomialClass),
 }
 
 impl SurfaceClass {
@@ -141,7 +141,7 @@ impl SurfaceClass {
     pub fn scheme(&self) -> Scheme {
         match self {
             SurfaceClass::Ringed(class) => class.scheme,
-            SurfaceClass::Linked(class) => class.scheme,
+            SurfaceClass::NonPolynomial(class) => class.scheme,
         }
     }
 
@@ -149,7 +149,7 @@ impl SurfaceClass {
     pub fn sector(&self) -> Sector {
         match self {
             SurfaceClass::Ringed(class) => class.sector,
-            SurfaceClass::Linked(class) => class.sector,
+            SurfaceClass::NonPolynomial(class) => class.sector,
         }
     }
 
@@ -157,7 +157,7 @@ impl SurfaceClass {
     pub fn domain(&self) -> Domain {
         match self {
             SurfaceClass::Ringed(class) => class.scheme.domain(),
-            SurfaceClass::Linked(class) => class.domain(),
+            SurfaceClass::NonPolynomial(class) => class.domain(),
         }
     }
 
@@ -165,7 +165,7 @@ impl SurfaceClass {
     pub fn key(&self) -> Vec<u16> {
         match self {
             SurfaceClass::Ringed(class) => class.key().to_vec(),
-            SurfaceClass::Linked(class) => class.key(),
+            SurfaceClass::NonPolynomial(class) => class.key(),
         }
     }
 }
@@ -180,7 +180,7 @@ impl fmt::Display for SurfaceClass {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             SurfaceClass::Ringed(class) => class.fmt(f),
-            SurfaceClass::Linked(class) => class.fmt(f),
+            SurfaceClass::NonPolynomial(class) => class.fmt(f),
         }
     }
 }

@@ -4,7 +4,7 @@ use super::class::Class;
 use super::graph::Graph;
 use super::non_polynomial::SurfaceClass;
 use crate::eval::classes::{scratch_length, step};
-use crate::eval::surface::links::{Links, Role};
+use crate::eval::surface::lineage::{Lineage, Role};
 use crate::eval::tree::{ClassId, NodeId};
 use crate::math::real::Real;
 use crate::scheme::Scheme;
@@ -47,17 +47,17 @@ impl Numbering {
         let number = ClassId(self.groups.len() as u32);
         let size = match class {
             SurfaceClass::Ringed(class) => class.scheme.patch_size(),
-            SurfaceClass::Linked(class) => graph.size(class),
+            SurfaceClass::NonPolynomial(class) => graph.size(class),
         };
         self.numbers.insert(class.clone(), number);
         self.groups.push(Group { class: class.clone(), size, patches: Vec::new(), children: [number; 4] });
 
         self.groups[number.index()].children = graph.children(class).map(|child| self.number(graph, &child));
         // An even class takes its lattice from its root.
-        if let SurfaceClass::Linked(class) = class
+        if let SurfaceClass::NonPolynomial(class) = class
             && class.is_even()
         {
-            self.number(graph, &SurfaceClass::Linked(class.without_path()));
+            self.number(graph, &SurfaceClass::NonPolynomial(class.without_path()));
         }
         number
     }
@@ -67,27 +67,27 @@ fn role_of(class: &SurfaceClass) -> Role {
     match class {
         _ if class.is_regular() => Role::Polynomial,
         SurfaceClass::Ringed(_) => Role::Ringed,
-        SurfaceClass::Linked(class) if class.scheme.traits().is_interpolating || class.is_even() => Role::Steady,
-        SurfaceClass::Linked(_) => Role::Unsteady,
+        SurfaceClass::NonPolynomial(class) if class.scheme.traits().is_interpolating || class.is_even() => Role::Steady,
+        SurfaceClass::NonPolynomial(_) => Role::Unsteady,
     }
 }
 
 /// How some classes lead to each other, given the record of each.
-pub fn links_of<T: Real>(groups: &[Group], records: &[Record<'_, T>]) -> Vec<Links> {
+pub fn lineages_of<T: Real>(groups: &[Group], records: &[Record<'_, T>]) -> Vec<Lineage> {
     let own = |(group, record): (&Group, &Record<'_, T>)| {
         let role = role_of(&group.class);
-        let room = if role.is_linked() { step(record).len() } else { scratch_length(record) };
-        Links { domain: group.class.domain(), role, children: group.children, room: room as u32 }
+        let room = if role.is_non_polynomial() { step(record).len() } else { scratch_length(record) };
+        Lineage { domain: group.class.domain(), role, children: group.children, room: room as u32 }
     };
-    let mut links: Vec<Links> = groups.iter().zip(records).map(own).collect();
+    let mut lineage: Vec<Lineage> = groups.iter().zip(records).map(own).collect();
 
     let mut has_grown = true;
     while core::mem::take(&mut has_grown) {
-        for class in 0..links.len() {
-            let most = links[class].children.iter().fold(0, |most, child| links[child.index()].room.max(most));
-            has_grown |= most > links[class].room;
-            links[class].room = links[class].room.max(most);
+        for class in 0..lineage.len() {
+            let most = lineage[class].children.iter().fold(0, |most, child| lineage[child.index()].room.max(most));
+            has_grown |= most > lineage[class].room;
+            lineage[class].room = lineage[class].room.max(most);
         }
     }
-    links
+    lineage
 }

@@ -5,7 +5,7 @@ use super::classify::{Finding, Sectors};
 use super::estimate::check_estimate;
 use super::graph::{EntryId, Graph, hubs_of};
 use super::neighbourhood::Surroundings;
-use super::non_polynomial::{LinkedClass, SurfaceClass};
+use super::non_polynomial::{NonPolynomialClass, SurfaceClass};
 use super::numbering::{Group, Numbering};
 use super::star::{MOST_LONE_FACES, Star, Stars};
 use super::strips::add_strips;
@@ -42,7 +42,7 @@ pub struct Plan<W> {
     pub trees: Trees,
     /// By class, with a regular one first.
     pub groups: Vec<Group>,
-    /// It has the linked ones among those.
+    /// It has the non-polynomial ones among those.
     pub graph: Graph,
     /// An edge that leaves the surface open.
     pub open: Option<[usize; 2]>,
@@ -115,7 +115,7 @@ enum Outcome {
         class: Class,
         corner: HalfEdge,
     },
-    Linked(EntryId),
+    NonPolynomial(EntryId),
     Strips {
         count: u32,
     },
@@ -126,7 +126,7 @@ struct Register {
     numbering: Numbering,
     /// These two are quicker to look up in than the numbering.
     numbers: HashMap<Class, ClassId>,
-    linked_numbers: HashMap<EntryId, ClassId>,
+    non_polynomial_numbers: HashMap<EntryId, ClassId>,
     windows: Windows,
     stars: Stars,
 }
@@ -136,7 +136,7 @@ impl Register {
         Register {
             numbering,
             numbers: HashMap::new(),
-            linked_numbers: HashMap::new(),
+            non_polynomial_numbers: HashMap::new(),
             windows: Windows::default(),
             stars: Stars::default(),
         }
@@ -151,9 +151,9 @@ impl Register {
         })
     }
 
-    fn linked(&mut self, graph: &Graph, entry: EntryId) -> ClassId {
-        let class = || SurfaceClass::Linked(graph.class(entry).clone());
-        *self.linked_numbers.entry(entry).or_insert_with(|| self.numbering.number(graph, &class()))
+    fn non_polynomial(&mut self, graph: &Graph, entry: EntryId) -> ClassId {
+        let class = || SurfaceClass::NonPolynomial(graph.class(entry).clone());
+        *self.non_polynomial_numbers.entry(entry).or_insert_with(|| self.numbering.number(graph, &class()))
     }
 }
 
@@ -170,8 +170,8 @@ impl<W: Number> SurfacePlanner<W> {
     fn extend_graph(&mut self) {
         let SurfacePlanner { scheme, level, sectors, graph, .. } = self;
         let surroundings = Surroundings { scheme: *scheme, level, sectors };
-        for (corner, sector) in sectors.linked_corners(level, *scheme) {
-            graph.add(LinkedClass::root(*scheme, sector, surroundings.triangles(corner, sector).collect()));
+        for (corner, sector) in sectors.non_polynomial_corners(level, *scheme) {
+            graph.add(NonPolynomialClass::root(*scheme, sector, surroundings.triangles(corner, sector).collect()));
         }
     }
 
@@ -198,11 +198,11 @@ impl<W: Number> SurfacePlanner<W> {
                     false => Outcome::Ringed { class, size: (sketch.nodes.len() - first_control) as u32 },
                 }
             }
-            Finding::Linked => {
+            Finding::NonPolynomial => {
                 let (entry, corner) = graph.find(Surroundings { scheme: *scheme, level, sectors }, face)?;
                 self.begin_patch(corner, &mut sketch.nodes);
                 graph.gather(entry, level.walk(corner), sketch);
-                Outcome::Linked(entry)
+                Outcome::NonPolynomial(entry)
             }
         })
     }
@@ -282,7 +282,7 @@ impl<W: Number> Planner for SurfacePlanner<W> {
         let class = match finding {
             Outcome::Regular => ClassId::REGULAR,
             Outcome::Ringed { class, size } => register.ringed(&self.graph, class, size as usize),
-            Outcome::Linked(entry) => register.linked(&self.graph, entry),
+            Outcome::NonPolynomial(entry) => register.non_polynomial(&self.graph, entry),
             Outcome::InStar { class, corner } => {
                 node = next_node(whole.slots);
                 let number = self.add_to_star(class, corner, register, whole);

@@ -1,7 +1,7 @@
 //! Boxes that are cut down by two parallel planes.
 //!
 //! A box round a tilted part of a surface is as thick as it is wide. So most rays that meet it miss the surface, and from
-//! far away many boxes seem nearer than the closest point. A plate is only as thick as the surface bends.
+//! far away many boxes seem nearer than the closest point. A slab-clipped box is only as thick as the surface bends.
 
 use super::bounds::{Bounds, PADDING};
 use crate::math::lanes::Elementary;
@@ -9,7 +9,7 @@ use crate::math::vector::{add_scaled, dot, length, scale, sub};
 
 /// About the length of a normal, whose coordinates are whole numbers.
 pub const NORMAL_LENGTH: f32 = i8::MAX as f32;
-/// Covers the rounding of one plate's heights along another's normal.
+/// Covers the rounding of one slab-clipped box's heights along another's normal.
 const TILT_PADDING: f32 = PADDING * NORMAL_LENGTH / 4.0;
 
 /// A direction in a byte for each axis. It may be zero.
@@ -33,40 +33,40 @@ impl Normal {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Plate {
+pub struct ClippedBox {
     pub bounds: Bounds,
     pub(super) normal: Normal,
     /// The least and greatest product of the normal with a point.
     pub(super) heights: [f32; 2],
 }
 
-impl From<Bounds> for Plate {
+impl From<Bounds> for ClippedBox {
     /// With no normal, the planes cut nothing off.
-    fn from(bounds: Bounds) -> Plate {
-        Plate::new(bounds, Normal::default(), [0.0; 2])
+    fn from(bounds: Bounds) -> ClippedBox {
+        ClippedBox::new(bounds, Normal::default(), [0.0; 2])
     }
 }
 
-impl Plate {
+impl ClippedBox {
     #[inline(always)]
-    pub fn new(bounds: Bounds, normal: Normal, [low, high]: [f64; 2]) -> Plate {
+    pub fn new(bounds: Bounds, normal: Normal, [low, high]: [f64; 2]) -> ClippedBox {
         let padding = PADDING * NORMAL_LENGTH;
-        Plate { bounds, normal, heights: [low as f32 - padding, high as f32 + padding] }
+        ClippedBox { bounds, normal, heights: [low as f32 - padding, high as f32 + padding] }
     }
 
     /// One that holds some others. Its normal is their mean by area, whichever way each points.
-    pub(super) fn around(plates: &[Plate]) -> Plate {
+    pub(super) fn around(boxes: &[ClippedBox]) -> ClippedBox {
         let mut sum = [0.0f32; 3];
-        for plate in plates {
-            let normal = plate.normal.vector();
-            sum = add_scaled(sum, plate.bounds.area().copysign(dot(sum, normal)), normal);
+        for clipped in boxes {
+            let normal = clipped.normal.vector();
+            sum = add_scaled(sum, clipped.bounds.area().copysign(dot(sum, normal)), normal);
         }
         let normal = Normal::along(sum.map(f64::from));
 
-        let mut whole = Plate { bounds: Bounds::EMPTY, normal, heights: [f32::MAX, f32::MIN] };
-        for plate in plates.iter().filter(|plate| !plate.bounds.is_empty()) {
-            let [low, high] = plate.heights_along(normal.vector());
-            whole.bounds = whole.bounds.union(plate.bounds);
+        let mut whole = ClippedBox { bounds: Bounds::EMPTY, normal, heights: [f32::MAX, f32::MIN] };
+        for clipped in boxes.iter().filter(|clipped| !clipped.bounds.is_empty()) {
+            let [low, high] = clipped.heights_along(normal.vector());
+            whole.bounds = whole.bounds.union(clipped.bounds);
             whole.heights = [
                 Elementary::min(whole.heights[0], low - TILT_PADDING),
                 Elementary::max(whole.heights[1], high + TILT_PADDING),

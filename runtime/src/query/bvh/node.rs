@@ -1,7 +1,7 @@
-//! A node in three cache lines: its children, and their plates on a grid over its own box.
+//! A node in three cache lines: its children, and their slab-clipped boxes on a grid over its own box.
 
 use super::bounds::Bounds;
-use super::clipped_box::Plate;
+use super::clipped_box::ClippedBox;
 use super::deal::WIDTH;
 use crate::math::lanes::{Elementary, Lanes};
 use crate::math::vector::{dot, scale, sub};
@@ -12,7 +12,7 @@ const STEPS: f32 = u8::MAX as f32;
 /// The unit of the heights, in the grid's longest steps. An `i16` then spans the node's box along any normal.
 const HEIGHT_STEPS: f32 = 2.0;
 
-/// What a leaf stands for. A walk finds it beside the leaf's plate, with no further wait for memory.
+/// What a leaf stands for. A walk finds it beside the leaf's slab-clipped box, with no further wait for memory.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Leaf {
     /// Below 2³¹.
@@ -106,9 +106,9 @@ impl Node {
         self
     }
 
-    /// Rounds the children's plates outwards, and returns one that holds them all.
-    pub fn set_plates(&mut self, plates: &[Plate]) -> Plate {
-        let whole = Plate::around(plates);
+    /// Rounds the children's slab-clipped boxes outwards, and returns one that holds them all.
+    pub fn set_boxes(&mut self, boxes: &[ClippedBox]) -> ClippedBox {
+        let whole = ClippedBox::around(boxes);
         let Bounds { low: origin, high: top } = whole.bounds;
         *self = Node { children: self.children, ..Node::EMPTY };
         if whole.bounds.is_empty() {
@@ -119,13 +119,15 @@ impl Node {
 
         let per_step = self.step.map(|step| 1.0 / step);
         let per_height = 1.0 / self.height_step();
-        for (slot, plate) in plates.iter().enumerate().take(WIDTH).filter(|(_, plate)| !plate.bounds.is_empty()) {
+        for (slot, clipped) in boxes.iter().enumerate().take(WIDTH).filter(|(_, clipped)| !clipped.bounds.is_empty()) {
             for axis in 0..3 {
-                self.planes[axis][slot] = ((plate.bounds.low[axis] - origin[axis]) * per_step[axis]) as u8;
-                self.planes[3 + axis][slot] = u8::MAX - ((top[axis] - plate.bounds.high[axis]) * per_step[axis]) as u8;
-                self.normals[axis][slot] = plate.normal.0[axis];
+                self.planes[axis][slot] = ((clipped.bounds.low[axis] - origin[axis]) * per_step[axis]) as u8;
+                self.planes[3 + axis][slot] =
+                    u8::MAX - ((top[axis] - clipped.bounds.high[axis]) * per_step[axis]) as u8;
+                self.normals[axis][slot] = clipped.normal.0[axis];
             }
-            let [low, high] = plate.heights.map(|height| (height - dot(plate.normal.vector(), origin)) * per_height);
+            let [low, high] =
+                clipped.heights.map(|height| (height - dot(clipped.normal.vector(), origin)) * per_height);
             [self.heights[0][slot], self.heights[1][slot]] = [(low - 1.0) as i16, (high + 1.0) as i16];
         }
         whole

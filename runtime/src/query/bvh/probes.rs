@@ -34,7 +34,7 @@ fn gap<L: Lanes<f32, WIDTH>>(zero: L, value: L, [low, high]: [L; 2]) -> L {
     (low - value).greater(value - high).greater(zero)
 }
 
-/// A ray with a unit direction, ready to be tested against plates.
+/// A ray with a unit direction, ready to be tested against slab-clipped boxes.
 #[derive(Clone, Copy)]
 pub struct SlabTest {
     origin: [f32; 3],
@@ -60,7 +60,7 @@ impl SlabTest {
         test
     }
 
-    /// Where the ray enters each child's box, and which plates it meets between 0 and `limit`.
+    /// Where the ray enters each child's box, and which slab-clipped boxes it meets between 0 and `limit`.
     #[inline(always)]
     pub(super) fn entries<L: Lanes<f32, WIDTH>>(&self, zero: L, node: &Node, limit: f32) -> Keys {
         let start = seen_from(zero, node, self.origin);

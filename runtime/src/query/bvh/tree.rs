@@ -1,7 +1,7 @@
 //! How the nodes are built and refitted.
 
 use super::bounds::Bounds;
-use super::clipped_box::Plate;
+use super::clipped_box::ClippedBox;
 use super::deal::{Item, Share, WIDTH, deal};
 use super::node::{Child, Leaf, Node};
 use crate::support::threads::Shared;
@@ -27,7 +27,7 @@ pub type Graft = Vec<Leaf>;
 struct Branch {
     nodes: Vec<Node>,
     top: Child,
-    plate: Plate,
+    clipped: ClippedBox,
 }
 
 impl Bvh {
@@ -42,14 +42,14 @@ impl Bvh {
         boxes: &[Bounds],
         nodes: usize,
         list: impl Fn(usize, &mut Graft) + Shared,
-        plate_of: impl Fn(Leaf) -> Plate + Shared,
+        box_of: impl Fn(Leaf) -> ClippedBox + Shared,
     ) -> Bvh {
         let mut items: Vec<Item> = (0..).zip(boxes).map(|(leaf, &bounds)| Item { bounds, leaf }).collect();
         let grow = |share: &Share<'_>| {
             let mut branch = Bvh { nodes: large::with_capacity(nodes * share.items.len() / boxes.len()) };
             let top = branch.build(&mut share.items.to_vec(), 1, &list, &mut Graft::new());
-            let plate = branch.fit(top, &plate_of);
-            Branch { nodes: branch.nodes, top, plate }
+            let clipped = branch.fit(top, &box_of);
+            Branch { nodes: branch.nodes, top, clipped }
         };
         Bvh::of_branches(threads::each(&deal(&mut items, false), grow))
     }
@@ -57,7 +57,7 @@ impl Bvh {
     fn of_branches(branches: Vec<Branch>) -> Bvh {
         let mut nodes = large::with_capacity(1 + branches.iter().map(|branch| branch.nodes.len()).sum::<usize>());
         nodes.push(Node::EMPTY);
-        nodes[0].set_plates(&branches.iter().map(|branch| branch.plate).collect::<Vec<_>>());
+        nodes[0].set_boxes(&branches.iter().map(|branch| branch.clipped).collect::<Vec<_>>());
         for (slot, branch) in branches.into_iter().enumerate() {
             let offset = nodes.len();
             nodes[0].children[slot] = branch.top.moved(offset);
@@ -100,23 +100,23 @@ impl Bvh {
         Child::of_node(number, leaves.first().map_or(0, |leaf| leaf.note))
     }
 
-    /// Gives each leaf a new plate, and keeps the nodes as they are grouped.
-    pub fn refit(&mut self, plate_of: impl Fn(Leaf) -> Plate) {
-        self.fit(Child::ROOT, &plate_of);
+    /// Gives each leaf a new slab-clipped box, and keeps the nodes as they are grouped.
+    pub fn refit(&mut self, box_of: impl Fn(Leaf) -> ClippedBox) {
+        self.fit(Child::ROOT, &box_of);
     }
 
-    /// Returns a plate round all that is in a child.
-    fn fit(&mut self, child: Child, plate_of: &impl Fn(Leaf) -> Plate) -> Plate {
-        child.node().map_or_else(plate_of, |node| self.fit_node(node, plate_of))
+    /// Returns a slab-clipped box round all that is in a child.
+    fn fit(&mut self, child: Child, box_of: &impl Fn(Leaf) -> ClippedBox) -> ClippedBox {
+        child.node().map_or_else(box_of, |node| self.fit_node(node, box_of))
     }
 
-    fn fit_node(&mut self, node: usize, plate_of: &impl Fn(Leaf) -> Plate) -> Plate {
-        let mut plates = [Bounds::EMPTY.into(); WIDTH];
+    fn fit_node(&mut self, node: usize, box_of: &impl Fn(Leaf) -> ClippedBox) -> ClippedBox {
+        let mut boxes = [Bounds::EMPTY.into(); WIDTH];
         let mut count = 0;
         for child in self.nodes[node].children() {
-            plates[count] = self.fit(child, plate_of);
+            boxes[count] = self.fit(child, box_of);
             count += 1;
         }
-        self.nodes[node].set_plates(&plates[..count])
+        self.nodes[node].set_boxes(&boxes[..count])
     }
 }

@@ -1,7 +1,7 @@
 //! The nets that wait to be searched for a closest point. They are large, so each stays where it was put.
 
-use crate::eval::surface::bezier::Net;
-use crate::query::index::hierarchy::Piece;
+use crate::eval::surface::bezier::Bezier;
+use crate::query::index::hierarchy::PieceId;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
@@ -12,12 +12,12 @@ const CROWD: usize = 32;
 pub struct Ticket {
     /// No point of its net is nearer.
     pub least: f64,
-    pub piece: Piece,
+    pub piece: PieceId,
     slot: usize,
 }
 
 pub struct Queue<L, const D: usize> {
-    nets: Vec<Net<L, D>>,
+    nets: Vec<Bezier<L, D>>,
     /// One for each of those. The first `count` are waiting, and the others' slots are free.
     tickets: Vec<Ticket>,
     count: usize,
@@ -33,7 +33,7 @@ impl<L: Copy, const D: usize> Queue<L, D> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, least: f64, piece: Piece, net: &Net<L, D>) {
+    pub fn push(&mut self, least: f64, piece: PieceId, net: &Bezier<L, D>) {
         match self.tickets.get_mut(self.count) {
             Some(free) => {
                 *free = Ticket { least, piece, slot: free.slot };
@@ -64,12 +64,12 @@ impl<L: Copy, const D: usize> Queue<L, D> {
     }
 
     #[inline(always)]
-    pub fn net(&self, ticket: Ticket) -> &Net<L, D> {
+    pub fn net(&self, ticket: Ticket) -> &Bezier<L, D> {
         &self.nets[ticket.slot]
     }
 
     /// Takes out all the nets of a piece.
-    pub fn drop_piece(&mut self, piece: Piece) {
+    pub fn drop_piece(&mut self, piece: PieceId) {
         for place in (0..self.count).rev() {
             if self.tickets[place].piece == piece {
                 self.take(place);

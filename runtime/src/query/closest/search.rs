@@ -9,7 +9,7 @@
 
 use super::queue::{Queue, Ticket};
 use crate::eval::classes::IN_ORDER;
-use crate::eval::surface::bezier::{Embedding, Net};
+use crate::eval::surface::bezier::{Bezier, Embedding};
 use crate::eval::surface::convex;
 use crate::eval::surface::convex::{Minimum, Outcome, Shape};
 use crate::eval::surface::frame::{Projection, frame_along};
@@ -18,7 +18,7 @@ use crate::math::vector::{cross, dot, length, scale, sub, unit, xyz};
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::node::Leaf;
 use crate::query::index::class_nets::heights;
-use crate::query::index::hierarchy::{Piece, PieceIndex, Query, Reached};
+use crate::query::index::hierarchy::{PieceId, PieceIndex, Query, Reached};
 use crate::query::index::places::LeafPlace;
 use crate::query::index::tolerances::{ACCURACY, BUDGET, RELATIVE_GAIN, TINY};
 use crate::scheme::base::domain::with_order;
@@ -37,13 +37,13 @@ const ROUNDING: f64 = 4e-16;
 /// After this many nets of one piece, distances must be tying along a whole curve, and the promised accuracy will do.
 const PATIENCE: usize = BUDGET / 100;
 
-type PlainNet<const D: usize> = Net<Plain<f64, 4>, D>;
+type PlainBezier<const D: usize> = Bezier<Plain<f64, 4>, D>;
 
 /// A point of the surface.
 #[derive(Clone, Copy)]
 pub struct Best {
     pub distance: f64,
-    pub piece: Piece,
+    pub piece: PieceId,
     pub at: [f64; 2],
 }
 
@@ -56,7 +56,7 @@ pub struct Nearest<'a> {
     /// The gain in distance that is too small to look for, beside a distance of 0.
     slack: f64,
     /// A piece that the budget did not suffice for.
-    pub(crate) abandoned: Option<Piece>,
+    pub(crate) abandoned: Option<PieceId>,
 }
 
 /// The entries of the Hessian of half the squared distance, or where that is not convex one that still leads downhill.
@@ -68,7 +68,7 @@ fn hessian([p, s, t, ss, st, tt]: [[f64; 3]; 6]) -> [f64; 3] {
     [dot(s, s) + dot(p, ss).max(0.0), dot(s, t) * DAMPING, dot(t, t) + dot(p, tt).max(0.0)]
 }
 
-fn minimise<const D: usize>(net: &PlainNet<D>) -> Minimum {
+fn minimise<const D: usize>(net: &PlainBezier<D>) -> Minimum {
     let mut at = [0.5; 2];
     let mut steps = 0;
     loop {
@@ -97,14 +97,14 @@ fn minimise<const D: usize>(net: &PlainNet<D>) -> Minimum {
 
 impl Kernel<f64> for Nearest<'_> {
     /// The error is a piece that could not be searched to the end.
-    type Output = Result<Option<Best>, Piece>;
+    type Output = Result<Option<Best>, PieceId>;
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(mut self, x4: X4, x8: X8) -> Self::Output {
         let index = self.index;
         let mut candidates = self.candidates(x4.singles([0.0; 8]), x8);
         if index.topology.plan.scheme.has_graph() {
-            self.search_linked(&mut candidates);
+            self.search_non_polynomial(&mut candidates);
         }
         // Only nets of one kind can wait for each other.
         for alike in candidates.chunk_by(|a, b| index.domain_of(a.1) == index.domain_of(b.1)) {
@@ -117,7 +117,7 @@ impl Kernel<f64> for Nearest<'_> {
 
 /// Turns a net into a frame that follows its own tangents and normal, where boxes round its differences are tight.
 #[inline(always)]
-fn align<L: Lanes<f64, 4>, const D: usize>(net: &mut Net<L, D>) {
+fn align<L: Lanes<f64, 4>, const D: usize>(net: &mut Bezier<L, D>) {
     let q = &net.points;
     let [along_s, along_t] = [xyz((q[1][D - 1] - q[1][0]).store()), xyz((q[D - 1][1] - q[0][1]).store())];
     let normal = cross(along_s, along_t);
@@ -242,7 +242,7 @@ impl<'a> Nearest<'a> {
 
     /// Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.
     #[inline(always)]
-    fn offer(&mut self, piece: Piece, at: [f64; 2], minimum: &Minimum) {
+    fn offer(&mut self, piece: PieceId, at: [f64; 2], minimum: &Minimum) {
         let distance = length(minimum.offset);
         if distance + if minimum.is_stationary { -ROUNDING } else { ROUNDING } * (1.0 + distance) < self.distance {
             self.distance = distance;
@@ -250,7 +250,7 @@ impl<'a> Nearest<'a> {
         }
     }
 
-    pub(crate) fn offer_point(&mut self, distance: f64, piece: Piece, at: [f64; 2]) {
+    pub(crate) fn offer_point(&mut self, distance: f64, piece: PieceId, at: [f64; 2]) {
         if distance < self.distance {
             self.distance = distance;
             self.best = Some(Best { distance, piece, at });
@@ -259,7 +259,7 @@ impl<'a> Nearest<'a> {
 
     /// Has a net wait its turn, unless it lies beyond the best point along the direction to its middle.
     #[inline(always)]
-    fn queue<L: Lanes<f64, 4>, const D: usize>(&self, piece: Piece, net: &Net<L, D>, waiting: &mut Queue<L, D>) {
+    fn queue<L: Lanes<f64, 4>, const D: usize>(&self, piece: PieceId, net: &Bezier<L, D>, waiting: &mut Queue<L, D>) {
         let middle = net.points[1][1] + net.points[D - 2][D - 2];
         // A minimum for each column, so that they do not wait for each other.
         let mut leasts = [f64::MAX; D];
@@ -271,7 +271,7 @@ impl<'a> Nearest<'a> {
         }
         let least = leasts.into_iter().fold(f64::MAX, Elementary::min);
         let least = least / Elementary::max(length(xyz(middle.store())), f64::MIN_POSITIVE);
-        if least <= self.to_beat() && Net::<L, D>::DOMAIN.reach(net.low) < 1.0 {
+        if least <= self.to_beat() && Bezier::<L, D>::DOMAIN.reach(net.low) < 1.0 {
             waiting.push(least, piece, net);
         }
     }
@@ -303,11 +303,11 @@ impl<'a> Nearest<'a> {
 
     #[cold]
     #[inline(never)]
-    fn search_carefully<const D: usize>(&mut self, piece: Piece) {
+    fn search_carefully<const D: usize>(&mut self, piece: PieceId) {
         let index = self.index;
         for (piece, controls) in index.computed(piece, self) {
-            let conversion = index.conversion(PlainNet::<D>::DOMAIN, Embedding::Collapsed);
-            self.search(piece, PlainNet::<D>::seen_from(self.point, conversion, &IN_ORDER, &controls));
+            let conversion = index.conversion(PlainBezier::<D>::DOMAIN, Embedding::Collapsed);
+            self.search(piece, PlainBezier::<D>::seen_from(self.point, conversion, &IN_ORDER, &controls));
         }
     }
 
@@ -318,7 +318,7 @@ impl<'a> Nearest<'a> {
             || unit(direction).is_none_or(|direction| offsets.all(|offset| dot(offset, direction) >= to_beat))
     }
 
-    fn search<const D: usize>(&mut self, piece: Piece, net: PlainNet<D>) {
+    fn search<const D: usize>(&mut self, piece: PieceId, net: PlainBezier<D>) {
         let mut waiting = vec![net];
         for count in 0..BUDGET {
             if count == PATIENCE {
@@ -333,7 +333,7 @@ impl<'a> Nearest<'a> {
 
             let minimum @ Minimum { at, offset, .. } = minimise(&net);
             let [s, t] = net.parameters(at);
-            self.offer(piece, [s * PlainNet::<D>::DOMAIN.width_at(t), t], &minimum);
+            self.offer(piece, [s * PlainBezier::<D>::DOMAIN.width_at(t), t], &minimum);
 
             if !self.is_beyond(offset, offsets) {
                 let [first, second] = net.halves(net.longer_parameter());
@@ -351,7 +351,7 @@ impl Query for Nearest<'_> {
         hull.first().is_some_and(|&vertex| vertex == self.point || !self.is_beyond(sub(vertex, self.point), offsets))
     }
 
-    fn offer_vertex(&mut self, point: [f64; 3], piece: Piece) {
+    fn offer_vertex(&mut self, point: [f64; 3], piece: PieceId) {
         self.offer_point(length(sub(point, self.point)), piece, [0.0; 2]);
     }
 }

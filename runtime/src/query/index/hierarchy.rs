@@ -1,7 +1,7 @@
 //! The hierarchy of a surface's regular pieces, at unit size.
 //!
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
-//! rings, or else a linked patch. It stores only its box: its net is computed from the control points when a query reaches it.
+//! rings, or else a non-polynomial patch. It stores only its box: its net is computed from the control points when a query reaches it.
 //! A cap has leaves inside it in turn, which have no boxes: the children of a few more rings, and the core inside those.
 
 use super::class_nets::ClassNets;
@@ -10,9 +10,9 @@ use super::tolerances::TINY;
 use crate::error::Error;
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::{Descent, SELF_SIMILAR};
-use crate::eval::surface::bezier::{Conversion, Embedding, Net, trusted_normal};
+use crate::eval::surface::bezier::{Bezier, Conversion, Embedding, trusted_normal};
 use crate::eval::surface::frame::Projection;
-use crate::eval::surface::links::{Links, Role};
+use crate::eval::surface::lineage::{Lineage, Role};
 use crate::eval::surface::pieces::MOST_RINGS;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, NodeId};
@@ -51,7 +51,7 @@ pub enum Detail {
 /// Which part of its patch a piece is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Portion {
-    /// All of a regular or a linked patch.
+    /// All of a regular or a non-polynomial patch.
     #[default]
     Whole,
     /// A regular child, some levels down.
@@ -61,12 +61,12 @@ pub(crate) enum Portion {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Piece {
+pub struct PieceId {
     pub(crate) patch: u32,
     pub(crate) portion: Portion,
 }
 
-impl Piece {
+impl PieceId {
     /// Its patch's place among those that are indexed.
     pub fn patch(self) -> usize {
         self.patch as usize
@@ -76,7 +76,7 @@ impl Piece {
 /// A leaf that a query has reached.
 #[derive(Clone, Copy)]
 pub(crate) struct Reached<'a> {
-    pub piece: Piece,
+    pub piece: PieceId,
     pub controls: &'a [u32],
     /// Its class's nets, and its place among them.
     pub nets: Option<(&'a ClassNets, LeafPlace)>,
@@ -87,7 +87,7 @@ pub trait Query {
     /// Whether the convex hull of some points may hold anything better than what was found.
     fn may_improve(&self, hull: &[[f64; 3]]) -> bool;
     /// Offers the irregular vertex of a cap that has shrunk to rounding error.
-    fn offer_vertex(&mut self, point: [f64; 3], piece: Piece);
+    fn offer_vertex(&mut self, point: [f64; 3], piece: PieceId);
 }
 
 #[derive(Clone, Debug)]
@@ -140,21 +140,21 @@ impl PieceIndex {
 
     /// Those of a patch's class.
     #[inline(always)]
-    fn links(&self, patch: NodeId) -> &Links {
-        &self.topology.links[self.topology.forest().class(patch).map_or(0, ClassId::index)]
+    fn lineage(&self, patch: NodeId) -> &Lineage {
+        &self.topology.lineage[self.topology.forest().class(patch).map_or(0, ClassId::index)]
     }
 
-    /// The domain of a leaf's nets, or else the linked patch that it is.
+    /// The domain of a leaf's nets, or else the non-polynomial patch that it is.
     #[inline(always)]
-    pub(crate) fn domain_of(&self, leaf: Leaf) -> Result<Domain, Piece> {
+    pub(crate) fn domain_of(&self, leaf: Leaf) -> Result<Domain, PieceId> {
         if !self.topology.plan.scheme.has_graph() {
             return Ok(self.topology.plan.scheme.domain());
         }
-        match self.links(NodeId(leaf.note)) {
-            Links { role, .. } if role.is_linked() => {
-                Err(Piece { patch: self.patch_and_place(leaf).0 as u32, portion: Portion::Whole })
+        match self.lineage(NodeId(leaf.note)) {
+            Lineage { role, .. } if role.is_non_polynomial() => {
+                Err(PieceId { patch: self.patch_and_place(leaf).0 as u32, portion: Portion::Whole })
             }
-            Links { domain, .. } => Ok(*domain),
+            Lineage { domain, .. } => Ok(*domain),
         }
     }
 
@@ -202,13 +202,13 @@ impl PieceIndex {
         let class = self.topology.forest().class(NodeId(leaf.note))?;
         let (level, child) = place.level_and_child();
         let portion = match place {
-            _ if self.topology.links[class.index()].role != Role::Ringed => Portion::Whole,
+            _ if self.topology.lineage[class.index()].role != Role::Ringed => Portion::Whole,
             LeafPlace::CAP => Portion::Cap { level: INDEXED_RINGS },
             _ if place == LeafPlace::CORE || self.detail == Detail::Patches => Portion::Cap { level },
             _ => Portion::Ring { level, child },
         };
         Some(Reached {
-            piece: Piece { patch: patch as u32, portion },
+            piece: PieceId { patch: patch as u32, portion },
             controls: self.topology.controls(NodeId(leaf.note), class),
             nets: self.nets[class.index()].as_ref().map(|nets| (nets, place)),
         })
@@ -216,7 +216,7 @@ impl PieceIndex {
 
     /// The pieces of a leaf with their own control points, as far down as the query may improve.
     #[inline(never)]
-    pub(crate) fn computed(&self, leaf: Piece, query: &mut dyn Query) -> Vec<(Piece, Polynomial<f64, 3>)> {
+    pub(crate) fn computed(&self, leaf: PieceId, query: &mut dyn Query) -> Vec<(PieceId, Polynomial<f64, 3>)> {
         let mut pieces = Vec::new();
         self.topology.view(&self.values).with_controls(self.patches[leaf.patch()].node, |record, zoom, scratch| {
             let first_level = match leaf.portion {
@@ -228,7 +228,8 @@ impl PieceIndex {
             };
             let mut descent = Descent::new(record, zoom, scratch)?;
             let mut add = |descent: &Descent<'_, f64, 3>, level: u8, child: u8| {
-                pieces.push((Piece { portion: Portion::Ring { level, child }, ..leaf }, child_points(descent, child)?));
+                pieces
+                    .push((PieceId { portion: Portion::Ring { level, child }, ..leaf }, child_points(descent, child)?));
                 Some(())
             };
             descent.advance(first_level.into())?;
@@ -260,7 +261,7 @@ impl PieceIndex {
         leaf: Leaf,
         query: &mut Q,
         projection: &Projection<L>,
-        mut search: impl FnMut(&mut Q, Piece, &mut Net<L, D>),
+        mut search: impl FnMut(&mut Q, PieceId, &mut Bezier<L, D>),
     ) {
         let Some(Reached { mut piece, controls, nets }) = self.reach(leaf) else { return };
         let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place.index()));
@@ -282,12 +283,12 @@ impl PieceIndex {
                     (self.conversion(Domain::of_order(D), Embedding::Extended), &IN_ORDER[..], &own[..])
                 }
             };
-            search(query, piece, &mut Net::new(x8, projection, conversion, controls, points));
+            search(query, piece, &mut Bezier::new(x8, projection, conversion, controls, points));
         }
     }
 
     /// The position and unit normal at a point of a piece, unless that has no net at hand or the normal needs care.
-    pub(crate) fn point_and_normal(&self, piece: Piece, at: [f64; 2]) -> Option<[[f64; 3]; 2]> {
+    pub(crate) fn point_and_normal(&self, piece: PieceId, at: [f64; 2]) -> Option<[[f64; 3]; 2]> {
         let place = match piece.portion {
             Portion::Whole => LeafPlace::WHOLE,
             Portion::Ring { level, child } => LeafPlace::in_ring(level, child)?,
@@ -299,14 +300,14 @@ impl PieceIndex {
         // Offsets from a point nearby keep the digits of a small piece's tangents.
         let (points, near) = (&self.values.offsets, self.values.offsets[controls[0] as usize]);
         let [offset, s, t, ..] = with_order!(self.topology.domain_of(self.face(piece.patch())), ORDER => {
-            Net::<_, ORDER>::seen_from(near, conversion, controls, points).jet(at).map(xyz)
+            Bezier::<_, ORDER>::seen_from(near, conversion, controls, points).jet(at).map(xyz)
         });
         Some([add(near, offset), unit(trusted_normal([s, t])?)?])
     }
 
     /// The location of a point of a piece.
     #[inline(always)]
-    pub fn location(&self, piece: Piece, mut at: [f64; 2]) -> Location<f64> {
+    pub fn location(&self, piece: PieceId, mut at: [f64; 2]) -> Location<f64> {
         let Patch { face, corner, corners: [origin, along_s, along_t], .. } = self.patches[piece.patch()];
         let domain = self.topology.domain_of(face as usize);
         if let Portion::Ring { level, child } = piece.portion {

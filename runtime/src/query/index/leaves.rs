@@ -1,4 +1,4 @@
-//! Building the index: its patches, their leaves, and a plate round each.
+//! Building the index: its patches, their leaves, and a slab-clipped box round each.
 
 use super::class_nets::{ClassNets, hull_points};
 use super::hierarchy::{Detail, Patch, PieceIndex, cap_hull, child_points};
@@ -6,20 +6,20 @@ use super::places::{CAP_RINGS, INDEXED_RINGS, LeafPlace};
 use crate::error::Error;
 use crate::eval::classes::IN_ORDER;
 use crate::eval::descent::Descent;
-use crate::eval::surface::bezier::{Conversion, Embedding, Net};
+use crate::eval::surface::bezier::{Bezier, Conversion, Embedding};
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
 use crate::math::vector::{NOWHERE, add, dot, enclose, scale, xyz};
 use crate::patch::bases::RING_PIECES;
 use crate::patch::graph::lattices::Lattices;
-use crate::patch::graph::subpatches::{Cells, Fineness};
+use crate::patch::graph::subpatches::{Fineness, Subpatches};
 use crate::patch::topology::Topology;
 use crate::prepare::surface::non_polynomial::SurfaceClass;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::tables::Table;
 use crate::prepare::values::Values;
 use crate::query::bvh::bounds::Bounds;
-use crate::query::bvh::clipped_box::{Normal, Plate};
+use crate::query::bvh::clipped_box::{ClippedBox, Normal};
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::tree::{Bvh, Graft};
 use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
@@ -27,8 +27,8 @@ use crate::support::{large, threads};
 use alloc::vec::Vec;
 
 const PATCHES_PER_JOB: usize = 256;
-/// The facets that a linked patch's box goes round.
-const LINKED_BOX: Fineness = Fineness { depth: 1, vertex_depth: 2, vertex_margin: 0.0 };
+/// The facets that a non-polynomial patch's box goes round.
+const NON_POLYNOMIAL_BOX: Fineness = Fineness { depth: 1, vertex_depth: 2, vertex_margin: 0.0 };
 
 /// The lowest and highest corner.
 type Corners = [[f64; 3]; 2];
@@ -54,7 +54,7 @@ fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<P
 /// The boxes of some patches' leaves.
 #[derive(Default)]
 struct Boxes {
-    leaves: Vec<Plate>,
+    leaves: Vec<ClippedBox>,
     /// Where each patch's end.
     ends: Vec<u32>,
     /// All of them together, in full precision.
@@ -62,14 +62,14 @@ struct Boxes {
 }
 
 impl Boxes {
-    /// A leaf whose plate is all of its box.
+    /// A leaf whose slab-clipped box is all of its box.
     fn push(&mut self, corners: Corners) {
-        self.push_plate(corners, Normal::default(), [0.0; 2]);
+        self.push_clipped(corners, Normal::default(), [0.0; 2]);
     }
 
     #[inline(always)]
-    fn push_plate(&mut self, corners: Corners, normal: Normal, heights: [f64; 2]) {
-        self.leaves.push(Plate::new(Bounds::around(corners), normal, heights));
+    fn push_clipped(&mut self, corners: Corners, normal: Normal, heights: [f64; 2]) {
+        self.leaves.push(ClippedBox::new(Bounds::around(corners), normal, heights));
         self.whole = Some(corners.iter().fold(self.whole.unwrap_or(NOWHERE), enclose));
     }
 }
@@ -78,7 +78,7 @@ impl Boxes {
 struct AllBoxes(Vec<Boxes>);
 
 impl AllBoxes {
-    fn of_patch(&self, patch: usize) -> &[Plate] {
+    fn of_patch(&self, patch: usize) -> &[ClippedBox] {
         let (Boxes { leaves, ends, .. }, place) = (&self.0[patch / PATCHES_PER_JOB], patch % PATCHES_PER_JOB);
         &leaves[place.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[place] as usize]
     }
@@ -121,7 +121,7 @@ impl Kernel<f64> for FromNets<'_> {
             let heights = [base + low[3].least(), base + high[3].greatest()];
             let low = [low[0].least(), low[1].least(), low[2].least()];
             let high = [high[0].greatest(), high[1].greatest(), high[2].greatest()];
-            boxes.push_plate([add(controls[0], low), add(controls[0], high)], normal, heights);
+            boxes.push_clipped([add(controls[0], low), add(controls[0], high)], normal, heights);
         }
     }
 }
@@ -161,15 +161,16 @@ impl PieceIndex {
         };
 
         let boxes = index.take_points(points)?;
-        let whole =
-            |patch: usize| boxes.of_patch(patch).iter().map(|plate| plate.bounds).fold(Bounds::EMPTY, Bounds::union);
+        let whole = |patch: usize| {
+            boxes.of_patch(patch).iter().map(|clipped| clipped.bounds).fold(Bounds::EMPTY, Bounds::union)
+        };
         let wholes: Vec<Bounds> = (0..index.patches.len()).map(whole).collect();
         // A node holds about five leaves.
         let nodes = boxes.0.iter().map(|job| job.leaves.len()).sum::<usize>() / 5;
         let list = |patch: usize, graft: &mut Graft| {
             graft.extend(LeafPlace::indexed(boxes.of_patch(patch).len()).map(|place| index.leaf(patch, place)));
         };
-        index.bvh = Bvh::with_grafts(&wholes, nodes, list, |leaf| index.plate_of(leaf, &boxes));
+        index.bvh = Bvh::with_grafts(&wholes, nodes, list, |leaf| index.box_of(leaf, &boxes));
         Ok((index, wholes))
     }
 
@@ -177,12 +178,12 @@ impl PieceIndex {
     pub fn refit(&mut self, points: &[[f64; 3]]) -> Result<(), Error> {
         let boxes = self.take_points(points)?;
         let mut bvh = core::mem::take(&mut self.bvh);
-        bvh.refit(|leaf| self.plate_of(leaf, &boxes));
+        bvh.refit(|leaf| self.box_of(leaf, &boxes));
         self.bvh = bvh;
         Ok(())
     }
 
-    fn plate_of(&self, leaf: Leaf, boxes: &AllBoxes) -> Plate {
+    fn box_of(&self, leaf: Leaf, boxes: &AllBoxes) -> ClippedBox {
         let (patch, place) = self.patch_and_place(leaf);
         boxes.of_patch(patch)[place.among_indexed()]
     }
@@ -206,7 +207,7 @@ impl PieceIndex {
     fn boxes_of(&self, patches: &[Patch]) -> Option<Boxes> {
         let mut boxes = Boxes::default();
         let mut controls = Vec::new();
-        let mut cells = Cells::new(&self.topology, &self.lattices);
+        let mut subpatches = Subpatches::new(&self.topology, &self.lattices);
         for patch in patches {
             let class = self.topology.forest().class(patch.node)?;
             controls.clear();
@@ -215,9 +216,9 @@ impl PieceIndex {
             );
             match &self.nets[class.index()] {
                 Some(nets) => f64::vectorised(FromNets { nets, controls: &controls, boxes: &mut boxes }),
-                None if self.topology.links[class.index()].role.is_linked() => {
-                    let whole = cells.enter(class, controls.iter().copied())?;
-                    boxes.push(cells.bounds(&whole, LINKED_BOX)?);
+                None if self.topology.lineage[class.index()].role.is_non_polynomial() => {
+                    let whole = subpatches.enter(class, controls.iter().copied())?;
+                    boxes.push(subpatches.bounds(&whole, NON_POLYNOMIAL_BOX)?);
                 }
                 None if self.detail == Detail::Patches => boxes.push(controls.iter().fold(NOWHERE, enclose)),
                 None => self.add_by_descent(patch, &mut boxes)?,
@@ -239,7 +240,7 @@ impl PieceIndex {
                 for child in CHILDREN - RING_PIECES..CHILDREN {
                     let controls = child_points(&descent, child as u8)?;
                     let corners =
-                        with_order!(domain, ORDER => Net::<_, ORDER>::seen_from([0.0; 3], conversion, &IN_ORDER, &controls).bounds())
+                        with_order!(domain, ORDER => Bezier::<_, ORDER>::seen_from([0.0; 3], conversion, &IN_ORDER, &controls).bounds())
                             .map(xyz);
                     if level < INDEXED_RINGS {
                         boxes.push(corners);

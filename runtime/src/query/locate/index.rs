@@ -1,6 +1,6 @@
 //! Which of a solid's patches may hold a point. Points are offsets from the solid's origin.
 
-use super::newton::{Search, inverse, times};
+use super::newton::{Newton, inverse, times};
 use crate::error::Error;
 use crate::math::lanes::{Kernel, Lanes, prefetch};
 use crate::math::real::{Float, Real};
@@ -64,14 +64,14 @@ fn single<T: Real>([x, y, z]: [T; 3]) -> [f32; 3] {
 }
 
 fn list<T: Real, const N: usize>(solid: &Solid<T, N>, cells: Range<usize>, unit: T) -> Result<Listed, Error> {
-    let mut search = Search::new(solid, unit);
+    let mut newton = Newton::new(solid, unit);
     let mut hulls = Hulls::EMPTY;
     let mut listed = Listed::default();
     for cell in cells {
         for corner in 0..solid.domain_count(cell) {
             for leaf in solid.leaves(cell, corner)? {
                 let patch = solid.patch(leaf)?;
-                let middle = search.start(patch, [T::HALF; 3]).ok_or(solid.fault())?;
+                let middle = newton.start(patch, [T::HALF; 3]).ok_or(solid.fault())?;
                 listed.entries.push(Entry {
                     cell: cell as u32,
                     corner: corner as u8,
@@ -79,7 +79,7 @@ fn list<T: Real, const N: usize>(solid: &Solid<T, N>, cells: Range<usize>, unit:
                     middle: single(scale(xyz(middle.value), unit)),
                     inverse: inverse(middle.columns).map(single),
                 });
-                let [low, high] = hulls.of(&mut search.cursor, leaf).ok_or(solid.fault())?;
+                let [low, high] = hulls.of(&mut newton.cursor, leaf).ok_or(solid.fault())?;
                 listed.boxes.push(Bounds::around([scale(low, unit), scale(high, unit)]));
             }
         }

@@ -1,7 +1,7 @@
 //! Finding points in a solid: the order in which its patches are searched.
 
 use super::index::{Candidate, Entry, PatchIndex, Wanted};
-use super::newton::{Approach, Search};
+use super::newton::{Approach, Newton};
 use crate::error::Error;
 use crate::eval::solid::sample::SolidLocation;
 use crate::eval::tree::Patch;
@@ -79,7 +79,7 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     /// # Errors
     /// If the point is not finite.
     pub fn locate(&self, point: [T; 3]) -> Result<Option<Located<T, N>>, Error> {
-        Finder::new(self).locate(point)
+        Locating::new(self).locate(point)
     }
 
     /// [`Locator::locate`] for many points. It is quicker where each is close to the one before, as along a row of
@@ -91,9 +91,9 @@ impl<'a, T: Real, const N: usize> Locator<'a, T, N> {
     pub fn locate_batch(&self, points: &[[T; 3]], located: &mut [Option<Located<T, N>>]) -> Result<(), Error> {
         Error::check_length("results", points.len(), located.len())?;
         let batch = |points: &[[T; 3]], located: &mut [Option<Located<T, N>>]| {
-            let mut finder = Finder::new(self);
+            let mut locating = Locating::new(self);
             for (&point, located) in points.iter().zip(located) {
-                *located = finder.locate(point)?;
+                *located = locating.locate(point)?;
             }
             Ok(())
         };
@@ -109,25 +109,25 @@ struct Hit<'a, T, const N: usize> {
 }
 
 /// The state of a search for one point after another. Each of its steps gives `None` only for a fault.
-struct Finder<'a, T: Real, const N: usize> {
+struct Locating<'a, T: Real, const N: usize> {
     locator: &'a Locator<'a, T, N>,
-    search: Search<'a, T, N>,
+    newton: Newton<'a, T, N>,
     candidates: Vec<Candidate<'a>>,
     last: Option<Hit<'a, T, N>>,
 }
 
-impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
+impl<'a, T: Real, const N: usize> Locating<'a, T, N> {
     #[inline]
     fn new(locator: &'a Locator<'a, T, N>) -> Self {
-        Finder { locator, search: Search::new(locator.solid, locator.index.unit), candidates: Vec::new(), last: None }
+        Locating { locator, newton: Newton::new(locator.solid, locator.index.unit), candidates: Vec::new(), last: None }
     }
 
     fn locate(&mut self, point: [T; 3]) -> Result<Option<Located<T, N>>, Error> {
         Error::require(point.iter().all(|x| x.is_finite()), "a point's coordinates must be finite numbers")?;
         let Locator { solid, index } = self.locator;
         let origin = solid.origin();
-        self.search.target = sub(point, xyz(origin));
-        self.search.tolerance =
+        self.newton.target = sub(point, xyz(origin));
+        self.newton.tolerance =
             T::EPSILON * (T::of(HIT_OF_SIZE) + T::of(HIT_OF_DISTANCE) * extent(&[point]) * index.unit);
 
         let is_found = self.search_last().ok_or(solid.fault())?
@@ -146,7 +146,7 @@ impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
     /// Whether a search has ended at the point. It is then the last hit.
     #[inline(always)]
     fn accept(&mut self, entry: &'a Entry, patch: Patch, end: Approach<T, N>) -> bool {
-        let is_hit = end.miss <= self.search.tolerance;
+        let is_hit = end.miss <= self.newton.tolerance;
         if is_hit {
             self.last = Some(Hit { entry, patch, end });
         }
@@ -157,14 +157,14 @@ impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
     fn search_from(&mut self, entry: &'a Entry, guess: [T; 3]) -> Option<bool> {
         let patch = self.locator.solid.patch(entry.leaf).ok()?;
         let inset = |i: usize| guess[i].max(T::of(MARGIN)).min(T::of(1.0 - MARGIN));
-        let end = self.search.plainly(patch, [inset(0), inset(1), inset(2)])?;
+        let end = self.newton.plainly(patch, [inset(0), inset(1), inset(2)])?;
         Some(self.accept(entry, patch, end))
     }
 
     /// Searches the patch of the last hit, if its linear model there puts the point inside.
     fn search_last(&mut self) -> Option<bool> {
         let Some(Hit { entry, end, .. }) = &self.last else { return Some(false) };
-        match self.search.guess_from(end) {
+        match self.newton.guess_from(end) {
             Some(guess) => self.search_from(entry, guess),
             None => Some(false),
         }
@@ -172,7 +172,7 @@ impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
 
     /// Finds nearly every point that is inside.
     fn search_likely(&mut self) -> Option<bool> {
-        self.locator.index.find(self.search.target, Wanted::Likely, &mut self.candidates);
+        self.locator.index.find(self.newton.target, Wanted::Likely, &mut self.candidates);
         for place in 0..self.candidates.len() {
             let Candidate { entry, step, .. } = self.candidates[place];
             if self.search_from(entry, from_fn(|i| T::HALF + T::of(step[i].into())))? {
@@ -184,7 +184,7 @@ impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
 
     /// A curved patch can hide a point from its middle, so near misses get a second search from each octant.
     fn search_all(&mut self) -> Option<bool> {
-        self.locator.index.find(self.search.target, Wanted::All, &mut self.candidates);
+        self.locator.index.find(self.newton.target, Wanted::All, &mut self.candidates);
         let mut starts: Vec<(&Entry, Option<usize>)> =
             self.candidates.iter().map(|candidate| (candidate.entry, None)).collect();
         let mut next = 0;
@@ -192,8 +192,8 @@ impl<'a, T: Real, const N: usize> Finder<'a, T, N> {
             next += 1;
             let patch = self.locator.solid.patch(entry.leaf).ok()?;
             let at = from_fn(|i| T::of(octant.map_or(0.5, |octant| [INSET, 1.0 - INSET][octant >> i & 1])));
-            let start = self.search.start(patch, at)?;
-            let end = self.search.doggedly(patch, start)?;
+            let start = self.newton.start(patch, at)?;
+            let end = self.newton.doggedly(patch, start)?;
             if self.accept(entry, patch, end) {
                 return Some(true);
             }

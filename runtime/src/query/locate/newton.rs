@@ -33,7 +33,7 @@ pub struct Approach<T, const N: usize> {
     pub columns: [[T; 3]; 3],
 }
 
-pub struct Search<'a, T: Real, const N: usize> {
+pub struct Newton<'a, T: Real, const N: usize> {
     pub cursor: Cursor<'a, T, N>,
     /// As an offset from the solid's origin.
     pub target: [T; 3],
@@ -57,11 +57,11 @@ fn is_in_cube<T: Real>(at: [T; 3]) -> bool {
     at.iter().fold(true, |all, &x| all & (x >= T::ZERO) & (x <= T::ONE))
 }
 
-impl<'a, T: Real, const N: usize> Search<'a, T, N> {
+impl<'a, T: Real, const N: usize> Newton<'a, T, N> {
     /// With no target yet.
     #[inline]
     pub fn new(solid: &'a Solid<T, N>, unit: T) -> Self {
-        Search { cursor: Cursor::new(solid), target: [T::ZERO; 3], unit, tolerance: T::ZERO }
+        Newton { cursor: Cursor::new(solid), target: [T::ZERO; 3], unit, tolerance: T::ZERO }
     }
 
     #[inline(always)]

@@ -19,44 +19,44 @@ pub struct Estimate {
 
 /// A face, as triangles round its centre.
 #[derive(Clone, Copy)]
-struct Facet {
+struct Fan {
     centre: [f64; 3],
     /// The sum of their areas along their normals, and the sum of their sizes.
     vector_area: [f64; 3],
     area: f64,
 }
 
-impl Facet {
-    fn new(mesh: &Mesh, face: u32, points: &[[f64; 3]]) -> Facet {
+impl Fan {
+    fn new(mesh: &Mesh, face: u32, points: &[[f64; 3]]) -> Fan {
         let corners = || mesh.face(face).iter().map(|&vertex| points[vertex as usize]);
         let centre = scale(corners().fold([0.0; 3], add), 1.0 / corners().len() as f64);
         let half = if mesh.is_reversed(face as usize) { -0.5 } else { 0.5 };
-        let mut facet = Facet { centre, vector_area: [0.0; 3], area: 0.0 };
+        let mut fan = Fan { centre, vector_area: [0.0; 3], area: 0.0 };
         let mut from = corners().next_back().unwrap_or(centre);
         for to in corners() {
             let triangle = scale(cross(sub(from, centre), sub(to, centre)), half);
             from = to;
-            facet.vector_area = add(facet.vector_area, triangle);
-            facet.area += length(triangle);
+            fan.vector_area = add(fan.vector_area, triangle);
+            fan.area += length(triangle);
         }
-        facet
+        fan
     }
 }
 
 /// For each vertex, how far the middles of its edges and faces are from its tangent plane. Where the cage folds back
 /// and has no such plane, it is how far they are from the vertex.
-fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, points: &[[f64; 3]]) -> Vec<f64> {
+fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Fan)> + Clone, points: &[[f64; 3]]) -> Vec<f64> {
     let mut normals = large::filled(([0.0; 3], 0.0), points.len());
-    for (face, facet) in faces.clone() {
+    for (face, fan) in faces.clone() {
         for &vertex in mesh.face(face) {
             let (normal, area) = &mut normals[vertex as usize];
-            *normal = add(*normal, facet.vector_area);
-            *area += facet.area;
+            *normal = add(*normal, fan.vector_area);
+            *area += fan.area;
         }
     }
 
     let mut heights = large::filled(0.0f64, points.len());
-    for (face, facet) in faces {
+    for (face, fan) in faces {
         let corners = mesh.face(face);
         for (&vertex, &next) in corners.iter().zip(corners.iter().cycle().skip(1)) {
             let (normal, area) = normals[vertex as usize];
@@ -64,7 +64,7 @@ fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, point
             let height =
                 |offset: [f64; 3]| if size > area / 2.0 { dot(offset, normal).abs() / size } else { length(offset) };
             let own = points[vertex as usize];
-            let farthest = height(sub(facet.centre, own)).max(height(sub(points[next as usize], own)) / 2.0);
+            let farthest = height(sub(fan.centre, own)).max(height(sub(points[next as usize], own)) / 2.0);
             heights[vertex as usize] = heights[vertex as usize].max(farthest);
         }
     }
@@ -74,16 +74,16 @@ fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Facet)> + Clone, point
 /// An estimate for each closed part. The points are at about unit size.
 pub fn cage_volumes(mesh: &Mesh, parts: &[Part], points: &[[f64; 3]]) -> Vec<Estimate> {
     let count = mesh.faces().len();
-    let facets = large::collected(count, (0..count as u32).map(|face| Facet::new(mesh, face, points)));
-    let facet = |&face: &u32| (face, facets[face as usize]);
-    let heights = heights(mesh, parts.iter().flat_map(|part| &part.faces).map(facet), points);
+    let fans = large::collected(count, (0..count as u32).map(|face| Fan::new(mesh, face, points)));
+    let fan = |&face: &u32| (face, fans[face as usize]);
+    let heights = heights(mesh, parts.iter().flat_map(|part| &part.faces).map(fan), points);
     let estimate = |part: &Part| {
         let apex = points[mesh.face(part.faces[0])[0] as usize];
         let mut estimate = Estimate { volume: 0.0, doubt: 0.0 };
-        for (face, facet) in part.faces.iter().map(facet) {
+        for (face, fan) in part.faces.iter().map(fan) {
             let height = mesh.face(face).iter().fold(0.0, |most: f64, &vertex| most.max(heights[vertex as usize]));
-            estimate.volume += dot(sub(facet.centre, apex), facet.vector_area) / 3.0;
-            estimate.doubt += SAFETY * facet.area * height;
+            estimate.volume += dot(sub(fan.centre, apex), fan.vector_area) / 3.0;
+            estimate.doubt += SAFETY * fan.area * height;
         }
         estimate
     };

@@ -1,12 +1,12 @@
 //! Patches and their descendants as convex hulls that can be split and compared.
 
 use crate::eval::surface::bezier::{Embedding, bezier_rows};
-use crate::eval::surface::links::Role;
+use crate::eval::surface::lineage::Role;
 use crate::eval::surface::pieces::MOST_RINGS;
 use crate::math::vector::{NOWHERE, add, combine, cross, dot, enclose, extent, sub, unit};
 use crate::patch::graph::facet::Facet;
 use crate::patch::graph::splitter::Cage;
-use crate::patch::graph::subpatches::Cells;
+use crate::patch::graph::subpatches::Subpatches;
 use crate::query::index::hierarchy::PieceIndex;
 use crate::scheme::base::domain::Domain;
 use alloc::vec::Vec;
@@ -16,7 +16,7 @@ use limitform_tables::Reals;
 const OFF_CENTRE: [f64; 2] = [0.37, 0.29];
 /// A child that is away from the irregular vertex.
 const FAR_CHILD: usize = 2;
-/// A linked region is split towards a point inside it until its facet's margin is this small, at unit size.
+/// A non-polynomial region is split towards a point inside it until its facet's margin is this small, at unit size.
 const INNER_CHILDREN: [usize; 3] = [FAR_CHILD, 3, 1];
 const FLAT: f64 = 1e-13;
 
@@ -87,11 +87,11 @@ impl Regions {
             controls: controls.iter().map(|&point| sub(point, controls[0])).collect(),
         };
         let topology = &self.index.topology;
-        let links = &topology.links[class.index()];
-        let (hull, [along_s, along_t]): (Vec<[f64; 3]>, _) = match links.role {
+        let lineage = &topology.lineage[class.index()];
+        let (hull, [along_s, along_t]): (Vec<[f64; 3]>, _) = match lineage.role {
             Role::Polynomial => {
                 let [_, along_s, along_t] = self.jet(&cage);
-                let rows = &self.to_bezier[links.domain as usize];
+                let rows = &self.to_bezier[lineage.domain as usize];
                 (rows.iter().map(|row| add(cage.base, combine(row, &cage.controls))).collect(), [along_s, along_t])
             }
             Role::Ringed => {
@@ -111,8 +111,12 @@ impl Regions {
         self.index.topology.scheme_of(regular.class).evaluate(&regular.padded(), OFF_CENTRE)
     }
 
-    fn facet(&self, linked: &Cage) -> Option<Facet> {
-        Some(Cells::new(&self.index.topology, &self.index.lattices).enter(linked.class, linked.points())?.facet)
+    fn facet(&self, non_polynomial: &Cage) -> Option<Facet> {
+        Some(
+            Subpatches::new(&self.index.topology, &self.index.lattices)
+                .enter(non_polynomial.class, non_polynomial.points())?
+                .facet,
+        )
     }
 
     /// The four children.
@@ -126,7 +130,7 @@ impl Regions {
         let topology = &self.index.topology;
         let mut cage = region.cage.clone();
         for child in INNER_CHILDREN.into_iter().cycle().take(MOST_RINGS) {
-            match topology.links[cage.class.index()].role {
+            match topology.lineage[cage.class.index()].role {
                 Role::Polynomial => {
                     let [position, along_s, along_t] = self.jet(&cage);
                     return Some((add(cage.base, position), unit(cross(along_s, along_t))?));

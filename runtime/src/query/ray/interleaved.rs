@@ -29,7 +29,7 @@ struct Flight<'a> {
     slabs: SlabTest,
 }
 
-struct Convoy<'a> {
+struct Interleaved<'a> {
     index: &'a PieceIndex,
     /// These three are by seat.
     flights: [Option<Flight<'a>>; SEATS],
@@ -43,7 +43,7 @@ struct Convoy<'a> {
     done: Seats,
 }
 
-impl Convoy<'_> {
+impl Interleaved<'_> {
     /// Moves a seat's ray on to the next node or leaf on its way, and asks for that.
     #[inline(always)]
     fn go_on(&mut self, seat: usize, next: Option<Slot<'_>>) {
@@ -95,7 +95,7 @@ impl Convoy<'_> {
 }
 
 /// Until some rays are done.
-impl Kernel<f64> for &mut Convoy<'_> {
+impl Kernel<f64> for &mut Interleaved<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -106,12 +106,12 @@ impl Kernel<f64> for &mut Convoy<'_> {
     }
 }
 
-impl<'a> Convoy<'a> {
+impl<'a> Interleaved<'a> {
     /// Every seat is free.
     fn new(index: &'a PieceIndex, seats: usize) -> Self {
         let mut done = Seats::NONE;
         (0..seats).for_each(|seat| done.push(seat));
-        Convoy {
+        Interleaved {
             index,
             flights: [const { None }; SEATS],
             walks: (0..seats).map(|_| Walk::new()).collect(),
@@ -141,23 +141,23 @@ impl<'a> Convoy<'a> {
 impl PieceIndex {
     /// The nearest hit of each ray.
     pub(crate) fn nearest_hits<T: Real>(&self, rays: &[Ray<T>], hits: &mut [Option<Hit<T>>]) -> Result<(), Error> {
-        let mut convoy = Convoy::new(self, rays.len().min(SEATS));
+        let mut interleaved = Interleaved::new(self, rays.len().min(SEATS));
         let mut waiting = rays.iter().zip(hits);
         let mut seated: [Option<&mut Option<Hit<T>>>; SEATS] = Default::default();
-        while !convoy.done.is_empty() {
-            for seat in replace(&mut convoy.done, Seats::NONE).iter() {
+        while !interleaved.done.is_empty() {
+            for seat in replace(&mut interleaved.done, Seats::NONE).iter() {
                 if let Some(hit) = seated[seat].take() {
-                    *hit = convoy.hit(seat)?.map(Hit::narrow);
+                    *hit = interleaved.hit(seat)?.map(Hit::narrow);
                 }
                 for (ray, hit) in waiting.by_ref() {
                     *hit = None;
-                    if convoy.start(seat, ray.wide())? {
+                    if interleaved.start(seat, ray.wide())? {
                         seated[seat] = Some(hit);
                         break;
                     }
                 }
             }
-            f64::vectorised(&mut convoy);
+            f64::vectorised(&mut interleaved);
         }
         Ok(())
     }

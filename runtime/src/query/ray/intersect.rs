@@ -5,7 +5,7 @@
 //! Every test is padded by [`SLACK`], so no ray slips between neighbours.
 
 use super::slabs::Slabs;
-use crate::eval::surface::bezier::{Net, trusted_normal};
+use crate::eval::surface::bezier::{Bezier, trusted_normal};
 use crate::eval::surface::frame::{Projection, frame_along};
 use crate::eval::surface::root;
 use crate::eval::surface::root::{Outcome, Root};
@@ -14,7 +14,7 @@ use crate::math::real::Float;
 use crate::math::vector::{add_scaled, dot, enclose, sub, xyz};
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::probes::SlabTest;
-use crate::query::index::hierarchy::{Piece, PieceIndex, Query};
+use crate::query::index::hierarchy::{PieceId, PieceIndex, Query};
 use crate::query::index::tolerances::{BUDGET, TINY};
 use crate::scheme::base::domain::{Domain, with_order};
 use alloc::vec;
@@ -28,7 +28,7 @@ pub const SLACK: f64 = 2e-14;
 const GRAZING_DEPTH: i32 = 6;
 
 /// One waits from each halving.
-type FarHalves<L, const D: usize> = ArrayVec<Net<L, D>, { GRAZING_DEPTH as usize }>;
+type FarHalves<L, const D: usize> = ArrayVec<Bezier<L, D>, { GRAZING_DEPTH as usize }>;
 
 /// The slack for a net that the ray grazes. It grows with the depth, so that a ray which stays right at the edge of the
 /// slack is taken for a hit, rather than followed to the bottom all along its way.
@@ -43,7 +43,7 @@ fn grazing_slack(depth: i32) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Found {
     pub distance: f64,
-    pub piece: Piece,
+    pub piece: PieceId,
     pub at: [f64; 2],
     /// The cross product of the tangents, unless they are too short to trust.
     pub normal: Option<[f64; 3]>,
@@ -74,7 +74,7 @@ pub struct Search<'a> {
     /// How many more nets [`Search::graze`] may look at.
     budget: usize,
     /// The piece in which that ran out.
-    abandoned: Option<Piece>,
+    abandoned: Option<PieceId>,
 }
 
 impl<'a> Search<'a> {
@@ -91,7 +91,7 @@ impl<'a> Search<'a> {
     }
 
     /// Gives up in a piece.
-    pub(crate) fn abandon(&mut self, piece: Piece) {
+    pub(crate) fn abandon(&mut self, piece: PieceId) {
         self.abandoned.get_or_insert(piece);
         self.stop();
     }
@@ -119,14 +119,20 @@ impl<'a> Search<'a> {
 
     /// Accepts a hit that has no tangents to go by.
     #[inline(always)]
-    fn accept_doubtful(&mut self, piece: Piece, distance: f64, at: [f64; 2]) {
+    fn accept_doubtful(&mut self, piece: PieceId, distance: f64, at: [f64; 2]) {
         self.accept(Found { distance, piece, at, normal: None, sign: 0 });
     }
 
     #[inline(always)]
-    fn accept_root<L: Lanes<f64, 4>, const D: usize>(&mut self, piece: Piece, net: &Net<L, D>, root: Root, slack: f64) {
+    fn accept_root<L: Lanes<f64, 4>, const D: usize>(
+        &mut self,
+        piece: PieceId,
+        net: &Bezier<L, D>,
+        root: Root,
+        slack: f64,
+    ) {
         let at = net.parameters(root.at);
-        let excess = Net::<L, D>::DOMAIN.past_long_edge(at);
+        let excess = Bezier::<L, D>::DOMAIN.past_long_edge(at);
         if excess > 0.0 {
             if let Some((distance, at)) = root.onto_long_edge(net, excess, slack) {
                 self.accept_doubtful(piece, distance, at);
@@ -152,9 +158,9 @@ impl<'a> Search<'a> {
 
     /// Returns whether the net is dealt with.
     #[inline(always)]
-    fn settle<L: Lanes<f64, 4>, const D: usize>(&mut self, piece: Piece, net: &Net<L, D>, slack: f64) -> bool {
+    fn settle<L: Lanes<f64, 4>, const D: usize>(&mut self, piece: PieceId, net: &Bezier<L, D>, slack: f64) -> bool {
         let bounds @ [low, high] = net.bounds();
-        if !self.may_hit(bounds, slack) || Net::<L, D>::DOMAIN.past_long_edge(net.low) > 0.0 {
+        if !self.may_hit(bounds, slack) || Bezier::<L, D>::DOMAIN.past_long_edge(net.low) > 0.0 {
             return true;
         }
         if (0..3).all(|i| high[i] - low[i] < TINY) {
@@ -172,7 +178,7 @@ impl<'a> Search<'a> {
     /// Searches a net that the ray grazes, with boxes that fit closely and halves that make them thinner.
     #[cold]
     #[inline(never)]
-    fn graze<const D: usize>(&mut self, piece: Piece, net: Net<Plain<f64, 4>, D>) {
+    fn graze<const D: usize>(&mut self, piece: PieceId, net: Bezier<Plain<f64, 4>, D>) {
         if matches!(self.wanted, Wanted::All(_)) {
             self.found = None;
         }
@@ -206,8 +212,8 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn search_net<L: Lanes<f64, 4>, const D: usize>(
         &mut self,
-        piece: Piece,
-        net: &mut Net<L, D>,
+        piece: PieceId,
+        net: &mut Bezier<L, D>,
         waiting: &mut FarHalves<L, D>,
     ) {
         loop {
@@ -231,7 +237,7 @@ impl<'a> Search<'a> {
     pub(crate) fn search_leaf(&mut self, leaf: Leaf) {
         match self.index.domain_of(leaf) {
             Ok(domain) => f64::vectorised(InLeaf { search: self, leaf, domain }),
-            Err(linked) => self.search_linked(linked),
+            Err(non_polynomial) => self.search_non_polynomial(non_polynomial),
         }
     }
 
@@ -264,7 +270,7 @@ impl<'a> Search<'a> {
 
     /// The last hit that was accepted, or else the piece that could not be searched to the end.
     #[inline(always)]
-    pub(crate) fn outcome(&self) -> Result<Option<Found>, Piece> {
+    pub(crate) fn outcome(&self) -> Result<Option<Found>, PieceId> {
         self.abandoned.map_or(Ok(self.found), Err)
     }
 }
@@ -293,7 +299,7 @@ impl Query for Search<'_> {
         self.may_hit(bounds, SLACK)
     }
 
-    fn offer_vertex(&mut self, point: [f64; 3], piece: Piece) {
+    fn offer_vertex(&mut self, point: [f64; 3], piece: PieceId) {
         self.accept_doubtful(piece, dot(self.frame[2], sub(point, self.origin)), [0.0; 2]);
     }
 }

@@ -1,4 +1,4 @@
-//! Searching linked patches, which have no nets. A cell is dropped when its facet's margin shows that it cannot matter, and
+//! Searching non-polynomial patches, which have no nets. A subpatch is dropped when its facet's margin shows that it cannot matter, and
 //! split until that margin is within the accuracy. Then the facet stands for it.
 
 use super::intersect::{Found, SLACK, Search, Wanted};
@@ -7,32 +7,32 @@ use crate::eval::tree::ClassId;
 use crate::math::lanes::Elementary;
 use crate::math::vector::{add_scaled, dot, length, sub};
 use crate::patch::graph::facet::{Facet, Foot};
-use crate::patch::graph::subpatches::{Cell, Cells};
+use crate::patch::graph::subpatches::{Subpatch, Subpatches};
 use crate::query::bvh::node::Leaf;
 use crate::query::closest::search::Nearest;
-use crate::query::index::hierarchy::{Piece, PieceIndex};
+use crate::query::index::hierarchy::{PieceId, PieceIndex};
 use crate::query::index::tolerances::{ACCURACY, RELATIVE_GAIN};
 use crate::scheme::base::domain::CHILDREN;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-/// The margin of a facet that stands for its cell.
+/// The margin of a facet that stands for its subpatch.
 const FLAT: f64 = ACCURACY / 8.0;
-/// The most cells that a ray makes in one patch, or a closest point in all, before it gives up with an error.
-const MOST_CELLS: usize = 200_000;
+/// The most subpatches that a ray makes in one patch, or a closest point in all, before it gives up with an error.
+const MOST_SUBPATCHES: usize = 200_000;
 /// A ray that has made so many in one patch may be meeting it along a whole curve of its parameters.
-const MANY_CELLS: usize = 1000;
+const MANY_SUBPATCHES: usize = 1000;
 
-fn is_flat(cell: &Cell) -> bool {
-    dot(cell.facet.margin, cell.facet.margin) <= FLAT * FLAT
+fn is_flat(subpatch: &Subpatch) -> bool {
+    dot(subpatch.facet.margin, subpatch.facet.margin) <= FLAT * FLAT
 }
 
-/// A point of a cell in its patch's parameters. Digits beyond the accuracy would only make its normal take longer.
-fn in_patch(cell: &Cell, at: [f64; 2]) -> [f64; 2] {
+/// A point of a subpatch in its patch's parameters. Digits beyond the accuracy would only make its normal take longer.
+fn in_patch(subpatch: &Subpatch, at: [f64; 2]) -> [f64; 2] {
     /// Adding and subtracting this rounds to a multiple of 2^-42.
     const ROUNDER: f64 = 1536.0;
-    cell.chart.unapply(at).map(|x| x + ROUNDER - ROUNDER)
+    subpatch.chart.unapply(at).map(|x| x + ROUNDER - ROUNDER)
 }
 
 /// The distance and the parameters of the first point from `near` on, in a facet that has collapsed onto the ray.
@@ -48,16 +48,21 @@ fn first_along(facet: &Facet, near: f64) -> (f64, [f64; 2]) {
 }
 
 impl PieceIndex {
-    fn controls_of(&self, piece: Piece) -> Option<(ClassId, impl Iterator<Item = [f64; 3]> + Clone)> {
+    fn controls_of(&self, piece: PieceId) -> Option<(ClassId, impl Iterator<Item = [f64; 3]> + Clone)> {
         let node = self.patches.get(piece.patch())?.node;
         let class = self.topology.forest().class(node)?;
         Some((class, self.topology.controls(node, class).iter().map(|&point| self.values.offsets[point as usize])))
     }
 
-    /// Adds a linked patch to some cells, in a query's frame.
-    fn add_cell(&self, piece: Piece, into_frame: impl Fn([f64; 3]) -> [f64; 3], cells: &mut Cells<'_>) -> Option<Cell> {
+    /// Adds a non-polynomial patch to some subpatches, in a query's frame.
+    fn add_subpatch(
+        &self,
+        piece: PieceId,
+        into_frame: impl Fn([f64; 3]) -> [f64; 3],
+        subpatches: &mut Subpatches<'_>,
+    ) -> Option<Subpatch> {
         let (class, controls) = self.controls_of(piece)?;
-        cells.add(class, controls.map(into_frame))
+        subpatches.add(class, controls.map(into_frame))
     }
 }
 
@@ -85,8 +90,8 @@ impl Search<'_> {
             )
     }
 
-    /// Accepts the hit in a flat cell, if it has one. Returns whether the ray runs along it.
-    fn meet(&mut self, piece: Piece, cell @ Cell { facet, .. }: &Cell) -> bool {
+    /// Accepts the hit in a flat subpatch, if it has one. Returns whether the ray runs along it.
+    fn meet(&mut self, piece: PieceId, subpatch @ Subpatch { facet, .. }: &Subpatch) -> bool {
         /// Nearer than this to a side, the neighbour may report the same hit.
         const CLEAR: f64 = 4.0 * FLAT;
 
@@ -104,21 +109,21 @@ impl Search<'_> {
         // The surface itself may be within the range where the facet is just short of it.
         let is_at_start = (0.0..=facet.margin[2] + SLACK).contains(&(self.range[0] - distance));
         let distance = if is_at_start { self.range[0] } else { distance };
-        self.accept(Found { distance, piece, at: in_patch(cell, at), normal: None, sign });
+        self.accept(Found { distance, piece, at: in_patch(subpatch, at), normal: None, sign });
         length(shadow.normal()) <= CLEAR * (length(facet.edges[0]) + length(facet.edges[1]))
     }
 
-    /// Depth first, with nearer cells before farther ones. It fails if there are too many.
-    fn search_cells(&mut self, piece: Piece) -> Option<()> {
+    /// Depth first, with nearer subpatches before farther ones. It fails if there are too many.
+    fn search_subpatches(&mut self, piece: PieceId) -> Option<()> {
         let Search { frame, origin, .. } = *self;
         let into_frame = |point: [f64; 3]| frame.map(|row| dot(row, sub(point, origin)));
-        let mut cells = Cells::new(&self.index.topology, &self.index.lattices);
-        let mut cell = self.index.add_cell(piece, into_frame, &mut cells)?;
-        let mut waiting: Vec<(Cell, usize)> = Vec::new();
+        let mut subpatches = Subpatches::new(&self.index.topology, &self.index.lattices);
+        let mut subpatch = self.index.add_subpatch(piece, into_frame, &mut subpatches)?;
+        let mut waiting: Vec<(Subpatch, usize)> = Vec::new();
         let mut turned_box = None;
-        for count in 0..MOST_CELLS {
+        for count in 0..MOST_SUBPATCHES {
             // Margins lie along the ray's axes. Only a box that is turned to fit shows that a patch has collapsed to a line.
-            if count == MANY_CELLS {
+            if count == MANY_SUBPATCHES {
                 let controls = self.index.controls_of(piece)?.1.map(into_frame);
                 let overshoot = self.index.topology.plan.scheme.traits().overshoot;
                 turned_box = Some(Slabs::around_points(controls).magnified(overshoot));
@@ -127,16 +132,18 @@ impl Search<'_> {
                 return Some(());
             }
 
-            if !self.may_meet(&cell.facet) {
-            } else if !is_flat(&cell) {
+            if !self.may_meet(&subpatch.facet) {
+            } else if !is_flat(&subpatch) {
                 // Its own facet rules out most of its children, which are then never made.
                 let known = waiting.len();
                 waiting.extend(
-                    (0..CHILDREN).filter(|&child| self.may_meet(&cell.facet.part(child))).map(|child| (cell, child)),
+                    (0..CHILDREN)
+                        .filter(|&child| self.may_meet(&subpatch.facet.part(child)))
+                        .map(|child| (subpatch, child)),
                 );
-                let depth = |(cell, child): &(Cell, usize)| cell.facet.part(*child).along(2)[0];
+                let depth = |(subpatch, child): &(Subpatch, usize)| subpatch.facet.part(*child).along(2)[0];
                 waiting[known..].sort_unstable_by(|a, b| depth(b).total_cmp(&depth(a)));
-            } else if self.meet(piece, &cell) && matches!(self.wanted, Wanted::All(_)) {
+            } else if self.meet(piece, &subpatch) && matches!(self.wanted, Wanted::All(_)) {
                 // Where the ray runs within the surface there is no end to its hits, so one stands for this patch's.
                 return Some(());
             }
@@ -144,15 +151,15 @@ impl Search<'_> {
             let Some((parent, child)) = waiting.pop().filter(|_| self.range[0] <= self.range[1]) else {
                 return Some(());
             };
-            cells.go_back_to(&parent);
-            cell = cells.child(&parent, child)?;
+            subpatches.go_back_to(&parent);
+            subpatch = subpatches.child(&parent, child)?;
         }
         None
     }
 
     #[inline(never)]
-    pub(crate) fn search_linked(&mut self, piece: Piece) {
-        if self.search_cells(piece).is_none() {
+    pub(crate) fn search_non_polynomial(&mut self, piece: PieceId) {
+        if self.search_subpatches(piece).is_none() {
             self.abandon(piece);
         }
     }
@@ -169,40 +176,42 @@ fn least_distance(facet: &Facet) -> f64 {
 enum Waiting {
     /// By its place among the candidates.
     Patch(usize),
-    /// A child that is still to be made, by its parent's place among the cells and its own.
+    /// A child that is still to be made, by its parent's place among the subpatches and its own.
     Child(usize, usize),
-    Cell(usize),
+    Subpatch(usize),
 }
 
 impl Nearest<'_> {
-    /// Searches some linked patches, each with the least distance that it may have. Whatever may be nearest comes next, so the
-    /// first flat cell is as near as any. It fails if there are too many.
-    fn search_cells(&mut self, patches: &[(f64, Piece)]) -> Option<()> {
-        let mut cells = Cells::new(&self.index.topology, &self.index.lattices);
-        let mut made: Vec<(Piece, Cell)> = Vec::new();
-        // Cells are split where they lie, since they would lose their digits to a distant point.
+    /// Searches some non-polynomial patches, each with the least distance that it may have. Whatever may be nearest comes next, so the
+    /// first flat subpatch is as near as any. It fails if there are too many.
+    fn search_subpatches(&mut self, patches: &[(f64, PieceId)]) -> Option<()> {
+        let mut subpatches = Subpatches::new(&self.index.topology, &self.index.lattices);
+        let mut made: Vec<(PieceId, Subpatch)> = Vec::new();
+        // Subpatches are split where they lie, since they would lose their digits to a distant point.
         let point = self.point;
         let seen = |facet: Facet| Facet { origin: sub(facet.origin, point), ..facet };
-        // Distances that differ by less than the accuracy tie, and then the latest cell goes first.
+        // Distances that differ by less than the accuracy tie, and then the latest subpatch goes first.
         let grain = FLAT + RELATIVE_GAIN * length(point);
         let key = |least: f64| Reverse((least / grain) as u64);
         let mut waiting: BinaryHeap<_> =
             (0..).zip(patches).map(|(place, patch)| (key(patch.0), 0, Waiting::Patch(place))).collect();
 
-        while made.len() < MOST_CELLS {
+        while made.len() < MOST_SUBPATCHES {
             let next = waiting.pop().filter(|&(Reverse(grains), ..)| grains as f64 * grain <= self.to_beat());
             let new = match next {
                 None => return Some(()),
                 Some((.., Waiting::Patch(place))) => {
-                    (patches[place].1, self.index.add_cell(patches[place].1, |point| point, &mut cells)?)
+                    (patches[place].1, self.index.add_subpatch(patches[place].1, |point| point, &mut subpatches)?)
                 }
-                Some((.., Waiting::Child(parent, child))) => (made[parent].0, cells.child(&made[parent].1, child)?),
-                Some((.., Waiting::Cell(place))) => {
-                    let (piece, cell) = &made[place];
-                    let facet = seen(cell.facet);
-                    if is_flat(cell) {
+                Some((.., Waiting::Child(parent, child))) => {
+                    (made[parent].0, subpatches.child(&made[parent].1, child)?)
+                }
+                Some((.., Waiting::Subpatch(place))) => {
+                    let (piece, subpatch) = &made[place];
+                    let facet = seen(subpatch.facet);
+                    if is_flat(subpatch) {
                         let Foot { at, distance, .. } = facet.foot();
-                        self.offer_point(distance, *piece, in_patch(cell, at));
+                        self.offer_point(distance, *piece, in_patch(subpatch, at));
                         return Some(());
                     }
                     let part =
@@ -211,20 +220,21 @@ impl Nearest<'_> {
                     continue;
                 }
             };
-            waiting.push((key(least_distance(&seen(new.1.facet))), made.len(), Waiting::Cell(made.len())));
+            waiting.push((key(least_distance(&seen(new.1.facet))), made.len(), Waiting::Subpatch(made.len())));
             made.push(new);
         }
         None
     }
 
-    /// Searches those of some candidates that are linked, and leaves the others.
+    /// Searches those of some candidates that are non-polynomial, and leaves the others.
     #[inline(never)]
-    pub(crate) fn search_linked(&mut self, candidates: &mut Vec<(f64, Leaf)>) {
-        let mut linked = Vec::new();
-        candidates
-            .retain(|&(least, leaf)| self.index.domain_of(leaf).map_err(|piece| linked.push((least, piece))).is_ok());
-        if !linked.is_empty() && self.search_cells(&linked).is_none() {
-            self.abandoned = Some(linked[0].1);
+    pub(crate) fn search_non_polynomial(&mut self, candidates: &mut Vec<(f64, Leaf)>) {
+        let mut non_polynomial = Vec::new();
+        candidates.retain(|&(least, leaf)| {
+            self.index.domain_of(leaf).map_err(|piece| non_polynomial.push((least, piece))).is_ok()
+        });
+        if !non_polynomial.is_empty() && self.search_subpatches(&non_polynomial).is_none() {
+            self.abandoned = Some(non_polynomial[0].1);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A box that is turned to fit a net, however flat or thin that is.
 
-use crate::eval::surface::bezier::Net;
+use crate::eval::surface::bezier::Bezier;
 use crate::math::lanes::Plain;
 use crate::math::vector::{add_scaled, cross, dot, sub, unit, xyz};
 
@@ -16,7 +16,7 @@ fn longest(vectors: impl Iterator<Item = [f64; 3]>) -> Option<[f64; 3]> {
 }
 
 impl Slabs {
-    pub fn around<const D: usize>(net: &Net<Plain<f64, 4>, D>) -> Slabs {
+    pub fn around<const D: usize>(net: &Bezier<Plain<f64, 4>, D>) -> Slabs {
         Slabs::around_points(net.points.as_flattened().iter().map(|point| xyz(point.0)))
     }
 
@@ -63,7 +63,7 @@ impl Slabs {
     }
 
     /// The parameter to halve so that the net gets thinner, unless it is thinner than `slack` or mostly twisted.
-    pub fn most_bent<const D: usize>(&self, net: &Net<Plain<f64, 4>, D>, slack: f64) -> Option<usize> {
+    pub fn most_bent<const D: usize>(&self, net: &Bezier<Plain<f64, 4>, D>, slack: f64) -> Option<usize> {
         let height = |i: usize, j: usize| dot(xyz(net.points[j][i].0), self.axes[2]);
         let (mut bends, mut twist) = ([0.0f64; 2], 0.0f64);
         for (line, i) in (0..D).flat_map(|line| (2..D).map(move |i| (line, i))) {

@@ -22,16 +22,16 @@ impl Order {
 
 /// How the axes of one corner lie at another, as a place in [`AXES`]: axis `i` is the other's `AXES[turn][i]`.
 #[derive(Clone, Copy, Debug)]
-pub struct Turn(u8);
+pub struct AxisMap(u8);
 
 /// What each turn does, with rows to spare so that no index needs a check.
 struct Effects {
-    orders: [[Order; Order::COUNT]; Turn::ROOM],
-    steps: [[u8; 8]; Turn::ROOM],
+    orders: [[Order; Order::COUNT]; AxisMap::ROOM],
+    steps: [[u8; 8]; AxisMap::ROOM],
 }
 
 static EFFECTS: Effects = {
-    let mut effects = Effects { orders: [[Order(0); Order::COUNT]; Turn::ROOM], steps: [[0; 8]; Turn::ROOM] };
+    let mut effects = Effects { orders: [[Order(0); Order::COUNT]; AxisMap::ROOM], steps: [[0; 8]; AxisMap::ROOM] };
     let mut turn = 0;
     while turn < AXES.len() {
         let image = AXES[turn];
@@ -52,17 +52,17 @@ static EFFECTS: Effects = {
     effects
 };
 
-impl Turn {
-    pub const NONE: Turn = Turn(UNTURNED as u8);
+impl AxisMap {
+    pub const NONE: AxisMap = AxisMap(UNTURNED as u8);
     pub const BITS: u32 = 3;
-    const ROOM: usize = 1 << Turn::BITS;
+    const ROOM: usize = 1 << AxisMap::BITS;
 
     /// The one that takes each axis to its entry in `image`.
     #[inline]
-    pub fn new(image: Axes) -> Turn {
+    pub fn new(image: Axes) -> AxisMap {
         // AXES has the rotations by their last axis, and then the reflections.
         let is_rotation = (image[0] + 1) % 3 == image[1];
-        Turn((image[2] + if is_rotation { 0 } else { 3 }) as u8)
+        AxisMap((image[2] + if is_rotation { 0 } else { 3 }) as u8)
     }
 
     #[inline(always)]
@@ -70,22 +70,22 @@ impl Turn {
         self.0.into()
     }
 
-    /// From the lowest [`Turn::BITS`] of a word.
+    /// From the lowest [`AxisMap::BITS`] of a word.
     #[inline(always)]
-    pub fn from_bits(word: u32) -> Turn {
-        Turn((word % Turn::ROOM as u32) as u8)
+    pub fn from_bits(word: u32) -> AxisMap {
+        AxisMap((word % AxisMap::ROOM as u32) as u8)
     }
 
     /// The same axes in the same order, by the other corner's numbers.
     #[inline(always)]
     pub fn carry(self, order: Order) -> Order {
-        EFFECTS.orders[usize::from(self.0) % Turn::ROOM][usize::from(order.0) % Order::COUNT]
+        EFFECTS.orders[usize::from(self.0) % AxisMap::ROOM][usize::from(order.0) % Order::COUNT]
     }
 
     /// The same for steps along some axes, with a bit for each. Higher bits do not count.
     #[inline(always)]
     pub fn carry_steps(self, steps: usize) -> usize {
-        EFFECTS.steps[usize::from(self.0) % Turn::ROOM][steps % 8].into()
+        EFFECTS.steps[usize::from(self.0) % AxisMap::ROOM][steps % 8].into()
     }
 }
 
@@ -96,7 +96,7 @@ mod tests {
     #[test]
     fn a_turn_takes_each_axis_to_its_image() {
         for image in AXES {
-            let turn = Turn::new(image);
+            let turn = AxisMap::new(image);
             for order in AXES {
                 let carried = turn.carry(Order::new(order));
                 assert_eq!([0, 1, 2].map(|i| carried.axis(i)), order.map(|axis| image[axis]));

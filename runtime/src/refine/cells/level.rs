@@ -1,6 +1,6 @@
 //! One level of a solid's refinement, as corners.
 
-use super::axes::Turn;
+use super::axes::AxisMap;
 use crate::math::id::{Id, ids};
 use crate::mesh::cells::shapes;
 use crate::refine::level::{Selection, Vertex};
@@ -38,7 +38,7 @@ impl Corner {
 #[derive(Clone, Copy)]
 pub struct Beyond {
     pub corner: Corner,
-    pub turn: Turn,
+    pub turn: AxisMap,
 }
 
 /// A [`Beyond`] in one word. If a face's walls share it, its corner is the one that mirrors the cell's first.
@@ -51,13 +51,13 @@ impl Joint {
     /// The limit on cells leaves room for the turn.
     #[inline(always)]
     pub fn new(Beyond { corner, turn }: Beyond) -> Joint {
-        Joint(corner.raw() << Turn::BITS | turn.bits())
+        Joint(corner.raw() << AxisMap::BITS | turn.bits())
     }
 
     #[inline(always)]
     fn beyond(self) -> Option<Beyond> {
         (self != Joint::OPEN)
-            .then(|| Beyond { corner: Corner::from_raw(self.0 >> Turn::BITS), turn: Turn::from_bits(self.0) })
+            .then(|| Beyond { corner: Corner::from_raw(self.0 >> AxisMap::BITS), turn: AxisMap::from_bits(self.0) })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Joining cells through the faces that they share.
 
-use super::axes::Turn;
+use super::axes::AxisMap;
 use super::level::{Beyond, Cell, CellLevel, Corner, Joint, Wall, WallSlot};
 use crate::math::id::Id;
 use crate::mesh::cells::shapes::HEXAHEDRON;
@@ -130,7 +130,7 @@ impl CellLevel {
         let mut image = [other.axis; 3];
         [image[j], image[k]] = if self.far(wall.corner, j) == self.far(other.corner, a) { [a, b] } else { [b, a] };
 
-        let beyond = Beyond { corner: other.corner, turn: Turn::new(image) };
+        let beyond = Beyond { corner: other.corner, turn: AxisMap::new(image) };
         (self.slot(wall), Joint::new(self.shifted(wall, beyond)))
     }
 
@@ -150,9 +150,9 @@ impl CellLevel {
 
     /// How a corner's axes lie at the other end of one of them: each of the other two stays in its face with that one.
     #[inline]
-    fn turn_along(&self, corner: Corner, axis: usize) -> Turn {
+    fn turn_along(&self, corner: Corner, axis: usize) -> AxisMap {
         if self.shape(corner) == HEXAHEDRON {
-            return Turn::NONE;
+            return AxisMap::NONE;
         }
         let end = self.along(corner, axis);
         let image = |own: usize| {
@@ -162,7 +162,7 @@ impl CellLevel {
             };
             (0..3).find(|&other| self.along(end, other) == target).unwrap_or(own)
         };
-        Turn::new([0, 1, 2].map(image))
+        AxisMap::new([0, 1, 2].map(image))
     }
 
     /// The joints of the children at some corners. Along each axis a child's near face lies in its corner's wall, and

@@ -11,23 +11,23 @@ pub enum Role {
     Polynomial,
     /// It is its own first child, and the other three are polynomials.
     Ringed,
-    /// It is *linked*, which is neither of those, and each step halves its size.
+    /// It is *non-polynomial*, which is neither of those, and each step halves its size.
     Steady,
-    /// It is linked, and shrinks at some other rate towards its vertex.
+    /// It is non-polynomial, and shrinks at some other rate towards its vertex.
     Unsteady,
 }
 
 impl Role {
     /// Whether it is steady or unsteady.
     #[inline(always)]
-    pub fn is_linked(self) -> bool {
+    pub fn is_non_polynomial(self) -> bool {
         matches!(self, Role::Steady | Role::Unsteady)
     }
 }
 
 /// One class's place in the graph.
 #[derive(Clone, Copy, Debug)]
-pub struct Links {
+pub struct Lineage {
     /// That of its patches, and of all their descendants.
     pub domain: Domain,
     /// How those go on.
@@ -38,8 +38,8 @@ pub struct Links {
     pub room: u32,
 }
 
-impl Links {
-    /// Whether these are the links of a class that is its own first child.
+impl Lineage {
+    /// Whether these is the lineage of a class that is its own first child.
     #[inline(always)]
     pub(crate) fn lead_back_to(&self, class: ClassId) -> bool {
         self.children[SELF_SIMILAR] == class

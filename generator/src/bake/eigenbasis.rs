@@ -1,7 +1,7 @@
-//! Turning the rows of a class's table into nets and panels, which the runtime's `eval::nets` and `eval::panels` read.
+//! Turning the rows of a class's table into eigenbasis coefficients and panels, which the runtime's `eval::eigenbasis` and `eval::panels` read.
 
 use crate::matrices::Matrix;
-use limitform::internal::nets::{LATTICE, LAYERS, PANEL, SIDE, child_layout, lattice_place};
+use limitform::internal::eigenbasis::{LATTICE, LAYERS, PANEL, SIDE, child_layout, lattice_place};
 use limitform::internal::{Integers, Reals, Run, Sections};
 use std::array::from_fn;
 use std::ops::Range;
@@ -74,10 +74,11 @@ impl<'a> Places<'a> {
         for section in [Integers::Children, Integers::Picks, Integers::ExpandRuns, Integers::ProjectRuns] {
             sections.integers[section as usize] = std::mem::take(&mut listed[section as usize]);
         }
-        let net = |mode: usize| self.taken.iter().map(|row| row.map_or(0.0, |row| self.rows[row][mode])).collect();
+        let coefficients =
+            |mode: usize| self.taken.iter().map(|row| row.map_or(0.0, |row| self.rows[row][mode])).collect();
         Modal {
             project: dense(self.class, Integers::ProjectRuns, Reals::Project),
-            nets: (0..sections.size).map(net).collect(),
+            eigenbasis: (0..sections.size).map(coefficients).collect(),
             sections,
         }
     }
@@ -105,7 +106,7 @@ pub struct Modal {
     pub sections: Sections<f64>,
     /// The rows of `V⁻¹`.
     pub project: Matrix<f64>,
-    pub nets: Matrix<f64>,
+    pub eigenbasis: Matrix<f64>,
 }
 
 impl Modal {
@@ -155,7 +156,7 @@ impl Modal {
 
     /// The record, in which `V⁻¹` applies after so many pairs of control values have been folded.
     pub fn into_sections(self, folded_pairs: usize) -> Sections<f64> {
-        let Modal { mut sections, project, nets } = self;
+        let Modal { mut sections, project, eigenbasis } = self;
         let mut runs = Vec::new();
         let mut entries = Vec::new();
         for rows in project.chunks(PANEL) {
@@ -171,7 +172,7 @@ impl Modal {
 
         sections.integers[Integers::ProjectRuns as usize] = runs;
         sections.reals[Reals::Project as usize] = entries;
-        sections.reals[Reals::Expand as usize] = nets[1..].concat();
+        sections.reals[Reals::Expand as usize] = eigenbasis[1..].concat();
         sections
     }
 
