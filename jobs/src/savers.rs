@@ -2,9 +2,9 @@
 
 use crate::files::save;
 use anyhow::{Error, Result, bail};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::Builder;
 
 /// Enough for a disk to have several files to sync at once.
@@ -12,9 +12,31 @@ const MOST_THREADS: usize = 8;
 
 type File = (PathBuf, Vec<u8>);
 
+/// Of the files that could not be saved, the one whose path is first, so that the report does not depend on the threads.
+#[derive(Default)]
+struct Failure(Mutex<Option<(PathBuf, Error)>>);
+
+impl Failure {
+    fn lock(&self) -> MutexGuard<'_, Option<(PathBuf, Error)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether a file with an earlier path has failed.
+    fn is_before(&self, path: &Path) -> bool {
+        self.lock().as_ref().is_some_and(|(failed, _)| failed.as_path() < path)
+    }
+
+    fn add(&self, path: PathBuf, error: Error) {
+        let mut first = self.lock();
+        if first.as_ref().is_none_or(|(failed, _)| path < *failed) {
+            *first = Some((path, error));
+        }
+    }
+}
+
 pub struct Savers<'a> {
     queue: SyncSender<File>,
-    failure: &'a OnceLock<Error>,
+    failure: &'a Failure,
 }
 
 impl Savers<'_> {
@@ -22,7 +44,7 @@ impl Savers<'_> {
     pub fn during(room: usize, work: impl FnOnce(&Savers<'_>) -> Result<()>) -> Result<()> {
         let (queue, files) = sync_channel(room);
         let files = Mutex::new(files);
-        let failure = OnceLock::new();
+        let failure = Failure::default();
         let outcome = std::thread::scope(|scope| {
             // The threads end when this is dropped.
             let savers = Savers { queue, failure: &failure };
@@ -31,23 +53,23 @@ impl Savers<'_> {
             }
             work(&savers)
         });
-        failure.into_inner().map_or(outcome, Err)
+        failure.lock().take().map_or(outcome, |(_, error)| Err(error))
     }
 
-    /// It fails once any file has, so that the work stops. [`Savers::during`] then gives the cause.
+    /// It fails once a file with an earlier path has, so that the work stops. [`Savers::during`] then gives the cause.
     pub fn add(&self, path: PathBuf, bytes: Vec<u8>) -> Result<()> {
-        if self.failure.get().is_some() || self.queue.send((path, bytes)).is_err() {
+        if self.failure.is_before(&path) || self.queue.send((path, bytes)).is_err() {
             bail!("an earlier file was not saved");
         }
         Ok(())
     }
 }
 
-fn save_all(files: &Mutex<Receiver<File>>, failure: &OnceLock<Error>) {
+fn save_all(files: &Mutex<Receiver<File>>, failure: &Failure) {
     let next = || files.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-    for (path, bytes) in std::iter::from_fn(next).filter(|_| failure.get().is_none()) {
+    for (path, bytes) in std::iter::from_fn(next).filter(|(path, _)| !failure.is_before(path)) {
         if let Err(error) = save(&path, &bytes) {
-            _ = failure.set(error);
+            failure.add(path, error);
         }
     }
 }

@@ -97,12 +97,13 @@ struct Slicer<'a> {
 impl Slicer<'_> {
     /// Makes some pixels in a row opaque. `centre` gives the middle of each.
     fn paint(&self, pixels: &mut [Pixel], centre: impl Fn(usize) -> [f64; 3]) -> Result<()> {
-        let Some(material @ Material { range: [low, high], .. }) =
-            self.material.as_ref().filter(|material| material.range[0] < material.range[1])
-        else {
+        let is_graded = |material: &&Material<'_>| material.range[0] < material.range[1];
+        let Some(material) = self.material.as_ref().filter(is_graded) else {
             pixels.fill(opaque(1.0));
             return Ok(());
         };
+        let [low, high] = material.range;
+
         let points: Vec<[f64; 3]> = (0..pixels.len()).map(centre).collect();
         let mut located = vec![None; points.len()];
         material.locator.locate_batch(&points, &mut located)?;

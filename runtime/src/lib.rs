@@ -33,13 +33,13 @@
 //! | `mint` | conversions to and from `mint`'s points and matrices |
 #![no_std]
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
 extern crate alloc;
-#[cfg(feature = "std")]
+#[cfg(feature = "host")]
 extern crate std;
 
 /// Runs the README's example as a doctest.
-#[cfg(all(doctest, feature = "alloc"))]
+#[cfg(all(doctest, feature = "surfaces"))]
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
@@ -59,28 +59,35 @@ mod eval;
 
 pub mod baked;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod support;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod mesh;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod refine;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod prepare;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod patch;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod surface;
 
 #[cfg(feature = "alloc")]
 mod solid;
 
-#[cfg(feature = "alloc")]
+#[cfg(feature = "surfaces")]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code))]
 mod measure;
 
 #[cfg(feature = "alloc")]
@@ -99,27 +106,32 @@ pub use eval::surface::sample::{Jet, Location, Sample, SecondJet};
 pub use math::real::Real;
 pub use scheme::Scheme;
 
+#[cfg(feature = "surfaces")]
+pub use {
+    measure::surface::Measures,
+    mesh::options::{Boundary, ChannelRule, Creasing},
+    mesh::parts::Part,
+    mesh::polygons::Mesh,
+    patch::topology::Topology,
+    prepare::tables::{ClassUse, Path, Tables},
+    support::large::set_huge_page_advice,
+    surface::prepared::Surface,
+};
+
 #[cfg(feature = "alloc")]
 pub use {
     convert::splines::output::{SplineCurve, SplineEdge, SplineFace, SplineShell, SplineSurface, SplineTrim, Splines},
     convert::tessellate::output::{Tessellation, Wedge},
     convert::tessellate::tessellation::Density,
     measure::solid::{Mass, Quadrature},
-    measure::surface::Measures,
     mesh::cells::solid_mesh::SolidMesh,
     mesh::coincident::{Duplicates, Seam, Welded},
-    mesh::options::{Boundary, ChannelRule, Creasing},
-    mesh::parts::Part,
-    mesh::polygons::Mesh,
-    patch::topology::Topology,
-    prepare::tables::{ClassUse, Path, Tables},
     query::locate::locator::{Located, Locator},
     query::parts::orient::Orientation,
     query::tracer::Tracer,
     query::types::{Closest, Hit, Ray},
-    solid::prepared::Solid,
+    solid::public::Solid,
     solid::weights::SolidWeight,
-    surface::prepared::Surface,
     surface::weight_matrix::WeightMatrix,
     surface::weights::Weight,
 };
@@ -139,7 +151,7 @@ pub mod internal {
     pub use crate::eval::surface::subpatches::SUBPATCH_ROOMS;
     pub use crate::eval::tree::NodeId;
     pub use crate::eval::zoom::Zoom;
-    #[cfg(feature = "std")]
+    #[cfg(feature = "host")]
     pub use crate::math::dispatch::choice::InstructionSet;
     pub use crate::math::id::Id;
     pub use crate::math::number::Number;

@@ -10,6 +10,7 @@ use crate::eval::surface::mass::MassProperties;
 use crate::eval::surface::moments::Moments;
 use crate::eval::surface::sample::{Jet, Location, SecondJet};
 use crate::eval::surface::view::View;
+use crate::eval::surface::volume::Volume;
 use crate::eval::tree::Quadtree;
 use crate::math::real::Real;
 use crate::scheme::Scheme;
@@ -112,7 +113,9 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const
     /// If the surface is open, or the result overflows.
     pub fn volume(&self) -> Result<T, Error> {
         Error::check_closed(self.open)?;
-        self.view().volume()
+        let mut volume = Volume::default();
+        self.view().integrate_all(&mut volume)?;
+        volume.finish()
     }
 
     /// The volume, centroid and inertia of the first three channels.

@@ -6,9 +6,6 @@ use crate::math::real::Real;
 use crate::scheme::base::domain::CHILDREN;
 use limitform_tables::{Integers, Reals, Record};
 
-/// The picks of a regular patch among its own control points.
-pub const IN_ORDER: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-
 /// Which paths some classes may take. Firmware whose classes all have tables links no code for the other one.
 pub trait Paths {
     /// Whether any class lacks a table.

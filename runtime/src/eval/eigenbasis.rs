@@ -5,6 +5,7 @@
 //! control values does, and the regular children are spans of one lattice, so their common points are stored once.
 
 use super::zoom::depth;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::add_scaled;
 use crate::scheme::base::spline::Bicubic;
@@ -89,12 +90,12 @@ impl<T: Real, const A: usize> Span<T, A> {
     pub fn holding(at: [T; A]) -> Self {
         let levels = depth(at.into_iter().fold(T::ZERO, T::max));
         // Two factors, since one could overflow.
-        let factors = [levels / 2 + 1, levels - levels / 2].map(|power| T::exp2i(power as i32));
-        let at = at.map(|x| x * factors[0] * factors[1]);
+        let factors = [levels / 2 + 1, levels - levels / 2].each(|power| T::exp2i(power as i32));
+        let at = at.each(|x| x * factors[0] * factors[1]);
         Span {
             levels,
-            first: at.map(|x| usize::from(x >= T::ONE)),
-            at: at.map(|x| if x >= T::ONE { x - T::ONE } else { x }),
+            first: at.each(|x| usize::from(x >= T::ONE)),
+            at: at.each(|x| if x >= T::ONE { x - T::ONE } else { x }),
         }
     }
 }
@@ -119,7 +120,7 @@ pub fn sheet<T: Real>(coefficients: &[T]) -> Option<impl Fn(usize) -> Option<[[T
     let points: &[T; 3 * SIDE + 4] = coefficients.first_chunk()?;
     Some(
         #[inline(always)]
-        move |j: usize| Some(points.get(SIDE * j..)?.first_chunk()?.map(|point| [point])),
+        move |j: usize| Some(points.get(SIDE * j..)?.first_chunk()?.each(|point| [point])),
     )
 }
 

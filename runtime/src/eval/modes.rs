@@ -1,5 +1,6 @@
 //! Powers of `J` in `S = V J V⁻¹`, which cost the same at any depth.
 
+use crate::math::array::Each;
 use crate::math::lanes::Plain;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, keep_rolled, scale};
@@ -7,7 +8,7 @@ use limitform_tables::{Integers, Reals, Record};
 
 /// Powers take this many squarings at least, so that their time hardly depends on an exponent below 64. Firmware is
 /// judged by its worst case alone.
-const FEWEST_SQUARINGS: u32 = if cfg!(feature = "std") { 6 } else { 1 };
+const FEWEST_SQUARINGS: u32 = if cfg!(feature = "host") { 6 } else { 1 };
 
 /// `x^n` by squaring, from the highest bit down.
 #[inline(always)]
@@ -91,7 +92,7 @@ fn keep_coupled_modes<T: Real, const N: usize, const TRANSPOSE: bool>(
 /// It counts in floats, which keeps the compiler from unrolling a loop that seldom turns twice.
 #[inline(always)]
 fn binomial<T: Real>(n: u32, k: u32) -> T {
-    let [n, k] = [n, k].map(|count| T::integer(count as i32));
+    let [n, k] = [n, k].each(|count| T::integer(count as i32));
     let mut coefficient = n;
     let mut chosen = T::ONE;
     while chosen < k {

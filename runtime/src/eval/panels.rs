@@ -5,6 +5,7 @@
 //! values `i` and `size - i` are replaced by their sum and difference first, which halves the matrix.
 
 use super::skyline::Run;
+use crate::math::array::from_fn;
 use crate::math::real::Real;
 use crate::math::vector::{add, add_scaled, blend, keep_rolled, sub};
 use limitform_tables::{Integers, Reals, Record};
@@ -66,7 +67,7 @@ pub fn add_weights<T: Real, const D: usize>(
 ) -> Option<()> {
     for (on_modes, panel) in on_modes.chunks(PANEL).zip(panels(record)) {
         let (first, columns) = panel?;
-        let on_modes = core::array::from_fn(|place| on_modes.get(place).copied().unwrap_or([T::ZERO; D]));
+        let on_modes = from_fn(|place| on_modes.get(place).copied().unwrap_or([T::ZERO; D]));
         for (&column, sum) in columns.iter().zip(sums.get_mut(first..)?) {
             keep_rolled();
             *sum = add(*sum, blend(column, on_modes));

@@ -13,7 +13,7 @@ pub trait Limit<T: Real, const N: usize> {
 
 /// A value with some of its derivatives.
 pub trait FromJet<T: Real, const N: usize>: Sized + Send {
-    /// The number of entries of a jet that it holds.
+    /// The number of arrays `[T; N]` that it consists of.
     const ENTRIES: usize;
 
     /// Evaluates just the derivatives that it holds.
@@ -29,11 +29,12 @@ impl<T: Real, const N: usize> FromJet<T, N> for [T; N] {
     }
 }
 
-/// Implements [`FromJet`] and `Default` for a struct, given how the entries of a jet make one.
+/// Implements [`FromJet`] and `Default` for a struct, given its number of arrays and how the entries of a jet
+/// make one. The struct must be `repr(C)`, since batches write it as plain numbers.
 macro_rules! from_jet {
-    ($name:ident, [$($entry:ident),*] => $fields:tt) => {
+    ($name:ident, $entries:literal, [$($entry:ident),*] => $fields:tt) => {
         impl<T: Real, const N: usize> FromJet<T, N> for $name<T, N> {
-            const ENTRIES: usize = [$(stringify!($entry)),*].len();
+            const ENTRIES: usize = $entries;
 
             #[inline]
             fn take<L: Limit<T, N>>(limit: &L, location: L::Location) -> Result<Self, Error> {

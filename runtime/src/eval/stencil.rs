@@ -113,7 +113,7 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
         for row in self.rows(rows) {
             let (points, weights) = self.row(row)?;
             *values.get_mut(row)? = match points.len() {
-                USUAL if cfg!(feature = "std") => sum(points.get(..USUAL)?, weights.get(..USUAL)?, values)?,
+                USUAL if cfg!(feature = "host") => sum(points.get(..USUAL)?, weights.get(..USUAL)?, values)?,
                 _ => sum(points, weights, values)?,
             };
         }
@@ -149,7 +149,7 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
     ) -> Result<(), Error> {
         Error::check_length("control values", self.inputs, controls.len())?;
         Error::check_length("refined values", self.len(), values.len())?;
-        check_range(controls)?;
+        check_range(controls.as_flattened(), N)?;
         for (value, &control) in values.iter_mut().zip(controls) {
             *value = sub(control, origin);
         }
@@ -184,13 +184,13 @@ impl<T: Real, I: Index, const M: usize> Across<T> for SideBySide<'_, T, I, M> {
     }
 }
 
-/// Refuses control values that are not finite, or so large that work on them might not be.
+/// Refuses control values, with so many channels each, that are not finite or so large that work on them might not be.
 #[inline]
-pub fn check_range<T: Real, const N: usize>(controls: &[[T; N]]) -> Result<(), Error> {
+pub fn check_range<T: Real>(numbers: &[T], channels: usize) -> Result<(), Error> {
     let limit = T::MAX * T::exp2i(-HEADROOM_BITS);
-    match controls.iter().enumerate().find(|(_, value)| !value.iter().all(|x| x.abs() <= limit)) {
-        None => Ok(()),
-        Some((_, value)) if value.iter().all(|x| x.is_finite()) => Err(Error::Overflow),
-        Some((vertex, _)) => Err(Error::NotFinite { vertex }),
-    }
+    let is_in_range = |x: &T| x.abs() <= limit;
+    let Some(place) = numbers.iter().position(|x| !is_in_range(x)) else { return Ok(()) };
+    let vertex = place / channels.max(1);
+    let mut rest_of_value = numbers.iter().take((vertex + 1) * channels).skip(place);
+    Err(if rest_of_value.all(|x| x.is_finite()) { Error::Overflow } else { Error::NotFinite { vertex } })
 }

@@ -1,5 +1,6 @@
 //! Where a regular quad between semi-sharp creases falls into strips, each of which is one polynomial.
 
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::scheme::base::chart::Chart;
 
@@ -79,7 +80,7 @@ impl Strips {
     /// The number and chart of the strip that holds a point.
     #[inline]
     pub fn find<T: Real>(self, at: [T; 2]) -> (usize, Chart<T>) {
-        let (number, strip) = self.find_part(at.map(|x| (x * T::integer(Cuts::PARTS as i32)).truncate()));
+        let (number, strip) = self.find_part(at.each(|x| (x * T::integer(Cuts::PARTS as i32)).truncate()));
         (number, strip.chart())
     }
 

@@ -39,6 +39,17 @@ impl NodeId {
     fn offset(self) -> usize {
         self.0 as usize
     }
+
+    /// The patch of one of this node's strips, which take so many words each.
+    #[inline(always)]
+    fn strip(self, strip: usize, words: usize) -> NodeId {
+        NodeId::at(self.offset() + 1 + Quadtree::CHILDREN + words * strip)
+    }
+
+    /// The same in trees whose patches list their own control points.
+    pub fn listed_strip(self, strip: usize) -> NodeId {
+        self.strip(strip, 1 + STRIP_SIZE)
+    }
 }
 
 /// A class's place among those of one model.
@@ -240,7 +251,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     /// The patch of one of a node's strips.
     #[inline(always)]
     pub fn strip(&self, strips: NodeId, strip: usize) -> NodeId {
-        NodeId::at(strips.offset() + 1 + K::CHILDREN + self.patch_words(STRIP_SIZE) * strip)
+        strips.strip(strip, self.patch_words(STRIP_SIZE))
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! Keeping values near zero and near unit size, however deep a patch is.
 
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, extent, keep_rolled, saturate, scale, sub};
 
@@ -40,7 +41,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
             match order(entry) {
                 0 => {}
                 1 => *derivative = scale(*derivative, self.growth),
-                _ => *derivative = derivative.map(|x| (x * self.growth).shift(self.level)),
+                _ => *derivative = derivative.each(|x| (x * self.growth).shift(self.level)),
             }
         }
         saturate(jet);

@@ -2,7 +2,7 @@
 
 use super::lanes::{Kernel, Plain};
 
-#[cfg(feature = "std")]
+#[cfg(feature = "host")]
 pub mod choice {
     use core::sync::atomic::{AtomicU8, Ordering};
 
@@ -48,7 +48,7 @@ pub mod choice {
     }
 }
 
-#[cfg(feature = "std")]
+#[cfg(feature = "host")]
 macro_rules! lanes {
     ($real:ty, $vector:ident, $width:literal) => {
         impl<S: Simd> Lane<$real> for fearless_simd::$vector<S> {
@@ -121,31 +121,33 @@ macro_rules! precision {
     ($real:ident, $x4:ident, $x8:ident) => {
         pub mod $real {
             use super::{Kernel, Plain};
-            #[cfg(feature = "std")]
+            #[cfg(feature = "host")]
             use {
                 crate::math::lanes::{Lane, Lanes},
                 fearless_simd::{Simd, SimdBase, SimdFloat},
             };
 
-            #[cfg(feature = "std")]
+            #[cfg(feature = "host")]
             lanes!($real, $x4, 4);
-            #[cfg(feature = "std")]
+            #[cfg(feature = "host")]
             lanes!($real, $x8, 8);
 
             #[inline(always)]
             pub fn dispatch<K: Kernel<$real>>(kernel: K) -> K::Output {
-                #[cfg(all(feature = "std", any(target_arch = "x86", target_arch = "x86_64")))]
+                #[cfg(all(feature = "host", any(target_arch = "x86", target_arch = "x86_64")))]
                 {
                     use super::choice::InstructionSet::{Avx2, Avx512};
                     let level = fearless_simd::Level::new();
-                    if let Some(simd) = level.as_avx512().filter(|_| Avx512.is_allowed()) {
+                    if K::IS_WIDE
+                        && let Some(simd) = level.as_avx512().filter(|_| Avx512.is_allowed())
+                    {
                         return vectorised(simd, kernel);
                     }
                     if let Some(simd) = level.as_avx2().filter(|_| Avx2.is_allowed()) {
                         return vectorised(simd, kernel);
                     }
                 }
-                #[cfg(all(feature = "std", target_arch = "aarch64"))]
+                #[cfg(all(feature = "host", target_arch = "aarch64"))]
                 {
                     use super::choice::InstructionSet::Neon;
                     if let Some(simd) = fearless_simd::Level::new().as_neon().filter(|_| Neon.is_allowed()) {
@@ -155,7 +157,7 @@ macro_rules! precision {
                 scalar(kernel)
             }
 
-            #[cfg(feature = "std")]
+            #[cfg(feature = "host")]
             #[allow(dead_code, reason = "some architectures have no vector path")]
             #[inline(always)]
             fn vectorised<S: Simd, K: Kernel<$real>>(simd: S, kernel: K) -> K::Output {

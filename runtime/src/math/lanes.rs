@@ -1,6 +1,6 @@
 //! Vector lanes. A [`Kernel`] is written once and compiled for each instruction set and for plain arrays.
 
-use core::array::from_fn;
+use super::array::from_fn;
 use core::ops::{Add, Div, Mul, Sub};
 
 /// The functions that `num_traits::Float` has too. Being private, they do not clash with those in users' generic code.
@@ -62,6 +62,10 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
 /// A computation on vectors of four or eight lanes.
 pub trait Kernel<T> {
     type Output;
+
+    /// Whether it has enough work in eight `f64` lanes, or enough values in registers, to deserve a copy for AVX-512.
+    const IS_WIDE: bool = true;
+
     /// Implementations must be `#[inline(always)]`, with all that they call on lanes, or they compile for the
     /// baseline processor. The arguments are zero.
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, x4: X4, x8: X8) -> Self::Output;

@@ -1,5 +1,6 @@
 //! The principal values and axes of small symmetric tensors, by Jacobi's rotations.
 
+use super::array::Each;
 use super::real::Real;
 use super::vector::{add_scaled, cross, extent, scale};
 
@@ -53,9 +54,9 @@ pub fn principal<T: Real>(tensor: [[T; 3]; 3]) -> ([T; 3], [[T; 3]; 3]) {
             axes.swap(i, j);
         }
     }
-    let [first, second] = [axes[0], axes[1]].map(|axis| {
+    let [first, second] = [axes[0], axes[1]].each(|axis| {
         let largest = axis.into_iter().fold(T::ZERO, |most, x| if x.abs() > most.abs() { x } else { most });
-        if largest < T::ZERO { axis.map(|x| T::ZERO - x) } else { axis }
+        if largest < T::ZERO { axis.each(|x| T::ZERO - x) } else { axis }
     });
     (values, [first, second, cross(first, second)])
 }

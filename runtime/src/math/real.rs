@@ -1,6 +1,7 @@
 //! The two floating-point types behind one trait.
 
 use super::lanes::{Elementary, Kernel, Lane};
+use super::precision::{ByPrecision, Generic};
 use super::{dispatch, gauss};
 use core::fmt::Debug;
 use core::ops::{AddAssign, Div, MulAssign, Neg, SubAssign};
@@ -57,6 +58,10 @@ pub trait Float:
     fn exponent(self) -> i32;
     /// `2^power`, with the power clamped to the normal range.
     fn exp2i(power: i32) -> Self;
+    /// To within 6%, for a number that is not negative.
+    fn rough_cube_root(self) -> Self;
+    /// Says which precision a value is in.
+    fn by_precision<G: Generic>(value: G::In<Self>) -> ByPrecision<G>;
     fn families() -> &'static [&'static Family<Self>];
     /// Runs a kernel on the widest vector instructions that the processor has.
     fn vectorised<K: Kernel<Self>>(kernel: K) -> K::Output;
@@ -93,7 +98,7 @@ macro_rules! gauss_rules {
 }
 
 macro_rules! float {
-    ($real:ident, $bits:ty, $sqrt:path, $families:ident) => {
+    ($real:ident, $precision:ident, $bits:ty, $sqrt:path, $families:ident) => {
         impl Elementary for $real {
             #[inline(always)]
             fn abs(self) -> Self {
@@ -101,9 +106,9 @@ macro_rules! float {
             }
             #[inline(always)]
             fn sqrt(self) -> Self {
-                #[cfg(feature = "std")]
+                #[cfg(feature = "host")]
                 return $real::sqrt(self);
-                #[cfg(not(feature = "std"))]
+                #[cfg(not(feature = "host"))]
                 return $sqrt(self);
             }
             #[inline(always)]
@@ -171,6 +176,16 @@ macro_rules! float {
                 const BIAS: i32 = $real::MAX_EXP - 1;
                 $real::from_bits(((power.clamp(1 - BIAS, BIAS) + BIAS) as $bits) << ($real::MANTISSA_DIGITS - 1))
             }
+            #[inline]
+            fn by_precision<G: Generic>(value: G::In<Self>) -> ByPrecision<G> {
+                ByPrecision::$precision(value)
+            }
+
+            #[inline]
+            fn rough_cube_root(self) -> Self {
+                $real::from_bits(self.to_bits() / 3 + (1.0 as $real).to_bits() / 3 * 2)
+            }
+
             fn families() -> &'static [&'static Family<Self>] {
                 limitform_tables::$families
             }
@@ -181,5 +196,5 @@ macro_rules! float {
         }
     };
 }
-float!(f32, u32, libm::sqrtf, F32);
-float!(f64, u64, libm::sqrt, F64);
+float!(f32, Single, u32, libm::sqrtf, F32);
+float!(f64, Double, u64, libm::sqrt, F64);

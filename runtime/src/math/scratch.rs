@@ -7,7 +7,7 @@ use super::real::Real;
 pub const MOST_ON_STACK: usize = 224;
 
 /// Keeps vector loads from straddling cache lines.
-#[cfg_attr(feature = "std", repr(align(64)))]
+#[cfg_attr(feature = "host", repr(align(64)))]
 pub struct Aligned<A>(pub A);
 
 /// Calls `work` with at least `length` zeros: on the stack if they fit, and otherwise those that `elsewhere` makes.

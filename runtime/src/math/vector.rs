@@ -1,14 +1,14 @@
 //! Arithmetic on plain arrays.
 
+use super::array::{Each, from_fn};
 use super::real::Real;
-use core::array::from_fn;
 use core::ops::{Add, Mul, Sub};
 
 /// In a loop's body, keeps firmware from unrolling it. The compiler does that to every short loop for a Cortex-M, at
 /// four times the flash.
 #[inline(always)]
 pub fn keep_rolled() {
-    if cfg!(not(feature = "std")) {
+    if cfg!(not(feature = "host")) {
         core::hint::black_box(());
     }
 }
@@ -44,7 +44,7 @@ pub fn scale<T: Real, const N: usize>(mut a: [T; N], factor: T) -> [T; N] {
 pub fn saturate<T: Real, const N: usize>(values: &mut [[T; N]]) {
     // A microcontroller has no minimum or maximum, and its comparisons are dear, so it makes one for all.
     let numbers = values.as_flattened_mut();
-    if cfg!(feature = "std") || !numbers.iter().fold(T::ZERO, |sum, &x| sum + x).is_finite() {
+    if cfg!(feature = "host") || !numbers.iter().fold(T::ZERO, |sum, &x| sum + x).is_finite() {
         for x in numbers {
             keep_rolled();
             *x = x.saturate();
@@ -68,7 +68,7 @@ pub fn blend<T: Real, const N: usize>(weights: [T; 4], [a, b, c, d]: [[T; N]; 4]
 }
 
 /// `Σ weights[i] · values[i]`.
-#[cfg_attr(not(feature = "std"), inline(never))]
+#[cfg_attr(not(feature = "host"), inline(never))]
 pub fn combine<T: Real, const N: usize>(weights: &[T], values: &[[T; N]]) -> [T; N] {
     let mut sum = [T::ZERO; N];
     for (&weight, &value) in weights.iter().zip(values) {
@@ -108,7 +108,7 @@ pub fn length<T: Real>(a: [T; 3]) -> T {
 /// The unit vector along `a` at any magnitude, or `None` for zero.
 pub fn unit<T: Real>(a: [T; 3]) -> Option<[T; 3]> {
     let largest = extent(&[a]);
-    let a = a.map(|x| x / largest);
+    let a = a.each(|x| x / largest);
     (largest > T::ZERO && largest.is_finite()).then(|| scale(a, T::ONE / length(a)))
 }
 
@@ -134,5 +134,17 @@ pub fn clamp<T: Real, const D: usize>(at: [T; D]) -> Option<[T; D]> {
         return Some(at);
     }
     let slack = T::of(16.0) * T::EPSILON;
-    at.iter().all(|&x| x >= -slack && x <= T::ONE + slack).then(|| at.map(|x| x.max(T::ZERO).min(T::ONE)))
+    at.iter().all(|&x| x >= -slack && x <= T::ONE + slack).then(|| at.each(|x| x.max(T::ZERO).min(T::ONE)))
+}
+
+/// The rows of the inverse of a matrix that is given by its columns, by Cramer's rule.
+#[inline]
+pub fn inverse<T: Real>([a, b, c]: [[T; 3]; 3]) -> [[T; 3]; 3] {
+    let factor = T::ONE / dot(a, cross(b, c));
+    [scale(cross(b, c), factor), scale(cross(c, a), factor), scale(cross(a, b), factor)]
+}
+
+#[inline(always)]
+pub fn times<T: Real>([a, b, c]: [[T; 3]; 3], vector: [T; 3]) -> [T; 3] {
+    [dot(a, vector), dot(b, vector), dot(c, vector)]
 }

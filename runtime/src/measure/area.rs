@@ -1,257 +1,236 @@
-//! Surface area. Its integrand is a square root, so it is the one measure that needs a tolerance.
+//! The integrand of area. It is a square root, so area is the one measure that needs a tolerance.
 //!
-//! Eight patches of one class go side by side. A piece takes Gauss rules with more and more points until two agree. The
-//! rings of an irregular patch soon shrink by a steady ratio, so a geometric series stands for those that are left, and
-//! rings are added until that estimate settles.
+//! A piece takes Gauss rules with more and more points until two agree. The rings of an irregular patch soon shrink by a
+//! steady ratio, so a geometric series stands for those that are left, and rings are added until that estimate settles.
 
-use super::jobs::{Eight, Patches};
 use super::rough_area::rough_area;
 use crate::error::{Error, limits};
-use crate::eval::classes::IN_ORDER;
-use crate::eval::descent::{Descent, RING};
-use crate::eval::surface::pieces::MOST_RINGS;
-use crate::eval::surface::romberg::{Area, Romberg};
+use crate::eval::classes::{Classes, Paths};
+use crate::eval::stencil::Index;
+use crate::eval::surface::integrate::{Batch, Integrand, finite, for_each_gauss_point};
+use crate::eval::surface::pieces::{Piece, PieceCursor};
+use crate::eval::surface::romberg::{FacetArea, Romberg};
 use crate::eval::surface::subpatches::spread;
-use crate::eval::surface::volume::finite;
-use crate::eval::tree::ClassId;
+use crate::eval::surface::view::View;
 use crate::eval::zoom::Zoom;
 use crate::math::across::{PATCH_LANES, WIDE};
+use crate::math::array::Each;
 use crate::math::lanes::{Kernel, Lanes};
-use crate::math::real::Real;
+use crate::math::real::Float;
 use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
-use crate::math::vector::dot;
-use crate::patch::topology::{PreparedView, Topology};
-use crate::prepare::values::Values;
-use crate::scheme::Scheme;
-use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
-use crate::scheme::base::polynomial::SpaceLine;
-use crate::surface::side_by_side::{Coefficients, coefficients};
-use core::array::from_fn;
+use crate::math::vector::{add, dot, scale, sub};
+use crate::scheme::base::domain::{Domain, with_order};
+use crate::scheme::base::polynomial::Polynomial;
 use core::marker::PhantomData;
+use core::mem::replace;
 
 /// The least tolerance, in units of the type's epsilon.
 const LEAST_TOLERANCE: f64 = 256.0;
+
 /// The shares of the tolerance that go to each piece of the outermost ring, and to the series.
 const PIECE_SHARE: f64 = 0.125;
 const SERIES_SHARE: f64 = 0.25;
+
 /// The most and the fewest Gauss points a side. A rule with fewer could agree with the next by chance.
 const MOST_POINTS: usize = 10;
 const FEWEST_POINTS: usize = 3;
+
 /// The first rule that a patch tries.
 const FIRST_POINTS: usize = 5;
+
 /// Where two rules agree this much better than they need, the next piece tries a shorter one.
 const AMPLE: f64 = 1.0 / 32.0;
+
 /// No ring has more than this share of the area of the one round it.
 const SLOWEST_RATIO: f64 = 0.6;
+
 /// The series has not settled by chance if its last change but one was within this factor too.
 const SETTLING: f64 = 8.0;
 
-#[inline(always)]
-fn total<T: Real, L: Lanes<T, PATCH_LANES>>(lanes: L) -> T {
-    lanes.store().into_iter().fold(T::ZERO, |sum, lane| sum + lane)
-}
+/// An area for the patch in each lane.
+type Areas = [f64; PATCH_LANES];
 
-#[inline(always)]
-fn gap<T: Real, L: Lanes<T, PATCH_LANES>>(a: L, b: L) -> L {
-    (a - b).greater(b - a)
-}
-
-/// A triangle is collapsed from the square.
-#[inline(always)]
-fn by_rule<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(patch: &Coefficients<L>, points: usize) -> L {
-    let rule = &T::GAUSS[points][..points];
-    let zero = patch[0][0].splat(T::ZERO);
-    let mut area = zero;
-    for &[t, weight_t] in rule {
-        let width = Domain::of_order(ORDER).width_at(t);
-        let line = SpaceLine::<L, ORDER>::new::<T>(
-            zero.splat(t),
-            #[inline(always)]
-            |i, axis| patch[axis][i],
-        );
-        for &[s, weight_s] in rule {
-            let [_, normal] = line.at::<T>(zero.splat(s * width));
-            area = dot(normal, normal).root().fma(zero.splat(weight_s * weight_t * width), area);
-        }
-    }
-    area
-}
-
-/// The areas of some pieces of about unit size, to a relative tolerance on their sum. `points` is the rule to start from,
-/// and becomes that for the next pieces.
-#[inline(always)]
-fn of_pieces<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(
-    patch: &Coefficients<L>,
-    tolerance: T,
-    points: &mut usize,
-) -> L {
-    let mut coarse: Option<L> = None;
-    let mut count = *points;
-    loop {
-        let fine = patch[0][0].long_step(
-            #[inline(always)]
-            || by_rule::<T, L, ORDER>(patch, count),
-        );
-        let allowed = tolerance * total(fine) + T::EPSILON * T::EPSILON;
-        if let Some(errors) = coarse.replace(fine).map(
-            #[inline(always)]
-            |coarse| gap(coarse, fine),
-        ) {
-            if total(errors) <= allowed {
-                *points = (count - 1 - usize::from(total(errors) < T::of(AMPLE) * allowed)).max(FEWEST_POINTS);
-                return fine;
-            }
-            if count == MOST_POINTS {
-                *points = MOST_POINTS - 1;
-                let mut lanes = [[[T::ZERO; PATCH_LANES]; 16]; 3];
-                for (lanes, coefficient) in lanes.as_flattened_mut().iter_mut().zip(patch.as_flattened()) {
-                    *lanes = coefficient.store();
-                }
-                return fine.load(one_by_one(Domain::of_order(ORDER), &lanes, fine.store(), errors.store(), allowed));
-            }
-        }
-        count += 1;
-    }
-}
-
-/// Replaces the areas whose errors are too large by those of [`rough_area`].
-#[cold]
-#[inline(never)]
-fn one_by_one<T: Real>(
+/// The areas of a polynomial in each lane, by the Gauss rule with so many points a side.
+struct ByRule<'a> {
     domain: Domain,
-    patch: &Coefficients<[T; PATCH_LANES]>,
-    areas: [T; PATCH_LANES],
-    errors: [T; PATCH_LANES],
-    allowed: T,
-) -> [T; PATCH_LANES] {
-    let allowed = allowed / T::integer(PATCH_LANES as i32);
-    from_fn(|lane| match errors[lane] <= allowed {
-        true => areas[lane],
-        false => rough_area(domain, &from_fn(|term| from_fn(|axis| patch[axis][term][lane])), allowed + T::EPSILON),
-    })
+    polynomial: &'a Polynomial<f64, WIDE>,
+    points: usize,
 }
 
-/// It gives each patch's area.
-struct Areas<'a, T> {
-    scheme: Scheme,
-    patches: Eight<'a, T>,
-    tolerance: T,
-}
-
-impl<T: Real> Kernel<T> for Areas<'_, T> {
-    type Output = Option<[T; PATCH_LANES]>;
+impl Kernel<f64> for ByRule<'_> {
+    type Output = Areas;
 
     #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, zero: X8) -> Self::Output {
-        with_order!(self.scheme.domain(), ORDER => self.areas::<X8, ORDER>(zero))
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) -> Areas {
+        let mut area = zero;
+        with_order!(self.domain, ORDER => for_each_gauss_point::<f64, X8, PATCH_LANES, WIDE, ORDER>(
+                    zero,
+                    self.polynomial,
+                    &f64::GAUSS[self.points][..self.points],
+                    #[inline(always)]
+        |_, normal, weight| area = dot(normal, normal).root().fma(weight, area),
+                ));
+        area.store()
     }
 }
 
-impl<T: Real> Areas<'_, T> {
-    #[inline(always)]
-    fn areas<L: Lanes<T, PATCH_LANES>, const ORDER: usize>(self, zero: L) -> Option<[T; PATCH_LANES]> {
-        let Areas { scheme, patches: Eight { record, is_regular, radius, scratch, .. }, tolerance } = self;
-        // At unit size, since the integrand's square has the fourth power of a length.
-        let local = Zoom::at([T::ZERO; WIDE]);
-        let mut whole = local;
-        whole.recentre(scratch.get_mut(..record.size())?);
-        whole.normalise(scratch.get_mut(..record.size())?);
-
-        let mut points = FIRST_POINTS;
-        let areas = if is_regular {
-            let patch = coefficients(zero, scheme, &local, scratch, &IN_ORDER[..scheme.patch_size()])?;
-            of_pieces::<T, L, ORDER>(&patch, tolerance * T::of(SERIES_SHARE) / radius, &mut points)
-        } else {
-            of_rings::<T, L, ORDER>(zero, scheme, Descent::new(record, local, scratch)?, tolerance)?
-        };
-        Some((areas * zero.splat(whole.scale) * zero.splat(whole.scale)).store())
-    }
+fn total(areas: Areas) -> f64 {
+    areas.iter().sum()
 }
 
-#[inline(always)]
-fn of_rings<T: Real, L: Lanes<T, PATCH_LANES>, const ORDER: usize>(
-    zero: L,
-    scheme: Scheme,
-    mut descent: Descent<'_, T, WIDE>,
-    tolerance: T,
-) -> Option<L> {
-    let Aligned(buffer) = &mut Aligned([[T::ZERO; WIDE]; RING]);
-    let [mut sum, mut outer, mut estimate] = [zero; 3];
-    let mut last_change = T::MAX;
-    let mut points = FIRST_POINTS;
-    for _ in 0..MOST_RINGS {
-        // A ring's share of the area falls as its radius squared, so the inner ones can be rougher.
-        let radius = descent.zoom.scale;
-        let controls = descent.ring(buffer)?;
-        let mut ring = zero;
-        for child in 1..CHILDREN {
-            let patch = coefficients(zero, scheme, &Zoom::at([T::ZERO; WIDE]), controls, descent.picks(child)?)?;
-            ring = ring + of_pieces::<T, L, ORDER>(&patch, tolerance * T::of(PIECE_SHARE) / radius, &mut points);
-        }
-        ring = ring * zero.splat(radius * radius);
+fn gaps(a: Areas, b: Areas) -> Areas {
+    sub(a, b).each(f64::abs)
+}
 
-        let ratio = ring.over(outer + zero.splat(T::ONE / T::MAX)).lesser(zero.splat(T::of(SLOWEST_RATIO)));
-        let next = sum + ring.over(zero.splat(T::ONE) - ratio);
-        let change = total(gap(next, estimate));
-        (sum, outer, estimate) = (sum + ring, ring, next);
-        if change.max(last_change / T::of(SETTLING)) <= tolerance * T::of(SERIES_SHARE) * total(estimate) {
+/// The areas of some pieces, to a relative tolerance on their sum. Their local control points are of about unit size.
+/// `points` is the rule to start from, and becomes that for the next pieces.
+fn of_pieces(piece: &Piece<'_, f64, WIDE>, tolerance: f64, points: &mut usize) -> Option<Areas> {
+    let domain = piece.scheme.domain();
+    let Aligned(polynomial) = &mut Aligned([[0.0; WIDE]; 16]);
+    let (mut local, unzoomed) = (*piece, Zoom::at([0.0; WIDE]));
+    local.zoom = &unzoomed;
+    local.write_polynomial(polynomial)?;
+
+    let by_rule = |points: usize| f64::vectorised(ByRule { domain, polynomial, points });
+    let mut count = *points;
+    let mut areas = by_rule(count);
+    loop {
+        count += 1;
+        let coarse = replace(&mut areas, by_rule(count));
+        let errors = gaps(coarse, areas);
+        let allowed = tolerance * total(areas) + f64::EPSILON * f64::EPSILON;
+        if total(errors) <= allowed {
+            *points = (count - 1 - usize::from(total(errors) < AMPLE * allowed)).max(FEWEST_POINTS);
             break;
         }
-        last_change = change;
-        descent.advance(1)?;
+
+        if count == MOST_POINTS {
+            *points = MOST_POINTS - 1;
+            let allowed = allowed / PATCH_LANES as f64;
+            for lane in (0..PATCH_LANES).filter(|&lane| errors[lane] > allowed) {
+                let own =
+                    polynomial.each(|lanes| [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]]);
+                areas[lane] = rough_area(domain, &own, allowed + f64::EPSILON);
+            }
+            break;
+        }
     }
-    Some(estimate)
+    Some(scale(areas, piece.zoom.scale * piece.zoom.scale))
 }
 
-impl<T: Real> Topology<T> {
-    fn add_areas(
-        &self,
-        view: &PreparedView<'_, T, 3>,
-        patches: Eight<'_, T>,
-        tolerance: T,
-        area: &mut Sum<T>,
-    ) -> Option<()> {
-        let (scheme, count) = (self.scheme_of(patches.class), patches.count);
-        let areas = match view.is_non_polynomial(patches.class) {
-            true => self.non_polynomial_areas(view, patches, tolerance.max(T::of(limits::LINKED_TOLERANCE)))?,
-            false => T::vectorised(Areas { scheme, patches, tolerance })?,
+/// The areas of one batch so far, at unit size.
+#[derive(Clone, Default)]
+struct Rings {
+    /// The size that the patches have in truth.
+    size: f64,
+    /// The rule that the next piece starts from.
+    points: usize,
+    /// Of the current ring, of the one round it, and of all outside the current one.
+    current: Areas,
+    outer: Areas,
+    outside: Areas,
+    /// Of the whole patches, and how much the last ring changed that.
+    estimate: Areas,
+    last_change: f64,
+}
+
+/// The area of some patches, to a relative tolerance.
+#[derive(Clone)]
+pub struct Area {
+    tolerance: f64,
+    epsilon: f64,
+    total: Sum<f64>,
+    batch: Rings,
+}
+
+impl Area {
+    /// `epsilon` is that of the precision that the result is wanted in.
+    pub fn new(tolerance: f64, epsilon: f64) -> Result<Area, Error> {
+        let is_sensible = tolerance >= LEAST_TOLERANCE * epsilon && tolerance < 1.0;
+        Error::require(is_sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
+        Ok(Area { tolerance, epsilon, total: Sum::default(), batch: Rings::default() })
+    }
+
+    /// The share of a patch's area that a series over its rings may miss.
+    pub fn series_tolerance(&self) -> f64 {
+        self.tolerance * SERIES_SHARE
+    }
+
+    pub fn finish(self) -> Result<f64, Error> {
+        finite(self.total.value())
+    }
+}
+
+impl Integrand<f64, WIDE> for Area {
+    /// The patches are brought to unit size, since the integrand's square has the fourth power of a length.
+    fn begin<P: Paths + ?Sized>(&mut self, batch: &Batch<'_, f64>, scratch: &mut [[f64; WIDE]]) -> Option<bool> {
+        let controls = scratch.get_mut(..batch.record.size())?;
+        let mut whole = Zoom::at([0.0; WIDE]);
+        whole.recentre(controls);
+        whole.normalise(controls);
+        self.batch = Rings { size: whole.scale, points: FIRST_POINTS, last_change: f64::MAX, ..Rings::default() };
+        Some(true)
+    }
+
+    fn wants_ring(&mut self, _: &Batch<'_, f64>, cursor: &PieceCursor<'_, f64, WIDE>) -> bool {
+        if cursor.level() == 0 {
+            return true;
+        }
+
+        let tolerance = self.series_tolerance();
+        let Rings { current, outer, outside, estimate, last_change, .. } = &mut self.batch;
+        let earlier = *estimate;
+        for lane in 0..PATCH_LANES {
+            let ratio = (current[lane] / (outer[lane] + 1.0 / f64::MAX)).min(SLOWEST_RATIO);
+            estimate[lane] = outside[lane] + current[lane] / (1.0 - ratio);
+            outside[lane] += current[lane];
+        }
+        *outer = core::mem::take(current);
+
+        let change = total(gaps(*estimate, earlier));
+        change.max(replace(last_change, change) / SETTLING) > tolerance * total(*estimate)
+    }
+
+    fn add_piece(&mut self, batch: &Batch<'_, f64>, piece: &Piece<'_, f64, WIDE>) -> Option<()> {
+        // A ring's share of the area falls as its radius squared, so the inner ones can be rougher.
+        let (tolerance, sum) = match batch.is_polynomial {
+            true => (self.series_tolerance() / batch.radius, &mut self.batch.estimate),
+            false => (self.tolerance * PIECE_SHARE / piece.zoom.scale, &mut self.batch.current),
         };
-        areas[..count].iter().for_each(|&lane| area.add(lane));
+        *sum = add(*sum, of_pieces(piece, tolerance, &mut self.batch.points)?);
         Some(())
     }
 
-    fn non_polynomial_areas(
-        &self,
-        view: &PreparedView<'_, T, 3>,
-        patches: Eight<'_, T>,
-        tolerance: T,
-    ) -> Option<[T; PATCH_LANES]> {
-        let controls = patches.scratch.get_mut(..patches.record.size())?;
-        let mut whole = Zoom::at([T::ZERO; WIDE]);
-        whole.recentre(controls);
-        whole.normalise(controls);
-
-        let polynomial = |class: ClassId, points: &mut [[T; WIDE]]| {
-            // A cell's share of the area falls as its radius squared, so the small ones can be rougher.
-            let radius = spread(points.get(..self.plan.groups[class.index()].size)?).max(T::EPSILON).min(T::ONE);
-            let patches = Eight { radius, ..Eight::of_polynomials(self, class, points) };
-            T::vectorised(Areas { scheme: self.scheme_of(class), patches, tolerance }).map(|areas| [areas])
+    fn add_non_polynomial<const N: usize, I: Index, C: Classes<f64> + ?Sized>(
+        &mut self,
+        view: &View<'_, f64, N, I, C>,
+        batch: &Batch<'_, f64>,
+        scratch: &mut [[f64; WIDE]],
+    ) -> Option<()> {
+        let tolerance = self.tolerance.max(limits::LINKED_TOLERANCE);
+        let polynomial = |piece: &Piece<'_, f64, WIDE>| {
+            let mut controls = piece.controls()?.each(|control| *control);
+            // A subpatch's share of the area falls as its radius squared, so the small ones can be rougher.
+            let radius = spread(&controls).clamp(f64::EPSILON, 1.0);
+            let mut zoom = Zoom::at([0.0; WIDE]);
+            zoom.recentre(&mut controls);
+            zoom.normalise(&mut controls);
+            let local = Piece::whole(piece.scheme, &zoom, &controls);
+            of_pieces(&local, tolerance * SERIES_SHARE / radius, &mut { FIRST_POINTS }).map(|areas| [areas])
         };
-        let romberg = Romberg { view, polynomial: &polynomial, integrand: PhantomData::<Area> };
-        let [areas] = romberg.over_patches(patches.class, controls, tolerance)?;
-        Some(areas.map(|area| area * whole.scale * whole.scale))
+        let romberg =
+            Romberg { view, polynomial: &polynomial, epsilon: self.epsilon, integrand: PhantomData::<FacetArea> };
+        [self.batch.estimate] = romberg.over_patches(batch.class, scratch, tolerance)?;
+        Some(())
     }
 
-    pub(crate) fn area_of(&self, values: &Values<T, 3>, patches: &Patches<'_>, tolerance: T) -> Result<T, Error> {
-        let is_sensible = tolerance >= T::of(LEAST_TOLERANCE) * T::EPSILON && tolerance < T::ONE;
-        Error::require(is_sensible, "the area's tolerance must be below 1 and at least 256 times the type's epsilon")?;
+    fn end(&mut self, batch: &Batch<'_, f64>, _: Option<[f64; WIDE]>) {
+        let Rings { size, estimate, .. } = self.batch;
+        estimate[..batch.count].iter().for_each(|&area| self.total.add(area * size * size));
+    }
 
-        let view = self.view(values);
-        let areas =
-            self.totals(&view, patches, tolerance * T::of(SERIES_SHARE), &Sum::default(), |patches, area| {
-                self.add_areas(&view, patches, tolerance, area)
-            })?;
-        finite(areas.into_iter().fold(Sum::default(), Sum::plus).value())
+    fn merge(&mut self, other: &Self) {
+        self.total = self.total.plus(other.total);
     }
 }

@@ -2,23 +2,22 @@
 
 use crate::eval::surface::form::Form;
 use crate::eval::tree::ClassId;
-use crate::math::real::Real;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::prepare::surface::iteration::iterated_forms;
 use crate::prepare::surface::non_polynomial::SurfaceClass;
 use crate::prepare::tables::Table;
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
-impl<T: Real> Topology<T> {
+impl PreparedMesh {
     /// The tables, with a form for each even non-polynomial class that some classes may lead to.
-    pub(crate) fn tables_with_forms(&self, mut classes: impl Iterator<Item = ClassId>) -> Cow<'_, [Table<T>]> {
+    pub fn tables_with_forms(&self, mut classes: &mut dyn Iterator<Item = ClassId>) -> Cow<'_, [Table<f64>]> {
         let groups = &self.plan.groups;
         let is_on_boundary =
             |class: &SurfaceClass| class.scheme().traits().is_interpolating && class.sector().is_open();
         let with_boundary =
-            self.plan.scheme.has_graph() && classes.any(|class| is_on_boundary(&groups[class.index()].class));
+            self.plan.scheme.has_graph() && (&mut classes).any(|class| is_on_boundary(&groups[class.index()].class));
         let lacks_form = |&class: &usize| {
             let class_of_group = &groups[class].class;
             matches!(class_of_group, SurfaceClass::NonPolynomial(non_polynomial) if non_polynomial.is_even())
@@ -32,7 +31,7 @@ impl<T: Real> Topology<T> {
 
         let complete = || {
             let mut tables = self.tables.clone();
-            let mut forms = BTreeMap::new();
+            let mut forms = HashMap::new();
             for &place in &lacking {
                 let (graph, class) = (&self.plan.graph, &groups[place].class);
                 if !forms.contains_key(class) {

@@ -1,170 +1,115 @@
-//! Going through a surface's patches eight at a time, in jobs for the threads.
+//! Dealing a surface's patches out to the threads in jobs, and going through a job eight patches at a time.
 
-use crate::error::Error;
 use crate::eval::classes::scratch_length;
-use crate::eval::controls::{Controls, gather};
-use crate::eval::descent::Descent;
-use crate::eval::surface::pieces::{MOST_RINGS, is_below_share};
+use crate::eval::surface::integrate::Batch;
+use crate::eval::surface::pieces::{PieceCursor, RING_PIECES, is_below_share};
 use crate::eval::tree::{ClassId, NodeId};
 use crate::math::across::{PATCH_LANES, WIDE};
-use crate::math::real::Real;
 use crate::math::scratch::Aligned;
-use crate::patch::bases::RING_PIECES;
-use crate::patch::topology::{PreparedView, Topology};
+use crate::math::vector::xyz;
+use crate::patch::prepared_mesh::{PreparedMesh, PreparedView};
 use crate::prepare::surface::class::Class;
 use crate::prepare::surface::non_polynomial::SurfaceClass;
 use crate::prepare::surface::star::{MOST_LONE_FACES, Star};
 use crate::prepare::tables::Table;
-use crate::support::threads;
+use crate::support::sort;
 use alloc::vec;
 use alloc::vec::Vec;
-use limitform_tables::Record;
 
 /// A job has patches of one class, with about this many control points in all.
 const CONTROLS_PER_JOB: usize = 4096;
 
-/// Some patches, class by class and in the order of their nodes.
-pub type Patches<'a> = [&'a [NodeId]];
+/// It takes a batch, and working memory that begins with the batch's control points.
+pub type BatchUser<'a> = dyn FnMut(&Batch<'_, f64>, &mut [[f64; WIDE]]) -> Option<()> + 'a;
 
-/// Up to eight patches of one class, side by side. Spare lanes repeat the last.
-pub struct Eight<'a, T> {
-    pub class: ClassId,
-    pub record: Record<'a, T>,
-    pub is_regular: bool,
-    pub count: usize,
-    /// For the pieces of a star, their ring's radius relative to the whole star's. Otherwise 1.
-    pub radius: T,
-    /// Working memory that begins with their control points.
-    pub scratch: &'a mut [[T; WIDE]],
-}
-
-enum Job<'a> {
+pub enum Job<'a> {
     Alike(&'a [NodeId]),
-    /// With the places in it of the patches that are wanted.
-    Star(&'a Star, Vec<usize>),
+    /// With whether each of its patches is wanted.
+    Star(&'a Star, Vec<bool>),
 }
 
-impl<'a, T: Real> Eight<'a, T> {
-    /// Polynomials of one class, whose control points are at the front of `scratch`.
-    pub fn of_polynomials(topology: &'a Topology<T>, class: ClassId, scratch: &'a mut [[T; WIDE]]) -> Self {
-        Eight {
-            class,
-            record: topology.tables[class.index()].record(),
-            is_regular: true,
-            count: PATCH_LANES,
-            radius: T::ONE,
-            scratch,
+/// Patches that lie near each other in the model come together, so that they find its values in the cache.
+pub fn jobs<'a>(
+    topology: &'a PreparedMesh,
+    patches: &mut dyn Iterator<Item = (ClassId, &'a [NodeId])>,
+) -> Vec<Job<'a>> {
+    let mut alike = Vec::new();
+    let mut in_stars = Vec::new();
+    for (class, patches) in patches {
+        let group = &topology.plan.groups[class.index()];
+        if matches!(group.class, SurfaceClass::Ringed(class) if class.sector.faces > MOST_LONE_FACES) {
+            in_stars.extend(patches.iter().map(|patch| topology.plan.star_places[patch]));
+        } else if !patches.is_empty() {
+            alike.extend(patches.chunks(CONTROLS_PER_JOB.div_ceil(group.size).next_multiple_of(PATCH_LANES)));
         }
     }
+    sort::by_key(&mut alike, |patches| patches[0].0.into());
+    sort::by_key(&mut in_stars, |&[star, _]| star as u64);
+
+    let mut jobs = Vec::new();
+    for places in in_stars.chunk_by(|a, b| a[0] == b[0]) {
+        let star = &topology.plan.stars[places[0][0]];
+        let mut wanted = vec![false; star.class.sector.faces.into()];
+        places.iter().for_each(|&[_, place]| wanted[place] = true);
+        jobs.push(Job::Star(star, wanted));
+    }
+    jobs.extend(alike.into_iter().map(Job::Alike));
+    jobs
 }
 
-impl<T: Real> Topology<T> {
-    pub(crate) fn classes_of(&self, patches: &Patches<'_>) -> impl Iterator<Item = ClassId> {
-        patches.iter().filter_map(|patches| self.forest().class(*patches.first()?))
+/// Hands `add` some patches of one class.
+pub fn for_each_batch(view: &PreparedView<'_>, patches: &[NodeId], add: &mut BatchUser<'_>) -> Option<()> {
+    let batch = view.batch(view.forest.class(*patches.first()?)?, 0)?;
+    for (number, own) in patches.chunks(PATCH_LANES).enumerate() {
+        patches.iter().skip((number + 1) * PATCH_LANES).take(PATCH_LANES).for_each(|&next| view.forest.prefetch(next));
+        view.with_points(own, |_, scratch| add(&Batch { count: own.len(), ..batch }, scratch))?;
     }
+    Some(())
+}
 
-    /// Those that lie near each other in the model come together, so that they find its values in the cache.
-    fn jobs<'a>(&'a self, patches: &Patches<'a>) -> Vec<Job<'a>> {
-        let mut alike = Vec::new();
-        let mut in_stars = Vec::new();
-        for &patches in patches {
-            let Some(class) = patches.first().and_then(|&patch| self.forest().class(patch)) else { continue };
-            let group = &self.plan.groups[class.index()];
-            if matches!(group.class, SurfaceClass::Ringed(class) if class.sector.faces > MOST_LONE_FACES) {
-                in_stars.extend(patches.iter().map(|patch| self.plan.star_places[patch]));
-            } else {
-                alike.extend(patches.chunks(CONTROLS_PER_JOB.div_ceil(group.size).next_multiple_of(PATCH_LANES)));
-            }
-        }
-        alike.sort_unstable_by_key(|patches| patches[0]);
-        in_stars.sort_unstable();
-
-        let star = |places: &[[usize; 2]]| {
-            Job::Star(&self.plan.stars[places[0][0]], places.iter().map(|place| place[1]).collect())
+impl Job<'_> {
+    /// A star's patches come as their regular pieces, until the rest has less than `tolerance` of their area.
+    pub fn run(
+        &self,
+        topology: &PreparedMesh,
+        view: &PreparedView<'_>,
+        tolerance: f64,
+        add: &mut BatchUser<'_>,
+    ) -> Option<()> {
+        let (star, wanted) = match self {
+            Job::Alike(patches) => return for_each_batch(view, patches, add),
+            Job::Star(star, wanted) => (star, wanted),
         };
-        in_stars.chunk_by(|a, b| a[0] == b[0]).map(star).chain(alike.into_iter().map(Job::Alike)).collect()
-    }
 
-    /// Has `add` take the patches into a copy of `zero` for each job, and returns those. It gets a star's patches as
-    /// their regular pieces, until the rest has less than `tolerance` of their area.
-    pub(crate) fn totals<R: Clone + Send + Sync>(
-        &self,
-        view: &PreparedView<'_, T, 3>,
-        patches: &Patches<'_>,
-        tolerance: T,
-        zero: &R,
-        add: impl Fn(Eight<'_, T>, &mut R) -> Option<()> + Sync,
-    ) -> Result<Vec<R>, Error> {
-        threads::map(&self.jobs(patches), |job| {
-            let mut total = zero.clone();
-            let mut add = |eight: Eight<'_, T>| add(eight, &mut total);
-            let added = match job {
-                Job::Alike(patches) => self.for_each_eight(view, patches, &mut add),
-                Job::Star(star, places) => self.for_each_eight_in_star(view, star, places, tolerance, &mut add),
-            };
-            added.map(|()| total).ok_or(self.fault())
-        })
-    }
-
-    fn for_each_eight(
-        &self,
-        view: &PreparedView<'_, T, 3>,
-        patches: &[NodeId],
-        add: &mut dyn FnMut(Eight<'_, T>) -> Option<()>,
-    ) -> Option<()> {
-        let class = view.forest.class(*patches.first()?)?;
-        let is_regular = view.is_polynomial(class);
-        for (number, batch) in patches.chunks(PATCH_LANES).enumerate() {
-            patches
-                .iter()
-                .skip((number + 1) * PATCH_LANES)
-                .take(PATCH_LANES)
-                .for_each(|&next| view.forest.prefetch(next));
-            view.with_points(batch, |record, scratch| {
-                add(Eight { class, record, is_regular, count: batch.len(), radius: T::ONE, scratch })
-            })?;
+        let table = Table::<f64>::rounded(star.class.star_record());
+        let mut controls = vec![[0.0; 3]; scratch_length(&table.record())];
+        for (control, &point) in controls.iter_mut().zip(&star.controls) {
+            *control = xyz(view.values[point as usize]);
         }
-        Some(())
-    }
+        let mut cursor = PieceCursor::irregular(star.class.scheme, table.record(), &mut controls)?;
 
-    /// Ring by ring.
-    fn for_each_eight_in_star(
-        &self,
-        view: &PreparedView<'_, T, 3>,
-        star: &Star,
-        places: &[usize],
-        tolerance: T,
-        add: &mut dyn FnMut(Eight<'_, T>) -> Option<()>,
-    ) -> Option<()> {
-        let table = Table::<T>::rounded(star.class.star_record());
-        let mut controls = vec![[T::ZERO; 3]; scratch_length(&table.record())];
-        let zoom = gather([T::ZERO; 3], view.values, Controls::Listed(&star.controls), &mut controls)?;
-        let mut descent = Descent::new(table.record(), zoom, &mut controls)?;
-        let whole = descent.radius();
-
-        let children: Vec<usize> =
-            places.iter().flat_map(|place| (1..=RING_PIECES).map(move |child| RING_PIECES * place + child)).collect();
         let regular = Class::regular(star.class.scheme).into();
-        let class = ClassId(self.plan.groups.iter().position(|group| group.class == regular)? as u32);
-        let record = self.tables[class.index()].record();
-        let Aligned(scratch) = &mut Aligned([[T::ZERO; WIDE]; 32]);
-        let mut radius = T::ONE;
-        for _ in 0..MOST_RINGS {
-            for batch in children.chunks(PATCH_LANES) {
-                for lane in 0..PATCH_LANES {
-                    let mut points = [[T::ZERO; 3]; 16];
-                    descent.placed_child(*batch.get(lane).or(batch.last())?, &mut points)?;
-                    for (lanes, point) in scratch.iter_mut().zip(points) {
-                        [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]] = point;
+        let class = ClassId(topology.plan.groups.iter().position(|group| group.class == regular)? as u32);
+        let ring_pieces = RING_PIECES * wanted.iter().filter(|&&is_wanted| is_wanted).count();
+        let Aligned(scratch) = &mut Aligned([[0.0; WIDE]; 2 * 16]);
+        while cursor.next_ring()? && (cursor.level() == 0 || !is_below_share(cursor.radius(), tolerance)) {
+            let batch = Batch { radius: cursor.radius(), ..view.batch(class, 0)? };
+            let mut taken = 0;
+            cursor.for_each_piece(&mut |piece| {
+                if !wanted[(piece.child - 1) / RING_PIECES] {
+                    return Some(());
+                }
+                let lane = taken % PATCH_LANES;
+                taken += 1;
+                // The last piece of a ring fills the spare lanes too.
+                let end = if taken == ring_pieces { PATCH_LANES } else { lane + 1 };
+                for (lanes, control) in scratch.iter_mut().zip(piece.controls()?) {
+                    for (lanes, coordinate) in lanes.chunks_mut(PATCH_LANES).zip(piece.zoom.value(*control)) {
+                        lanes[lane..end].fill(coordinate);
                     }
                 }
-                add(Eight { class, record, is_regular: true, count: batch.len(), radius, scratch })?;
-            }
-            descent.advance(1)?;
-            radius = descent.radius() / whole;
-            if whole == T::ZERO || is_below_share(radius, tolerance) {
-                break;
-            }
+                if end == PATCH_LANES { add(&Batch { count: lane + 1, ..batch }, scratch) } else { Some(()) }
+            })?;
         }
         Some(())
     }

@@ -3,12 +3,16 @@
 use crate::error::Error;
 use crate::eval::solid::place::BoxChart;
 use crate::eval::solid::sample::{SolidJet, SolidLocation};
+use crate::eval::surface::integrate::finite;
+use crate::math::array::Each;
 use crate::math::gauss;
 use crate::math::real::Real;
 use crate::math::sum::Sum;
-use crate::math::vector::{add, add_scaled, sub, xyz};
+use crate::math::vector::{add, add_scaled, scale, sub, xyz};
 use crate::solid::boxes::Cuboid;
-use crate::solid::prepared::Solid;
+use crate::solid::prepared::PreparedSolid;
+use crate::solid::public::Solid;
+use crate::support::door::{Output, narrow_point};
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -23,11 +27,11 @@ pub struct Quadrature {
 }
 
 /// A Gauss-Legendre rule on the unit cube.
-struct CubeRule<T> {
+struct CubeRule {
     /// Along one axis.
-    nodes: Vec<T>,
+    nodes: Vec<f64>,
     /// For each point, with the first axis running fastest.
-    weights: Vec<T>,
+    weights: Vec<f64>,
 }
 
 /// The places along each axis of the points of a cube with `n` a side.
@@ -49,12 +53,9 @@ impl Quadrature {
         Ok(Quadrature { points, levels })
     }
 
-    fn rule<T: Real>(self) -> CubeRule<T> {
+    fn rule(self) -> CubeRule {
         let (nodes, weights): (Vec<f64>, Vec<f64>) = (0..self.points).map(|i| gauss::node(self.points, i)).unzip();
-        CubeRule {
-            nodes: nodes.into_iter().map(T::of).collect(),
-            weights: places(self.points).map(|[i, j, k]| T::of(weights[i] * weights[j] * weights[k])).collect(),
-        }
+        CubeRule { nodes, weights: places(self.points).map(|[i, j, k]| weights[i] * weights[j] * weights[k]).collect() }
     }
 }
 
@@ -69,39 +70,62 @@ pub struct Mass<T> {
     pub centroid: [T; 3],
 }
 
-impl<T: Real, const N: usize> Solid<T, N> {
-    /// Calls `visit` with the corner of each domain of a cell, and each piece in it.
-    fn for_each_piece(
-        &self,
-        cell: usize,
-        levels: u32,
-        mut visit: impl FnMut(u32, Cuboid<T, N>) -> Option<()>,
-    ) -> Result<(), Error> {
-        for corner in 0..self.domain_count(cell).max(1) {
+/// It takes the corner of a cell's domain, and each block of a box in that domain.
+type BoxVisitor<'a> = dyn FnMut(u32, &mut [Cuboid]) -> Option<()> + 'a;
+
+impl PreparedSolid {
+    /// Calls `visit` with the boxes of a cell, whose irregular patches are split so many times.
+    fn for_each_box_of_cell(&self, cell: usize, levels: u32, visit: &mut BoxVisitor<'_>) -> Result<(), Error> {
+        let mut blocks = Vec::new();
+        for corner in 0..self.forest().domain_count(cell).max(1) {
             for leaf in self.leaves(cell, corner)? {
-                let patch = self.cuboid(leaf, self.origin())?;
-                self.for_each_box(patch, levels, &mut |piece| visit(corner as u32, piece)).ok_or(self.fault())?;
+                blocks.clear();
+                for block in 0..self.block_count() {
+                    blocks.push(self.block(block).cuboid(leaf)?);
+                }
+                self.for_each_box(&mut blocks, levels, &mut |own| visit(corner as u32, own)).ok_or(self.fault())?;
             }
         }
         Ok(())
     }
 
+    /// Writes the jets of a box at a rule's nodes, by the box's own parameters. Returns -1 if those are mirrored in the
+    /// cell, and otherwise 1.
+    fn sample_nodes(&self, blocks: &mut [Cuboid], nodes: &[f64], mut output: Output<'_>) -> Option<f64> {
+        let sign = blocks[0].chart.volume().signum();
+        for (block, cuboid) in blocks.iter_mut().enumerate() {
+            cuboid.chart = BoxChart::IDENTITY;
+            self.sample_box(cuboid, [nodes; 3], block, &mut output)?;
+        }
+        Some(sign)
+    }
+
+    fn quadrature_points(&self, cell: usize, quadrature: Quadrature) -> Result<Vec<(SolidLocation<f64>, f64)>, Error> {
+        let CubeRule { nodes, weights } = quadrature.rule();
+        let mut points = Vec::new();
+        self.for_each_box_of_cell(cell, quadrature.levels, &mut |corner, blocks| {
+            let chart = blocks[0].chart;
+            for ([i, j, k], &weight) in places(nodes.len()).zip(&weights) {
+                let at = chart.unapply([nodes[i], nodes[j], nodes[k]]);
+                points.push((SolidLocation::in_corner(cell as u32, corner, at), weight * chart.volume().abs()));
+            }
+            Some(())
+        })?;
+        Ok(points)
+    }
+}
+
+impl<T: Real, const N: usize> Solid<T, N> {
     /// A cell's quadrature points, with weights that sum to 1 in each parameter domain. Multiply them by
     /// [`SolidJet::determinant`] to integrate over space.
     ///
     /// # Errors
     /// If the cell does not exist.
     pub fn quadrature_points(&self, cell: usize, quadrature: Quadrature) -> Result<Vec<(SolidLocation<T>, T)>, Error> {
-        let CubeRule { nodes, weights } = quadrature.rule::<T>();
-        let mut points = Vec::new();
-        self.for_each_piece(cell, quadrature.levels, |corner, Cuboid { chart, .. }| {
-            for (place, &weight) in places(nodes.len()).zip(&weights) {
-                let at = chart.unapply(place.map(|i| nodes[i]));
-                points.push((SolidLocation::in_corner(cell as u32, corner, at), weight * chart.volume().abs()));
-            }
-            Some(())
-        })?;
-        Ok(points)
+        let narrowed = |(SolidLocation { cell, corner, at }, weight)| {
+            (SolidLocation { cell, corner, at: narrow_point(at) }, T::of(weight))
+        };
+        Ok(self.prepared.quadrature_points(cell, quadrature)?.into_iter().map(narrowed).collect())
     }
 
     /// The integral over the solid of a function of its value. The first three channels are the position. Each cell
@@ -127,43 +151,28 @@ impl<T: Real, const N: usize> Solid<T, N> {
         integrand: impl Fn(usize, [T; N]) -> [T; M],
     ) -> Result<[T; M], Error> {
         Error::require(N >= 3, "integrals need a position in the first three channels")?;
-        let rule = quadrature.rule::<T>();
+        let rule = quadrature.rule();
+        let mut samples = vec![SolidJet::<T, N>::default(); rule.weights.len()];
         let mut totals = [Sum::default(); M];
         for cell in 0..self.cell_count() {
-            let parts = self.integrate_cell(cell, &rule, quadrature.levels, |value| integrand(cell, value))?;
-            for (total, part) in totals.iter_mut().zip(parts) {
-                total.add(part);
+            let (mut volume, mut of_cell) = (T::ZERO, [Sum::default(); M]);
+            self.prepared.for_each_box_of_cell(cell, quadrature.levels, &mut |_, blocks| {
+                let sign = self.prepared.sample_nodes(blocks, &rule.nodes, Output::new(&mut samples))?;
+                let mut parts = [T::ZERO; M];
+                for (sample, &weight) in samples.iter().zip(&rule.weights) {
+                    let element = sample.determinant() * T::of(sign * weight);
+                    volume += element;
+                    parts = add_scaled(parts, element, integrand(cell, sample.value));
+                }
+                of_cell.iter_mut().zip(parts).for_each(|(sum, part)| sum.add(part));
+                Some(())
+            })?;
+
+            for (total, part) in totals.iter_mut().zip(of_cell) {
+                total.add(if volume < T::ZERO { -part.value() } else { part.value() });
             }
         }
-        Some(totals.map(Sum::value)).filter(|totals| totals.iter().all(|x| x.is_finite())).ok_or(Error::Overflow)
-    }
-
-    fn integrate_cell<const M: usize>(
-        &self,
-        cell: usize,
-        rule: &CubeRule<T>,
-        levels: u32,
-        integrand: impl Fn([T; N]) -> [T; M],
-    ) -> Result<[T; M], Error> {
-        let mut samples = vec![SolidJet::default(); rule.weights.len()];
-        let mut volume = T::ZERO;
-        let mut totals = [Sum::default(); M];
-        self.for_each_piece(cell, levels, |_, piece| {
-            let is_mirrored = piece.chart.volume() < T::ZERO;
-            self.sample_box(&Cuboid { chart: BoxChart::IDENTITY, ..piece }, [&rule.nodes; 3], &mut samples)?;
-
-            let mut parts = [T::ZERO; M];
-            for (sample, &weight) in samples.iter().zip(&rule.weights) {
-                let element = sample.determinant() * if is_mirrored { -weight } else { weight };
-                volume += element;
-                parts = add_scaled(parts, element, integrand(sample.value));
-            }
-            for (total, part) in totals.iter_mut().zip(parts) {
-                total.add(part);
-            }
-            Some(())
-        })?;
-        Ok(totals.map(|total| if volume < T::ZERO { -total.value() } else { total.value() }))
+        Some(totals.each(Sum::value)).filter(|totals| totals.iter().all(|x| x.is_finite())).ok_or(Error::Overflow)
     }
 
     /// The mass and its centre, where channel `density` holds the density.
@@ -172,12 +181,40 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// As for [`Solid::integrate`], or if there is no such channel or no mass.
     pub fn mass(&self, density: usize, quadrature: Quadrature) -> Result<Mass<T>, Error> {
         Error::check_index("channel", density, N)?;
-        let origin = xyz(self.origin());
+        let origin = narrow_point(xyz(self.prepared.block(0).values.origin));
         let [x, y, z, mass] = self.integrate(quadrature, |value| {
             let [x, y, z] = sub(xyz(value), origin);
-            [x, y, z, T::ONE].map(|x| x * value[density])
+            [x, y, z, T::ONE].each(|x| x * value[density])
         })?;
-        let centroid = add(origin, [x, y, z].map(|moment| moment / mass));
+        let centroid = add(origin, [x, y, z].each(|moment| moment / mass));
         if centroid.iter().all(|x| x.is_finite()) { Ok(Mass { mass, centroid }) } else { Err(Error::NoVolume) }
+    }
+
+    /// The inertia tensor about the centre of mass, by rows, where channel `density` holds the density. It takes two passes,
+    /// of which the first finds that centre, and 9 points a side are exact on a piece.
+    ///
+    /// ```
+    /// use limitform::{Quadrature, Rule, Solid, SolidMesh};
+    /// let mut mesh = SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]])?;
+    /// for [a, b] in [[0, 1], [2, 3], [4, 5], [6, 7], [0, 2], [1, 3], [4, 6], [5, 7], [0, 4], [1, 5], [2, 6], [3, 7]] {
+    ///     mesh.set_crease(a, b)?;
+    /// }
+    /// // A unit cube of density 6.
+    /// let values: Vec<[f64; 4]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2, 6].map(f64::from)).collect();
+    /// let inertia = Solid::new(&mesh, Rule::Layered, &values)?.inertia(3, Quadrature::new(9, 6)?)?;
+    /// assert!((inertia[0][0] - 1.0).abs() < 1e-3);
+    /// # Ok::<(), limitform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Solid::mass`].
+    pub fn inertia(&self, density: usize, quadrature: Quadrature) -> Result<[[T; 3]; 3], Error> {
+        let centroid = self.mass(density, quadrature)?.centroid;
+        let [xx, yy, zz, xy, yz, zx] = self.integrate(quadrature, |value| {
+            let [x, y, z] = sub(xyz(value), centroid);
+            scale([x * x, y * y, z * z, x * y, y * z, z * x], value[density])
+        })?;
+        let [xy, yz, zx] = sub([T::ZERO; 3], [xy, yz, zx]);
+        Ok([[finite(yy + zz)?, xy, zx], [xy, finite(zz + xx)?, yz], [zx, yz, finite(xx + yy)?]])
     }
 }

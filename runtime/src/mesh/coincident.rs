@@ -1,8 +1,9 @@
 //! What surfaces and solids share of welding: finding the vertices that coincide, and renumbering without them.
 
 use crate::error::Error;
-use crate::math::real::Real;
+use crate::math::array::Each;
 use crate::math::vector::{extent, length, sub};
+use crate::support::door::Input;
 use crate::support::large;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -50,11 +51,12 @@ pub struct Duplicates {
 }
 
 /// The points in `f64`, if there is one for each vertex and all are finite.
-pub fn checked<T: Real>(vertices: usize, points: &[[T; 3]]) -> Result<Vec<[f64; 3]>, Error> {
-    Error::check_length("control values", vertices, points.len())?;
+pub fn checked(vertices: usize, points: &Input<'_>) -> Result<Vec<[f64; 3]>, Error> {
+    Error::check_length("control values", vertices, points.count)?;
+    let points = points.points();
     match points.iter().position(|point| !point.iter().all(|x| x.is_finite())) {
         Some(vertex) => Err(Error::NotFinite { vertex }),
-        None => Ok(points.iter().map(|point| point.map(T::wide)).collect()),
+        None => Ok(points),
     }
 }
 
@@ -79,15 +81,15 @@ impl Grid {
     }
 
     fn cell_of(&self, point: [f64; 3]) -> u32 {
-        self.name(point.map(|x| self.layer(x)))
+        self.name(point.each(|x| self.layer(x)))
     }
 
     /// Those within the distance of a point.
     fn cells_near(&self, point: [f64; 3]) -> impl Iterator<Item = u32> {
-        let reach = point.map(|x| [self.layer(x - self.distance), self.layer(x + self.distance)]);
+        let reach = point.each(|x| [self.layer(x - self.distance), self.layer(x + self.distance)]);
         let spanned = (0..3).fold(0, |axes, i| axes | usize::from(reach[i][0] != reach[i][1]) << i);
         let corners = (0..=spanned).filter(move |corner| corner & !spanned == 0);
-        corners.map(move |corner| self.name([0, 1, 2].map(|i| reach[i][corner >> i & 1])))
+        corners.map(move |corner| self.name([0, 1, 2].each(|i| reach[i][corner >> i & 1])))
     }
 
     /// The used vertices that are near the same cell as another, in order. Most are not, and sorting finds that out with
@@ -188,5 +190,5 @@ impl Representatives {
 /// The distance between two points, at any magnitude.
 fn separation(a: [f64; 3], b: [f64; 3]) -> f64 {
     let largest = extent(&[sub(a, b)]);
-    if largest == 0.0 { 0.0 } else { largest * length(sub(a, b).map(|x| x / largest)) }
+    if largest == 0.0 { 0.0 } else { largest * length(sub(a, b).each(|x| x / largest)) }
 }

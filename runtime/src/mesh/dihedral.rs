@@ -4,8 +4,10 @@ use super::coincident::checked;
 use super::edges::Edges;
 use super::polygons::Mesh;
 use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::{add, cross, dot, extent, length, sub, unit};
+use crate::support::door::Input;
 use alloc::vec::Vec;
 
 /// The unit normal of a polygon by Newell's method, unless it has no area.
@@ -13,7 +15,7 @@ fn normal(face: &[u32], points: &[[f64; 3]]) -> Option<[f64; 3]> {
     let start = points[*face.first()? as usize];
     let spokes: Vec<[f64; 3]> = face.iter().map(|&vertex| sub(points[vertex as usize], start)).collect();
     let size = extent(&spokes);
-    let shrunk = |spoke: [f64; 3]| spoke.map(|x| x / size);
+    let shrunk = |spoke: [f64; 3]| spoke.each(|x| x / size);
     unit(spokes.windows(2).fold([0.0; 3], |sum, pair| add(sum, cross(shrunk(pair[0]), shrunk(pair[1])))))
 }
 
@@ -24,6 +26,10 @@ impl Mesh {
     /// # Errors
     /// If the points do not match the mesh, the angle is not from 0 to π, or the sharpness is negative.
     pub fn crease_by_angle<T: Real>(&mut self, points: &[[T; 3]], angle: f64, sharpness: f64) -> Result<usize, Error> {
+        self.crease_at(&Input::new(points), angle, sharpness)
+    }
+
+    fn crease_at(&mut self, points: &Input<'_>, angle: f64, sharpness: f64) -> Result<usize, Error> {
         /// Keeps faces that meet at just the given angle from being creased by rounding error.
         const ROUNDING: f64 = 1e-9;
         Error::require((0.0..=core::f64::consts::PI).contains(&angle), "a crease angle must be from 0 to π")?;

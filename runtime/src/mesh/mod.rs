@@ -1,7 +1,10 @@
 //! Polygon and cell meshes, and their refinement.
 
+#[cfg(feature = "alloc")]
 pub mod cells;
+#[cfg(feature = "alloc")]
 pub mod coincident;
+#[cfg(feature = "alloc")]
 pub mod dihedral;
 pub mod edges;
 pub mod holes;
@@ -9,6 +12,7 @@ pub mod options;
 pub mod parts;
 pub mod polygons;
 pub mod sharpness;
-#[cfg(feature = "serde")]
+#[cfg(all(feature = "serde", feature = "alloc"))]
 pub mod stored;
+#[cfg(feature = "alloc")]
 pub mod weld;

@@ -2,6 +2,7 @@
 
 use super::edges::{Edges, Sets, Side};
 use super::polygons::Mesh;
+use crate::math::array::Each;
 use crate::support::lists::Groups;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -36,7 +37,7 @@ impl Mesh {
     /// An edge that is not run equally often in each direction.
     pub(crate) fn open_edge(&self, edges: &Edges) -> Option<[usize; 2]> {
         let open = edges.iter().find(|sides| sides.iter().map(|&side| self.sense(side)).sum::<i32>() != 0)?;
-        Some(open[0].ends().map(|end| end as usize))
+        Some(open[0].ends().each(|end| end as usize))
     }
 
     /// The parts, in the order of their first faces. Closed shells that only meet along edges are separate parts, and
@@ -64,7 +65,7 @@ impl Mesh {
         let names: Vec<u32> = (0..count as u32).map(|face| sets.find(face)).collect();
         Groups::<u32>::new(count, names.into_iter())
             .iter()
-            .filter(|faces| faces.first().is_some_and(|&first| !self.face(first).is_empty()))
+            .filter(|faces| faces.first().is_some_and(|&first| !self.vertices_of(first).is_empty()))
             .map(|faces| Part { faces: faces.to_vec(), closed: !open[faces[0] as usize] })
             .collect()
     }

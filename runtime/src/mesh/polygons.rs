@@ -92,7 +92,8 @@ impl Mesh {
 
     /// The same mesh with its faces numbered without the gaps.
     pub fn without_gaps(&self) -> Mesh {
-        let kept: Vec<u32> = (0..self.faces().len() as u32).filter(|&face| !self.face(face).is_empty()).collect();
+        let kept: Vec<u32> =
+            (0..self.faces().len() as u32).filter(|&face| !self.vertices_of(face).is_empty()).collect();
         let mut closed_up = self.clone();
         closed_up.starts.dedup();
         closed_up.reversed = kept.iter().filter_map(|&face| self.reversed.get(face as usize).copied()).collect();
@@ -102,8 +103,8 @@ impl Mesh {
 
     /// Makes holes of the faces whose `sources` in another mesh are.
     pub(crate) fn take_holes(&mut self, old: &Mesh, sources: &[u32]) {
-        self.holes =
-            (0..).zip(sources).filter(|(_, source)| old.holes.contains(source)).map(|(face, _)| face).collect();
+        self.holes.clear();
+        self.holes.extend((0..).zip(sources).filter(|(_, source)| old.holes.contains(source)).map(|(face, _)| face));
     }
 
     pub(crate) fn sharpness(&self, vertex: u32, sharpness: f64) -> Result<Sharpness, Error> {
@@ -187,12 +188,22 @@ impl Mesh {
         self.vertices
     }
 
+    /// The number of faces.
+    pub fn face_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The vertices of a face, as they were given, unless there is no such face.
+    pub fn face(&self, face: usize) -> Option<&[u32]> {
+        (face < self.face_count()).then(|| self.vertices_of(face as u32))
+    }
+
     /// Each face's vertices, as they were given.
     pub fn faces(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
         slices(&self.starts, &self.indices)
     }
 
-    pub(crate) fn face(&self, face: u32) -> &[u32] {
+    pub(crate) fn vertices_of(&self, face: u32) -> &[u32] {
         &self.indices[self.starts[face as usize] as usize..self.starts[face as usize + 1] as usize]
     }
 

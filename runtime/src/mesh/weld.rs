@@ -4,8 +4,11 @@ use super::coincident::{Duplicates, Representatives, Welded, checked};
 use super::edges::{Edges, Sets};
 use super::polygons::Mesh;
 use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::real::Real;
+use crate::support::door::Input;
 use crate::support::lists::{Groups, in_order};
+use crate::support::sort;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -152,6 +155,10 @@ impl Mesh {
     /// # Errors
     /// If the points do not match the mesh.
     pub fn duplicates<T: Real>(&self, points: &[[T; 3]]) -> Result<Duplicates, Error> {
+        self.duplicates_at(&Input::new(points))
+    }
+
+    fn duplicates_at(&self, points: &Input<'_>) -> Result<Duplicates, Error> {
         let points = checked(self.vertices, points)?;
         let near = Representatives::within_rounding(&points, self.indices.iter())?;
         let mut split: Vec<u32> = Vec::new();
@@ -172,9 +179,9 @@ impl Mesh {
         });
 
         if near.merges_any() {
-            let place = |ends: [u32; 2]| in_order(ends.map(|vertex| near.of(vertex)));
+            let place = |ends: [u32; 2]| in_order(ends.each(|vertex| near.of(vertex)));
             let mut open: Vec<[u32; 2]> = Edges::of(self).boundary().collect();
-            open.sort_by_key(|&ends| place(ends));
+            sort::by(&mut open, |&a, &b| place(a).cmp(&place(b)));
             for together in open.chunk_by(|&a, &b| place(a) == place(b)).filter(|together| together.len() > 1) {
                 split.extend(together.as_flattened());
             }
@@ -199,9 +206,14 @@ impl Mesh {
     /// # Errors
     /// If the points do not match the mesh, the distance is negative, or no face is left.
     pub fn weld<T: Real>(&self, points: &[[T; 3]], distance: f64) -> Result<Welded<Mesh>, Error> {
+        self.weld_at(&Input::new(points), distance)
+    }
+
+    fn weld_at(&self, points: &Input<'_>, distance: f64) -> Result<Welded<Mesh>, Error> {
         let points = checked(self.vertices, points)?;
         let (vertices, numbers) = Representatives::new(&points, self.indices.iter(), distance)?.renumber();
-        let renumbered = |face: u32| self.face(face).iter().map(|&old| numbers[old as usize]).collect::<Vec<u32>>();
+        let renumbered =
+            |face: u32| self.vertices_of(face).iter().map(|&old| numbers[old as usize]).collect::<Vec<u32>>();
         let merged = |face: u32| {
             let face = renumbered(face);
             Mesh::distinct_corners(&face).into_iter().map(|corner| face[corner]).collect::<Vec<u32>>()
@@ -234,7 +246,7 @@ impl Mesh {
 
         let edges: Vec<[u32; 2]> = Edges::of(self).iter().map(|sides| sides[0].ends()).collect();
         for (ends, &sharpness) in &old.creases {
-            let edge = in_order(ends.map(&number));
+            let edge = in_order(ends.each(&number));
             if edges.binary_search(&edge).is_ok() {
                 let known = self.creases.entry(edge).or_insert(sharpness);
                 *known = sharpness.max(*known);

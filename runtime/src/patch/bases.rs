@@ -1,23 +1,18 @@
-//! The basis functions of an irregular class on its outer rings, as polynomials. With them a piece costs one small
-//! product, whatever the class's table is like.
+//! The basis functions of a class on its outer pieces, as polynomials. With them a piece costs one small product, whatever
+//! the class's table is like.
 
 use crate::eval::classes::scratch_length;
-use crate::eval::descent::Descent;
-use crate::eval::zoom::Zoom;
+use crate::eval::surface::pieces::{PieceCursor, RING_PIECES};
 use crate::math::across::WIDE;
-use crate::math::real::Real;
 use crate::scheme::Scheme;
-use crate::scheme::base::domain::CHILDREN;
 use crate::scheme::base::polynomial::Polynomial;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::array::from_fn;
 use limitform_tables::Record;
 
 /// The rings that have bases. One random point in a thousand of an irregular patch lies inside them.
 pub const RINGS: u32 = 5;
-/// The pieces in one ring.
-pub const RING_PIECES: usize = CHILDREN - 1;
+
 /// The basis functions that go side by side.
 pub const FUNCTIONS: usize = 8;
 /// The most control points of a class with bases. Past that there are many classes to a vertex, each of them large.
@@ -26,78 +21,90 @@ pub const MOST_CONTROLS: usize = 72;
 /// The power coefficients of a few basis functions.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
-pub struct Functions<T>(pub Polynomial<T, FUNCTIONS>);
+pub struct Functions(pub Polynomial<f64, FUNCTIONS>);
 
 /// Those of one basis function.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
-pub struct Function<T>(pub [[T; 8]; 2]);
+pub struct Function(pub [f64; 16]);
 
 /// The basis functions on one piece, laid out in two ways.
 #[derive(Clone, Copy)]
-pub struct Basis<'a, T> {
+pub struct Basis<'a> {
     /// One for each control point, to combine with values.
-    pub functions: &'a [Function<T>],
+    pub functions: &'a [Function],
     /// To evaluate at a point.
-    pub interleaved: &'a [Functions<T>],
+    pub interleaved: &'a [Functions],
 }
 
 /// Piece by piece, from the outside in.
 #[derive(Clone, Debug)]
-pub struct RingBases<T> {
+pub struct RingBases {
     size: usize,
-    functions: Vec<Function<T>>,
-    interleaved: Vec<Functions<T>>,
+    functions: Vec<Function>,
+    interleaved: Vec<Functions>,
 }
 
-/// Calls `visit` with descents that have a channel for each of a few control points, and with the first of those.
-pub fn for_each_unit_descent<T: Real>(
-    record: Record<'_, T>,
-    mut visit: impl FnMut(usize, Descent<'_, T, WIDE>) -> Option<()>,
+/// It takes the first of a few control points, and a cursor with a channel for each of those.
+pub type UnitVisitor<'a> = dyn FnMut(usize, PieceCursor<'_, f64, WIDE>) -> Option<()> + 'a;
+
+/// Calls `visit` with cursors over a class's basis functions. `record` is `None` for the regular class.
+pub fn for_each_unit_cursor(
+    scheme: Scheme,
+    record: Option<Record<'_, f64>>,
+    visit: &mut UnitVisitor<'_>,
 ) -> Option<()> {
-    let mut scratch = vec![[T::ZERO; WIDE]; scratch_length(&record)];
-    for first in (0..record.size()).step_by(WIDE) {
-        for (control, channels) in scratch.iter_mut().enumerate() {
-            *channels = from_fn(|channel| T::integer((first + channel == control).into()));
+    let size = record.map_or(scheme.patch_size(), |record| record.size());
+    let mut scratch = vec![[0.0; WIDE]; record.map_or(size, |record| scratch_length(&record))];
+    for first in (0..size).step_by(WIDE) {
+        scratch.fill([0.0; WIDE]);
+        for control in first..size.min(first + WIDE) {
+            scratch[control][control - first] = 1.0;
         }
-        visit(first, Descent::new(record, Zoom::at([T::ZERO; WIDE]), &mut scratch)?)?;
+        let cursor = match record {
+            Some(record) => PieceCursor::irregular(scheme, record, &mut scratch)?,
+            None => PieceCursor::regular(scheme, &scratch),
+        };
+        visit(first, cursor)?;
     }
     Some(())
 }
 
-impl<T: Real> RingBases<T> {
-    /// Those of so many rings, unless the class is too large.
-    pub fn new(scheme: Scheme, record: Record<'_, T>, rings: u32) -> Option<Self> {
-        let size = Some(record.size()).filter(|&size| size <= MOST_CONTROLS)?;
+impl RingBases {
+    /// Those of so many rings, unless the class is too large. `record` is `None` for the regular class.
+    pub fn new(scheme: Scheme, record: Option<Record<'_, f64>>, rings: u32) -> Option<Self> {
+        let size = record.map_or(scheme.patch_size(), |record| record.size());
+        if size > MOST_CONTROLS {
+            return None;
+        }
+
+        let pieces = if record.is_some() { rings as usize * RING_PIECES } else { 1 };
         let per_piece = size.div_ceil(FUNCTIONS);
-        let mut interleaved = vec![Functions([[T::ZERO; FUNCTIONS]; 16]); rings as usize * RING_PIECES * per_piece];
-        for_each_unit_descent(record, |first, mut descent| {
-            for (piece, functions) in interleaved.chunks_mut(per_piece).enumerate() {
-                descent.advance(u32::from(piece > 0 && piece % RING_PIECES == 0))?;
-                let mut controls = [[T::ZERO; WIDE]; 16];
-                descent.child(1 + piece % RING_PIECES, &mut controls)?;
-                let parts = functions[first / FUNCTIONS..].iter_mut().take(WIDE / FUNCTIONS);
-                for (part, Functions(terms)) in parts.enumerate() {
-                    *terms =
-                        scheme.polynomial(descent.zoom.scale, &controls.map(|channels| channels.as_chunks().0[part]));
-                    terms[0] = from_fn(|i| terms[0][i] + descent.zoom.base[FUNCTIONS * part + i]);
-                }
+        let mut functions = vec![Function([0.0; 16]); pieces * size];
+        let mut interleaved = vec![Functions([[0.0; FUNCTIONS]; 16]); pieces * per_piece];
+        for_each_unit_cursor(scheme, record, &mut |first, mut cursor| {
+            let mut number = 0;
+            while number < pieces && cursor.next_ring()? {
+                cursor.for_each_piece(&mut |piece| {
+                    for (term, channels) in piece.polynomial()?.iter().enumerate() {
+                        for (control, &coefficient) in (first..size).zip(channels) {
+                            functions[number * size + control].0[term] = coefficient;
+                            interleaved[number * per_piece + control / FUNCTIONS].0[term][control % FUNCTIONS] =
+                                coefficient;
+                        }
+                    }
+                    number += 1;
+                    Some(())
+                })?;
             }
             Some(())
         })?;
-
-        let function = |piece: &[Functions<T>], control: usize| {
-            let Functions(terms) = &piece[control / FUNCTIONS];
-            Function(from_fn(|half| from_fn(|lane| terms[8 * half + lane][control % FUNCTIONS])))
-        };
-        let pieces = interleaved.chunks(per_piece);
-        let functions = pieces.flat_map(|piece| (0..size).map(move |control| function(piece, control))).collect();
         Some(RingBases { size, functions, interleaved })
     }
 
     /// Those of a piece, unless it lies inside the last ring.
     #[inline(always)]
-    pub fn of_piece(&self, number: usize) -> Option<Basis<'_, T>> {
+    pub fn of_piece(&self, number: usize) -> Option<Basis<'_>> {
         let per_piece = self.size.div_ceil(FUNCTIONS);
         Some(Basis {
             functions: self.functions.get(number * self.size..(number + 1) * self.size)?,
@@ -106,7 +113,7 @@ impl<T: Real> RingBases<T> {
     }
 
     /// Those of each piece in turn.
-    pub fn pieces(&self) -> impl Iterator<Item = &[Function<T>]> {
+    pub fn pieces(&self) -> impl Iterator<Item = &[Function]> {
         self.functions.chunks(self.size)
     }
 }

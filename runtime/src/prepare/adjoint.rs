@@ -5,36 +5,49 @@ use crate::eval::descent::{LEVELS_TO_LIMIT, SELF_SIMILAR};
 use crate::eval::modes::raise;
 use crate::eval::skyline::Skyline;
 use crate::eval::stencil::HEADROOM_BITS;
+use crate::math::array::{Each, from_fn};
 use crate::math::real::Real;
-use crate::math::vector::{add, add_scaled};
+use crate::math::vector::{add, saturate, scale};
 use crate::refine::program::Program;
-use alloc::collections::BTreeMap;
+use alloc::collections::BinaryHeap;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::array::from_fn;
+use core::slice::from_mut;
+use hashbrown::HashMap;
 use limitform_tables::Record;
 
 /// Moves weights on a few points of a program onto its inputs, touching only the rows involved. The result is sorted by input.
-pub fn sparse_onto_inputs<T: Real, const D: usize>(
-    program: &Program<T>,
+pub fn sparse_onto_inputs<const D: usize>(
+    program: &Program<f64>,
     points: &[u32],
-    weights: Vec<[T; D]>,
-) -> BTreeMap<usize, [T; D]> {
-    let mut sums = BTreeMap::new();
-    let add = |sums: &mut BTreeMap<usize, [T; D]>, point: usize, share: T, weight: [T; D]| {
-        let sum = sums.entry(point).or_insert([T::ZERO; D]);
-        *sum = add_scaled(*sum, share, weight).map(T::saturate);
-    };
-    for (&point, weight) in points.iter().zip(weights) {
-        add(&mut sums, point as usize, T::ONE, weight);
-    }
-    while let Some(last) = sums.last_entry().filter(|entry| *entry.key() >= program.inputs) {
-        let (point, weight) = last.remove_entry();
-        for (source, &share) in program.terms(point) {
-            add(&mut sums, source, share, weight);
+    weights: &[[f64; D]],
+) -> Vec<(usize, [f64; D])> {
+    // The points that have weights, with the highest on top, and the place of each one's sum.
+    let mut waiting = BinaryHeap::new();
+    let mut places: HashMap<u32, u32> = HashMap::new();
+    let mut sums = Vec::new();
+    let mut terms: Vec<(u32, [f64; D])> = points.iter().copied().zip(weights.iter().copied()).collect();
+    let mut inputs = Vec::new();
+    loop {
+        for (point, weight) in terms.drain(..) {
+            let place = *places.entry(point).or_insert(sums.len() as u32) as usize;
+            if place == sums.len() {
+                sums.push([0.0; D]);
+                waiting.push(u64::from(point) << u32::BITS | place as u64);
+            }
+            sums[place] = add(sums[place], weight);
+            saturate(from_mut(&mut sums[place]));
+        }
+
+        let Some(top) = waiting.pop() else { break };
+        let (point, sum) = ((top >> u32::BITS) as usize, sums[top as u32 as usize]);
+        match point < program.inputs {
+            true => inputs.push((point, sum)),
+            false => terms.extend(program.terms(point).map(|(source, &share)| (source as u32, scale(sum, share)))),
         }
     }
-    sums
+    inputs.reverse();
+    inputs
 }
 
 /// Weights on a class's control points that equal some on its children's, without a table.
@@ -68,7 +81,7 @@ pub fn through_descent<T: Real, const D: usize>(
         true => through_modes(record, levels, child, weights, orders)?,
         false => (0..levels).try_fold(through_step(record, &[(child, weights)])?, |mut sums, _| {
             balance(&mut sums, orders);
-            grow(&mut sums, T::ONE, orders.map(|order| order as i32));
+            grow(&mut sums, T::ONE, orders.each(|order| order as i32));
             through_step(record, &[(SELF_SIMILAR, &sums)])
         })?,
     };
@@ -91,7 +104,7 @@ fn through_modes<T: Real, const D: usize>(
 
     if levels > 0 {
         let growth = raise::<T, D, true>(record, levels, &mut modes, &mut zeros())?;
-        grow(&mut modes, growth, orders.map(|order| (order as i32 - 1) * levels as i32));
+        grow(&mut modes, growth, orders.each(|order| (order as i32 - 1) * levels as i32));
     }
     *modes.first_mut()? = totals(orders);
 
@@ -104,7 +117,7 @@ fn through_modes<T: Real, const D: usize>(
 
 /// A value's weights sum to 1, and a derivative's to 0.
 fn totals<T: Real, const D: usize>(orders: [usize; D]) -> [T; D] {
-    orders.map(|order| if order == 0 { T::ONE } else { T::ZERO })
+    orders.each(|order| if order == 0 { T::ONE } else { T::ZERO })
 }
 
 /// Restores the [`totals`], so that rounding does not leak into the constant mode.

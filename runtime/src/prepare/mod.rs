@@ -4,8 +4,10 @@ pub mod adjoint;
 pub mod pack;
 pub mod planner;
 pub mod sections;
+#[cfg(feature = "alloc")]
 pub mod sharing;
 pub mod sketch;
+#[cfg(feature = "alloc")]
 pub mod solid;
 pub mod surface;
 pub mod tables;

@@ -48,6 +48,9 @@ pub enum Verdict<F> {
     Split(usize),
 }
 
+/// A patch's header, and about one word more for its share of the branches above it.
+pub const WORDS_BESIDE_CONTROLS: usize = 2;
+
 /// What the loop needs of a surface or solid. Its threads judge the elements of a level side by side, and one at a time
 /// enrols the patches in order.
 pub trait Planner: Sync {

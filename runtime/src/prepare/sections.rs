@@ -5,7 +5,6 @@ use crate::math::number::Number;
 use crate::refine::program::Step;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::array::from_fn;
 use limitform_tables::{HEADER, INTEGER_SECTIONS, Integers, REAL_SECTIONS, Reals, Record};
 
 /// The sections of a record, before they are laid end to end.
@@ -43,8 +42,8 @@ impl<T> Sections<T> {
         };
         Sections {
             size: record.size(),
-            integers: from_fn(|i| integers[range(&integers[1..], HEADER, i)].to_vec()),
-            reals: from_fn(|i| reals[range(&integers[1 + INTEGER_SECTIONS..], 0, i)].to_vec()),
+            integers: core::array::from_fn(|i| integers[range(&integers[1..], HEADER, i)].to_vec()),
+            reals: core::array::from_fn(|i| reals[range(&integers[1 + INTEGER_SECTIONS..], 0, i)].to_vec()),
         }
     }
 

@@ -7,8 +7,8 @@ use crate::error::Error;
 use crate::eval::controls::PAGE;
 use crate::eval::solid::shape::Shape;
 use crate::eval::tree::{ClassId, Forest, Node, NodeId, Octree, Quadtree, Root, TreeKind};
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 /// Trees as a baked model stores them.
 #[derive(Clone, Debug, Default)]
@@ -54,7 +54,7 @@ fn rewrite<K: TreeKind>(
     }
 
     let old = trees.forest::<K>(&Error::Internal);
-    let mut rewriter = Rewriter { old, sizes, list, new: BakedTrees::default(), patterns: BTreeMap::new() };
+    let mut rewriter = Rewriter { old, sizes, list, new: BakedTrees::default(), patterns: HashMap::new() };
     for (element, &word) in trees.roots.iter().enumerate() {
         let root = Root::from_word::<K>(word as usize);
         let node = rewriter.add_tree(root.node, is_hole(element)).ok_or(Error::Internal)?;
@@ -70,7 +70,7 @@ struct Rewriter<'a, K> {
     list: Lister<'a>,
     new: BakedTrees,
     /// Where each pattern so far begins.
-    patterns: BTreeMap<Vec<u8>, u32>,
+    patterns: HashMap<Vec<u8>, u32>,
 }
 
 impl<K: TreeKind> Rewriter<'_, K> {

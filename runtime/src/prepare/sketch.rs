@@ -1,6 +1,7 @@
 //! A run of tree nodes that one thread writes by itself, and that is then appended to the trees. The result is what
 //! writing them in place would have given.
 
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::refine::program::{Gatherer, Program};
@@ -62,7 +63,7 @@ impl<W: Number> Sketch<W> {
         let mut real = Renumbering(Vec::with_capacity(rows));
         for &(point, parts) in &self.phantoms {
             self.append_rows(real.0.len()..point.index() - FIRST_POINT, &mut real, whole.program);
-            let [a, b, c] = parts.map(|part| Point::from_raw(real.of(part.raw())));
+            let [a, b, c] = parts.each(|part| Point::from_raw(real.of(part.raw())));
             real.0.push(whole.phantom(a, b, c).raw());
         }
         self.append_rows(real.0.len()..rows, &mut real, whole.program);

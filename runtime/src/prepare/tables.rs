@@ -9,9 +9,9 @@ use crate::eval::tree::ClassId;
 use crate::math::real::Real;
 use crate::math::scratch::with_scratch_or;
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 use limitform_tables::Record;
 
 /// A record that is shipped or owned.
@@ -33,7 +33,7 @@ impl<T: Real> Table<T> {
         Table { integers: integers.to_vec().into(), reals: reals.iter().copied().map(T::of).collect(), is_from_pack }
     }
 
-    #[cfg(feature = "std")]
+    #[cfg(feature = "host")]
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&*self.integers) + size_of_val(&*self.reals)
     }
@@ -56,7 +56,9 @@ pub fn with_scratch<T: Real, const N: usize, R>(length: usize, work: impl FnOnce
     with_scratch_or(length, || vec![[T::ZERO; N]; length], work)
 }
 
-impl<T: Real> Paths for [Table<T>] {}
+impl<T: Real> Paths for [Table<T>] {
+    const EIGENBASIS: bool = false;
+}
 
 impl<T: Real> Classes<T> for [Table<T>] {
     #[inline]
@@ -79,7 +81,7 @@ impl<T: Real> Classes<T> for [Table<T>] {
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
     without_shipped: bool,
-    pack: BTreeMap<Vec<u16>, OwnedRecord>,
+    pack: HashMap<Vec<u16>, OwnedRecord>,
 }
 
 impl Tables {
@@ -90,7 +92,7 @@ impl Tables {
 
     /// No tables at all.
     pub fn none() -> Tables {
-        Tables { without_shipped: true, pack: BTreeMap::new() }
+        Tables { without_shipped: true, pack: HashMap::new() }
     }
 
     /// Adds the tables of a pack, as the generator writes them.

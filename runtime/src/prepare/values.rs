@@ -1,78 +1,66 @@
 //! A model's values, measured from its middle.
 
 use crate::error::Error;
-use crate::math::lanes::{Lanes, four};
 use crate::math::real::Real;
-use crate::math::vector::enclose;
+use crate::math::vector::{add, enclose, scale, sub, xyz};
 use crate::refine::program::Program;
+use crate::support::door::{BLOCK, Block, Input, block_count};
 use crate::support::large;
 use alloc::vec::Vec;
 
-/// Control values and everything refined from them, as offsets from `origin`.
-#[derive(Clone, Debug)]
-pub struct Values<T, const N: usize> {
-    pub origin: [T; N],
-    pub offsets: Vec<[T; N]>,
+/// One block of channels of the control values and of everything refined from them, as offsets from `origin`.
+#[derive(Clone, Debug, Default)]
+pub struct Values {
+    pub origin: Block,
+    pub offsets: Vec<Block>,
+    /// The channels that are in use.
+    pub width: usize,
 }
 
 /// The middle of the box round the values that are used.
 pub fn centre<T: Real, const N: usize>(values: &[[T; N]], is_used: impl Fn(usize) -> bool) -> [T; N] {
-    let used = values.iter().enumerate().filter(|(vertex, _)| is_used(*vertex));
-    let [low, high] = used.fold([[T::MAX; N], [-T::MAX; N]], |bounds, (_, value)| enclose(bounds, value));
-    core::array::from_fn(|i| low[i] * T::HALF + high[i] * T::HALF)
+    let mut bounds = [[T::MAX; N], [-T::MAX; N]];
+    for (vertex, value) in values.iter().enumerate() {
+        if is_used(vertex) {
+            bounds = enclose(bounds, value);
+        }
+    }
+    add(scale(bounds[0], T::HALF), scale(bounds[1], T::HALF))
 }
 
-/// The first four of some numbers, or all of them and zeros.
-#[inline(always)]
-pub fn padded<T: Real>(numbers: &[T]) -> [T; 4] {
-    four(|i| numbers.get(i).copied().unwrap_or(T::ZERO))
-}
+impl Values {
+    /// The first three channels of a point's offset.
+    #[inline]
+    pub fn point(&self, point: u32) -> [f64; 3] {
+        xyz(self.offsets[point as usize])
+    }
 
-/// Out of line, so that the usual case is one plain load.
-#[cold]
-#[inline(never)]
-fn padded_at_end<T: Real>(numbers: &[T]) -> [T; 4] {
-    padded(numbers)
-}
-
-/// Four channels of one of some values, from channel `first` on. Those past the last hold some other finite numbers.
-#[inline(always)]
-pub fn channels_of<T: Real, L: Lanes<T, 4>, const N: usize>(values: &[[T; N]], zero: L, point: u32, first: usize) -> L {
-    let rest = &values.as_flattened()[point as usize * N + first..];
-    match rest.first_chunk() {
-        Some(&lanes) => zero.load(lanes),
-        None => zero.load(padded_at_end(rest)),
+    pub fn points(&self, points: &[u32]) -> Vec<[f64; 3]> {
+        points.iter().map(|&point| self.point(point)).collect()
     }
 }
 
-impl<T: Real, const N: usize> Values<T, N> {
-    pub fn new(program: &Program<T>, controls: &[[T; N]], is_used: impl Fn(usize) -> bool) -> Result<Self, Error> {
-        let mut values = Values { origin: [T::ZERO; N], offsets: large::filled([T::ZERO; N], program.point_count()) };
-        values.replace(program, controls, is_used)?;
-        Ok(values)
-    }
+/// Makes `blocks` the values that a program refines from some control values. `used` says which vertices any face or
+/// cell has. If the values are refused nothing changes.
+pub fn refine_blocks(
+    program: &Program<f64>,
+    used: &[bool],
+    controls: &Input<'_>,
+    blocks: &mut Vec<Values>,
+) -> Result<(), Error> {
+    controls.check(program.inputs)?;
+    blocks.resize_with(block_count(controls.channels), || Values {
+        offsets: large::filled([0.0; BLOCK], program.point_count()),
+        ..Values::default()
+    });
 
-    /// Takes new control values for the same program. If they are refused nothing changes.
-    pub fn replace(
-        &mut self,
-        program: &Program<T>,
-        controls: &[[T; N]],
-        is_used: impl Fn(usize) -> bool,
-    ) -> Result<(), Error> {
-        Error::check_length("control values", program.inputs, controls.len())?;
-        let origin = centre(controls, is_used);
-        program.stencils().refine(controls, origin, &mut self.offsets, Error::Internal)?;
-        self.origin = origin;
-        Ok(())
+    for (block, Values { origin, offsets, width }) in blocks.iter_mut().enumerate() {
+        let inputs = &mut offsets[..program.inputs];
+        controls.read(BLOCK * block, inputs);
+        *width = (controls.channels - BLOCK * block).min(BLOCK);
+        *origin = centre(inputs, |vertex| used[vertex]);
+        inputs.iter_mut().for_each(|value| *value = sub(*value, *origin));
+        program.stencils().run(offsets).ok_or(Error::Internal)?;
     }
-
-    /// [`channels_of`] an offset.
-    #[inline(always)]
-    pub fn channels<L: Lanes<T, 4>>(&self, zero: L, point: u32, first: usize) -> L {
-        channels_of(&self.offsets, zero, point, first)
-    }
-
-    pub fn at(&self, points: &[u32]) -> Vec<[T; N]> {
-        points.iter().map(|&point| self.offsets[point as usize]).collect()
-    }
+    Ok(())
 }

@@ -1,17 +1,19 @@
 //! The public face of the index.
 
 use super::index::hierarchy::{Detail, PieceIndex};
-use super::ray::answers::{check_finite, check_radius};
 use super::ray::intersect::Wanted;
 use super::types::{Closest, Hit, Ray};
-use super::winding::inside_spans;
 use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::mesh::polygons::Mesh;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::patch::topology::Topology;
 use crate::prepare::tables::Tables;
 use crate::scheme::Scheme;
+use crate::support::door::Input;
 use crate::support::threads;
+use alloc::vec;
 use alloc::vec::Vec;
 
 const RAYS_PER_JOB: usize = 1024;
@@ -33,10 +35,6 @@ const RAYS_PER_JOB: usize = 1024;
 pub struct Tracer<T> {
     index: PieceIndex,
     precision: core::marker::PhantomData<T>,
-}
-
-fn widened<T: Real>(points: &[[T; 3]]) -> Vec<[f64; 3]> {
-    points.iter().map(|point| point.map(T::wide)).collect()
 }
 
 impl<T: Real> Tracer<T> {
@@ -61,8 +59,8 @@ impl<T: Real> Tracer<T> {
     /// # Errors
     /// As for [`Surface::from_topology`](crate::Surface::from_topology).
     pub fn from_topology(topology: Topology<f64>, points: &[[T; 3]]) -> Result<Self, Error> {
-        let is_visible = |topology: &Topology<f64>, face: usize| !topology.is_hole(face);
-        let (index, _) = PieceIndex::new(topology, &widened(points), Detail::Rings, is_visible)?;
+        let is_visible = |topology: &PreparedMesh, face: usize| !topology.is_hole(face);
+        let (index, _) = PieceIndex::new(topology.mesh, &Input::new(points), Detail::Rings, &is_visible)?;
         Ok(Tracer { index, precision: core::marker::PhantomData })
     }
 
@@ -72,12 +70,12 @@ impl<T: Real> Tracer<T> {
     /// # Errors
     /// As for [`Surface::set_values`](crate::Surface::set_values). Points that are refused change nothing.
     pub fn refit(&mut self, points: &[[T; 3]]) -> Result<(), Error> {
-        self.index.refit(&widened(points))
+        self.index.refit(&Input::new(points))
     }
 
     /// The lowest and highest corner of a box that holds the surface closely.
     pub fn bounds(&self) -> [[T; 3]; 2] {
-        self.index.bounds.map(|corner| self.index.restore(corner).map(T::of))
+        self.index.bounds.each(|corner| self.index.restore(corner).each(T::of))
     }
 
     /// The first hit within the ray's range.
@@ -118,7 +116,13 @@ impl<T: Real> Tracer<T> {
     pub fn nearest_hit_batch(&self, rays: &[Ray<T>], hits: &mut [Option<Hit<T>>]) -> Result<(), Error> {
         Error::check_length("hits", rays.len(), hits.len())?;
         rays.iter().try_for_each(|ray| ray.wide().check())?;
-        threads::in_chunks(rays, hits, RAYS_PER_JOB, |rays, hits| self.index.nearest_hits(rays, hits))
+        threads::in_chunks(rays, hits, RAYS_PER_JOB, |rays, hits| {
+            let rays: Vec<Ray<f64>> = rays.iter().map(|ray| ray.wide()).collect();
+            let mut found = vec![None; rays.len()];
+            self.index.nearest_hits(&rays, &mut found)?;
+            hits.iter_mut().zip(found).for_each(|(hit, found)| *hit = found.map(Hit::narrow));
+            Ok(())
+        })
     }
 
     /// The closest point of the surface.
@@ -126,7 +130,7 @@ impl<T: Real> Tracer<T> {
     /// # Errors
     /// If the point is not finite, or with [`Error::Unresolved`] on a degenerate surface.
     pub fn closest(&self, point: [T; 3]) -> Result<Closest<T>, Error> {
-        self.index.closest(point.map(T::wide), f64::INFINITY)?.map(Closest::narrow).ok_or(Error::Overflow)
+        self.index.closest(point.each(T::wide), f64::INFINITY)?.map(Closest::narrow).ok_or(Error::Overflow)
     }
 
     /// The closest point of the surface, unless it is farther than `radius`. A small radius saves most of the search.
@@ -134,7 +138,7 @@ impl<T: Real> Tracer<T> {
     /// # Errors
     /// As for [`Tracer::closest`], or if the radius is negative or not a number. It may be infinite.
     pub fn closest_within(&self, point: [T; 3], radius: T) -> Result<Option<Closest<T>>, Error> {
-        Ok(self.index.closest(point.map(T::wide), radius.wide())?.map(Closest::narrow))
+        Ok(self.index.closest(point.each(T::wide), radius.wide())?.map(Closest::narrow))
     }
 
     /// [`Tracer::closest_within`] for many points, with the same results. It takes them in an order that suits the
@@ -144,9 +148,9 @@ impl<T: Real> Tracer<T> {
     /// If the lengths differ or an argument is bad, and then nothing is written, or as for [`Tracer::closest`].
     pub fn closest_batch(&self, points: &[[T; 3]], radius: T, found: &mut [Option<Closest<T>>]) -> Result<(), Error> {
         Error::check_length("results", points.len(), found.len())?;
-        check_radius(radius.wide())?;
-        points.iter().try_for_each(|point| check_finite(point.map(T::wide)))?;
-        self.index.answer_all(points, found, |point| self.closest_within(point, radius))
+        self.index.closest_to_all(&Input::new(points), radius.wide(), &mut |place, closest| {
+            found[place] = closest.map(Closest::narrow)
+        })
     }
 
     /// How many times a closed surface wraps round a point: 1 in a body, 0 outside it or in a cavity, and 2 where two
@@ -156,7 +160,7 @@ impl<T: Real> Tracer<T> {
     /// If the surface is open, or the point is not finite.
     pub fn winding_number(&self, point: [T; 3]) -> Result<i32, Error> {
         self.index.topology.check_closed()?;
-        self.index.winding_number(point.map(T::wide))
+        self.index.winding_number(point.each(T::wide))
     }
 
     /// The ranges of `t` where a ray is inside a closed surface, in order. Where the ray grazes the surface they are
@@ -166,11 +170,7 @@ impl<T: Real> Tracer<T> {
     /// If the surface is open, or the ray is not finite or has no direction.
     pub fn inside_spans(&self, ray: Ray<T>) -> Result<Vec<[T; 2]>, Error> {
         self.index.topology.check_closed()?;
-        let [near, far] = ray.range().map(T::wide);
-        let line = self.index.line(ray.wide())?;
-        let spans = inside_spans(&self.index.crossings_along(line.start, line.heading)?);
-        let clipped = spans.into_iter().map(|[from, to]| [(from / line.speed).max(near), (to / line.speed).min(far)]);
-        Ok(clipped.filter(|[from, to]| from < to).map(|span| span.map(T::of)).collect())
+        Ok(self.index.inside_spans(ray.wide())?.into_iter().map(|[from, to]| [T::of(from), T::of(to)]).collect())
     }
 
     /// The distance to a closed surface: negative inside, positive outside.

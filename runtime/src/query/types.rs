@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::eval::surface::sample::Location;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::add_scaled;
 
@@ -56,7 +57,7 @@ impl<T: Real> Ray<T> {
 
     pub(super) fn wide(self) -> Ray<f64> {
         let Ray { origin, direction, range } = self;
-        Ray { origin: origin.map(T::wide), direction: direction.map(T::wide), range: range.map(T::wide) }
+        Ray { origin: origin.each(T::wide), direction: direction.each(T::wide), range: range.each(T::wide) }
     }
 }
 
@@ -92,15 +93,11 @@ pub struct Closest<T> {
     pub normal: [T; 3],
 }
 
-fn narrow<T: Real>(Location { face, corner, u, v }: Location<f64>) -> Location<T> {
-    Location { face, corner, u: T::of(u), v: T::of(v) }
-}
-
 impl Hit<f64> {
     #[inline]
     pub(super) fn narrow<T: Real>(self) -> Hit<T> {
         let Hit { t, location, position, normal } = self;
-        Hit { t: T::of(t), location: narrow(location), position: position.map(T::of), normal: normal.map(T::of) }
+        Hit { t: T::of(t), location: location.narrow(), position: position.each(T::of), normal: normal.each(T::of) }
     }
 }
 
@@ -109,9 +106,9 @@ impl Closest<f64> {
         Closest {
             distance: T::of(self.distance),
             signed_distance: self.signed_distance.map(T::of),
-            location: narrow(self.location),
-            position: self.position.map(T::of),
-            normal: self.normal.map(T::of),
+            location: self.location.narrow(),
+            position: self.position.each(T::of),
+            normal: self.normal.each(T::of),
         }
     }
 }

@@ -7,12 +7,14 @@
 use super::index::hierarchy::{PieceId, PieceIndex};
 use super::index::tolerances::ACCURACY;
 use super::ray::intersect::{Found, Search, Wanted};
+use super::types::Ray;
 use crate::error::Error;
+use crate::math::array::from_fn;
 use crate::math::lanes::Elementary;
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, cross, unit};
+use crate::support::sort;
 use alloc::vec::Vec;
-use core::array::from_fn;
 
 /// Rays to try before giving up. Each fails with a chance of about 1e-9.
 const ATTEMPTS: u32 = 16;
@@ -78,8 +80,20 @@ impl PieceIndex {
             let start = add_scaled(start, f64::from(attempt * attempt) * SIDESTEP, aside);
             self.crossings(start, heading, f64::NEG_INFINITY)
         })?;
-        crossings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        sort::by(&mut crossings, |a, b| a.distance.total_cmp(&b.distance));
         Ok(crossings)
+    }
+
+    /// The ranges of `t` where a ray is inside, in order.
+    pub fn inside_spans(&self, ray: Ray<f64>) -> Result<Vec<[f64; 2]>, Error> {
+        let [near, far] = ray.range();
+        let line = self.line(ray)?;
+        let mut spans = inside_spans(&self.crossings_along(line.start, line.heading)?);
+        spans.retain_mut(|[from, to]| {
+            [*from, *to] = [(*from / line.speed).max(near), (*to / line.speed).min(far)];
+            from < to
+        });
+        Ok(spans)
     }
 }
 

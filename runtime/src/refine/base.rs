@@ -4,6 +4,7 @@ use super::dual;
 use super::level::{Level, Vertex};
 use super::sides::Sides;
 use crate::error::{Error, limits};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::mesh::options::Creasing;
 use crate::mesh::polygons::Mesh;
@@ -100,7 +101,7 @@ impl Mesh {
 
     fn mark_features(&self, level: &mut Level) -> Result<(), Error> {
         for (&ends, &sharpness) in &self.creases {
-            let [a, b] = ends.map(Vertex::from_raw);
+            let [a, b] = ends.each(Vertex::from_raw);
             let edge = level.between(a, b).ok_or(Error::NoSuchEdge { vertices: [a.index(), b.index()] })?;
             level.links.sharpen(edge, sharpness);
         }

@@ -7,6 +7,7 @@ use super::level::{Level, Selection, Vertex};
 use super::program::Program;
 use super::sides::{Face, HalfEdge, Sides};
 use super::split::Refined;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::scheme::base::rules::DualRules;
@@ -34,7 +35,7 @@ pub fn pad(level: Level) -> Level {
     let mut starts: Vec<u32> =
         level.faces().map(|face| level.first_side(face).raw()).chain([origins.len() as u32]).collect();
     for &h in &open {
-        let [a, b] = [h, level.next(h)].map(|h| origins[h.index()]);
+        let [a, b] = [h, level.next(h)].each(|h| origins[h.index()]);
         origins.extend([b, a, a.plus(points.len()), b.plus(points.len())]);
         starts.push(origins.len() as u32);
     }
@@ -100,7 +101,7 @@ fn place_ring<R: DualRules, W: Number>(
 /// The two children of a ghost quad that lie along its boundary edge `h`.
 fn place_ghosts<R: DualRules, W: Number>(parent: &Level, h: HalfEdge, refined: &mut Refined, program: &mut Program<W>) {
     let Some(inner) = parent.twin(h) else { return };
-    let [b, a] = parent.ends(h).map(|end| parent.vertex_point(end));
+    let [b, a] = parent.ends(h).each(|end| parent.vertex_point(end));
     for (own, mirror, near, far) in [(h, parent.next(inner), b, a), (parent.next(h), inner, a, b)] {
         if let (Some(own), Some(mirror)) = (refined.children.corner_child[own], refined.children.corner_child[mirror]) {
             refined.level.points[own.index()] = R::ghost(program, near, far, refined.level.points[mirror.index()]);

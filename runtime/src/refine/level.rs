@@ -6,6 +6,7 @@ use crate::math::id::{Id, ids};
 use crate::mesh::sharpness::{Sharpness, Tally};
 use crate::scheme::base::walk::{Point, Walk};
 use crate::support::lists::{Groups, IdVec};
+use crate::support::sort;
 use alloc::vec::Vec;
 
 ids! {
@@ -226,7 +227,7 @@ impl Level {
                 spokes.push(Spoke { edge: self.edge(back), far: self.origin[back] });
             }
         }
-        spokes.sort_unstable();
+        sort::ascending(spokes);
         spokes.dedup();
     }
 

@@ -3,11 +3,12 @@
 use super::level::{Level, Vertex};
 use super::links::{Links, SharpEdge};
 use super::sides::HalfEdge;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::mesh::options::Boundary;
 use crate::mesh::sharpness::Sharpness;
 use crate::support::lists::in_order;
-use crate::support::threads;
+use crate::support::{sort, threads};
 use alloc::vec::Vec;
 use core::mem::take;
 use core::ops::Range;
@@ -63,7 +64,7 @@ impl Level {
                     [(self.target(h), h), (self.origin[back], back)].into_iter().filter(|side| side.0 > vertex),
                 );
             }
-            sides.sort_unstable_by_key(|&(far, h)| u64::from(far.raw()) << 32 | u64::from(h.raw()));
+            sort::by_key(&mut sides, |&(far, h)| u64::from(far.raw()) << 32 | u64::from(h.raw()));
             for edge in sides.chunk_by(|a, b| a.0 == b.0) {
                 match *edge {
                     [(_, g), (_, h)] if self.origin[g] != self.origin[h] => matches.twins.push([g, h]),
@@ -88,10 +89,10 @@ impl Level {
         }
 
         if 2 * sides.clone().filter(|&h| self.origin[h] == self.origin[first]).count() != sides.len() {
-            flaws.open.get_or_insert(self.ends(first).map(Id::index));
+            flaws.open.get_or_insert(self.ends(first).each(Id::index));
         }
         if sides.len() == 2 {
-            flaws.inconsistent.get_or_insert([first, last].map(|h| self.face(h).index()));
+            flaws.inconsistent.get_or_insert([first, last].each(|h| self.face(h).index()));
         }
     }
 

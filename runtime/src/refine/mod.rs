@@ -1,6 +1,7 @@
 //! One step of subdivision on a mesh, as half-edges and stencil programs. Begin with `step.rs`.
 
 pub mod base;
+#[cfg(feature = "alloc")]
 pub mod cells;
 pub mod channel;
 pub mod dual;
@@ -13,5 +14,7 @@ pub mod program;
 pub mod sides;
 pub mod split;
 pub mod step;
+#[cfg(feature = "alloc")]
 pub mod uniform;
+#[cfg(feature = "alloc")]
 pub mod values;

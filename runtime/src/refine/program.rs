@@ -7,6 +7,7 @@ use crate::math::number::Number;
 use crate::math::real::Real;
 use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::{Point, Slots};
+use crate::support::door::Triples;
 use crate::support::large;
 use crate::support::lists::in_order;
 use alloc::vec;
@@ -122,9 +123,14 @@ impl<W: Number> Program<W> {
 }
 
 impl Program<f64> {
-    pub(crate) fn rounded<T: Real>(self) -> Program<T> {
-        let Program { inputs, ends, points, weights } = self;
-        Program { inputs, ends, points, weights: weights.into_iter().map(T::of).collect() }
+    /// The values of some of its points, from those of its inputs.
+    pub(crate) fn values_at(&self, points: &[Point], mut triples: Triples) -> Result<Triples, Error> {
+        for values in &mut triples {
+            values.resize(self.point_count(), [0.0; 3]);
+            self.stencils().run(values).ok_or(Error::Internal)?;
+            *values = points.iter().map(|point| values[point.index()]).collect();
+        }
+        Ok(triples)
     }
 }
 
@@ -141,16 +147,6 @@ impl<T: Real> Program<T> {
         let mut values = vec![[T::ZERO; N]; self.point_count()];
         self.stencils().refine(controls, origin, &mut values, Error::Internal)?;
         Ok(values)
-    }
-
-    /// The values of some of its points.
-    pub(crate) fn values_at<const N: usize>(
-        &self,
-        points: &[Point],
-        controls: &[[T; N]],
-    ) -> Result<Vec<[T; N]>, Error> {
-        let all = self.apply(controls, [T::ZERO; N])?;
-        Ok(points.iter().map(|point| all[point.index()]).collect())
     }
 }
 

@@ -8,7 +8,7 @@ use super::split::{Children, Refined};
 use super::step::refine;
 use super::values::refine_values;
 use crate::error::{Error, limits};
-use crate::eval::stencil::check_range;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::math::real::Real;
@@ -21,7 +21,7 @@ use crate::scheme::Scheme;
 use crate::scheme::base::domain::{CHILDREN, Splitting};
 use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::Point;
-use crate::support::large;
+use crate::support::door::{Input, Triples, from_triples};
 use crate::support::lists::{IdVec, even_starts};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -80,31 +80,24 @@ pub fn refinement<W: Number>(mesh: &Mesh, scheme: Scheme, levels: u32) -> Result
 }
 
 /// [`refinement`] of a primal scheme, straight on values. The last level's faces are never linked.
-fn refine_primal<T: Real, const N: usize>(
-    mesh: &Mesh,
-    scheme: Scheme,
-    levels: u32,
-    controls: &[[T; N]],
-) -> Result<(Mesh, Vec<[T; N]>), Error> {
+fn refine_primal(mesh: &Mesh, scheme: Scheme, levels: u32, controls: &Input<'_>) -> Result<(Mesh, Triples), Error> {
     let faces = check_refined_size(mesh, scheme, levels)?;
     let Base { mut level, scheme, .. } = Base::new(mesh, scheme)?;
-    Error::check_length("control values", mesh.vertex_count(), controls.len())?;
-    check_range(controls)?;
+    controls.check(mesh.vertex_count())?;
 
     // By Euler's formula, with something for boundaries. The list grows if that is too little.
     let vertices = faces * (scheme.domain().corners() - 2) / 2;
-    let mut values = large::with_capacity(controls.len() + vertices + (level.links.sharp_edges.len() << levels));
-    values.extend_from_slice(controls);
+    let mut values = controls.triples(controls.count + vertices + (level.links.sharp_edges.len() << levels));
     for _ in 1..levels {
         let refined = Refined::new(&level, scheme, &level.select_all());
-        refine_values(scheme, &level, &refined.children, &mut values);
+        values.iter_mut().for_each(|values| refine_values(scheme, &level, &refined.children, values));
         level = refined.level;
         level.renumber_points();
     }
 
     let (children, origins) = Children::new(&level, scheme, &level.select_all());
     Error::check_limit("vertices", children.vertex_count as u64, limits::ELEMENTS as u64)?;
-    refine_values(scheme, &level, &children, &mut values);
+    values.iter_mut().for_each(|values| refine_values(scheme, &level, &children, values));
     Ok((primal_mesh(mesh, &level, &children, origins, scheme).inheriting(mesh, scheme, levels), values))
 }
 
@@ -124,12 +117,12 @@ fn primal_mesh(coarse: &Mesh, parent: &Level, children: &Children, origins: Vec<
 
     // What the boundary implies needs no tag. Old vertices have kept their numbers.
     let creases = parent.links.sharp_edges.iter().filter(|edge| edge.second.is_some());
-    let halves = creases.flat_map(|edge| parent.ends(edge.first).map(|end| (edge.first, end)));
+    let halves = creases.flat_map(|edge| parent.ends(edge.first).each(|end| (edge.first, end)));
     let tag = |(edge, end): (HalfEdge, Vertex)| {
         let ends = [end.raw(), children.edge_child[edge]?.raw()];
         Some((ends, parent.half_sharpness(edge, end))).filter(|(_, sharpness)| sharpness.is_sharp())
     };
-    mesh.creases = halves.filter_map(tag).collect();
+    mesh.creases.extend(halves.filter_map(tag));
 
     let most_implied_faces = usize::from(coarse.boundary() == Boundary::PinCorners);
     for (vertex, sharpness) in parent.vertex_sharpness.pairs() {
@@ -149,7 +142,7 @@ fn dual_mesh<W: Number>(level: &Level, program: &mut Program<W>) -> Result<(Mesh
     for h in real_faces().flat_map(|face| level.sides(face)) {
         let beyond = level.twin(h).map(|twin| level.face(twin));
         if let Some(ghost) = beyond.filter(|face| face.index() >= level.real_faces) {
-            program.mean([ghost, level.face(h)].map(|face| level.points[face.index()]), W::ratio(1, 1));
+            program.mean([ghost, level.face(h)].each(|face| level.points[face.index()]), W::ratio(1, 1));
             vertex_of[ghost] = points.len() as u32;
             points.push(program.finish());
         }
@@ -188,11 +181,11 @@ impl Mesh {
 
     fn inherit_holes(&mut self, holes: &Holes, parents: &[u32], is_dual: bool) {
         let is_hole = |&face: &u32| match is_dual {
-            true => straddled(self.face(face), parents).all(|parent| holes.contains(parent as usize)),
+            true => straddled(self.vertices_of(face), parents).all(|parent| holes.contains(parent as usize)),
             false => holes.contains(parents[face as usize] as usize),
         };
-        let inherited = (0..self.faces().len() as u32).filter(is_hole).collect();
-        self.holes = inherited;
+        let inherited: Vec<u32> = (0..self.faces().len() as u32).filter(is_hole).collect();
+        self.holes.extend(inherited);
     }
 
     /// Stops [`Boundary::HideFaces`] from hiding any more than the holes that a refined mesh has inherited.
@@ -230,7 +223,7 @@ impl Mesh {
         let valence = |vertex: &u32| valences[*vertex as usize];
 
         let third = |side: &Side| {
-            let face = Some(self.face(side.face)).filter(|face| scheme.has_triangular_domain(face.len()))?;
+            let face = Some(self.vertices_of(side.face)).filter(|face| scheme.has_triangular_domain(face.len()))?;
             face.iter().copied().find(|vertex| !side.ends().contains(vertex))
         };
         let is_cut = |sides: &[Side]| matches!(sides, &[a, b] if self.sense(a) == self.sense(b));
@@ -283,16 +276,21 @@ impl Mesh {
         levels: u32,
         values: &[[T; N]],
     ) -> Result<(Mesh, Vec<[T; N]>), Error> {
+        self.refine_input(scheme, levels, &Input::new(values)).map(|(mesh, triples)| (mesh, from_triples(triples)))
+    }
+
+    fn refine_input(&self, scheme: Scheme, levels: u32, values: &Input<'_>) -> Result<(Mesh, Triples), Error> {
         if levels == 0 {
             Base::new(self, scheme)?;
             let reversed = vec![false; self.reversed.len()];
             let outward = Mesh { indices: self.outward_indices(), reversed, ..self.clone() };
-            return Ok((outward, Program::new(self.vertices).apply(values, [T::ZERO; N])?));
+            return values.check(self.vertices).map(|()| (outward, values.triples(0)));
         }
         if !scheme.traits().is_dual {
             return refine_primal(self, scheme, levels, values);
         }
         let Refinement { mesh, program, points } = refinement::<f64>(self, scheme, levels)?;
-        Ok((mesh, program.rounded().values_at(&points, values)?))
+        values.check(self.vertices)?;
+        Ok((mesh, program.values_at(&points, values.triples(program.point_count()))?))
     }
 }

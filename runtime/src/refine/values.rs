@@ -5,7 +5,6 @@ use super::primal::NewPoints;
 use super::split::Children;
 use super::{interpolating, primal};
 use crate::math::id::Id;
-use crate::math::real::Real;
 use crate::math::vector::add_scaled;
 use crate::scheme::Scheme;
 use crate::scheme::base::rules::{DualRules, InterpolatingRules, PrimalRules, RuleUser, Terms};
@@ -14,27 +13,22 @@ use crate::support::large;
 use alloc::vec::Vec;
 
 /// Turns the values of a whole level into those of its children. Each level's points must be its vertices.
-pub fn refine_values<T: Real, const N: usize>(
-    scheme: Scheme,
-    parent: &Level,
-    children: &Children,
-    values: &mut Vec<[T; N]>,
-) {
-    let moved = large::filled([T::ZERO; N], values.len());
-    values.resize(children.vertex_count, [T::ZERO; N]);
+pub fn refine_values(scheme: Scheme, parent: &Level, children: &Children, values: &mut Vec<[f64; 3]>) {
+    let moved = large::filled([0.0; 3], values.len());
+    values.resize(children.vertex_count, [0.0; 3]);
     scheme.use_rules(NewValues { parent, children, values, moved });
 }
 
-struct NewValues<'a, T, const N: usize> {
+struct NewValues<'a> {
     parent: &'a Level,
     children: &'a Children,
     /// One for each new vertex, and then any that rules share.
-    values: &'a mut Vec<[T; N]>,
+    values: &'a mut Vec<[f64; 3]>,
     /// Those of the old vertices, which wait here until no rule needs the old ones.
-    moved: Vec<[T; N]>,
+    moved: Vec<[f64; 3]>,
 }
 
-impl<T: Real, const N: usize> RuleUser for NewValues<'_, T, N> {
+impl RuleUser for NewValues<'_> {
     type Output = ();
 
     fn primal<R: PrimalRules>(mut self) {
@@ -51,32 +45,32 @@ impl<T: Real, const N: usize> RuleUser for NewValues<'_, T, N> {
     }
 }
 
-pub struct Sum<'a, T, const N: usize> {
-    values: &'a [[T; N]],
-    total: [T; N],
+pub struct Sum<'a> {
+    values: &'a [[f64; 3]],
+    total: [f64; 3],
 }
 
-impl<T: Real, const N: usize> Terms<f64> for Sum<'_, T, N> {
+impl Terms<f64> for Sum<'_> {
     #[inline(always)]
     fn term(&mut self, point: Point, weight: f64) {
-        self.total = add_scaled(self.total, T::of(weight), self.values[point.index()]);
+        self.total = add_scaled(self.total, weight, self.values[point.index()]);
     }
 }
 
-impl<T: Real, const N: usize> NewPoints<f64> for NewValues<'_, T, N> {
-    type Sum<'a> = Sum<'a, T, N>;
+impl NewPoints<f64> for NewValues<'_> {
+    type Sum<'a> = Sum<'a>;
 
     #[inline(always)]
-    fn define(&mut self, vertex: Vertex, rule: impl FnOnce(&mut Sum<'_, T, N>)) -> Point {
-        let mut sum = Sum { values: self.values, total: [T::ZERO; N] };
+    fn define(&mut self, vertex: Vertex, rule: impl FnOnce(&mut Sum<'_>)) -> Point {
+        let mut sum = Sum { values: self.values, total: [0.0; 3] };
         rule(&mut sum);
         let total = sum.total;
         *self.moved.get_mut(vertex.index()).unwrap_or(&mut self.values[vertex.index()]) = total;
         Point::new(vertex.index())
     }
 
-    fn define_shared(&mut self, rule: impl FnOnce(&mut Sum<'_, T, N>)) -> Point {
-        let mut sum = Sum { values: self.values, total: [T::ZERO; N] };
+    fn define_shared(&mut self, rule: impl FnOnce(&mut Sum<'_>)) -> Point {
+        let mut sum = Sum { values: self.values, total: [0.0; 3] };
         rule(&mut sum);
         let total = sum.total;
         self.values.push(total);

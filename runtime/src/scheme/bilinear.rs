@@ -41,7 +41,6 @@ impl Definition for Bilinear {
         degree: 1,
         is_cubic_b_spline: false,
         denominator: 1,
-        gauss_points: [3, 3, 3],
     };
 
     type Regular = Self;

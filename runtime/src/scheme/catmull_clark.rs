@@ -7,6 +7,7 @@ use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::{Kind, Sector};
 use super::base::spline::{cubic_vertex_rule, tensor_product};
 use super::base::walk::{Point, Slots, Walk};
+use crate::math::array::Each;
 use crate::math::lanes::Lane;
 use crate::math::number::Number;
 use crate::math::real::Real;
@@ -98,7 +99,6 @@ impl Definition for CatmullClark {
         degree: 3,
         is_cubic_b_spline: true,
         denominator: 36,
-        gauss_points: [5, 6, 8],
     };
 
     type Regular = Self;
@@ -172,7 +172,7 @@ impl Extraordinary for CatmullClark {
 
     /// The two edges leave in opposite directions, so each leans into the patch, for them to span a plane.
     fn tangents_at_valence_two(position: usize) -> [SparseMask; 2] {
-        let [own, other] = [position, 1 - position].map(Self::spoke);
-        [0.5, -0.5].map(|along| [(own, along), (other, -along), (own + 1, 0.5), (other + 1, -0.5)])
+        let [own, other] = [position, 1 - position].each(Self::spoke);
+        [0.5, -0.5].each(|along| [(own, along), (other, -along), (own + 1, 0.5), (other + 1, -0.5)])
     }
 }

@@ -7,6 +7,7 @@ use super::base::rules::{DualRules, Rows, RuleUser};
 use super::base::sector::{Kind, Sector};
 use super::base::spline::tensor_product;
 use super::base::walk::{Point, Slots, Walk};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::lanes::Lane;
 use crate::math::number::{Number, sin_turn};
@@ -40,7 +41,7 @@ fn face_by_fourier_sums<W: Number>(rows: &mut impl Rows<W>, corners: &[Point]) -
     let waves: [fn(usize, usize) -> W; 2] = [|i, n| W::cos_turn(4 * i, 4 * n), sin_turn];
     rows.mean(corners.iter().copied(), W::ratio(1, 1));
     let mean = rows.finish();
-    let sums = waves.map(|wave| {
+    let sums = waves.each(|wave| {
         for (i, &corner) in corners.iter().enumerate() {
             rows.term(corner, wave(i, n) * W::ratio(1, 2 * n as i64));
         }
@@ -80,7 +81,7 @@ impl DualRules for DooSabin {
 
 #[inline]
 fn quadrant(corner: impl Walk) -> Quadrant {
-    [corner.left(), corner.left().and_then(Walk::left), corner.right()].map(|face| face.map(Walk::point))
+    [corner.left(), corner.left().and_then(Walk::left), corner.right()].each(|face| face.map(Walk::point))
 }
 
 impl Definition for DooSabin {
@@ -97,7 +98,6 @@ impl Definition for DooSabin {
         degree: 2,
         is_cubic_b_spline: false,
         denominator: 4,
-        gauss_points: [5, 6, 8],
     };
 
     type Regular = Self;

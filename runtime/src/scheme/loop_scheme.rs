@@ -6,6 +6,7 @@ use super::base::rules::{EdgeRing, PrimalRules, RuleUser, Terms, VertexRing};
 use super::base::sector::{Kind, Sector};
 use super::base::spline::cubic_vertex_rule;
 use super::base::walk::{Point, Slots, Walk};
+use crate::math::array::Each;
 use crate::math::lanes::{Lane, sixteen};
 use crate::math::number::Number;
 use crate::math::real::Real;
@@ -128,7 +129,6 @@ impl Definition for Loop {
         degree: DEGREE,
         is_cubic_b_spline: false,
         denominator: 12,
-        gauss_points: [6, 8, 10],
     };
 
     type Regular = Self;
@@ -204,6 +204,6 @@ impl Extraordinary for Loop {
     }
 
     fn tangents_at_valence_two(position: usize) -> [SparseMask; 2] {
-        [position, 1 - position].map(|edge| step_to(Self::spoke(edge)))
+        [position, 1 - position].each(|edge| step_to(Self::spoke(edge)))
     }
 }

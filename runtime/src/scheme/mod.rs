@@ -9,6 +9,8 @@ mod doo_sabin;
 mod loop_scheme;
 mod quad_triangle;
 
+use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::lanes::{Lane, Plain, sixteen};
 use crate::math::real::Real;
 use base::definition::{Definition, Extraordinary, Regular, SparseMask, Traits};
@@ -17,6 +19,7 @@ use base::polynomial::Polynomial;
 use base::rules::RuleUser;
 use base::sector::Sector;
 use base::walk::{Slots, Walk};
+use core::fmt;
 
 /// Declares [`Scheme`] from one list, so that nothing can leave a scheme out.
 macro_rules! schemes {
@@ -209,15 +212,21 @@ impl Scheme {
     }
 
     /// [`Scheme::power_coefficients`] on plain arrays, with no base.
-    #[cfg_attr(feature = "std", inline(never))]
-    #[cfg_attr(not(feature = "std"), inline)]
+    #[cfg_attr(feature = "host", inline(never))]
+    #[cfg_attr(not(feature = "host"), inline)]
     pub(crate) fn polynomial<T: Real, const N: usize>(self, scale: T, controls: &Polynomial<T, N>) -> Polynomial<T, N> {
-        self.power_coefficients(Plain([T::ZERO; N]), scale, |i| Plain(controls[i])).map(|coefficient| coefficient.0)
+        self.power_coefficients(Plain([T::ZERO; N]), scale, |i| Plain(controls[i])).each(|coefficient| coefficient.0)
     }
 
     /// The weight of each control point in each power coefficient, times `scale`.
     pub(crate) fn power_matrix(self, scale: f64) -> Polynomial<f64, 16> {
-        self.polynomial(scale, &base::polynomial::identity())
+        let mut matrix = [[0.0; 16]; 16];
+        for first in [0, 4, 8, 12] {
+            for (row, part) in matrix.iter_mut().zip(self.polynomial(scale, &base::polynomial::unit_controls(first))) {
+                row[first..first + 4].copy_from_slice(&part);
+            }
+        }
+        matrix
     }
 
     /// The first `D` entries of a regular patch's jet, in the order of [`base::polynomial::ORDERS`].
@@ -232,5 +241,21 @@ impl Scheme {
             true => base::spline::evaluate_bicubic(controls, at),
             false => base::polynomial::evaluate(self.domain(), &self.polynomial(T::ONE, controls), at),
         }
+    }
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl core::str::FromStr for Scheme {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Scheme, Error> {
+        Scheme::from_name(name).ok_or(Error::BadArgument {
+            requirement: "a scheme is catmull-clark, loop, doo-sabin, bilinear, butterfly or quad-triangle",
+        })
     }
 }

@@ -8,8 +8,10 @@ pub mod grid;
 pub mod hull;
 pub mod point;
 pub mod prepared;
-#[cfg(feature = "std")]
+pub mod public;
+#[cfg(feature = "host")]
 pub mod recent;
+pub mod route;
+pub mod separable;
 pub mod shortcut;
-pub mod tricubic;
 pub mod weights;

@@ -2,7 +2,6 @@
 //! as corners, and all their records together would take ten times the memory of the rest of it.
 
 use crate::eval::tree::ClassId;
-use crate::math::real::Real;
 use crate::prepare::tables::Table;
 use alloc::collections::VecDeque;
 use alloc::sync::Arc;
@@ -13,28 +12,28 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 const BUDGET_BYTES: usize = 24 << 20;
 
 #[derive(Clone, Debug, Default)]
-struct Kept<T: Real> {
-    tables: HashMap<ClassId, Arc<Table<T>>>,
+struct Kept {
+    tables: HashMap<ClassId, Arc<Table<f64>>>,
     oldest_first: VecDeque<ClassId>,
     bytes: usize,
 }
 
 #[derive(Debug, Default)]
-pub struct Recent<T: Real>(Mutex<Kept<T>>);
+pub struct Recent(Mutex<Kept>);
 
-impl<T: Real> Clone for Recent<T> {
+impl Clone for Recent {
     fn clone(&self) -> Self {
         Recent(self.lock().clone().into())
     }
 }
 
-impl<T: Real> Recent<T> {
+impl Recent {
     /// Whatever a thread that panicked has left behind is still true.
-    fn lock(&self) -> MutexGuard<'_, Kept<T>> {
+    fn lock(&self) -> MutexGuard<'_, Kept> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn get_or_make(&self, class: ClassId, make: impl FnOnce() -> Table<T>) -> Arc<Table<T>> {
+    pub fn get_or_make(&self, class: ClassId, make: impl FnOnce() -> Table<f64>) -> Arc<Table<f64>> {
         if let Some(known) = self.lock().tables.get(&class) {
             return known.clone();
         }
@@ -62,7 +61,7 @@ mod tests {
 
     #[test]
     fn the_oldest_go_once_the_budget_is_spent() {
-        let recent = Recent::<f64>::default();
+        let recent = Recent::default();
         let mut made = 0;
         let mut ask = |class: u32| {
             let make = || {

@@ -2,14 +2,15 @@
 //! they beat the eigenstructure, and they hold all but one point in 64 of a patch.
 
 use crate::eval::descent::SELF_SIMILAR;
-use crate::math::lanes::{Lanes, four};
-use crate::math::real::Real;
+use crate::math::array::from_fn;
+use crate::math::lanes::{Kernel, Lanes, four};
+use crate::math::real::Float;
 use crate::prepare::solid::class::SolidClass;
 use crate::refine::program::Step;
+use crate::support::door::Block;
 use crate::support::lists::slices;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::array::from_fn;
 
 /// The levels that have shortcuts.
 pub const SHALLOW_LEVELS: usize = 3;
@@ -18,23 +19,23 @@ const PANEL: usize = 4;
 
 /// The entries of a panel in one column, of which at least one is not zero.
 #[derive(Clone, Copy, Debug)]
-struct Column<T> {
-    entries: [T; PANEL],
+struct Column {
+    entries: [f64; PANEL],
     control: u32,
 }
 
 #[derive(Clone, Debug)]
-pub struct Shortcut<T> {
+pub struct Shortcut {
     pub rows: usize,
     /// Panel by panel.
-    columns: Vec<Column<T>>,
+    columns: Vec<Column>,
     /// Where each panel's columns begin, and where the last's end.
     starts: Vec<u32>,
 }
 
 /// To each child of one level.
 #[derive(Clone, Debug)]
-pub struct Shortcuts<T>(Vec<Shortcut<T>>);
+pub struct Shortcuts(Vec<Shortcut>);
 
 /// Some points as weights on a class's control points, row by row.
 struct Weights {
@@ -72,7 +73,7 @@ impl Weights {
     }
 }
 
-impl<T: Real> Shortcuts<T> {
+impl Shortcuts {
     pub fn new(class: &SolidClass, levels: u32) -> Self {
         let step = class.step::<f64>();
         let mut points = Weights::identity(step.program.inputs).refined(&step);
@@ -83,20 +84,20 @@ impl<T: Real> Shortcuts<T> {
     }
 
     #[inline]
-    pub fn to(&self, child: usize) -> Option<&Shortcut<T>> {
+    pub fn to(&self, child: usize) -> Option<&Shortcut> {
         self.0.get(child)
     }
 }
 
-impl<T: Real> Shortcut<T> {
+impl Shortcut {
     fn new(points: &Weights, picks: &[u32]) -> Self {
         let mut shortcut = Shortcut { rows: picks.len(), columns: Vec::new(), starts: vec![0] };
         for picks in picks.chunks(PANEL) {
             let rows: [&[f64]; PANEL] =
                 from_fn(|row| picks.get(row).map_or(&[][..], |&pick| points.row(pick as usize)));
             for control in 0..points.width {
-                let entries = four(|row| rows[row].get(control).map_or(T::ZERO, |&entry| T::of(entry)));
-                if entries != [T::ZERO; PANEL] {
+                let entries = four(|row| rows[row].get(control).copied().unwrap_or(0.0));
+                if entries != [0.0; PANEL] {
                     shortcut.columns.push(Column { entries, control: control as u32 });
                 }
             }
@@ -106,17 +107,14 @@ impl<T: Real> Shortcut<T> {
         shortcut
     }
 
-    /// [`Shortcut::apply`] for the four layers of a product. Two at a time fill the registers.
-    #[inline(always)]
-    pub fn apply_to_layers<L: Lanes<T, 4>>(&self, zero: L, values: &[[T; 4]], child: &mut [[T; 4]]) {
-        for (values, child) in values.chunks(values.len() / 2).zip(child.chunks_mut(2 * self.rows)) {
-            self.apply::<L, 2>(zero, values, child);
-        }
+    /// Writes the child's control values for each of 1 or [`LAYERS`] layers, which lie end to end in both lists.
+    pub fn apply(&self, layers: usize, values: &[Block], child: &mut [Block]) {
+        f64::vectorised(Application { shortcut: self, layers, values, child });
     }
 
-    /// Writes the child's control values for each of `K` layers, which lie end to end in both lists.
+    /// [`Shortcut::apply`] for `K` layers.
     #[inline(always)]
-    pub fn apply<L: Lanes<T, 4>, const K: usize>(&self, zero: L, values: &[[T; 4]], child: &mut [[T; 4]]) {
+    fn apply_to<L: Lanes<f64, 4>, const K: usize>(&self, zero: L, values: &[[f64; 4]], child: &mut [[f64; 4]]) {
         let size = values.len() / K;
         for (first, columns) in (0..).step_by(PANEL).zip(slices(&self.starts, &self.columns)) {
             let mut sums = [[zero; PANEL]; K];
@@ -135,6 +133,30 @@ impl<T: Real> Shortcut<T> {
                     }
                 }
             }
+        }
+    }
+}
+
+struct Application<'a> {
+    shortcut: &'a Shortcut,
+    layers: usize,
+    values: &'a [Block],
+    child: &'a mut [Block],
+}
+
+impl Kernel<f64> for Application<'_> {
+    type Output = ();
+    const IS_WIDE: bool = false;
+
+    #[inline(always)]
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) {
+        let Application { shortcut, layers, values, child } = self;
+        if layers == 1 {
+            return shortcut.apply_to::<X4, 1>(zero, values, child);
+        }
+        // Two layers at a time fill the registers.
+        for (values, child) in values.chunks(2 * values.len() / layers).zip(child.chunks_mut(2 * shortcut.rows)) {
+            shortcut.apply_to::<X4, 2>(zero, values, child);
         }
     }
 }

@@ -1,13 +1,13 @@
 //! The basis functions at a location in a solid, as weights on the mesh's own vertices.
 
-use super::prepared::Solid;
+use super::prepared::PreparedSolid;
 use crate::error::Error;
 use crate::eval::classes::Classes;
 use crate::eval::solid::place::BoxPlace;
 use crate::eval::solid::sample::SolidLocation;
 use crate::eval::solid::shape::LAYERS;
 use crate::eval::tree::ClassId;
-use crate::math::real::Real;
+use crate::math::array::Each;
 use crate::prepare::adjoint::{limit_mask, sparse_onto_inputs, through_descent};
 use crate::scheme::Scheme;
 use crate::scheme::base::spline::cubic_basis;
@@ -32,14 +32,14 @@ pub struct SolidWeight<T> {
 }
 
 /// At an extraordinary vertex the derivatives are the edges of the control cell.
-fn vertex_weights<T: Real>(record: Record<'_, T>) -> Option<Vec<[T; 4]>> {
-    let edge = |slot: usize, end: usize| T::integer(i32::from(slot == end) - i32::from(slot == 0));
+fn vertex_weights(record: Record<'_, f64>) -> Option<Vec<[f64; 4]>> {
+    let edge = |slot: usize, end: usize| f64::from(i32::from(slot == end) - i32::from(slot == 0));
     let limit = limit_mask(&record)?.into_iter().enumerate();
     Some(limit.map(|(slot, weight)| [weight, edge(slot, 1), edge(slot, 2), edge(slot, 3)]).collect())
 }
 
 /// A surface basis times a curve basis. `record` is `None` for the regular class.
-fn product_weights<T: Real>(record: Option<Record<'_, T>>, place: &BoxPlace<T>) -> Option<Vec<[T; 4]>> {
+fn product_weights(record: Option<Record<'_, f64>>, place: &BoxPlace<f64>) -> Option<Vec<[f64; 4]>> {
     let section = class_weights(Scheme::CatmullClark, record, place.in_section())?;
     let [value, slope, _] = cubic_basis(place.at[2]);
     let layer =
@@ -47,25 +47,21 @@ fn product_weights<T: Real>(record: Option<Record<'_, T>>, place: &BoxPlace<T>) 
     Some((0..LAYERS).flat_map(layer).collect())
 }
 
-impl<T: Real, const N: usize> Solid<T, N> {
-    /// The control points that act at a location, in increasing order, with their weights.
-    ///
-    /// # Errors
-    /// If the solid has no such location.
-    pub fn weights(&self, location: SolidLocation<T>) -> Result<Vec<SolidWeight<T>>, Error> {
-        let (patch, mut place) = self.view().locate(location)?;
+impl PreparedSolid {
+    pub fn weights(&self, location: SolidLocation<f64>) -> Result<Vec<SolidWeight<f64>>, Error> {
+        let (patch, mut place) = self.block(0).view().locate(location)?;
         let local = self.patch_weights(patch.class, &mut place).ok_or(self.fault())?;
-        let on_patch: Vec<[T; 4]> =
-            local.into_iter().map(|weight| place.chart.pull_back(weight.map(|x| [x])).map(|[x]| x)).collect();
+        let on_patch: Vec<[f64; 4]> =
+            local.into_iter().map(|weight| place.chart.pull_back(weight.each(|x| [x])).each(|[x]| x)).collect();
 
-        let controls = self.view().forest.listed(patch.node, on_patch.len()).ok_or(self.fault())?;
-        let weight = |(vertex, [value, u, v, w]): (usize, [T; 4])| SolidWeight { vertex, value, gradient: [u, v, w] };
-        Ok(sparse_onto_inputs(&self.program, controls, on_patch).into_iter().map(weight).collect())
+        let controls = self.forest().listed(patch.node, on_patch.len()).ok_or(self.fault())?;
+        let weight = |(vertex, [value, u, v, w]): (usize, [f64; 4])| SolidWeight { vertex, value, gradient: [u, v, w] };
+        Ok(sparse_onto_inputs(&self.program, controls, &on_patch).into_iter().map(weight).collect())
     }
 
     /// The weights on a patch's control points. Leaves `place` in the box whose parameters the gradients are by.
-    fn patch_weights(&self, mut class: ClassId, place: &mut BoxPlace<T>) -> Option<Vec<[T; 4]>> {
-        let view = self.view();
+    fn patch_weights(&self, mut class: ClassId, place: &mut BoxPlace<f64>) -> Option<Vec<[f64; 4]>> {
+        let view = self.block(0).view();
         let mut route_down = Vec::new();
         let innermost = loop {
             let record = || view.classes.record(class);

@@ -2,6 +2,21 @@
 //! the work that fills them.
 
 use alloc::vec::Vec;
+use core::sync::atomic::AtomicBool;
+use core::sync::atomic::Ordering::Relaxed;
+
+static ARE_HUGE_PAGES_WANTED: AtomicBool = AtomicBool::new(true);
+
+/// Says whether, from now on and in the whole process, Linux is advised to back arrays of 2 MB or more with huge pages.
+/// By default it is. That saves page faults, but an array may then hold up to 2 MB more than it uses. No result depends on
+/// it, and on other systems it does nothing.
+///
+/// ```
+/// limitform::set_huge_page_advice(false);
+/// ```
+pub fn set_huge_page_advice(is_wanted: bool) {
+    ARE_HUGE_PAGES_WANTED.store(is_wanted, Relaxed);
+}
 
 /// `Vec::with_capacity`, from [`reserve`].
 pub fn with_capacity<V>(capacity: usize) -> Vec<V> {
@@ -13,11 +28,11 @@ pub fn with_capacity<V>(capacity: usize) -> Vec<V> {
 /// `Vec::reserve`. Linux is advised to back much room with huge pages, as NumPy does for its arrays.
 pub fn reserve<V>(values: &mut Vec<V>, additional: usize) {
     values.reserve(additional);
-    #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
+    #[cfg(all(feature = "host", target_os = "linux", not(miri)))]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let bytes = values.capacity() * size_of::<V>();
-        if bytes >= HUGE_PAGE {
+        if bytes >= HUGE_PAGE && ARE_HUGE_PAGES_WANTED.load(Relaxed) {
             // Advice for only a part would split the mapping in three, and growing it would then take a copy.
             // SAFETY: these are the pages that the vector lies in, and this advice changes none of their contents.
             #[allow(unsafe_code)]

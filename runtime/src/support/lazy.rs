@@ -3,9 +3,9 @@
 /// Without `std` there is no way to share one between threads, so it is never made and its users do without.
 #[derive(Clone, Debug)]
 pub struct Lazy<V> {
-    #[cfg(feature = "std")]
+    #[cfg(feature = "host")]
     value: std::sync::OnceLock<V>,
-    #[cfg(not(feature = "std"))]
+    #[cfg(not(feature = "host"))]
     value: core::marker::PhantomData<V>,
 }
 
@@ -15,7 +15,7 @@ impl<V> Default for Lazy<V> {
     }
 }
 
-#[cfg(feature = "std")]
+#[cfg(feature = "host")]
 impl<V> Lazy<V> {
     #[inline(always)]
     pub fn get(&self) -> Option<&V> {
@@ -28,7 +28,7 @@ impl<V> Lazy<V> {
     }
 }
 
-#[cfg(not(feature = "std"))]
+#[cfg(not(feature = "host"))]
 impl<V> Lazy<V> {
     pub fn get(&self) -> Option<&V> {
         None
@@ -38,6 +38,22 @@ impl<V> Lazy<V> {
         let core::marker::PhantomData = self.value;
         None
     }
+}
+
+/// A value that its clones share. A target with no atomic counters, such as a Cortex-M0, copies it instead, which keeps
+/// it `Send`.
+#[cfg(target_has_atomic = "ptr")]
+pub type Counted<V> = alloc::sync::Arc<V>;
+#[cfg(not(target_has_atomic = "ptr"))]
+pub type Counted<V> = alloc::boxed::Box<V>;
+
+/// Changes a value, unless another clone shares it.
+pub fn changed_if_alone<V>(mut value: Counted<V>, change: impl FnOnce(&mut V)) -> Counted<V> {
+    #[cfg(target_has_atomic = "ptr")]
+    Counted::get_mut(&mut value).map(change);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    change(&mut value);
+    value
 }
 
 #[cfg(all(test, feature = "parallel"))]

@@ -1,6 +1,6 @@
 //! Lists that typed indices address.
 
-use super::large;
+use super::{large, sort};
 use crate::math::id::Id;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -132,7 +132,7 @@ impl<Item: Id> Groups<Item> {
     /// Sorts each group.
     pub fn sort_by_key<K: Ord>(&mut self, key: impl Fn(Item) -> K) {
         for range in self.starts.windows(2) {
-            self.items[range[0] as usize..range[1] as usize].sort_unstable_by_key(|&item| key(item));
+            sort::by(&mut self.items[range[0] as usize..range[1] as usize], |&a, &b| key(a).cmp(&key(b)));
         }
     }
 }

@@ -4,7 +4,6 @@
 use alloc::vec::Vec;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
-use rayon::prelude::*;
 use std::sync::Mutex;
 
 /// Where each job's result waits.
@@ -31,18 +30,19 @@ impl<F, E> Taker<F, E> {
     }
 }
 
-/// The error is that of the first job for which `make` or `take` fails.
+/// The error is that of the first job for which `make` or `take` fails. `share` runs so many tasks on the threads.
 pub fn run<J: Sync, R: Send, E: Send>(
     jobs: &[J],
     make: impl Fn(&J) -> Result<R, E> + Sync,
     take: impl FnMut(R) -> Result<(), E> + Send,
+    share: fn(usize, &(dyn Fn(usize) + Sync)),
 ) -> Result<(), E> {
     const UNPOISONED: &str = "a panic in any job has ended the run by now";
     let results: Vec<_> = jobs.iter().map(|_| Mutex::new(None)).collect();
     let taker = Mutex::new(Taker { take, due: 0, outcome: Ok(()) });
     let next = AtomicUsize::new(0);
 
-    (0..jobs.len().min(rayon::current_num_threads())).into_par_iter().with_max_len(1).for_each(|_| {
+    share(jobs.len().min(rayon::current_num_threads()), &|_| {
         loop {
             let number = next.fetch_add(1, Relaxed);
             let Some(result) = jobs.get(number).map(&make) else { return };
@@ -65,9 +65,11 @@ pub fn run<J: Sync, R: Send, E: Send>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use rayon::prelude::*;
 
     #[test]
     fn results_are_taken_in_order_up_to_the_first_failure() {
+        let share = |count: usize, work: &(dyn Fn(usize) + Sync)| (0..count).into_par_iter().for_each(work);
         let jobs: Vec<u32> = (0..500).collect();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
         for (bad_job, bad_result, count) in [(500, 500, 500), (123, 300, 123), (300, 77, 78)] {
@@ -83,7 +85,7 @@ mod tests {
                 if result >= bad_result { Err(result) } else { Ok(()) }
             };
             let first_bad = Some(bad_job.min(bad_result)).filter(|bad| jobs.contains(bad));
-            assert_eq!(pool.install(|| run(&jobs, make, take)).err(), first_bad);
+            assert_eq!(pool.install(|| run(&jobs, make, take, share)).err(), first_bad);
             assert_eq!(taken, jobs[..count]);
         }
     }

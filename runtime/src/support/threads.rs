@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::ops::Range;
 #[cfg(feature = "parallel")]
-use rayon::prelude::*;
+use {rayon::prelude::*, std::sync::Mutex};
 
-/// `Sync` if there are threads. Without `std` a solid is not, since it makes its records in plain cells.
+/// `Sync` if there are threads. On a target with no atomic pointers a solid is not.
 #[cfg(feature = "parallel")]
 pub use core::marker::Sync as Shared;
 #[cfg(not(feature = "parallel"))]
@@ -44,6 +44,24 @@ pub fn alone<R>(work: impl FnOnce() -> R) -> R {
     result
 }
 
+/// Calls `work` with each number below `count`, on any threads. It is the one place that instantiates rayon's iterators,
+/// which are slow to compile.
+#[cfg(feature = "parallel")]
+fn share(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().with_max_len(1).for_each(work);
+}
+
+/// The same for some jobs that are each used up.
+#[cfg(feature = "parallel")]
+fn share_out<J: Send>(jobs: impl Iterator<Item = J>, work: impl Fn(J) + Sync) {
+    let jobs: Vec<Mutex<Option<J>>> = jobs.map(|job| Mutex::new(Some(job))).collect();
+    share(jobs.len(), &|number| {
+        if let Some(job) = jobs[number].lock().ok().and_then(|mut job| job.take()) {
+            work(job);
+        }
+    });
+}
+
 /// Calls `make` with each job, and `take` with each result in order, until either fails.
 pub fn in_order<J: Sync, R: Send, E: Send>(
     jobs: &[J],
@@ -55,7 +73,7 @@ pub fn in_order<J: Sync, R: Send, E: Send>(
         // Only one wave of results exists at once.
         const JOBS_PER_THREAD: usize = 16;
         let mut waves = jobs.chunks(JOBS_PER_THREAD * rayon::current_num_threads());
-        return waves.try_for_each(|wave| super::relay::run(wave, &make, &mut take));
+        return waves.try_for_each(|wave| super::relay::run(wave, &make, &mut take, share));
     }
     jobs.iter().try_for_each(|job| take(make(job)?))
 }
@@ -87,12 +105,17 @@ pub fn over_ranges<R: Send>(elements: usize, make: impl Fn(Range<usize>) -> R + 
 pub fn in_ranges<V: Send>(values: &mut [V], fill: impl Fn(Range<usize>, &mut [V]) + Sync) {
     #[cfg(feature = "parallel")]
     if values.len() > FEW_ELEMENTS && are_several() {
-        return values.par_chunks_mut(ELEMENTS_PER_JOB).enumerate().for_each(|(job, values)| {
+        return share_out(values.chunks_mut(ELEMENTS_PER_JOB).enumerate(), |(job, values)| {
             let start = job * ELEMENTS_PER_JOB;
             fill(start..start + values.len(), values);
         });
     }
     fill(0..values.len(), values);
+}
+
+#[cfg(feature = "parallel")]
+fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    rayon::join(first, second);
 }
 
 /// The results of two passes over so many elements of a mesh.
@@ -104,7 +127,9 @@ pub fn both<A: Send, B: Send>(
 ) -> (A, B) {
     #[cfg(feature = "parallel")]
     if elements > FEW_ELEMENTS && are_several() {
-        return rayon::join(first, second);
+        let (mut first, mut second, mut a, mut b) = (Some(first), Some(second), None, None);
+        join(&mut || a = first.take().map(|first| first()), &mut || b = second.take().map(|second| second()));
+        return a.zip(b).expect("both passes have run");
     }
     (first(), second())
 }
@@ -113,7 +138,9 @@ pub fn both<A: Send, B: Send>(
 pub fn each<J: Sync, R: Send>(jobs: &[J], make: impl Fn(&J) -> R + Shared) -> Vec<R> {
     #[cfg(feature = "parallel")]
     if jobs.len() > 1 && are_several() {
-        return jobs.par_iter().with_max_len(1).map(&make).collect();
+        let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
+        share_out(jobs.iter().zip(&mut results), |(job, result)| *result = Some(make(job)));
+        return results.into_iter().map(|result| result.expect("every job has run")).collect();
     }
     jobs.iter().map(make).collect()
 }
@@ -136,8 +163,10 @@ pub fn in_chunks<I: Sync, O: Send>(
 ) -> Result<(), Error> {
     #[cfg(feature = "parallel")]
     if input.len() > chunk && are_several() {
-        let chunks = input.par_chunks(chunk).zip(output.par_chunks_mut(chunk));
-        return chunks.find_map_first(|(input, output)| batch(input, output).err()).map_or(Ok(()), Err);
+        let mut outcomes = alloc::vec![Ok(()); input.len().div_ceil(chunk)];
+        let chunks = input.chunks(chunk).zip(output.chunks_mut(chunk)).zip(&mut outcomes);
+        share_out(chunks, |((input, output), outcome)| *outcome = batch(input, output));
+        return outcomes.into_iter().collect();
     }
     input.chunks(chunk).zip(output.chunks_mut(chunk)).try_for_each(|(input, output)| batch(input, output))
 }

@@ -1,47 +1,28 @@
-//! Evaluating points from the cache, on vector instructions.
+//! Many points of a surface, run by run. Each run's pieces are found first, from the cache if there is one, and then a
+//! kernel evaluates them. That keeps the two chains of latencies apart.
 
 use super::cache::Cache;
+use super::evaluator::{Evaluator, by_descent, normal, normal_in, uncached_point};
+use super::finder::{Finder, REMEMBERED};
+use super::kernels::Run;
 use crate::error::Error;
-use crate::eval::sample::Limit;
-use crate::eval::surface::sample::{Location, Sample};
-use crate::math::lanes::{Kernel, Lanes, prefetch};
-use crate::math::real::Real;
-use crate::patch::polynomials::{BLOCK, write_block};
+use crate::eval::surface::sample::Location;
+use crate::math::lanes::prefetch;
+use crate::math::real::Float;
+use crate::patch::lookup::run::RUN;
+use crate::patch::polynomials::{BlockPolynomial, compute};
+use crate::patch::prepared_mesh::PreparedMesh;
+use crate::patch::topology::Locations;
+use crate::prepare::values::Values;
+use crate::scheme::base::chart::Chart;
+use crate::support::door::{BLOCK, Output};
+use alloc::vec;
+use alloc::vec::Vec;
 
-/// Looking up a run of points before evaluating any keeps the two chains of latencies apart.
-const RUN: usize = 64;
+/// The length of a run that is looked up in the cache.
+const CACHED_RUN: usize = 64;
 /// A face's data is fetched over this many runs before it is needed, if it has a run of points to itself.
 const AHEAD: usize = 8;
-
-/// One block of one point. It takes references and writes whole vectors, because a load that spans two recent stores
-/// stalls for about as long as the arithmetic takes.
-pub struct Single<'a, T, const N: usize, const D: usize> {
-    pub cache: &'a Cache<T>,
-    pub piece: u32,
-    pub block: usize,
-    pub location: &'a Location<T>,
-    pub lanes: &'a mut [[T; BLOCK]; D],
-}
-
-impl<T: Real, const N: usize, const D: usize> Kernel<T> for Single<'_, T, N, D> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) {
-        let jet = self.cache.evaluate::<X4, N>(zero, self.piece, self.block, self.location);
-        for (lanes, entry) in self.lanes.iter_mut().zip(jet) {
-            *lanes = entry.store();
-        }
-    }
-}
-
-pub struct Batch<'a, T, const N: usize, U, S> {
-    pub cache: &'a Cache<T>,
-    /// For the points that the cache does not cover.
-    pub uncached: &'a U,
-    pub locations: &'a [Location<T>],
-    pub samples: &'a mut [S],
-}
 
 /// The face whose data is being fetched, and how many parts of it have been.
 #[derive(Default)]
@@ -51,60 +32,200 @@ struct Coming {
 }
 
 impl Coming {
-    #[inline(always)]
-    fn prefetch<T: Real, const N: usize>(&mut self, cache: &Cache<T>, locations: &[Location<T>], run: usize) {
-        let later = |runs: usize| locations.get((run + runs) * RUN..(run + runs + 1) * RUN).unwrap_or(&[]);
+    #[inline]
+    fn prefetch(&mut self, cache: &Cache, locations: &[Location<f64>], run: usize) {
+        let later =
+            |runs: usize| locations.get((run + runs) * CACHED_RUN..(run + runs + 1) * CACHED_RUN).unwrap_or(&[]);
         prefetch(later(AHEAD + 2));
         let [first, .., last] = later(AHEAD) else { return };
         self.parts = if self.face.replace(first.face) == Some(first.face) { self.parts + 1 } else { 0 };
         if last.face == first.face && self.parts < AHEAD {
-            cache.prefetch::<N>(first.face, self.parts, AHEAD);
+            cache.prefetch(first.face, self.parts, AHEAD);
         }
     }
 }
 
-impl<T: Real, const N: usize, U: Limit<T, N, Location = Location<T>>, S: Sample<T, N>> Kernel<T>
-    for Batch<'_, T, N, U, S>
-{
-    type Output = Result<(), Error>;
+/// Fetches the tops of the trees of the runs to come, each a step further than the one after it.
+#[inline]
+fn prefetch_trees(topology: &PreparedMesh, coming: &[Location<f64>]) {
+    let forest = topology.forest();
+    let later = |runs: usize| coming.iter().skip(runs * RUN).take(RUN);
+    for location in later(3) {
+        prefetch(
+            topology.plan.trees.roots.get(location.face as usize..).and_then(|roots| roots.get(..1)).unwrap_or(&[]),
+        );
+    }
+    for location in later(2) {
+        forest.prefetch_top(location.face as usize);
+    }
+    for location in later(1) {
+        forest.prefetch_children(location.face as usize);
+    }
+}
 
-    #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Result<(), Error> {
-        let cache = self.cache;
-        let mut coming = Coming::default();
-        let mut pieces = [None; RUN];
-        let (mut face, mut grid) = (0, cache.grid(0));
-        for (run, (locations, samples)) in self.locations.chunks(RUN).zip(self.samples.chunks_mut(RUN)).enumerate() {
-            coming.prefetch::<T, N>(cache, self.locations, run);
+/// The same where points come face by face. The processor loses track of arrays that are only read in bursts.
+#[inline]
+fn prefetch_in_order(topology: &PreparedMesh, coming: &[Location<f64>]) {
+    let Some(later) = coming.get(2 * RUN..3 * RUN) else { return };
+    prefetch(later);
+    for location in [&coming[RUN], &coming[RUN + RUN / 2]] {
+        topology.forest().prefetch_children(location.face as usize);
+    }
+}
 
-            for (piece, &location) in pieces.iter_mut().zip(locations) {
-                if location.face != face {
-                    (face, grid) = (location.face, cache.grid(location.face));
-                }
-                *piece = grid.find(location);
+/// A run of locations with their pieces.
+struct Found<'a> {
+    /// The place of the first among all.
+    first: usize,
+    locations: &'a [Location<f64>],
+    /// For each location, its place in the lists below. One that lies in no listed piece has none.
+    pieces: &'a [Option<u32>],
+    charts: &'a [Chart<f64>],
+    /// A list for each block of channels.
+    polynomials: &'a [Vec<BlockPolynomial>],
+    /// Whether a location with no place here may still be in a piece with a basis.
+    is_from_cache: bool,
+}
+
+type RunUser<'a> = dyn FnMut(&Found<'_>) -> Result<(), Error> + 'a;
+
+fn from_cache(cache: &Cache, all: &[Location<f64>], take: &mut RunUser<'_>) -> Result<(), Error> {
+    let mut coming = Coming::default();
+    let mut pieces = [None; CACHED_RUN];
+    let (mut face, mut grid) = (0, cache.grid(0));
+    for (run, locations) in all.chunks(CACHED_RUN).enumerate() {
+        coming.prefetch(cache, all, run);
+        for (piece, &location) in pieces.iter_mut().zip(locations) {
+            if location.face != face {
+                (face, grid) = (location.face, cache.grid(location.face));
+            }
+            *piece = grid.find(location);
+        }
+
+        let (Cache { charts, polynomials, .. }, pieces) = (cache, &pieces[..locations.len()]);
+        take(&Found { first: run * CACHED_RUN, locations, pieces, charts, polynomials, is_from_cache: true })?;
+    }
+    Ok(())
+}
+
+/// Computes only the pieces that the locations lie in.
+fn without_cache(
+    topology: &PreparedMesh,
+    blocks: &[Values],
+    all: &[Location<f64>],
+    take: &mut RunUser<'_>,
+) -> Result<(), Error> {
+    let mut finder = Finder::new(topology);
+    let mut polynomials = Vec::new();
+    polynomials.resize_with(blocks.len(), || vec![BlockPolynomial::ZERO; all.len().min(REMEMBERED)]);
+    let mut charts = [Chart::IDENTITY; REMEMBERED];
+    let mut pieces = [None; RUN];
+
+    for (run, locations) in all.chunks(RUN).enumerate() {
+        // A surface with a graph has no bases, so its locations keep no piece.
+        if !topology.plan.scheme.has_graph() {
+            let is_scattered = locations.windows(2).take(2).all(|pair| pair[0].face != pair[1].face);
+            if is_scattered {
+                prefetch_trees(topology, &all[run * RUN..]);
+            } else {
+                prefetch_in_order(topology, &all[run * RUN..]);
             }
 
-            for ((&piece, location), sample) in pieces.iter().zip(locations).zip(samples) {
-                let Some(piece) = piece else {
-                    take_into(self.uncached, *location, sample)?;
-                    continue;
-                };
-                for block in 0..N.div_ceil(BLOCK) {
-                    write_block(sample.entries(), block, cache.evaluate::<X4, N>(zero, piece, block, location));
+            let known = finder.take_run(locations);
+            let new = &finder.pieces[known..];
+            for (values, polynomials) in blocks.iter().zip(&mut polynomials) {
+                for piece in new.iter().filter(|_| is_scattered) {
+                    for &point in topology.controls(piece.patch, piece.class) {
+                        prefetch(&values.offsets[point as usize]);
+                    }
                 }
+                compute(topology, values, new, &mut polynomials[known..]);
             }
+            for (chart, piece) in charts[known..].iter_mut().zip(new) {
+                *chart = piece.chart;
+            }
+            for (point, piece) in pieces[..locations.len()].iter_mut().enumerate() {
+                *piece = finder.number_at(point);
+            }
+        }
+
+        let (pieces, polynomials) = (&pieces[..locations.len()], &polynomials);
+        take(&Found { first: run * RUN, locations, pieces, charts: &charts, polynomials, is_from_cache: false })?;
+    }
+    Ok(())
+}
+
+impl Evaluator {
+    /// Calls `take` with each run of some locations, and with the samples from that run on.
+    fn for_each_run(
+        &self,
+        topology: &PreparedMesh,
+        locations: Locations<'_>,
+        mut output: Output<'_>,
+        take: fn(&Evaluator, &PreparedMesh, &Found<'_>, Output<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let cache = self.cache_for(topology, output.count);
+        topology.in_wide_runs(locations, &mut |start, locations| {
+            let mut take = |found: &Found<'_>| {
+                let mut samples = output.from(start + found.first);
+                if !found.is_from_cache {
+                    samples.from(found.locations.len()).prefetch(RUN);
+                }
+                take(self, topology, found, samples)
+            };
+            match cache {
+                Some(cache) => from_cache(cache, locations, &mut take),
+                None => without_cache(topology, &self.blocks, locations, &mut take),
+            }
+        })
+    }
+
+    /// Writes a run's jets, up to the first location that is not valid.
+    fn write_jets(&self, topology: &PreparedMesh, found: &Found<'_>, mut output: Output<'_>) -> Result<(), Error> {
+        let &Found { locations, mut pieces, charts, .. } = found;
+        let alone = if found.is_from_cache { uncached_point } else { by_descent };
+        let mut outcome = Ok(());
+        let mut next = 0;
+        while let Some(skipped) = pieces[next..].iter().position(Option::is_none) {
+            next += skipped;
+            outcome = self.blocks.iter().enumerate().try_for_each(|(block, values)| {
+                let jet = &mut [[0.0; BLOCK]; 6][..output.entries];
+                alone(topology, values, &locations[next], jet).map(|()| output.from(next).write_first(block, jet))
+            });
+            if outcome.is_err() {
+                pieces = &pieces[..next];
+                break;
+            }
+            next += 1;
+        }
+
+        let domain = topology.plan.scheme.domain();
+        for (block, polynomials) in found.polynomials.iter().enumerate() {
+            f64::vectorised(Run { domain, polynomials, charts, pieces, locations, block, output: output.from(0) });
+        }
+        outcome
+    }
+
+    fn write_normals(&self, topology: &PreparedMesh, found: &Found<'_>, mut output: Output<'_>) -> Result<(), Error> {
+        let values = &self.blocks[0];
+        for (point, (location, piece)) in found.locations.iter().zip(found.pieces).enumerate() {
+            let piece = piece.map(|piece| (&found.polynomials[0][piece as usize], &found.charts[piece as usize]));
+            let [x, y, z] = match piece {
+                None if found.is_from_cache => normal(topology, values, location)?,
+                _ => normal_in(topology, values, piece, location)?,
+            };
+            output.write(point, 0, [[x, y, z, 0.0]]);
         }
         Ok(())
     }
-}
 
-/// Out of line, to keep the loop small.
-#[inline(never)]
-pub fn take_into<T: Real, const N: usize, U: Limit<T, N>, S: Sample<T, N>>(
-    limit: &U,
-    location: U::Location,
-    sample: &mut S,
-) -> Result<(), Error> {
-    *sample = S::take(limit, location)?;
-    Ok(())
+    /// Writes the jet at each location, up to the first that is not valid.
+    pub fn jets(&self, topology: &PreparedMesh, locations: Locations<'_>, output: Output<'_>) -> Result<(), Error> {
+        self.for_each_run(topology, locations, output, Evaluator::write_jets)
+    }
+
+    /// The same for normals.
+    pub fn normals(&self, topology: &PreparedMesh, locations: Locations<'_>, output: Output<'_>) -> Result<(), Error> {
+        self.for_each_run(topology, locations, output, Evaluator::write_normals)
+    }
 }

@@ -3,14 +3,13 @@
 //! A grid over each parameter domain names the piece under each cell, so a point costs two look-ups and Horner's
 //! scheme, with no branch that depends on it. Cells that no piece covers fall back on the quadtree.
 
+use crate::eval::surface::pieces::RING_PIECES;
 use crate::eval::surface::sample::Location;
-use crate::math::lanes::{Lanes, prefetch};
-use crate::math::real::Real;
-use crate::patch::bases::RING_PIECES;
+use crate::math::lanes::prefetch;
 use crate::patch::lookup::fixed_point::{FixedPoint, GridCell};
 use crate::patch::lookup::footprint::Footprint;
-use crate::patch::polynomials::{BLOCK, Block, Compute, PlacedPiece};
-use crate::patch::topology::Topology;
+use crate::patch::polynomials::{BlockPolynomial, PlacedPiece, compute};
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::values::Values;
 use crate::scheme::base::chart::Chart;
@@ -22,8 +21,8 @@ use core::sync::atomic::Ordering::Relaxed;
 
 /// The finest grid has 2 to this power cells a side. It leaves 1 point in 256 of a typical irregular patch uncovered.
 const FINEST: u32 = 5;
-/// Larger models have no cache. Fetching a polynomial from memory takes as long as computing it.
-const BUDGET_BYTES: usize = 48 << 20;
+/// By default larger models have no cache. Fetching a polynomial from memory takes as long as computing it.
+pub const DEFAULT_LIMIT: usize = 48 << 20;
 /// About so many points save the time that it takes to keep one piece.
 const POINTS_PER_PIECE: usize = 16;
 const UNCOVERED: u16 = u16::MAX;
@@ -37,7 +36,7 @@ struct Face {
 }
 
 /// The number of pieces, at most.
-fn piece_count<T: Real>(topology: &Topology<T>) -> usize {
+fn piece_count(topology: &PreparedMesh) -> usize {
     let pieces = |group: &Group| {
         group.patches.len() * if group.class.is_regular() { 1 } else { RING_PIECES * (FINEST - 1) as usize }
     };
@@ -49,9 +48,9 @@ fn piece_count<T: Real>(topology: &Topology<T>) -> usize {
 pub struct Demand(Option<AtomicUsize>);
 
 impl Demand {
-    pub fn new<T: Real>(topology: &Topology<T>, channels: usize) -> Demand {
+    pub fn new(topology: &PreparedMesh, blocks: usize, limit: usize) -> Demand {
         let pieces = piece_count(topology);
-        let fits = pieces * channels.div_ceil(BLOCK).max(1) <= BUDGET_BYTES / size_of::<Block<T>>();
+        let fits = pieces * blocks <= limit / size_of::<BlockPolynomial>();
         Demand((fits && !topology.plan.scheme.has_graph()).then(|| (POINTS_PER_PIECE * pieces).into()))
     }
 
@@ -73,14 +72,15 @@ impl Clone for Demand {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Cache<T> {
+pub struct Cache {
     domain: Domain,
     /// One more follows the last, to mark where it ends.
     faces: Vec<Face>,
     cells: Vec<u16>,
     /// One per piece.
-    charts: Vec<Chart<T>>,
-    blocks: Vec<Block<T>>,
+    pub charts: Vec<Chart<f64>>,
+    /// For each block of channels, one per piece.
+    pub polynomials: Vec<Vec<BlockPolynomial>>,
 }
 
 /// The cells of one face's domains, one domain after another. For triangles each cell has two halves.
@@ -95,7 +95,7 @@ pub struct Grid<'a> {
 impl Grid<'_> {
     /// The piece at a location in this face, or `None` if it is uncovered or not plainly valid.
     #[inline(always)]
-    pub fn find<T: Real>(&self, Location { corner, u, v, .. }: Location<T>) -> Option<u32> {
+    pub fn find(&self, Location { corner, u, v, .. }: Location<f64>) -> Option<u32> {
         let GridCell { column, row, half } = FixedPoint::new([u, v])?.cell(self.shift);
         let square = (((u64::from(corner) << self.shift) + row) << self.shift) + column;
         let cell = match self.domain {
@@ -108,29 +108,24 @@ impl Grid<'_> {
     }
 }
 
-impl<T: Real> Cache<T> {
+impl Cache {
     #[inline(never)]
-    pub fn new<const N: usize>(topology: &Topology<T>, values: &Values<T, N>) -> Self {
+    pub fn new(topology: &PreparedMesh, blocks: &[Values]) -> Self {
         let most = piece_count(topology);
-        let mut cache = Cache {
-            domain: topology.plan.scheme.domain(),
-            charts: Vec::with_capacity(most),
-            blocks: large::with_capacity(most * N.div_ceil(BLOCK)),
-            ..Cache::default()
-        };
-        let blocks = N.div_ceil(BLOCK);
-        let mut in_corners = Vec::new();
-        let mut pieces = Vec::new();
-        for face in 0..topology.face_count() {
-            in_corners.clear();
-            cache.add_face(topology, face, &mut in_corners);
-            pieces.clear();
-            pieces.extend(in_corners.iter().map(|&(_, piece)| piece));
+        let mut cache =
+            Cache { domain: topology.plan.scheme.domain(), charts: Vec::with_capacity(most), ..Cache::default() };
+        cache.polynomials.resize_with(blocks.len(), || large::with_capacity(most));
 
-            let start = cache.blocks.len();
-            cache.blocks.resize(start + pieces.len() * blocks, Block::ZERO);
-            Compute { topology, values, pieces: &pieces, blocks: 0..blocks, into: &mut cache.blocks[start..] }
-                .dispatch();
+        let (mut pieces, mut corners) = (Vec::new(), Vec::new());
+        for face in 0..topology.face_count() {
+            pieces.clear();
+            corners.clear();
+            cache.add_face(topology, face, &mut pieces, &mut corners);
+            for (values, polynomials) in blocks.iter().zip(&mut cache.polynomials) {
+                let start = polynomials.len();
+                polynomials.resize(start + pieces.len(), BlockPolynomial::ZERO);
+                compute(topology, values, &pieces, &mut polynomials[start..]);
+            }
         }
         cache.faces.push(cache.next_face(0));
         cache
@@ -141,7 +136,13 @@ impl<T: Real> Cache<T> {
     }
 
     /// Lays out a face's grid, and lists its pieces with their corners. Holes are seldom evaluated, and get none.
-    fn add_face<'a>(&mut self, topology: &'a Topology<T>, face: usize, pieces: &mut Vec<(usize, PlacedPiece<'a, T>)>) {
+    fn add_face<'a>(
+        &mut self,
+        topology: &'a PreparedMesh,
+        face: usize,
+        pieces: &mut Vec<PlacedPiece<'a>>,
+        corners: &mut Vec<usize>,
+    ) {
         let domains = if topology.is_hole(face) { 0 } else { topology.domain_count(face) };
         // A corner's domain is one level down already.
         let finest = FINEST - u32::from(domains > 1);
@@ -149,16 +150,17 @@ impl<T: Real> Cache<T> {
             topology.for_each_leaf(face, corner, &mut |leaf| {
                 let rings = finest.saturating_sub(leaf.chart.depth()).min(FINEST - 1);
                 let fitting = PlacedPiece::all_of(topology, leaf, rings).filter(|piece| piece.chart.depth() <= finest);
-                pieces.extend(fitting.map(|piece| (corner, piece)));
+                pieces.extend(fitting);
             });
+            corners.resize(pieces.len(), corner);
         }
 
-        let grid = self.next_face(pieces.iter().map(|(_, piece)| piece.chart.depth()).max().unwrap_or(0));
+        let grid = self.next_face(pieces.iter().map(|piece| piece.chart.depth()).max().unwrap_or(0));
         let halves = if self.domain == Domain::Triangle { 2 } else { 1 };
         let cells_per_domain = halves << (2 * grid.shift);
         self.cells.resize(self.cells.len() + domains * cells_per_domain, UNCOVERED);
         self.faces.push(grid);
-        for (corner, piece) in pieces {
+        for (corner, piece) in corners.iter().zip(pieces) {
             self.add_piece(
                 Face { first_cell: grid.first_cell + (*corner * cells_per_domain) as u32, ..grid },
                 piece.chart,
@@ -168,7 +170,7 @@ impl<T: Real> Cache<T> {
 
     /// Writes a new piece's number into the cells that lie wholly within it.
     #[inline]
-    fn add_piece(&mut self, grid: Face, chart: Chart<T>) {
+    fn add_piece(&mut self, grid: Face, chart: Chart<f64>) {
         let number = u16::try_from(self.charts.len() - grid.first_piece as usize).unwrap_or(UNCOVERED);
         self.charts.push(chart);
 
@@ -193,7 +195,7 @@ impl<T: Real> Cache<T> {
 
     /// Prefetches one of `parts` equal parts of a face's grid and polynomials.
     #[inline(always)]
-    pub fn prefetch<const N: usize>(&self, face: u32, part: usize, parts: usize) {
+    pub fn prefetch(&self, face: u32, part: usize, parts: usize) {
         let Some([face, next]) = self.face_and_next(face) else { return };
         let share = |start: u32, end: u32| {
             let boundary = |part: usize| start as usize + (end - start) as usize * part / parts;
@@ -201,7 +203,9 @@ impl<T: Real> Cache<T> {
         };
         let pieces = share(face.first_piece, next.first_piece);
         prefetch(&self.cells[share(face.first_cell, next.first_cell)]);
-        prefetch(&self.blocks[pieces.start * N.div_ceil(BLOCK)..pieces.end * N.div_ceil(BLOCK)]);
+        for polynomials in &self.polynomials {
+            prefetch(&polynomials[pieces.clone()]);
+        }
         prefetch(&self.charts[pieces]);
     }
 
@@ -213,18 +217,5 @@ impl<T: Real> Cache<T> {
         };
         let cells = self.cells.get(face.first_cell as usize..next.first_cell as usize).unwrap_or(&[]);
         Grid { cells, shift: face.shift, first_piece: face.first_piece, domain: self.domain }
-    }
-
-    /// The value and derivatives of the four channels in one block of a piece. Those that go unused compile away.
-    #[inline(always)]
-    pub fn evaluate<L: Lanes<T, BLOCK>, const N: usize>(
-        &self,
-        zero: L,
-        piece: u32,
-        block: usize,
-        location: &Location<T>,
-    ) -> [L; 6] {
-        let polynomial = &self.blocks[piece as usize * N.div_ceil(BLOCK) + block];
-        polynomial.evaluate(zero, self.domain, &self.charts[piece as usize], [location.u, location.v])
     }
 }

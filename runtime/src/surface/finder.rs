@@ -4,11 +4,11 @@ use crate::eval::surface::sample::Location;
 use crate::eval::tree::NodeId;
 use crate::math::few::Few;
 use crate::math::lanes::{Kernel, Lanes};
-use crate::math::real::Real;
+use crate::math::real::Float;
 use crate::patch::lookup::point::Lookup;
 use crate::patch::lookup::run::{RUN, RunLookup};
 use crate::patch::polynomials::PlacedPiece;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::scheme::base::domain::{Domain, with_order};
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
@@ -48,19 +48,19 @@ impl Memory {
 }
 
 /// Finds the pieces of one run of points after another.
-pub struct Finder<'a, T: Real> {
-    topology: &'a Topology<T>,
+pub struct Finder<'a> {
+    topology: &'a PreparedMesh,
     memory: Memory,
     /// Those that are remembered and have polynomials, and the number there of the one at each of the memory's places.
-    pub pieces: Vec<PlacedPiece<'a, T>>,
+    pub pieces: Vec<PlacedPiece<'a>>,
     numbers: [Option<u8>; REMEMBERED],
     /// The look-up and the place of each point of the latest run.
     lookups: RunLookup,
     places: [Option<u8>; RUN],
 }
 
-impl<'a, T: Real> Finder<'a, T> {
-    pub fn new(topology: &'a Topology<T>) -> Self {
+impl<'a> Finder<'a> {
+    pub fn new(topology: &'a PreparedMesh) -> Self {
         let pieces = Vec::with_capacity(REMEMBERED);
         Finder {
             topology,
@@ -72,21 +72,19 @@ impl<'a, T: Real> Finder<'a, T> {
         }
     }
 
-    /// Takes the next run, and returns the number of pieces that were there already. Out of line, so that all kinds of
-    /// sample share it.
-    #[inline(never)]
-    pub fn take_run(&mut self, locations: &[Location<T>]) -> usize {
+    /// Takes the next run, and returns the number of pieces that were there already.
+    pub fn take_run(&mut self, locations: &[Location<f64>]) -> usize {
         if self.memory.count + locations.len() > REMEMBERED {
             self.memory.forget();
             self.pieces.clear();
         }
         let known = self.pieces.len();
-        T::vectorised(Find { finder: self, locations });
+        f64::vectorised(Find { finder: self, locations });
         known
     }
 
     #[inline(always)]
-    fn find(&mut self, domain: Domain, locations: &[Location<T>]) {
+    fn find(&mut self, domain: Domain, locations: &[Location<f64>]) {
         let lookups = &mut self.lookups;
         lookups.find(&self.topology.forest(), domain, locations);
 
@@ -118,22 +116,22 @@ impl<'a, T: Real> Finder<'a, T> {
 
     /// The number of the piece that a point of the latest run lies in.
     #[inline(always)]
-    pub fn number_at(&self, point: usize) -> Option<usize> {
-        self.numbers[usize::from(self.places[point]?)].map(usize::from)
+    pub fn number_at(&self, point: usize) -> Option<u32> {
+        self.numbers[usize::from(self.places[point]?)].map(u32::from)
     }
 }
 
-/// It names no vectors, but the compiler gives it some, and the instructions on bits that come with them.
-struct Find<'a, 'b, T: Real> {
-    finder: &'a mut Finder<'b, T>,
-    locations: &'a [Location<T>],
+/// Scalar code, run as a kernel so that the compiler may vectorise it and use `lzcnt`.
+struct Find<'a, 'b> {
+    finder: &'a mut Finder<'b>,
+    locations: &'a [Location<f64>],
 }
 
-impl<T: Real> Kernel<T> for Find<'_, '_, T> {
+impl Kernel<f64> for Find<'_, '_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, _: X4, _: X8) {
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, _: X8) {
         with_order!(self.finder.topology.plan.scheme.domain(), ORDER => self.finder.find(Domain::of_order(ORDER), self.locations));
     }
 }

@@ -2,11 +2,15 @@
 
 pub mod batch;
 pub mod cache;
-pub mod direct;
+pub mod evaluator;
 pub mod finder;
-pub mod mass;
+pub mod kernels;
 pub mod prepared;
-pub mod side_by_side;
+#[cfg(feature = "alloc")]
 pub mod support;
+#[cfg(feature = "alloc")]
 pub mod weight_matrix;
+#[cfg(feature = "alloc")]
+pub mod weight_rows;
+#[cfg(feature = "alloc")]
 pub mod weights;

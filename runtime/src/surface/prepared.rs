@@ -1,25 +1,16 @@
 //! A surface with its values, ready to evaluate.
 
-use super::batch::{Batch, Single, take_into};
-use super::cache::{Cache, Demand};
-use super::direct::{Direct, Lone, LoneNormal};
+use super::evaluator::{Evaluator, curvature, normal};
 use crate::error::Error;
 use crate::eval::sample::{FromJet, Limit};
 use crate::eval::surface::curvature::Curvature;
-use crate::eval::surface::mass::MassProperties;
-use crate::eval::surface::moments::Moments;
 use crate::eval::surface::sample::{Jet, Location, Sample, SecondJet};
-use crate::eval::surface::view::View;
-use crate::eval::surface::volume::finite;
 use crate::math::real::Real;
-use crate::math::scratch::Aligned;
-use crate::math::sum::Sum;
 use crate::mesh::polygons::Mesh;
-use crate::patch::polynomials::{BLOCK, PlacedPiece};
 use crate::patch::topology::Topology;
 use crate::prepare::values::Values;
 use crate::scheme::Scheme;
-use crate::support::lazy::Lazy;
+use crate::support::door::{Input, Output, jet_by_blocks, narrow, narrow_point};
 
 /// The limit of a mesh with `N` values per vertex: positions, colours, texture coordinates or anything else.
 ///
@@ -31,13 +22,11 @@ use crate::support::lazy::Lazy;
 /// parameters. See [`Scheme`] for the second derivatives there.
 ///
 /// Once it has been asked for many more points than it has patches, it keeps their polynomials if they fit in 48 MB. That
-/// changes its speed and none of its results.
+/// changes its speed and none of its results, and [`Surface::set_cache_limit`] turns it off.
 #[derive(Clone, Debug)]
 pub struct Surface<T: Real, const N: usize> {
     topology: Topology<T>,
-    pub(crate) values: Values<T, N>,
-    cache: Lazy<Cache<T>>,
-    demand: Demand,
+    evaluator: Evaluator,
 }
 
 impl<T: Real, const N: usize> Surface<T, N> {
@@ -54,8 +43,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// # Errors
     /// If the values are too few or too many, not finite, or so large that work on them would overflow.
     pub fn from_topology(topology: Topology<T>, values: &[[T; N]]) -> Result<Self, Error> {
-        let values = topology.refine(values)?;
-        Ok(Surface { demand: Demand::new(&topology, N), topology, values, cache: Lazy::default() })
+        Ok(Surface { evaluator: Evaluator::new(&topology.mesh, &Input::new(values))?, topology })
     }
 
     /// Replaces the control values without redoing the topology.
@@ -63,10 +51,28 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// # Errors
     /// As for [`Surface::from_topology`]. Values that are refused change nothing.
     pub fn set_values(&mut self, values: &[[T; N]]) -> Result<(), Error> {
-        self.values.replace(&self.topology.plan.program, values, |vertex| self.topology.is_used(vertex))?;
-        self.cache = Lazy::default();
-        self.demand = Demand::new(&self.topology, N);
-        Ok(())
+        self.evaluator.set_values(&self.topology.mesh, &Input::new(values))
+    }
+
+    /// Lets go of the polynomials that the surface has kept, and from now on keeps them only if they fit in so many bytes.
+    /// With 0 it keeps none. The default is 48 MB, and no result depends on it.
+    ///
+    /// ```
+    /// # use limitform::{Location, Mesh, Scheme, Surface};
+    /// let mesh = Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
+    /// let mut surface = Surface::new(&mesh, Scheme::Loop, &[[0.0], [1.0], [2.0], [3.0]])?;
+    /// surface.set_cache_limit(0);
+    /// surface.evaluate_batch(&[Location::new(0, 0.2, 0.3); 10_000], &mut [[0.0]; 10_000])?;
+    /// assert_eq!(surface.cache_bytes(), 0);
+    /// # Ok::<(), limitform::Error>(())
+    /// ```
+    pub fn set_cache_limit(&mut self, bytes: usize) {
+        self.evaluator.set_cache_limit(&self.topology.mesh, bytes);
+    }
+
+    /// The bytes that the surface's kept polynomials take now. See [`Surface::set_cache_limit`].
+    pub fn cache_bytes(&self) -> usize {
+        self.evaluator.cache_bytes()
     }
 
     /// The prepared mesh, which has the basis weights, the volume's gradient and more.
@@ -80,7 +86,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// If the surface has no such location.
     #[inline]
     pub fn position(&self, location: Location<T>) -> Result<[T; N], Error> {
-        FromJet::take(&Cached(self), location)
+        FromJet::take(&Points(self), location)
     }
 
     /// The value and its first derivatives.
@@ -89,7 +95,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// If the surface has no such location.
     #[inline]
     pub fn jet(&self, location: Location<T>) -> Result<Jet<T, N>, Error> {
-        FromJet::take(&Cached(self), location)
+        FromJet::take(&Points(self), location)
     }
 
     /// The value and its first and second derivatives.
@@ -98,7 +104,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// If the surface has no such location.
     #[inline]
     pub fn second_jet(&self, location: Location<T>) -> Result<SecondJet<T, N>, Error> {
-        FromJet::take(&Cached(self), location)
+        FromJet::take(&Points(self), location)
     }
 
     /// Evaluates many locations into values, [`Jet`]s or [`SecondJet`]s, with the results of single calls.
@@ -107,14 +113,7 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
     pub fn evaluate_batch<S: Sample<T, N>>(&self, locations: &[Location<T>], samples: &mut [S]) -> Result<(), Error> {
         Error::check_length("samples", locations.len(), samples.len())?;
-        match self.cache_for(locations.len()) {
-            Some(cache) => T::vectorised(Batch { cache, uncached: &Uncached(self), locations, samples }),
-            None if self.topology.plan.scheme.has_graph() => {
-                let mut pairs = locations.iter().zip(samples);
-                pairs.try_for_each(|(&location, sample)| take_into(&self.topology.view(&self.values), location, sample))
-            }
-            None => T::vectorised(Direct { topology: &self.topology, values: &self.values, locations, samples }),
-        }
+        self.evaluator.jets(&self.topology.mesh, T::by_precision(locations), Output::new(samples))
     }
 
     /// [`Surface::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
@@ -132,63 +131,23 @@ impl<T: Real, const N: usize> Surface<T, N> {
         })
     }
 
-    /// [`Surface::position`], which does not count towards a cache.
-    pub(crate) fn position_once(&self, location: Location<T>) -> Result<[T; N], Error> {
-        FromJet::take(&Uncached(self), location)
-    }
-
-    /// The cache, if these points and those before them are enough to pay for it.
-    #[inline(always)]
-    fn cache_for(&self, points: usize) -> Option<&Cache<T>> {
-        let make = || Cache::new(&self.topology, &self.values);
-        self.cache.get().or_else(|| if self.demand.add(points) { self.cache.get_or_make(make) } else { None })
+    /// The first block of channels.
+    pub(crate) fn values(&self) -> &Values {
+        &self.evaluator.blocks[0]
     }
 }
 
-/// A surface as a point sees it that the cache does not cover.
-struct Uncached<'a, T: Real, const N: usize>(&'a Surface<T, N>);
+/// A surface as single points see it.
+struct Points<'a, T: Real, const N: usize>(&'a Surface<T, N>);
 
-impl<T: Real, const N: usize> Limit<T, N> for Uncached<'_, T, N> {
+impl<T: Real, const N: usize> Limit<T, N> for Points<'_, T, N> {
     type Location = Location<T>;
 
-    #[inline(never)]
+    #[inline]
     fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
-        let Surface { topology, values, .. } = self.0;
-        match PlacedPiece::at(topology, location) {
-            Some(piece) => Ok(T::vectorised(Lone { topology, values, piece: &piece, location })),
-            None => topology.view(values).evaluate(location),
-        }
-    }
-}
-
-/// A surface as single points see it: through its cache where that covers them.
-struct Cached<'a, T: Real, const N: usize>(&'a Surface<T, N>);
-
-impl<T: Real, const N: usize> Limit<T, N> for Cached<'_, T, N> {
-    type Location = Location<T>;
-
-    /// The results are added to zeros because copies would go through memory, and sums stay in registers.
-    #[inline(always)]
-    fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
-        let mut jet = [[T::ZERO; N]; D];
-        let cache = self.0.cache_for(1);
-        if let Some((cache, piece)) = cache.and_then(|cache| Some((cache, cache.grid(location.face).find(location)?))) {
-            let Aligned(lanes) = &mut Aligned([[T::ZERO; BLOCK]; D]);
-            for block in 0..N.div_ceil(BLOCK) {
-                T::vectorised(Single::<T, N, D> { cache, piece, block, location: &location, lanes });
-                for entry in 0..D {
-                    for lane in 0..(N - BLOCK * block).min(BLOCK) {
-                        jet[entry][BLOCK * block + lane] += lanes[entry][lane];
-                    }
-                }
-            }
-        } else {
-            let found = Uncached(self.0).evaluate::<D>(location)?;
-            for (sum, &number) in jet.as_flattened_mut().iter_mut().zip(found.as_flattened()) {
-                *sum += number;
-            }
-        }
-        Ok(jet)
+        let Surface { topology, evaluator } = self.0;
+        let location = topology.widen(location);
+        jet_by_blocks(|block, jet| evaluator.point(&topology.mesh, &location, block, jet))
     }
 }
 
@@ -199,10 +158,26 @@ impl<T: Real> Surface<T, 3> {
     /// # Errors
     /// If the surface has no such location.
     pub fn normal(&self, location: Location<T>) -> Result<[T; 3], Error> {
-        let Surface { topology, values, .. } = self;
-        let plain = PlacedPiece::at(topology, location)
-            .and_then(|piece| T::vectorised(LoneNormal(Lone { topology, values, piece: &piece, location })));
-        plain.map_or_else(|| topology.view(values).normal(location), Ok)
+        normal(&self.topology.mesh, self.values(), &self.topology.widen(location)).map(narrow_point)
+    }
+
+    /// [`Surface::normal`] at many locations, with the results of single calls.
+    ///
+    /// ```
+    /// # use limitform::{Location, Mesh, Scheme, Surface};
+    /// let square = [[0.0; 3], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+    /// let surface = Surface::new(&Mesh::new(4, [[0, 1, 2, 3]])?, Scheme::CatmullClark, &square)?;
+    /// let mut normals = [[0.0; 3]; 2];
+    /// surface.normal_batch(&[Location::new(0, 0.2, 0.3), Location::new(0, 1.0, 0.5)], &mut normals)?;
+    /// assert!(normals.iter().all(|normal| normal[2] > 1.0 - 1e-15));
+    /// # Ok::<(), limitform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Surface::evaluate_batch`].
+    pub fn normal_batch(&self, locations: &[Location<T>], normals: &mut [[T; 3]]) -> Result<(), Error> {
+        Error::check_length("normals", locations.len(), normals.len())?;
+        self.evaluator.normals(&self.topology.mesh, T::by_precision(locations), Output::new(normals))
     }
 
     /// The curvatures and their directions.
@@ -210,55 +185,13 @@ impl<T: Real> Surface<T, 3> {
     /// # Errors
     /// If the surface has no such location.
     pub fn curvature(&self, location: Location<T>) -> Result<Curvature<T>, Error> {
-        self.topology.view(&self.values).curvature(location)
-    }
-
-    /// The area, open or closed, to a relative `tolerance`.
-    ///
-    /// # Errors
-    /// As for [`Topology::area`].
-    pub fn area(&self, tolerance: T) -> Result<T, Error> {
-        self.topology.area_of(&self.values, &self.topology.all_patches(), tolerance)
-    }
-
-    /// The enclosed volume.
-    ///
-    /// # Errors
-    /// If the surface is open, or the result overflows.
-    pub fn volume(&self) -> Result<T, Error> {
-        self.topology.check_closed()?;
-        self.topology.volume_of(&self.values, &self.topology.all_patches())
-    }
-
-    /// The volume, centroid and inertia.
-    ///
-    /// # Errors
-    /// If the surface is open or flat, or the result overflows.
-    pub fn mass_properties(&self) -> Result<MassProperties<T>, Error> {
-        self.topology.check_closed()?;
-        self.topology.mass_properties_of(&self.values, &self.topology.all_patches())
-    }
-
-    /// The integral of every monomial up to a degree, over the body.
-    ///
-    /// # Errors
-    /// As for [`Topology::moments`].
-    pub fn moments(&self, degree: usize) -> Result<Moments<T>, Error> {
-        self.topology.check_closed()?;
-        self.topology.moments_of(&self.values, &self.topology.all_patches(), degree)
-    }
-
-    /// The signed volume of the cone from the middle of the control points' bounding box to the patch that holds a
-    /// location. Over all patches these sum to the enclosed volume.
-    ///
-    /// # Errors
-    /// If the surface has no such location, or the result overflows.
-    pub fn patch_volume(&self, location: Location<T>) -> Result<T, Error> {
-        let (patch, _) = self.topology.locate(location)?;
-        let tables = self.topology.tables_with_forms([patch.class].into_iter());
-        let view = View { classes: &*tables, ..self.topology.view(&self.values) };
-        let mut volume = Sum::default();
-        view.add_volume(patch.node, &mut volume).ok_or(self.topology.fault())?;
-        finite(volume.value())
+        let Curvature { mean, gaussian, principal, directions } =
+            curvature(&self.topology.mesh, self.values(), &self.topology.widen(location))?;
+        Ok(Curvature {
+            mean: narrow(mean),
+            gaussian: narrow(gaussian),
+            principal: [narrow(principal[0]), narrow(principal[1])],
+            directions: [narrow_point(directions[0]), narrow_point(directions[1])],
+        })
     }
 }

@@ -2,9 +2,8 @@
 
 use crate::eval::tree::{Node, NodeId};
 use crate::math::lanes::Lanes;
-use crate::math::real::Real;
 use crate::patch::bases::FUNCTIONS;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::refine::program::Program;
 use alloc::vec::Vec;
 
@@ -14,10 +13,10 @@ const MOST_POINTS: usize = 1024;
 const MOST_PATCHES: usize = 16;
 
 /// Some weights that go side by side.
-pub type Lanes8<T> = [T; FUNCTIONS];
+pub type Lanes8 = [f64; FUNCTIONS];
 
 #[derive(Clone, Debug, Default)]
-pub struct Support<T> {
+pub struct Support {
     /// Each with the place of its first control point.
     pub patches: Vec<(NodeId, usize)>,
     /// Those of one patch after another.
@@ -27,10 +26,10 @@ pub struct Support<T> {
     /// For each vertex its control point, if that is all there is to it.
     pub picks: Vec<u8>,
     /// Otherwise, for each few vertices in turn, their weights in each control point.
-    pub matrix: Vec<Lanes8<T>>,
+    pub matrix: Vec<Lanes8>,
 }
 
-impl<T: Real> Support<T> {
+impl Support {
     /// The place of a patch's first control point, if it is one of these.
     #[inline(always)]
     pub fn start_of(&self, patch: NodeId) -> Option<usize> {
@@ -38,7 +37,7 @@ impl<T: Real> Support<T> {
     }
 
     /// Takes all the patches of a domain if they are few, since those have nearly the same vertices, or else one.
-    pub fn choose_patches(&mut self, topology: &Topology<T>, root: NodeId, patch: NodeId) {
+    pub fn choose_patches(&mut self, topology: &PreparedMesh, root: NodeId, patch: NodeId) {
         for top in [root, patch] {
             self.patches.clear();
             self.controls.clear();
@@ -48,7 +47,7 @@ impl<T: Real> Support<T> {
         }
     }
 
-    fn add_patches(&mut self, topology: &Topology<T>, node: NodeId) -> Option<()> {
+    fn add_patches(&mut self, topology: &PreparedMesh, node: NodeId) -> Option<()> {
         let forest = topology.forest();
         match forest.node(node)? {
             Node::Patch { class, .. } => {
@@ -66,18 +65,18 @@ impl<T: Real> Support<T> {
 
 /// Working memory for making supports.
 #[derive(Clone, Debug, Default)]
-pub struct Expander<T> {
+pub struct Expander {
     /// For each point of the program, its place in `reached`. What an earlier use left is told by not matching.
     places: Vec<u32>,
     reached: Vec<u32>,
     /// For each point that was reached, a few of its weights.
-    rows: Vec<Lanes8<T>>,
+    rows: Vec<Lanes8>,
 }
 
-impl<T: Real> Expander<T> {
+impl Expander {
     /// Lists all the points that some are made of, in increasing order, unless they are too many.
     #[inline(always)]
-    fn reach(&mut self, program: &Program<T>, controls: &[u32]) -> Option<()> {
+    fn reach(&mut self, program: &Program<f64>, controls: &[u32]) -> Option<()> {
         let Expander { places, reached, .. } = self;
         places.resize(program.point_count(), 0);
         reached.clear();
@@ -107,11 +106,11 @@ impl<T: Real> Expander<T> {
 
     /// Completes a support whose patches are chosen, unless it is too large.
     #[inline(always)]
-    pub fn expand<L: Lanes<T, FUNCTIONS>>(
+    pub fn expand<L: Lanes<f64, FUNCTIONS>>(
         &mut self,
         zero: L,
-        program: &Program<T>,
-        support: &mut Support<T>,
+        program: &Program<f64>,
+        support: &mut Support,
     ) -> Option<()> {
         let controls = &support.controls;
         self.reach(program, controls)?;
@@ -131,9 +130,9 @@ impl<T: Real> Expander<T> {
 
         for first in (0..given.len()).step_by(FUNCTIONS) {
             rows.clear();
-            rows.resize(reached.len(), [T::ZERO; FUNCTIONS]);
+            rows.resize(reached.len(), [0.0; FUNCTIONS]);
             for (lane, row) in rows[first..given.len()].iter_mut().take(FUNCTIONS).enumerate() {
-                row[lane] = T::ONE;
+                row[lane] = 1.0;
             }
             for (place, &point) in (given.len()..).zip(refined) {
                 let mut sum = zero;

@@ -6,12 +6,15 @@ use crate::eval::surface::place::{Place, Reached};
 use crate::eval::surface::sample::Location;
 use crate::eval::surface::walk::{FIRST_ORDER_ENTRIES, MOST_MOVES, Move, corner_masks, is_too_deep_to_bend};
 use crate::eval::tree::ClassId;
+use crate::math::array::Each;
 use crate::math::real::Real;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::patch::topology::Topology;
 use crate::prepare::adjoint::{grow, limit_mask, sparse_onto_inputs, through_descent};
 use crate::scheme::Scheme;
 use crate::scheme::base::chart::pull_back;
-use crate::scheme::base::polynomial::{ORDERS, identity};
+use crate::scheme::base::polynomial::{ORDERS, unit_controls};
+use crate::support::door::{BLOCK, Block, narrow};
 use alloc::vec::Vec;
 use limitform_tables::{Reals, Record};
 
@@ -37,40 +40,42 @@ pub struct Weight<T> {
 }
 
 /// A jet by the location's parameters, from one by the patch's.
-fn pulled_back<T: Real>(place: &Place<T>, jet: [T; 6]) -> [T; 6] {
-    let mut jet = jet.map(|x| [x]);
+fn pulled_back(place: &Place<f64>, jet: [f64; 6]) -> [f64; 6] {
+    let mut jet = jet.each(|x| [x]);
     pull_back(place.matrix, &mut jet);
-    jet.map(|[x]| x)
+    jet.each(|[x]| x)
 }
 
-fn regular_weights<T: Real>(scheme: Scheme, place: &Place<T>) -> Vec<[T; 6]> {
-    let jets: [[T; 16]; 6] = scheme.evaluate(&identity(), place.at);
-    (0..scheme.patch_size()).map(|i| pulled_back(place, jets.map(|entry| entry[i]))).collect()
+fn regular_weights(scheme: Scheme, place: &Place<f64>) -> Vec<[f64; 6]> {
+    let mut weights = Vec::with_capacity(scheme.patch_size());
+    for first in (0..scheme.patch_size()).step_by(BLOCK) {
+        let jets: [Block; 6] = scheme.evaluate(&unit_controls(first), place.at);
+        weights.extend(
+            (0..BLOCK.min(scheme.patch_size() - first)).map(|lane| pulled_back(place, jets.each(|entry| entry[lane]))),
+        );
+    }
+    weights
 }
 
-fn corner_weights<T: Real>([along_s, along_t, limit]: [&[T]; 3], place: &Place<T>) -> Vec<[T; 6]> {
+fn corner_weights([along_s, along_t, limit]: [&[f64]; 3], place: &Place<f64>) -> Vec<[f64; 6]> {
     let masks = limit.iter().zip(along_s).zip(along_t);
-    masks.map(|((&p, &s), &t)| pulled_back(place, [p, s, t, T::ZERO, T::ZERO, T::ZERO])).collect()
+    masks.map(|((&p, &s), &t)| pulled_back(place, [p, s, t, 0.0, 0.0, 0.0])).collect()
 }
 
 /// The jet of each basis function of a class at a place. `record` is `None` for the regular class.
-pub fn class_weights<T: Real>(
-    scheme: Scheme,
-    record: Option<Record<'_, T>>,
-    mut place: Place<T>,
-) -> Option<Vec<[T; 6]>> {
+pub fn class_weights(scheme: Scheme, record: Option<Record<'_, f64>>, mut place: Place<f64>) -> Option<Vec<[f64; 6]>> {
     let Some(record) = record else { return Some(regular_weights(scheme, &place)) };
     if place.is_corner() {
         let (along_s, along_t) = record.real_section(Reals::Tangents).split_at_checked(record.size())?;
         return Some(corner_weights([along_s, along_t, &limit_mask(&record)?], &place));
     }
     let (levels, child) = place.enter_ring(scheme.domain());
-    through_descent(&record, levels, child, &regular_weights(scheme, &place), ORDERS.map(|[by_s, by_t]| by_s + by_t))
+    through_descent(&record, levels, child, &regular_weights(scheme, &place), ORDERS.each(|[by_s, by_t]| by_s + by_t))
 }
 
-impl<T: Real> Topology<T> {
+impl PreparedMesh {
     /// [`class_weights`] for a non-polynomial class: a walk to its end, and then back through each step's transpose.
-    fn non_polynomial_weights(&self, mut class: ClassId, mut place: Place<T>) -> Option<Vec<[T; 6]>> {
+    fn non_polynomial_weights(&self, mut class: ClassId, mut place: Place<f64>) -> Option<Vec<[f64; 6]>> {
         let record = |class: ClassId| self.tables[class.index()].record();
         let mut path = Vec::new();
         let mut weights = loop {
@@ -86,22 +91,18 @@ impl<T: Real> Topology<T> {
             }
         };
 
-        if is_too_deep_to_bend::<T>(path.len() as i32) {
-            weights.iter_mut().for_each(|jet| jet[FIRST_ORDER_ENTRIES..].fill(T::ZERO));
+        if is_too_deep_to_bend::<f64>(path.len() as i32) {
+            weights.iter_mut().for_each(|jet| jet[FIRST_ORDER_ENTRIES..].fill(0.0));
         }
-        let orders = ORDERS.map(|[by_s, by_t]| by_s + by_t);
+        let orders = ORDERS.each(|[by_s, by_t]| by_s + by_t);
         for (class, child) in path.into_iter().rev() {
-            grow(&mut weights, T::ONE, orders.map(|order| order as i32));
+            grow(&mut weights, 1.0, orders.each(|order| order as i32));
             weights = through_descent(&record(class), 0, child, &weights, orders)?;
         }
         Some(weights)
     }
 
-    /// The control points that act at a location, in increasing order, with their weights.
-    ///
-    /// # Errors
-    /// If the surface has no such location.
-    pub fn weights(&self, location: Location<T>) -> Result<Vec<Weight<T>>, Error> {
+    pub fn weights(&self, location: Location<f64>) -> Result<Vec<Weight<f64>>, Error> {
         let (patch, place) = self.locate(location)?;
         let (scheme, record) = (self.scheme_of(patch.class), self.tables[patch.class.index()].record());
         let on_patch = match self.lineage[patch.class.index()].role {
@@ -111,9 +112,31 @@ impl<T: Real> Topology<T> {
         };
         let on_patch = on_patch.ok_or(self.fault())?;
 
-        let on_vertices = sparse_onto_inputs(&self.plan.program, self.controls(patch.node, patch.class), on_patch);
-        let weight =
-            |(vertex, [value, du, dv, duu, duv, dvv]): (usize, [T; 6])| Weight { vertex, value, du, dv, duu, duv, dvv };
+        let on_vertices = sparse_onto_inputs(&self.plan.program, self.controls(patch.node, patch.class), &on_patch);
+        let weight = |(vertex, [value, du, dv, duu, duv, dvv]): (usize, [f64; 6])| Weight {
+            vertex,
+            value,
+            du,
+            dv,
+            duu,
+            duv,
+            dvv,
+        };
         Ok(on_vertices.into_iter().map(weight).collect())
+    }
+}
+
+impl<T: Real> Topology<T> {
+    /// The control points that act at a location, in increasing order, with their weights.
+    ///
+    /// # Errors
+    /// If the surface has no such location.
+    pub fn weights(&self, location: Location<T>) -> Result<Vec<Weight<T>>, Error> {
+        let narrowed = |Weight { vertex, value, du, dv, duu, duv, dvv }| {
+            let [value, du, dv, duu, duv, dvv] =
+                [narrow(value), narrow(du), narrow(dv), narrow(duu), narrow(duv), narrow(dvv)];
+            Weight { vertex, value, du, dv, duu, duv, dvv }
+        };
+        Ok(self.mesh.weights(self.widen(location))?.into_iter().map(narrowed).collect())
     }
 }

@@ -4,9 +4,9 @@
 //! diagonal. A spline's control point is that function, of any span that the point acts on, at `d` knots in a row.
 
 use super::output::{SplineCurve, SplineSurface};
+use crate::math::array::{Each, from_fn};
 use crate::math::vector::{add_scaled, cross, sub, unit};
 use alloc::vec::Vec;
-use core::array::from_fn;
 use core::iter::repeat_n;
 
 pub const CUBIC: usize = 3;
@@ -64,7 +64,7 @@ impl<'a> Knots<'a> {
     /// A positive multiple of the derivative.
     fn direction(self, at: f64, point: impl Fn(usize) -> [f64; 3]) -> [f64; 3] {
         let span = self.span(at);
-        let [from, to] = [0, 1].map(|end| {
+        let [from, to] = [0, 1].each(|end| {
             let arguments = [self.values[span + self.degree + end], at, at];
             self.blossom(span, &arguments[..self.degree], &point)
         });
@@ -101,7 +101,7 @@ impl SplineSurface {
 
     /// The number of control points along u and along v.
     pub fn size(&self) -> [usize; 2] {
-        [0, 1].map(|axis| self.along(axis).point_count())
+        [0, 1].each(|axis| self.along(axis).point_count())
     }
 
     /// The control point in a column and a row.

@@ -6,18 +6,18 @@
 use super::basis::CUBIC;
 use super::spans::{DEEPEST, Limit, Ring, Span};
 use crate::error::Error;
+use crate::math::array::{Each, from_fn};
 use crate::math::id::Id;
 use crate::math::lanes::Elementary;
 use crate::math::vector::{add, add_scaled, blend, cross, dot, length, scale, sub, unit};
-use crate::patch::topology::Leaf;
+use crate::patch::prepared_mesh::Leaf;
 use crate::refine::sides::HalfEdge;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
 use crate::scheme::base::spline::tensor_product;
 use crate::support::lists::IdVec;
-use crate::support::threads;
+use crate::support::{sort, threads};
 use alloc::vec::Vec;
-use core::array::from_fn;
 use core::ops::ControlFlow;
 use hashbrown::HashMap;
 
@@ -37,10 +37,10 @@ impl Net {
     /// The cap inside a ring. Whatever blossom has an argument on the side that they share is the neighbour's.
     fn inside(ring: &Ring, apex: [f64; 3]) -> Net {
         let arguments = |i: usize| -> [f64; CUBIC] { from_fn(|argument| if argument < i { 0.5 } else { 0.0 }) };
-        let [right, above] = [1, 3].map(|child| Span::new(&ring[child - 1], &Domain::Quad.child(child)));
+        let [right, above] = [1, 3].each(|child| Span::new(&ring[child - 1], &Domain::Quad.child(child)));
         let point = |piece: &Span, i: usize, row: [[f64; 3]; 4]| blend(piece.powers(0, &arguments(i), 0.0), row);
         let rows: [[[f64; 3]; 4]; 4] = from_fn(|j| {
-            let [to_right, to_above] = [&right, &above].map(|piece| piece.row(piece.powers(1, &arguments(j), 0.0)));
+            let [to_right, to_above] = [&right, &above].each(|piece| piece.row(piece.powers(1, &arguments(j), 0.0)));
             from_fn(|i| match (i, j) {
                 (0, 0) => apex,
                 (0, _) => point(&above, i, to_above),
@@ -53,7 +53,7 @@ impl Net {
     /// How far the three points beside the apex lie from where halving the cap round it would put them.
     fn moves_from(&self, outer: &Net) -> [[f64; 3]; 3] {
         let leg = |net: &Net, point: usize| sub(net.0[point], net.0[0]);
-        let [along_s, along_t, diagonal] = [1, 4, 5].map(|point| leg(outer, point));
+        let [along_s, along_t, diagonal] = [1, 4, 5].each(|point| leg(outer, point));
         let middle = scale(add(add(along_s, along_t), diagonal), 0.25);
         [add_scaled(leg(self, 1), -0.5, along_s), add_scaled(leg(self, 4), -0.5, along_t), sub(leg(self, 5), middle)]
     }
@@ -79,7 +79,7 @@ impl Net {
             let whole = length(step);
             tilt.map_or(whole, |(normal, slope)| whole.min(dot(step, normal).abs() + slope * whole))
         };
-        let largest = |moves: &[[f64; 3]; 3]| moves.map(effect).into_iter().fold(0.0, f64::max);
+        let largest = |moves: &[[f64; 3]; 3]| moves.each(effect).into_iter().fold(0.0, f64::max);
         MOVED_SHARE * (later.iter().map(largest).sum::<f64>() + TAIL * later.last().map_or(0.0, largest))
     }
 
@@ -104,7 +104,7 @@ pub enum Apex {
 #[derive(Clone, Copy)]
 struct Corner {
     domain: HalfEdge,
-    leaf: Leaf<f64>,
+    leaf: Leaf,
 }
 
 impl Corner {
@@ -207,7 +207,7 @@ impl Caps {
             }
         }
 
-        corners.sort_by_key(|&(apex, _)| apex);
+        sort::by(&mut corners, |a, b| a.0.cmp(&b.0));
         let stars: Vec<&[(Apex, Corner)]> = corners.chunk_by(|a, b| a.0 == b.0).collect();
         let caps = threads::map(&stars, |star| Ok((star[0].0, Cap::new(limit, star, tolerance)?)))?;
         Ok(Caps { by_apex: caps.into_iter().collect(), is_capped })
@@ -222,7 +222,7 @@ impl Caps {
     }
 
     /// The number of rings that an irregular patch of a domain sheds before its cap.
-    pub fn ring_count(&self, limit: &Limit<'_>, domain: HalfEdge, leaf: Leaf<f64>) -> u32 {
+    pub fn ring_count(&self, limit: &Limit<'_>, domain: HalfEdge, leaf: Leaf) -> u32 {
         let corner = Corner { domain, leaf };
         self.by_apex[&corner.apex(limit)].level + 1 - corner.cap_level(limit, &leaf.chart)
     }
@@ -231,7 +231,7 @@ impl Caps {
     pub fn for_each_piece(
         &self,
         limit: &Limit<'_>,
-        corner: (HalfEdge, Leaf<f64>),
+        corner: (HalfEdge, Leaf),
         mut visit: impl FnMut(&Span),
     ) -> Option<()> {
         let corner = Corner { domain: corner.0, leaf: corner.1 };

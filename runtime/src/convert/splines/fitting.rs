@@ -5,10 +5,12 @@ use super::caps::Caps;
 use super::output::SplineSurface;
 use super::rectangles::Rectangle;
 use super::spans::{Limit, Span};
+use crate::math::array::Each;
 use crate::math::real::Float;
-use crate::math::vector::{add, blend};
+use crate::math::vector::{add, blend, xyz};
 use crate::mesh::options::Creasing;
 use crate::refine::sides::HalfEdge;
+use crate::support::sort;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -44,7 +46,7 @@ pub fn with_knots(limit: &Limit<'_>, caps: &Caps, rectangle: &Rectangle) -> Spli
         for (axis, knots) in domain_knots(limit, caps, domain).into_iter().enumerate() {
             let line: &mut Vec<f64> = &mut lines[axis][place[axis]];
             line.extend(knots.into_iter().map(|knot| place[axis] as f64 + knot));
-            line.sort_by(f64::total_cmp);
+            sort::by(line, f64::total_cmp);
             line.dedup();
         }
     }
@@ -62,7 +64,7 @@ pub fn with_knots(limit: &Limit<'_>, caps: &Caps, rectangle: &Rectangle) -> Spli
 fn take_piece(surface: &SplineSurface, (piece, offset): (&Span, [f64; 2]), points: &mut [[f64; 3]]) {
     let anchored = |axis: usize| -> Range<usize> {
         let anchors = surface.along(axis).anchors();
-        let [low, high] = piece.range(axis).map(|end| end + offset[axis]);
+        let [low, high] = piece.range(axis).each(|end| end + offset[axis]);
         let is_last = anchors.last() == Some(&high);
         anchors.partition_point(|&anchor| anchor < low)..anchors.partition_point(|&anchor| anchor < high || is_last)
     };
@@ -86,14 +88,14 @@ pub fn control_points(
 ) -> Option<Vec<[f64; 3]>> {
     let mut points = vec![[0.0; 3]; surface.size().iter().product()];
     for (place, domain) in rectangle.placed() {
-        let mut take = |piece: &Span| take_piece(surface, (piece, place.map(|i| i as f64)), &mut points);
+        let mut take = |piece: &Span| take_piece(surface, (piece, place.each(|i| i as f64)), &mut points);
         for leaf in limit.leaves(domain) {
             match leaf.class.is_regular() {
-                true => take(&limit.regular_piece(&leaf)),
+                true => take(&limit.regular_piece(&leaf)?),
                 false => caps.for_each_piece(limit, (domain, leaf), &mut take)?,
             }
         }
     }
-    points.iter_mut().for_each(|point| *point = add(*point, limit.values.origin));
+    points.iter_mut().for_each(|point| *point = add(*point, xyz(limit.values.origin)));
     Some(points)
 }

@@ -8,6 +8,7 @@ use super::sewing::Sewing;
 use super::spans::Limit;
 use super::twins::{crossings, sewn};
 use crate::error::{Error, limits};
+use crate::math::array::Each;
 use crate::mesh::edges::Sets;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
@@ -16,19 +17,26 @@ use crate::prepare::tables::Tables;
 use crate::refine::base::Base;
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::Splitting;
+use crate::support::door::Input;
 use crate::support::lists::Groups;
-use crate::support::threads;
+use crate::support::{sort, threads};
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// Relative to the model's size, a finer tolerance would be lost in the rounding of the control points.
 const FINEST_TOLERANCE: f64 = 1e-11;
 
+const SCHEMES: &str = "only Catmull-Clark and bilinear surfaces can be written as splines";
+
+fn is_spline(scheme: Scheme) -> bool {
+    scheme.traits().is_cubic_b_spline || !scheme.traits().has_neighbourhood
+}
+
 /// Each rectangle's surface. Too many control points are refused before any is worked out.
 fn surfaces(limit: &Limit<'_>, caps: &Caps, rectangles: &[Rectangle]) -> Result<Vec<SplineSurface>, Error> {
     let mut surfaces = threads::map(rectangles, |rectangle| Ok(with_knots(limit, caps, rectangle)))?;
     let count: u64 =
-        surfaces.iter().map(|surface| surface.size().map(|count| count as u64).iter().product::<u64>()).sum();
+        surfaces.iter().map(|surface| surface.size().each(|count| count as u64).iter().product::<u64>()).sum();
     let bytes = count.saturating_mul(size_of::<[f64; 3]>() as u64);
     if bytes > limits::PREPARED_BYTES {
         return Err(Error::TooLarge {
@@ -66,7 +74,7 @@ fn shells(
         let own = || members.iter().map(|&face| &faces[face as usize]);
         if own().flat_map(|face| &face.outline).all(|trim| uses[trim.edge] == 2) {
             let mut sources: Vec<u32> = own().flat_map(|face| &face.sources).copied().collect();
-            sources.sort_unstable();
+            sort::ascending(&mut sources);
             sources.dedup();
             closed.push(shells.len());
             parts.push(Part { faces: sources, closed: true });
@@ -78,8 +86,8 @@ fn shells(
         });
     }
 
-    let volumes = limit.topology.part_volumes(points, parts.iter())?;
-    let bodies = limit.mesh.bodies_round(limit.topology.scheme(), points, &parts, &volumes)?;
+    let volumes = limit.topology.part_volumes(points, &mut parts.iter())?;
+    let bodies = limit.mesh.bodies_round(limit.topology.scheme, points, &parts, &volumes)?;
     for ((&shell, volume), body) in closed.iter().zip(volumes).zip(bodies) {
         shells[shell].volume = Some(volume);
         shells[shell].body = body.map(|part| closed[part]);
@@ -109,14 +117,25 @@ impl Splines {
         tolerance: f64,
     ) -> Result<Splines, Error> {
         // A scheme that goes by the kind of each face may turn out to be one of the two.
-        const SCHEMES: &str = "only Catmull-Clark and bilinear surfaces can be written as splines";
-        let is_spline = |scheme: Scheme| scheme.traits().is_cubic_b_spline || !scheme.traits().has_neighbourhood;
         Error::require(is_spline(scheme) || scheme.splitting() == Splitting::ByFace, SCHEMES)?;
-        let base = Base::new(mesh, scheme)?;
-        Error::require(is_spline(base.scheme), SCHEMES)?;
+        Splines::from_topology(mesh, Topology::with_tables(mesh, scheme, tables)?, points, tolerance)
+    }
 
-        let topology = Topology::with_tables(mesh, scheme, tables)?;
-        let limit = Limit { mesh, level: base.level, values: topology.refine(points)?, topology };
+    /// Converts the limit of a mesh that is prepared already.
+    ///
+    /// # Errors
+    /// As for [`Splines::new`], or if the topology was prepared from other faces.
+    pub fn from_topology(
+        mesh: &Mesh,
+        topology: Topology<f64>,
+        points: &[[f64; 3]],
+        tolerance: f64,
+    ) -> Result<Splines, Error> {
+        let topology = &*topology.mesh;
+        Error::require(topology.fingerprint == mesh.fingerprint(), "the topology was prepared from another mesh")?;
+        let base = Base::new(mesh, topology.scheme)?;
+        Error::require(is_spline(base.scheme), SCHEMES)?;
+        let limit = Limit { mesh, level: base.level, values: topology.refine(&Input::new(points))?, topology };
         let is_reachable = tolerance * limit.topology.unit_of(&limit.values) >= FINEST_TOLERANCE;
         Error::require(is_reachable, "the tolerance must be at least about 1e-11 of the model's size")?;
 

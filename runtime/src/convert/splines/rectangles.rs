@@ -7,6 +7,7 @@ use super::spans::Limit;
 use crate::refine::level::Level;
 use crate::refine::sides::{Face, HalfEdge};
 use crate::support::lists::IdVec;
+use crate::support::sort;
 use alloc::collections::VecDeque;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -42,7 +43,7 @@ impl Rectangle {
     fn self_contact(&self, level: &Level) -> Option<(usize, usize)> {
         let outline = (0..4).flat_map(|side| self.side(level, side));
         let mut points: Vec<_> = outline.map(|(point, h)| (level.origin[h], point)).collect();
-        points.sort_unstable();
+        sort::ascending(&mut points);
         let pair = points.windows(2).find(|pair| pair[0].0 == pair[1].0)?;
         let [a, b] = [pair[0].1, pair[1].1];
         let axis = usize::from(a[1].abs_diff(b[1]) > a[0].abs_diff(b[0]));

@@ -5,6 +5,7 @@ use super::output::{SplineEdge, SplineFace, SplineSurface, SplineTrim};
 use super::rectangles::Rectangle;
 use super::spans::Limit;
 use super::twins::{Twins, is_smooth};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, cross, dot, length, sub};
@@ -70,7 +71,7 @@ impl<'a> Sewing<'a> {
     pub fn new(limit: &'a Limit<'a>, caps: &'a Caps, twins: &'a Twins, rectangles: &[Rectangle]) -> Sewing<'a> {
         let mut fans = Sets::new(twins.len());
         for (h, twin) in twins.present() {
-            fans.join([h, limit.level.next(twin)].map(Id::raw));
+            fans.join([h, limit.level.next(twin)].each(Id::raw));
         }
         let mut sewing = Sewing {
             limit,
@@ -132,7 +133,7 @@ impl<'a> Sewing<'a> {
 
         let direction = sub(CORNERS[side + 1], CORNERS[side]);
         let halves = |(point, h): ([usize; 2], HalfEdge)| {
-            let [start, middle, end] = [0.0, 0.5, 1.0].map(|t| add_scaled(point.map(|i| i as f64), t, direction));
+            let [start, middle, end] = [0.0, 0.5, 1.0].each(|t| add_scaled(point.each(|i| i as f64), t, direction));
             [
                 Step { segment: Segment::FirstHalf(h), ends: [start, middle] },
                 Step { segment: Segment::SecondHalf(h), ends: [middle, end] },
@@ -161,7 +162,7 @@ impl<'a> Sewing<'a> {
 
         let line = if ends[0][1 - axis] == 0.0 { 0 } else { surface.size()[1 - axis] - 1 };
         let point = |i: usize| if axis == 0 { surface.point(i, line) } else { surface.point(line, i) };
-        let curve = surface.along(axis).cut(ends.map(|end| end[axis]), point);
+        let curve = surface.along(axis).cut(ends.each(|end| end[axis]), point);
         let vertices =
             [self.vertex(nodes[0], curve.points[0]), self.vertex(nodes[1], curve.points[curve.points.len() - 1])];
         self.edges.push(SplineEdge { curve, vertices });

@@ -2,21 +2,21 @@
 //!
 //! A domain is named by a half-edge. Its parameters have their origin at that half-edge's, with u along it.
 
-use crate::eval::descent::Descent;
-use crate::eval::surface::view::View;
+use crate::eval::surface::pieces::{Piece, RING_PIECES};
+use crate::eval::zoom::Zoom;
+use crate::math::array::{Each, from_fn};
 use crate::math::id::Id;
 use crate::math::real::Float;
-use crate::math::vector::{add, blend};
+use crate::math::vector::blend;
 use crate::mesh::polygons::Mesh;
-use crate::patch::topology::{Leaf, Topology};
+use crate::patch::prepared_mesh::{Leaf, PreparedMesh};
 use crate::prepare::values::Values;
 use crate::refine::level::Level;
 use crate::refine::sides::{Face, HalfEdge};
 use crate::scheme::base::chart::Chart;
-use crate::scheme::base::domain::{CHILDREN, Domain};
+use crate::scheme::base::domain::Domain;
 use crate::scheme::base::polynomial::Polynomial;
 use alloc::vec::Vec;
-use core::array::from_fn;
 use core::ops::ControlFlow;
 
 /// No piece is smaller than 2 to the minus this, so that a face of a few domains still has exact knots.
@@ -59,7 +59,7 @@ impl Span {
         let own = |argument: f64| self.rates[axis] * (argument - offset - self.origin[axis]);
         match *arguments {
             [a, b, c] => {
-                let [a, b, c] = [a, b, c].map(own);
+                let [a, b, c] = [a, b, c].each(own);
                 [1.0, (a + b + c) / 3.0, (a * b + b * c + c * a) / 3.0, a * b * c]
             }
             _ => [1.0, own(arguments[0]), 0.0, 0.0],
@@ -73,14 +73,14 @@ impl Span {
 }
 
 /// The three polynomials that an irregular patch sheds at one level, in the order of its children.
-pub type Ring = [Polynomial<f64, 3>; CHILDREN - 1];
+pub type Ring = [Polynomial<f64, 3>; RING_PIECES];
 
 /// A mesh and its limit. Points are offsets from `values.origin`.
 pub struct Limit<'a> {
     pub mesh: &'a Mesh,
     pub level: Level,
-    pub topology: Topology<f64>,
-    pub values: Values<f64, 3>,
+    pub topology: &'a PreparedMesh,
+    pub values: Values,
 }
 
 impl Limit<'_> {
@@ -100,7 +100,7 @@ impl Limit<'_> {
     }
 
     /// A domain's patches, with charts from its parameters.
-    pub fn leaves(&self, domain: HalfEdge) -> Vec<Leaf<f64>> {
+    pub fn leaves(&self, domain: HalfEdge) -> Vec<Leaf> {
         let face = self.level.face(domain);
         let sides = self.level.sides(face).len();
         let place = self.level.place(domain);
@@ -121,43 +121,33 @@ impl Limit<'_> {
         leaves
     }
 
-    pub fn regular_piece(&self, leaf: &Leaf<f64>) -> Span {
-        let points = self.topology.controls(leaf.node, leaf.class);
-        let controls = from_fn(|i| self.values.offsets[points[i.min(points.len() - 1)] as usize]);
-        Span::new(&self.topology.scheme_of(leaf.class).polynomial(1.0, &controls), &leaf.chart)
+    pub fn regular_piece(&self, leaf: &Leaf) -> Option<Span> {
+        let controls = self.values.points(self.topology.controls(leaf.node, leaf.class));
+        let polynomial =
+            Piece::whole(self.topology.scheme_of(leaf.class), &Zoom::at([0.0; 3]), &controls).polynomial()?;
+        Some(Span::new(&polynomial, &leaf.chart))
     }
 
     /// The limit at an irregular patch's vertex.
-    pub fn apex(&self, leaf: &Leaf<f64>) -> Option<[f64; 3]> {
-        let view = View { origin: [0.0; 3], ..self.topology.view(&self.values) };
-        view.with_controls(leaf.node, |record, zoom, scratch| Descent::<f64, 3>::limit(record, zoom, scratch))
+    pub fn apex(&self, leaf: &Leaf) -> Option<[f64; 3]> {
+        self.topology.pieces(&self.values, leaf.node, &mut Vec::new())?.into_vertex()
     }
 
     /// Calls `visit` with each ring of an irregular patch from the outside in, and with the chart of what it is shed from.
     pub fn for_each_ring(
         &self,
-        leaf: &Leaf<f64>,
+        leaf: &Leaf,
         mut visit: impl FnMut(&Ring, &Chart<f64>) -> ControlFlow<()>,
     ) -> Option<()> {
-        let scheme = self.topology.scheme_of(leaf.class);
-        let view = View { origin: [0.0; 3], ..self.topology.view(&self.values) };
-        view.with_controls(leaf.node, |record, zoom, scratch| {
-            let mut descent = Descent::new(record, zoom, scratch)?;
-            for levels in 0.. {
-                let polynomial = |child: usize| {
-                    let mut controls = [[0.0; 3]; 16];
-                    descent.child(child, &mut controls)?;
-                    let mut polynomial = scheme.polynomial(descent.zoom.scale, &controls);
-                    polynomial[0] = add(polynomial[0], descent.zoom.base);
-                    Some(polynomial)
-                };
-                let ring = [polynomial(1)?, polynomial(2)?, polynomial(3)?];
-                if visit(&ring, &leaf.chart.magnified(f64::exp2i(levels))).is_break() {
-                    break;
-                }
-                descent.advance(1)?;
+        let mut scratch = Vec::new();
+        let mut cursor = self.topology.pieces(&self.values, leaf.node, &mut scratch)?;
+        let mut ring = [[[0.0; 3]; 16]; RING_PIECES];
+        while cursor.next_ring()? {
+            cursor.for_each_piece(&mut |piece| piece.write_polynomial(&mut ring[piece.child - 1]))?;
+            if visit(&ring, &leaf.chart.magnified(f64::exp2i(cursor.level() as i32))).is_break() {
+                break;
             }
-            Some(())
-        })
+        }
+        Some(())
     }
 }

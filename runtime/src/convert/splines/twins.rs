@@ -3,12 +3,14 @@
 use super::caps::Caps;
 use super::rectangles::Crossings;
 use super::spans::Limit;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::vector::{add_scaled, cross, dot, length, sub, unit};
 use crate::mesh::edges::Sets;
 use crate::mesh::sharpness::Sharpness;
 use crate::refine::sides::HalfEdge;
 use crate::support::lists::IdVec;
+use crate::support::sort;
 use alloc::vec::Vec;
 
 /// Two bilinear faces whose normals differ by less than this are tangent but for rounding.
@@ -39,12 +41,12 @@ pub fn sewn(limit: &Limit<'_>) -> Twins {
 
     let mut sheets = Sets::new(level.face_count());
     for (h, twin) in twins.present() {
-        sheets.join([h, twin].map(|side| level.face(side).raw()));
+        sheets.join([h, twin].each(|side| level.face(side).raw()));
     }
     let mut loose: Vec<HalfEdge> = level.half_edges().filter(|h| is_shown(h) && level.twin(*h).is_none()).collect();
     let sheet_of: Vec<u32> = level.faces().map(|face| sheets.find(face.raw())).collect();
     let key = |h: HalfEdge| (level.edge(h), sheet_of[level.face(h).index()]);
-    loose.sort_by_key(|&h| key(h));
+    sort::by(&mut loose, |&a, &b| key(a).cmp(&key(b)));
 
     for sides in loose.chunk_by(|&a, &b| key(a) == key(b)) {
         pair_up(limit, sides, &mut twins);
@@ -63,9 +65,9 @@ pub fn is_smooth(limit: &Limit<'_>, h: HalfEdge) -> bool {
 /// Whether two bilinear quads have the same normals along their edge. Three points decide it.
 fn are_tangent(limit: &Limit<'_>, h: HalfEdge, twin: HalfEdge) -> bool {
     let level = &limit.level;
-    let point = |h: HalfEdge| limit.values.offsets[level.origin[h].index()];
+    let point = |h: HalfEdge| limit.values.point(level.origin[h].raw());
     let normal = |h: HalfEdge, t: f64| {
-        let [a, b, c, d] = [h, level.next(h), level.next(level.next(h)), level.previous(h)].map(point);
+        let [a, b, c, d] = [h, level.next(h), level.next(level.next(h)), level.previous(h)].each(point);
         unit(cross(unit(sub(b, a))?, unit(add_scaled(sub(d, a), t, sub(sub(c, b), sub(d, a))))?))
     };
     [0.0, 0.5, 1.0].into_iter().all(|t| {

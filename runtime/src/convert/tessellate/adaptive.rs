@@ -5,21 +5,21 @@ use super::names::{GridPoint, Names, Site};
 use super::outline::{Outline, Tile};
 use super::output::Tessellation;
 use crate::error::{Error, limits};
-use crate::eval::descent::{Descent, SELF_SIMILAR};
 use crate::eval::surface::lineage::Role;
-use crate::eval::surface::view::View;
-use crate::math::real::{Float, Real};
-use crate::math::vector::{add, length, scale, sub};
+use crate::eval::surface::pieces::{Piece, RING_PIECES};
+use crate::eval::zoom::Zoom;
+use crate::math::array::Each;
+use crate::math::vector::{length, scale, sub};
 use crate::patch::graph::lattices::Lattices;
 use crate::patch::graph::splitter::Cage;
 use crate::patch::graph::subpatches::{Fineness, Subpatches};
-use crate::patch::topology::Leaf;
+use crate::patch::prepared_mesh::{Leaf, PreparedMesh, cap_points};
+use crate::prepare::values::Values;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::CHILDREN;
 use crate::support::threads;
-use crate::surface::prepared::Surface;
-use alloc::vec;
 use alloc::vec::Vec;
+use arrayvec::ArrayVec;
 use core::slice::from_ref;
 
 /// The steps along an edge. At that size parameters are still exact.
@@ -38,7 +38,7 @@ const DOMAINS_PER_JOB: usize = 16;
 
 /// One level of an irregular patch.
 struct Ring {
-    tiles: [Tile; CHILDREN - 1],
+    tiles: ArrayVec<Tile, RING_PIECES>,
     /// The control points of what lies inside.
     rest: Vec<[f64; 3]>,
 }
@@ -47,17 +47,17 @@ struct Ring {
 type Judge<'a> = dyn FnMut(&Chart<f64>, f64) -> bool + 'a;
 
 struct Cutter<'a> {
-    surface: &'a Surface<f64, 3>,
+    topology: &'a PreparedMesh,
     lattices: Lattices,
-    /// The power of two that brings the surface to unit size, and the tolerance at that size.
-    unit: f64,
+    /// Both are at unit size.
+    values: Values,
     tolerance: f64,
 }
 
 impl Cutter<'_> {
     /// Offers each patch of a domain to `judge`, and the children of each cell that it splits.
     fn cut(&self, site: Site, judge: &mut Judge<'_>) -> Result<(), Error> {
-        let topology = self.surface.topology();
+        let topology = self.topology;
         let mut outline = Outline::new(topology.domain_of(site.face as usize));
         let mut leaves = Vec::new();
         topology.for_each_leaf(site.face as usize, site.corner as usize, &mut |leaf| leaves.push(leaf));
@@ -69,8 +69,7 @@ impl Cutter<'_> {
                 Role::Polynomial => self.tiles(leaves).map(|tiles| self.cut_tiles(&tiles, cell, &mut outline, judge)),
                 Role::Ringed => self.cut_irregular(leaf, &mut outline, judge),
                 Role::Steady | Role::Unsteady => {
-                    let controls = self.surface.values.at(topology.controls(node, class));
-                    let controls = controls.into_iter().map(|point| scale(point, self.unit)).collect();
+                    let controls = self.values.points(topology.controls(node, class));
                     self.cut_non_polynomial(&Cage { class, base: [0.0; 3], controls }, cell, &mut outline, judge)
                 }
             };
@@ -79,19 +78,14 @@ impl Cutter<'_> {
         Ok(())
     }
 
-    fn tiles(&self, leaves: &[Leaf<f64>]) -> Option<Vec<Tile>> {
-        let topology = self.surface.topology();
-        let tile = |leaf: &Leaf<f64>| {
-            let mut controls = [[0.0; 3]; 16];
-            for (control, &point) in controls.iter_mut().zip(topology.controls(leaf.node, leaf.class)) {
-                *control = *self.surface.values.offsets.get(point as usize)?;
-            }
-            Some(Tile {
-                polynomial: topology.scheme_of(leaf.class).polynomial(self.unit, &controls),
-                chart: leaf.chart,
-            })
-        };
-        leaves.iter().map(tile).collect()
+    /// The tiles of some regular patches.
+    fn tiles(&self, leaves: &[Leaf]) -> Option<Vec<Tile>> {
+        let (mut scratch, mut tiles) = (Vec::new(), Vec::new());
+        for leaf in leaves {
+            let cursor = self.topology.pieces(&self.values, leaf.node, &mut scratch)?;
+            cursor.for_each_piece(&mut |piece| Tile::new(piece, &leaf.chart).map(|tile| tiles.push(tile)))?;
+        }
+        Some(tiles)
     }
 
     fn cut_tiles(&self, tiles: &[Tile], cell: Chart<f64>, outline: &mut Outline, judge: &mut Judge<'_>) {
@@ -112,11 +106,11 @@ impl Cutter<'_> {
         outline: &mut Outline,
         judge: &mut Judge<'_>,
     ) -> Option<()> {
-        let topology = self.surface.topology();
+        let topology = self.topology;
         if topology.lineage[cage.class.index()].role == Role::Polynomial {
-            let mut polynomial = topology.scheme_of(cage.class).polynomial(1.0, &cage.padded());
-            polynomial[0] = add(polynomial[0], cage.base);
-            self.cut_tiles(&[Tile { polynomial, chart: cell }], cell, outline, judge);
+            let zoom = Zoom::at(cage.base);
+            let tile = Tile::new(&Piece::whole(topology.scheme_of(cage.class), &zoom, &cage.controls), &cell)?;
+            self.cut_tiles(&[tile], cell, outline, judge);
             return Some(());
         }
 
@@ -134,40 +128,24 @@ impl Cutter<'_> {
     }
 
     /// The rings of an irregular patch as far in as matters, and the limit at its vertex.
-    fn rings(&self, leaf: Leaf<f64>) -> Option<(Vec<Ring>, [f64; 3])> {
-        let topology = self.surface.topology();
-        let scheme = topology.scheme_of(leaf.class);
-        let view = View { origin: [0.0; 3], ..topology.view(&self.surface.values) };
-        let limit =
-            view.with_controls(leaf.node, |record, zoom, scratch| Descent::<f64, 3>::limit(record, zoom, scratch))?;
-        let limit = scale(limit, self.unit);
-        view.with_controls(leaf.node, |record, zoom, scratch| {
-            let mut rings: Vec<Ring> = Vec::new();
-            let mut descent = Descent::new(record, zoom, scratch)?;
-            for level in 0..DEEPEST.saturating_sub(leaf.chart.depth()) {
-                let tile = |child: usize| {
-                    let mut controls = [[0.0; 3]; 16];
-                    descent.child(child, &mut controls)?;
-                    let mut polynomial = scheme.polynomial(self.unit * descent.zoom.scale, &controls);
-                    polynomial[0] = add(polynomial[0], scale(descent.zoom.base, self.unit));
-                    let chart = leaf.chart.magnified(f64::exp2i(level as i32)).then(&scheme.domain().child(child));
-                    Some(Tile { polynomial, chart })
-                };
-                let mut rest = vec![[0.0; 3]; record.size()];
-                descent.placed_child(SELF_SIMILAR, &mut rest)?;
-                let rest: Vec<[f64; 3]> = rest.into_iter().map(|point| scale(point, self.unit)).collect();
-                let is_last = rest.iter().all(|&point| length(sub(point, limit)) < CAP_SHARE * self.tolerance);
-                rings.push(Ring { tiles: [tile(1)?, tile(2)?, tile(3)?], rest });
-                if is_last {
-                    break;
-                }
-                descent.advance(1)?;
+    fn rings(&self, leaf: Leaf) -> Option<(Vec<Ring>, [f64; 3])> {
+        let mut scratch = Vec::new();
+        let limit = self.topology.pieces(&self.values, leaf.node, &mut scratch)?.into_vertex()?;
+        let mut cursor = self.topology.pieces(&self.values, leaf.node, &mut scratch)?;
+        let mut rings = Vec::new();
+        while cursor.next_ring()? && cursor.level() + leaf.chart.depth() < DEEPEST {
+            let mut ring = Ring { tiles: ArrayVec::new(), rest: cap_points(&cursor)? };
+            cursor.for_each_piece(&mut |piece| ring.tiles.try_push(Tile::new(piece, &leaf.chart)?).ok())?;
+            let is_last = ring.rest.iter().all(|&point| length(sub(point, limit)) < CAP_SHARE * self.tolerance);
+            rings.push(ring);
+            if is_last {
+                break;
             }
-            Some((rings, limit))
-        })
+        }
+        Some((rings, limit))
     }
 
-    fn cut_irregular(&self, leaf: Leaf<f64>, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
+    fn cut_irregular(&self, leaf: Leaf, outline: &mut Outline, judge: &mut Judge<'_>) -> Option<()> {
         let (rings, limit) = self.rings(leaf)?;
         let mut cell = leaf.chart;
         for (level, ring) in rings.iter().enumerate() {
@@ -210,7 +188,7 @@ impl Cutter<'_> {
                 let is_split = deviation > self.tolerance && cell.depth() < DEEPEST && cells.len() <= limits::ELEMENTS;
                 if !is_split {
                     let mut corners = [0, 1, 2, 3]
-                        .map(|corner| cell.unapply(domain.corner(corner).origin).map(|x| (x * steps) as u64));
+                        .each(|corner| cell.unapply(domain.corner(corner).origin).each(|x| (x * steps) as u64));
                     if cell.determinant() < 0.0 {
                         corners[..domain.corners()].reverse();
                     }
@@ -227,21 +205,23 @@ fn check_cells(cells: f64) -> Result<(), Error> {
     Error::check_limit("triangles", (2.0 * cells) as u64, limits::ELEMENTS as u64)
 }
 
-pub fn tessellate<T: Real>(
-    surface: &Surface<f64, 3>,
+pub fn tessellate(
+    topology: &PreparedMesh,
+    values: &Values,
     names: Names<'_>,
     faces: &[u32],
     tolerance: f64,
-) -> Result<Tessellation<T>, Error> {
+) -> Result<Tessellation<f64>, Error> {
     /// A first estimate that is too high is checked on cells of this depth, where it is surer.
     const CAREFUL_DEPTH: u32 = 2;
 
     let domains = |&face: &u32| (0..names.grid(face).domains()).map(move |corner| Site { face, corner });
     let sites: Vec<Site> = faces.iter().flat_map(domains).collect();
     let jobs: Vec<&[Site]> = sites.chunks(DOMAINS_PER_JOB).collect();
-    let unit = surface.topology().unit_of(&surface.values);
-    let lattices = Lattices::new(surface.topology()).ok_or(surface.topology().fault())?;
-    let cutter = Cutter { surface, lattices, unit, tolerance: tolerance * unit };
+    let unit = topology.unit_of(values);
+    let lattices = Lattices::new(topology).ok_or(topology.fault())?;
+    let mut cutter = Cutter { topology, lattices, values: values.clone(), tolerance: tolerance * unit };
+    cutter.values.offsets.iter_mut().for_each(|offset| *offset = scale(*offset, unit));
     let check_estimate =
         |depth: u32| check_cells(threads::map(&jobs, |sites| cutter.estimate_cells(sites, depth))?.iter().sum());
     check_estimate(0).or_else(|_| check_estimate(CAREFUL_DEPTH))?;
@@ -258,8 +238,8 @@ pub fn tessellate<T: Real>(
 
     // Every corner must exist before any cell looks for those of its finer neighbours.
     let (mesh, splitting) = (names.mesh, names.splitting);
-    let count = |site: &Site| splitting.domain_of(mesh.face(site.face).len()).corners();
-    let mut builder = Builder::new(surface, names);
+    let count = |site: &Site| splitting.domain_of(mesh.vertices_of(site.face).len()).corners();
+    let mut builder = Builder::new(topology, values, names);
     for (site, corners) in &cells {
         for &corner in &corners[..count(site)] {
             builder.wedge(*site, corner)?;

@@ -4,44 +4,43 @@ use super::names::{GridPoint, Name, Names, Site};
 use super::output::{Tessellation, Wedge};
 use crate::error::Error;
 use crate::eval::surface::sample::Location;
-use crate::math::real::Real;
-use crate::surface::prepared::Surface;
+use crate::math::array::Each;
+use crate::patch::prepared_mesh::PreparedMesh;
+use crate::prepare::values::Values;
+use crate::surface::evaluator;
 use alloc::vec::Vec;
 use hashbrown::HashMap;
 
-pub(super) struct Builder<'a, T> {
-    surface: &'a Surface<f64, 3>,
+pub(super) struct Builder<'a> {
+    topology: &'a PreparedMesh,
+    values: &'a Values,
     names: Names<'a>,
     positions: HashMap<Name, u32>,
     /// By position and face.
     wedges: HashMap<[u32; 2], u32>,
-    pub output: Tessellation<T>,
+    pub output: Tessellation<f64>,
 }
 
-impl<'a, T: Real> Builder<'a, T> {
-    pub fn new(surface: &'a Surface<f64, 3>, names: Names<'a>) -> Self {
+impl<'a> Builder<'a> {
+    pub fn new(topology: &'a PreparedMesh, values: &'a Values, names: Names<'a>) -> Self {
         let output = Tessellation { positions: Vec::new(), wedges: Vec::new(), triangles: Vec::new() };
-        Builder { surface, names, positions: HashMap::new(), wedges: HashMap::new(), output }
+        Builder { topology, values, names, positions: HashMap::new(), wedges: HashMap::new(), output }
     }
 
     /// The wedge at a point, which is made if it is new.
     pub fn wedge(&mut self, site: Site, point: GridPoint) -> Result<u32, Error> {
         let Tessellation { positions, wedges, .. } = &mut self.output;
-        let [u, v] = point.map(|x| x as f64 / self.names.grid(site.face).steps() as f64);
+        let [u, v] = point.each(|x| x as f64 / self.names.grid(site.face).steps() as f64);
         let location = Location::in_corner(site.face, site.corner, u, v);
 
         let position = *self.positions.entry(self.names.of(site, point)).or_insert(positions.len() as u32);
         if position as usize == positions.len() {
-            positions.push(self.surface.position(location)?.map(T::of));
+            positions.push(evaluator::position(self.topology, self.values, &location)?);
         }
         let wedge = *self.wedges.entry([position, site.face]).or_insert(wedges.len() as u32);
         if wedge as usize == wedges.len() {
-            let normal = self.surface.normal(location)?.map(T::of);
-            wedges.push(Wedge {
-                position,
-                normal,
-                location: Location::in_corner(site.face, site.corner, T::of(u), T::of(v)),
-            });
+            let normal = evaluator::normal(self.topology, self.values, &location)?;
+            wedges.push(Wedge { position, normal, location });
         }
         Ok(wedge)
     }
@@ -49,7 +48,7 @@ impl<'a, T: Real> Builder<'a, T> {
     /// Appends `from`, and the points on the way to `to` that a finer neighbour has made.
     fn outline_side(&self, site: Site, from: GridPoint, to: GridPoint, outline: &mut Vec<GridPoint>) {
         let sum = [from[0] + to[0], from[1] + to[1]];
-        let middle = sum.map(|x| x / 2);
+        let middle = sum.each(|x| x / 2);
         if sum.iter().all(|x| x % 2 == 0) && self.positions.contains_key(&self.names.of(site, middle)) {
             self.outline_side(site, from, middle, outline);
             self.outline_side(site, middle, to, outline);
@@ -66,7 +65,7 @@ impl<'a, T: Real> Builder<'a, T> {
         }
         if fan.len() > corners.len() {
             // The fan goes all the way round a point inside, as near the middle as halving gets.
-            let hub = [0, 1].map(|axis| corners.iter().cycle().take(4).map(|corner| corner[axis]).sum::<u64>() / 4);
+            let hub = [0, 1].each(|axis| corners.iter().cycle().take(4).map(|corner| corner[axis]).sum::<u64>() / 4);
             fan.push(fan[0]);
             fan.insert(0, hub);
         }

@@ -1,6 +1,7 @@
 //! A bound on the distance between a part of a surface and any triangles that cover its cell with their corners on it.
 //! It holds both ways, and depends only on the part's shape and not on how its parameters run.
 
+use crate::math::array::{Each, from_fn};
 use crate::math::vector::{add_scaled, cross, dot, length, sub, unit};
 
 /// A point of a convex hull that holds a part.
@@ -34,9 +35,8 @@ fn as_polygon(corners: &[[f64; 3]], hull: &[HullPoint]) -> Option<f64> {
     let count = corners.len();
     let normal = unit(cross(sub(corners[2], corners[0]), sub(corners[count - 1], corners[1])))?;
     let flat = |point: [f64; 3]| add_scaled(point, -dot(point, normal), normal);
-    let sides: [[[f64; 3]; 2]; 4] =
-        core::array::from_fn(|side| [flat(corners[side % count]), flat(corners[(side + 1) % count])]);
-    let inwards = sides.map(|[from, to]| cross(normal, sub(to, from)));
+    let sides: [[[f64; 3]; 2]; 4] = from_fn(|side| [flat(corners[side % count]), flat(corners[(side + 1) % count])]);
+    let inwards = sides.each(|[from, to]| cross(normal, sub(to, from)));
     let is_within = |point: [f64; 3], side: usize| dot(sub(point, sides[side][0]), inwards[side]) >= 0.0;
     if !(0..count).all(|side| is_within(sides[(side + 1) % count][1], side)) {
         return None;

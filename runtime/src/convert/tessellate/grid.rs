@@ -2,16 +2,15 @@
 
 use crate::error::Error;
 use crate::eval::surface::sample::Location;
-use crate::math::lanes::{Kernel, Lanes};
-use crate::math::real::Float;
-use crate::math::vector::xyz;
 use crate::patch::lookup::fixed_point::FixedPoint;
 use crate::patch::lookup::footprint::Footprint;
-use crate::patch::polynomials::{Block, PlacedPiece};
-use crate::patch::topology::Leaf;
+use crate::patch::polynomials::{BlockPolynomial, PlacedPiece, compute};
+use crate::patch::prepared_mesh::{Leaf, PreparedMesh};
+use crate::prepare::values::Values;
 use crate::scheme::base::chart::Chart;
-use crate::scheme::base::domain::{Domain, with_order};
-use crate::surface::prepared::Surface;
+use crate::scheme::base::domain::Domain;
+use crate::surface::evaluator::{normal, position};
+use crate::surface::kernels::{Oriented, orient};
 use alloc::vec::Vec;
 use core::ops::Range;
 use hashbrown::HashMap;
@@ -19,13 +18,9 @@ use hashbrown::HashMap;
 /// The points and patches that [`Shares`] may list before it starts afresh.
 const MOST_LISTED: usize = 1 << 16;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct GridSample {
-    /// Where it would take as long again as the normal, it is left to [`GridSampler::position`].
-    pub position: Option<[f64; 3]>,
-    /// The outward unit normal.
-    pub normal: [f64; 3],
-}
+/// Stands for a position that would take as long again as its normal, and is left to [`GridSampler::position`]. No
+/// model reaches so far.
+pub const UNPLACED: [f64; 3] = [f64::MAX; 3];
 
 /// The points of the grid that one piece of a patch holds.
 struct Share {
@@ -52,7 +47,7 @@ struct Shares {
 }
 
 impl Shares {
-    fn find(&mut self, domain: Domain, leaf: &Leaf<f64>, steps: usize) -> Range<usize> {
+    fn find(&mut self, domain: Domain, leaf: &Leaf, steps: usize) -> Range<usize> {
         let Chart { origin, matrix: [first, second] } = leaf.chart;
         let bits = |[x, y]: [f64; 2]| [x.to_bits(), y.to_bits()];
         let key = Setting {
@@ -97,93 +92,77 @@ fn parameters([column, row]: [usize; 2], steps: usize) -> [f64; 2] {
 
 /// Samples one domain after another.
 pub struct GridSampler<'a> {
-    surface: &'a Surface<f64, 3>,
+    topology: &'a PreparedMesh,
+    values: &'a Values,
     shares: Shares,
-    /// The patches of the current domain, each with its shares.
-    leaves: Vec<(Leaf<f64>, Range<usize>)>,
+    /// The pieces of the current domain that hold points, each with its share and its polynomial.
+    pieces: Vec<PlacedPiece<'a>>,
+    own_shares: Vec<usize>,
+    polynomials: Vec<BlockPolynomial>,
 }
 
 impl<'a> GridSampler<'a> {
-    pub fn new(surface: &'a Surface<f64, 3>) -> Self {
-        GridSampler { surface, shares: Shares::default(), leaves: Vec::new() }
+    pub fn new(topology: &'a PreparedMesh, values: &'a Values) -> Self {
+        let (pieces, own_shares, polynomials) = Default::default();
+        GridSampler { topology, values, shares: Shares::default(), pieces, own_shares, polynomials }
     }
 
     /// Fills `(steps + 1)²` samples, with `u` running fastest. Those beyond a triangle's long edge mean nothing.
-    pub fn sample(&mut self, face: u32, corner: u32, steps: usize, samples: &mut [GridSample]) -> Result<(), Error> {
-        let domain = self.surface.topology().domain_of(face as usize);
-        samples.iter_mut().for_each(|sample| sample.position = None);
-        if !self.surface.topology().plan.scheme.has_graph() {
+    pub fn sample(
+        &mut self,
+        face: u32,
+        corner: u32,
+        steps: usize,
+        samples: &mut [Option<Oriented>],
+    ) -> Result<(), Error> {
+        let domain = self.topology.domain_of(face as usize);
+        samples.iter_mut().for_each(|sample| *sample = None);
+        if !self.topology.plan.scheme.has_graph() {
             self.sample_pieces(face, corner, steps, samples);
         }
 
         // What is left lies in no piece, or has no plain normal.
         for (row, samples) in samples.chunks_mut(steps + 1).enumerate() {
             let columns = if domain == Domain::Triangle { steps + 1 - row } else { steps + 1 };
-            for (column, sample) in
-                samples[..columns].iter_mut().enumerate().filter(|(_, sample)| sample.position.is_none())
-            {
+            for (column, sample) in samples[..columns].iter_mut().enumerate().filter(|(_, sample)| sample.is_none()) {
                 let [u, v] = parameters([column, row], steps);
-                sample.normal = self.surface.normal(Location::in_corner(face, corner, u, v))?;
+                *sample =
+                    Some([UNPLACED, normal(self.topology, self.values, &Location::in_corner(face, corner, u, v))?]);
             }
         }
         Ok(())
     }
 
-    fn sample_pieces(&mut self, face: u32, corner: u32, steps: usize, samples: &mut [GridSample]) {
-        let topology = self.surface.topology();
-        if self.shares.points.len() + self.shares.of_patch.len() > MOST_LISTED {
-            self.shares = Shares::default();
+    fn sample_pieces(&mut self, face: u32, corner: u32, steps: usize, samples: &mut [Option<Oriented>]) {
+        let GridSampler { topology, values, shares, pieces, own_shares, polynomials } = self;
+        let domain = topology.plan.scheme.domain();
+        if shares.points.len() + shares.of_patch.len() > MOST_LISTED {
+            *shares = Shares::default();
         }
-        self.leaves.clear();
+
+        pieces.clear();
+        own_shares.clear();
         topology.for_each_leaf(face as usize, corner as usize, &mut |leaf| {
-            self.leaves.push((leaf, self.shares.find(topology.plan.scheme.domain(), &leaf, steps)));
-        });
-        f64::vectorised(InPieces { sampler: self, samples });
-    }
-
-    /// That of a sample which has none.
-    pub fn position(&self, location: Location<f64>) -> Result<[f64; 3], Error> {
-        self.surface.position_once(location)
-    }
-}
-
-/// Takes the samples that lie in pieces.
-struct InPieces<'a, 'b> {
-    sampler: &'a GridSampler<'b>,
-    samples: &'a mut [GridSample],
-}
-
-impl Kernel<f64> for InPieces<'_, '_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, x4: X4, x8: X8) {
-        with_order!(self.sampler.surface.topology().plan.scheme.domain(), ORDER => self.take_all((x4, x8), Domain::of_order(ORDER)));
-    }
-}
-
-impl InPieces<'_, '_> {
-    #[inline(always)]
-    fn take_all<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, (zero, x8): (X4, X8), domain: Domain) {
-        let GridSampler { surface, shares: Shares { shares, points, .. }, leaves } = self.sampler;
-        let mut polynomial = Block::ZERO;
-        for (leaf, own) in leaves {
-            for share in &shares[own.clone()] {
-                let Some(piece) =
-                    PlacedPiece::new(surface.topology(), leaf.node, leaf.class, share.number, share.chart)
-                else {
-                    break;
-                };
-                piece.compute((zero, x8), surface.topology(), &surface.values, 0, &mut polynomial);
-                let least_normal = polynomial.least_normal(zero);
-
-                for &(place, at) in &points[share.points.clone()] {
-                    let [position, by_s, by_t, ..] = polynomial.local_jet(zero, domain, &share.chart, at);
-                    if let Some(normal) = Block::plain_normal([by_s, by_t], least_normal) {
-                        self.samples[place] = GridSample { position: Some(xyz(position.store())), normal };
-                    }
-                }
+            for place in shares.find(domain, &leaf, steps) {
+                let Share { number, chart, .. } = shares.shares[place];
+                let Some(piece) = PlacedPiece::new(topology, leaf.node, leaf.class, number, chart) else { break };
+                pieces.push(piece);
+                own_shares.push(place);
             }
+        });
+        if polynomials.len() < pieces.len() {
+            polynomials.resize(pieces.len(), BlockPolynomial::ZERO);
         }
+        compute(topology, values, pieces, polynomials);
+
+        for (polynomial, &place) in polynomials.iter().zip(&*own_shares) {
+            let Share { chart, points, .. } = &shares.shares[place];
+            orient(domain, (polynomial, chart), &shares.points[points.clone()], samples);
+        }
+    }
+
+    /// That of a sample which is [`UNPLACED`].
+    pub fn position(&self, location: Location<f64>) -> Result<[f64; 3], Error> {
+        position(self.topology, self.values, &location)
     }
 }

@@ -106,7 +106,7 @@ pub struct Names<'a> {
 
 impl Names<'_> {
     pub fn grid(&self, face: u32) -> FaceGrid {
-        let sides = self.mesh.face(face).len();
+        let sides = self.mesh.vertices_of(face).len();
         FaceGrid { domain: self.splitting.domain_of(sides), sides: sides as u32, rate: self.rate }
     }
 
@@ -122,7 +122,7 @@ impl Names<'_> {
         let level = &self.level;
         let first = level.first_side(Face::from_raw(face));
         let (h, start, end) = if self.mesh.is_reversed(face as usize) {
-            let h = first.plus(self.mesh.face(face).len() - 1 - side as usize);
+            let h = first.plus(self.mesh.vertices_of(face).len() - 1 - side as usize);
             (h, level.target(h), level.origin[h])
         } else {
             let h = first.plus(side as usize);

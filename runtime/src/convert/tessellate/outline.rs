@@ -1,11 +1,14 @@
 //! The corners and the convex hull of the surface over a cell.
 
 use super::deviation::{HullPoint, deviation};
-use crate::math::vector::{add_scaled, length, sub};
+use crate::eval::surface::bezier::{Embedding, PlainBezier};
+use crate::eval::surface::pieces::{Piece, piece_chart};
+use crate::math::array::Each;
+use crate::math::vector::{add_scaled, length};
 use crate::patch::graph::facet::Facet;
 use crate::scheme::base::chart::Chart;
-use crate::scheme::base::domain::Domain;
-use crate::scheme::base::polynomial::{Polynomial, evaluate};
+use crate::scheme::base::domain::{Domain, with_order};
+use crate::scheme::base::polynomial::{Polynomial, substituted};
 use alloc::vec::Vec;
 
 /// Where a cell's parameters are this near a side, they are on it but for rounding.
@@ -18,25 +21,14 @@ pub struct Tile {
     pub chart: Chart<f64>,
 }
 
-/// The Bézier points of a cubic or a quartic, from its values at even steps.
-fn to_bezier(values: &[[f64; 3]]) -> [[f64; 3]; 5] {
-    const CUBIC: ([[f64; 5]; 5], f64) =
-        ([[6., 0., 0., 0., 0.], [-5., 18., -9., 2., 0.], [2., -9., 18., -5., 0.], [0., 0., 0., 6., 0.], [0.; 5]], 6.0);
-    const QUARTIC: ([[f64; 5]; 5], f64) = (
-        [
-            [36., 0., 0., 0., 0.],
-            [-39., 144., -108., 48., -9.],
-            [26., -128., 240., -128., 26.],
-            [-9., 48., -108., 144., -39.],
-            [0., 0., 0., 0., 36.],
-        ],
-        36.0,
-    );
-    let (matrix, denominator) = if values.len() == Domain::Quad.order() { &CUBIC } else { &QUARTIC };
-    matrix.map(|row| {
-        let terms = row.iter().zip(values).skip(1);
-        terms.fold(values[0], |sum, (weight, &value)| add_scaled(sum, weight / denominator, sub(value, values[0])))
-    })
+impl Tile {
+    /// A piece of the patch that has some chart.
+    pub fn new(piece: &Piece<'_, f64, 3>, patch: &Chart<f64>) -> Option<Tile> {
+        Some(Tile {
+            polynomial: piece.polynomial()?,
+            chart: piece_chart(piece.scheme.domain(), patch, piece.level, piece.child),
+        })
+    }
 }
 
 pub struct Outline {
@@ -63,29 +55,23 @@ impl Outline {
 
     /// Adds the net of what a tile and a cell have in common. Unless they are quads, one must lie within the other.
     pub fn add_tile(&mut self, tile: &Tile, cell: &Chart<f64>) {
-        let (domain, order) = (self.domain, self.domain.order());
+        let domain = self.domain;
         let common = match domain {
             Domain::Triangle => Some(if cell.depth() > tile.chart.depth() { *cell } else { tile.chart }),
             Domain::Quad => common_box(&tile.chart, cell),
         };
         let Some(common) = common else { return };
 
-        // A triangle's net is collapsed from the square.
-        let node = |i: usize, j: usize| {
-            let [s, t] = [i, j].map(|step| step as f64 / (order - 1) as f64);
-            [s * domain.width_at(t), t]
-        };
         let [in_tile, in_cell] = [&tile.chart, cell].map(|chart| between(&common, chart));
-        let mut rows = [[[0.0; 3]; 5]; 5];
-        for j in 0..order {
-            let value = |i: usize| evaluate::<f64, 3, 1>(domain, &tile.polynomial, in_tile(node(i, j)))[0];
-            rows[j] = to_bezier(&core::array::from_fn::<_, 5, _>(|i| value(i.min(order - 1)))[..order]);
+        with_order!(domain, ORDER => {
+        let polynomial = substituted::<f64, ORDER>(&tile.polynomial, in_tile.origin, in_tile.steps);
+        let net = PlainBezier::<ORDER>::of_polynomial(&polynomial, Embedding::Collapsed);
+        for (place, point) in net.net().enumerate() {
+        // A triangle's net is collapsed from the square.
+        let [s, t] = [place % ORDER, place / ORDER].each(|step| step as f64 / (ORDER - 1) as f64);
+        self.add_point(point, self.sides_at(in_cell.at([s * domain.width_at(t), t])));
         }
-        for i in 0..order {
-            for (j, point) in to_bezier(&rows.map(|row| row[i])[..order]).into_iter().enumerate().take(order) {
-                self.add_point(point, self.sides_at(in_cell(node(i, j))));
-            }
-        }
+        });
     }
 
     /// A point on two sides is the corner between them.
@@ -121,18 +107,30 @@ impl Outline {
     }
 }
 
+/// An affine map of parameters: the images of zero and of a step along each.
+struct Map {
+    origin: [f64; 2],
+    steps: [[f64; 2]; 2],
+}
+
+impl Map {
+    fn at(&self, [s, t]: [f64; 2]) -> [f64; 2] {
+        add_scaled(add_scaled(self.origin, s, self.steps[0]), t, self.steps[1])
+    }
+}
+
 /// The map from one chart's parameters to another's. It keeps its digits however deep both are.
-fn between(from: &Chart<f64>, to: &Chart<f64>) -> impl Fn([f64; 2]) -> [f64; 2] + use<> {
+fn between(from: &Chart<f64>, to: &Chart<f64>) -> Map {
     let origin = to.apply(from.origin);
-    let [from, to] = [from, to].map(|chart| Chart { origin: [0.0; 2], ..*chart });
-    move |at| add_scaled(origin, 1.0, to.apply(from.unapply(at)))
+    let [from, to] = [from, to].each(|chart| Chart { origin: [0.0; 2], ..*chart });
+    Map { origin, steps: [to.apply(from.unapply([1.0, 0.0])), to.apply(from.unapply([0.0, 1.0]))] }
 }
 
 /// The chart of the box that two have in common, unless that has no area.
 fn common_box(tile: &Chart<f64>, cell: &Chart<f64>) -> Option<Chart<f64>> {
-    let [first, last] = [[0.0; 2], [1.0; 2]].map(between(tile, cell));
-    let low = [0, 1].map(|i| first[i].min(last[i]).max(0.0));
-    let width = [0, 1].map(|i| first[i].max(last[i]).min(1.0) - low[i]);
+    let [first, last] = [[0.0; 2], [1.0; 2]].each(|corner| between(tile, cell).at(corner));
+    let low = [0, 1].each(|i| first[i].min(last[i]).max(0.0));
+    let width = [0, 1].each(|i| first[i].max(last[i]).min(1.0) - low[i]);
     let within = Chart { origin: low, matrix: [[1.0 / width[0], 0.0], [0.0, 1.0 / width[1]]] };
     width.iter().all(|&width| width > ON_SIDE).then(|| cell.then(&within))
 }

@@ -1,6 +1,7 @@
 //! What a tessellation gives.
 
 use crate::eval::surface::sample::Location;
+use crate::support::door::narrow_point;
 use alloc::vec::Vec;
 
 /// A vertex as one face of the control mesh sees it.
@@ -36,4 +37,19 @@ pub struct Tessellation<T> {
     pub wedges: Vec<Wedge<T>>,
     /// Three wedges each, counter-clockwise seen from outside.
     pub triangles: Vec<[u32; 3]>,
+}
+
+impl Tessellation<f64> {
+    pub(super) fn narrow(self) -> Tessellation<f32> {
+        let wedge = |&Wedge { position, normal, location }: &Wedge<f64>| Wedge {
+            position,
+            normal: narrow_point(normal),
+            location: location.narrow(),
+        };
+        Tessellation {
+            positions: self.positions.iter().map(|&position| narrow_point(position)).collect(),
+            wedges: self.wedges.iter().map(wedge).collect(),
+            triangles: self.triangles,
+        }
+    }
 }

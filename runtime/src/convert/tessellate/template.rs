@@ -1,6 +1,7 @@
 //! The points and triangles of an even grid on one face. All faces with as many sides have the same.
 
 use super::names::{FaceGrid, GridPoint, Spot};
+use crate::math::array::Each;
 use crate::scheme::base::domain::Domain;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -40,7 +41,7 @@ impl Template {
                     }
                 };
                 for half in halves.into_iter().flatten() {
-                    let triangle = half.map(|at| template.number(corner, at, &mut numbers));
+                    let triangle = half.each(|at| template.number(corner, at, &mut numbers));
                     template.triangles.push(triangle);
                 }
             }
@@ -70,7 +71,7 @@ impl Template {
         };
         *numbers[slot].get_or_insert_with(|| {
             let sample = self.sample(corner, at) as u32;
-            self.points.push(Point { corner, at: at.map(|x| x as f64 / self.grid.steps() as f64), sample, on_side });
+            self.points.push(Point { corner, at: at.each(|x| x as f64 / self.grid.steps() as f64), sample, on_side });
             self.points.len() as u32 - 1
         })
     }

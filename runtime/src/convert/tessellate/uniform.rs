@@ -2,17 +2,19 @@
 //!
 //! One pass over the faces numbers the points that they share. After that each job of faces is on its own.
 
-use super::grid::{GridSample, GridSampler};
-use super::names::{FaceGrid, Names, Shared, Side};
+use super::grid::{GridSampler, UNPLACED};
+use super::names::{Names, Shared, Side};
 use super::output::{Tessellation, Wedge};
 use super::template::Template;
 use crate::error::{Error, limits};
 use crate::eval::surface::sample::Location;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::real::Real;
+use crate::patch::prepared_mesh::PreparedMesh;
+use crate::prepare::values::Values;
+use crate::support::door::narrow_point;
 use crate::support::{large, threads};
-use crate::surface::prepared::Surface;
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -30,17 +32,17 @@ struct Counts {
 }
 
 /// Some of the visible faces, with the output before them and up to their end.
-struct Job {
+pub struct Job {
     faces: Range<usize>,
     before: Counts,
     after: Counts,
 }
 
-struct Layout<'a> {
+pub struct Layout<'a> {
     names: &'a Names<'a>,
     faces: &'a [u32],
     /// By the number of sides.
-    templates: BTreeMap<u32, Template>,
+    templates: Vec<Option<Template>>,
     /// The position of each vertex, and then of each point along each edge.
     shared: Vec<u32>,
 }
@@ -49,7 +51,8 @@ impl Layout<'_> {
     /// A face's template. Replaces `sides` with its sides.
     #[inline]
     fn enter(&self, face: u32, sides: &mut Vec<Side>) -> &Template {
-        let template = &self.templates[&self.names.grid(face).sides];
+        let template =
+            self.templates[self.names.grid(face).sides as usize].as_ref().expect("each face has had its template made");
         sides.clear();
         sides.extend((0..template.grid.sides).map(|side| self.names.side(face, side)));
         template
@@ -112,38 +115,38 @@ impl Layout<'_> {
         let mut unplaced = Vec::new();
         for &face in &self.faces[job.faces.clone()] {
             let template = self.enter(face, &mut sides);
-            samples.resize(template.sample_count(), GridSample::default());
+            samples.resize(template.sample_count(), None);
             for (corner, samples) in (0..).zip(samples.chunks_mut(template.samples_per_domain())) {
                 sampler.sample(face, corner, template.grid.steps() as usize, samples)?;
             }
 
             let first = (wedges_before + output.wedges.len()) as u32;
-            let triangles = template.triangles.iter().map(|triangle| triangle.map(|wedge| first + wedge));
+            let triangles = template.triangles.iter().map(|triangle| triangle.each(|wedge| first + wedge));
             match self.names.mesh.is_reversed(face as usize) {
                 true => output.triangles.extend(triangles.map(|[a, b, c]| [a, c, b])),
                 false => output.triangles.extend(triangles),
             }
 
             output.wedges.extend(template.points.iter().map(|point| {
-                let sample = &samples[point.sample as usize];
+                let [at_point, normal] = samples[point.sample as usize].unwrap_or_default();
                 let next = (positions_before + output.positions.len()) as u32;
                 let position = point.on_side.map_or(next, |on_side| self.shared[self.slot(&sides, on_side)]);
                 if position == next {
-                    if sample.position.is_none() {
+                    if at_point == UNPLACED {
                         unplaced.push((
                             output.positions.len(),
                             Location::in_corner(face, point.corner, point.at[0], point.at[1]),
                         ));
                     }
-                    output.positions.push(sample.position.unwrap_or_default().map(T::of));
+                    output.positions.push(narrow_point(at_point));
                 }
                 let location = Location::in_corner(face, point.corner, T::of(point.at[0]), T::of(point.at[1]));
-                Wedge { position, normal: sample.normal.map(T::of), location }
+                Wedge { position, normal: narrow_point(normal), location }
             }));
         }
 
         for (position, location) in unplaced {
-            output.positions[position] = sampler.position(location)?.map(T::of);
+            output.positions[position] = narrow_point(sampler.position(location)?);
         }
         Ok(())
     }
@@ -157,41 +160,52 @@ fn with_room<T>(before: Counts, after: Counts) -> Tessellation<T> {
     }
 }
 
-pub fn tessellate<T: Real>(
-    surface: &Surface<f64, 3>,
-    names: &Names<'_>,
-    faces: &[u32],
-) -> Result<Tessellation<T>, Error> {
-    let grids = faces.iter().map(|&face| names.grid(face));
-    let per_cell = |grid: FaceGrid| u64::from(grid.domains()) * (grid.domain.corners() as u64 - 2);
-    let triangles = grids.clone().map(|grid| grid.steps().saturating_pow(2).saturating_mul(per_cell(grid)));
-    let triangles = triangles.fold(0, u64::saturating_add);
-    Error::check_limit("triangles", triangles, limits::ELEMENTS as u64)?;
+impl<'a> Layout<'a> {
+    /// That of some faces, and the jobs that they are cut into.
+    pub fn new(names: &'a Names<'a>, faces: &'a [u32]) -> Result<(Layout<'a>, Vec<Job>), Error> {
+        let mut triangles: u64 = 0;
+        for grid in faces.iter().map(|&face| names.grid(face)) {
+            let per_cell = u64::from(grid.domains()) * (grid.domain.corners() as u64 - 2);
+            triangles = triangles.saturating_add(grid.steps().saturating_pow(2).saturating_mul(per_cell));
+        }
+        Error::check_limit("triangles", triangles, limits::ELEMENTS as u64)?;
 
-    let mut layout = Layout { names, faces, templates: BTreeMap::new(), shared: Vec::new() };
-    for grid in grids {
-        layout.templates.entry(grid.sides).or_insert_with(|| Template::new(grid));
+        let mut layout = Layout { names, faces, templates: Vec::new(), shared: Vec::new() };
+        for grid in faces.iter().map(|&face| names.grid(face)) {
+            let sides = grid.sides as usize;
+            layout.templates.resize_with(layout.templates.len().max(sides + 1), || None);
+            layout.templates[sides].get_or_insert_with(|| Template::new(grid));
+        }
+        let jobs = layout.number();
+        Ok((layout, jobs))
     }
-    let jobs = layout.number();
 
-    let mut output = with_room(Counts::default(), jobs.last().map_or(Counts::default(), |job| job.after));
-    if !threads::are_several() {
-        let sampler = &mut GridSampler::new(surface);
-        jobs.iter().try_for_each(|job| layout.add(job, sampler, &mut output))?;
-        return Ok(output);
+    pub fn tessellate<T: Real>(
+        &self,
+        jobs: &[Job],
+        topology: &PreparedMesh,
+        values: &Values,
+    ) -> Result<Tessellation<T>, Error> {
+        let mut output = with_room(Counts::default(), jobs.last().map_or(Counts::default(), |job| job.after));
+        if !threads::are_several() {
+            let sampler = &mut GridSampler::new(topology, values);
+            jobs.iter().try_for_each(|job| self.add(job, sampler, &mut output))?;
+            return Ok(output);
+        }
+
+        threads::in_order(
+            jobs,
+            |job| {
+                let mut part = with_room(job.before, job.after);
+                self.add::<T>(job, &mut GridSampler::new(topology, values), &mut part).map(|()| part)
+            },
+            |Tessellation { positions, wedges, triangles }| {
+                output.positions.extend_from_slice(&positions);
+                output.wedges.extend_from_slice(&wedges);
+                output.triangles.extend_from_slice(&triangles);
+                Ok(())
+            },
+        )?;
+        Ok(output)
     }
-    threads::in_order(
-        &jobs,
-        |job| {
-            let mut part = with_room(job.before, job.after);
-            layout.add::<T>(job, &mut GridSampler::new(surface), &mut part).map(|()| part)
-        },
-        |Tessellation { positions, wedges, triangles }| {
-            output.positions.extend(positions);
-            output.wedges.extend(wedges);
-            output.triangles.extend(triangles);
-            Ok(())
-        },
-    )?;
-    Ok(output)
 }

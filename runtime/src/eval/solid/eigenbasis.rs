@@ -6,8 +6,9 @@
 //! the number of modes that they need.
 
 use super::place::BoxPlace;
-use super::product::{Product, Tricubic};
+use super::product::Product;
 use super::shape::{LAYERS, Shape, child_layout};
+use super::tricubic::Tricubic;
 use super::view::SolidView;
 use crate::eval::classes::{Classes, picks, scratch_length};
 use crate::eval::controls::Offsets;
@@ -16,6 +17,7 @@ use crate::eval::eigenbasis::{Eigenbasis, SIDE, Span, add_mode, lattice_place, s
 use crate::eval::stencil::Index;
 use crate::eval::tree::{ClassId, Patch};
 use crate::eval::zoom::Zoom;
+use crate::math::array::from_fn;
 use crate::math::real::Real;
 use crate::math::vector::{add, keep_rolled};
 use limitform_tables::Record;
@@ -55,7 +57,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
 
         let offsets = &Offsets::new(self.forest.controls(patch.node, size)?, self.values)?;
         let jet = match patch.class.is_regular() {
-            true => Tricubic::<T, true>::at(place.at).apply::<N, D, E, _>(|k| {
+            true => Tricubic::<T, true>::at(place.at).apply([T::ZERO; N], |k| {
                 Some(
                     #[inline(always)]
                     move |j| offsets.steps(16 * k + 4 * j),
@@ -115,7 +117,7 @@ impl<T: Real, const N: usize> VertexPatch<'_, T, N> {
         if place.is_corner() {
             let edges: &[[T; N]; 3] = edges.first_chunk()?;
             let edge = |entry: usize| edges.get(entry.wrapping_sub(1)).copied().unwrap_or([T::ZERO; N]);
-            return Some((core::array::from_fn(edge), Zoom::at(add(self.origin, *modes.first()?))));
+            return Some((from_fn(edge), Zoom::at(add(self.origin, *modes.first()?))));
         }
 
         classes.with_scratch(
@@ -134,7 +136,7 @@ impl<T: Real, const N: usize> VertexPatch<'_, T, N> {
                 // The lattice also has the child on an edge that is regular.
                 let [u, v, w] = span.first;
                 match child_layout(u + 2 * v + 4 * w).0.filter(|&edge| !self.edge_children[edge % 3].is_regular()) {
-                    None => Some((self.in_lattice::<D, E>(span, descent.modes())?, descent.zoom.halved())),
+                    None => Some((self.in_lattice::<D>(span, descent.modes())?, descent.zoom.halved())),
                     Some(edge) => Some((self.on_edge::<D, E, C>(classes, edge, descent.modes(), place)?, descent.zoom)),
                 }
             },
@@ -142,13 +144,17 @@ impl<T: Real, const N: usize> VertexPatch<'_, T, N> {
     }
 
     #[inline(never)]
-    fn in_lattice<const D: usize, const E: usize>(&self, span: Span<T, 3>, modes: &[[T; N]]) -> Option<[[T; N]; D]> {
+    fn in_lattice<const D: usize>(&self, span: Span<T, 3>, modes: &[[T; N]]) -> Option<[[T; N]; D]> {
         let eigenbasis = Eigenbasis::of(&self.record)?;
         let basis = Tricubic::<T, false>::at(span.at);
         let mut jet = [[T::ZERO; N]; D];
         for (coefficients, &mode) in modes.get(1..)?.iter().enumerate() {
             let coefficients = eigenbasis.part(coefficients, lattice_place(span.first))?;
-            add_mode(&mut jet, basis.apply::<1, D, E, _>(|k| sheet(coefficients.get(SIDE * SIDE * k..)?))?, mode);
+            add_mode(
+                &mut jet,
+                basis.apply::<_, D, _>([T::ZERO], |k| sheet(coefficients.get(SIDE * SIDE * k..)?))?,
+                mode,
+            );
         }
         Some(jet)
     }

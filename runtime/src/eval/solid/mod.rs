@@ -5,4 +5,5 @@ pub mod place;
 pub mod product;
 pub mod sample;
 pub mod shape;
+pub mod tricubic;
 pub mod view;

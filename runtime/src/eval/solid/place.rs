@@ -2,10 +2,11 @@
 //!
 //! Jets list the value, the derivatives by `u`, `v`, `w`, then by `uu`, `vv`, `ww`, `vw`, `uw`, `uv`.
 
-use super::shape::{Axes, child_class};
+use super::shape::{Axes, child_class, is_rotation};
 use crate::eval::surface::place::Place;
 use crate::eval::tree::ClassId;
 use crate::eval::zoom::{Zoom, depth};
+use crate::math::array::{Each, from_fn};
 use crate::math::real::Real;
 use crate::math::vector::{saturate, scale};
 use crate::scheme::base::domain::Domain;
@@ -68,7 +69,7 @@ impl<T: Real> BoxChart<T> {
     #[inline(always)]
     pub fn inside(&self, at: [T; 3]) -> Option<[T; 3]> {
         let at = permute(at, self.axis);
-        let local = core::array::from_fn(|i| (at[i] - self.origin[i]) * self.rate[i]);
+        let local = from_fn(|i| (at[i] - self.origin[i]) * self.rate[i]);
         Some(local).filter(|local| local.iter().fold(true, |all, &x| all & (x > T::ZERO) & (x < T::ONE)))
     }
 
@@ -90,8 +91,7 @@ impl<T: Real> BoxChart<T> {
 
     /// The signed volume of the box in the cell's parameters.
     pub fn volume(&self) -> T {
-        let is_rotation = (self.axis[0] + 1) % 3 == self.axis[1];
-        (if is_rotation { T::ONE } else { -T::ONE }) / (self.rate[0] * self.rate[1] * self.rate[2])
+        (if is_rotation(self.axis) { T::ONE } else { -T::ONE }) / (self.rate[0] * self.rate[1] * self.rate[2])
     }
 
     /// The chain rule: a jet in the box's parameters becomes one in the cell's.
@@ -141,7 +141,7 @@ impl<T: Real> BoxPlace<T> {
     /// Moves to the child that holds the point, and returns its corner with a bit per axis.
     #[inline(always)]
     pub fn enter_child(&mut self) -> usize {
-        let upper = self.at.map(|x| x >= T::HALF);
+        let upper = self.at.each(|x| x >= T::HALF);
         for i in 0..3 {
             self.at[i] = T::TWO * if upper[i] { T::ONE - self.at[i] } else { self.at[i] };
             self.chart.halve(i, upper[i]);
@@ -164,7 +164,7 @@ impl<T: Real> BoxPlace<T> {
     #[inline(always)]
     pub fn leave_vertex(&mut self, edge_children: [ClassId; 3]) -> Exit {
         let levels = depth(self.at[0].max(self.at[1]).max(self.at[2]));
-        self.at = self.at.map(|x| x.shift(levels as i32));
+        self.at = self.at.each(|x| x.shift(levels as i32));
         let child = self.enter_child();
         let (class, order) = child_class(edge_children, child);
         self.permute(order);

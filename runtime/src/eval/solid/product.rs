@@ -1,48 +1,17 @@
 //! The paper's Equation 1, a surface basis times a curve basis, for control values that are read where they lie.
 
 use super::shape::LAYERS;
+use super::tricubic::FACTORS;
 use crate::eval::eigenbasis::Span;
 use crate::eval::modes::raise;
 use crate::eval::panels;
 use crate::eval::zoom::Zoom;
+use crate::math::array::{Each, from_fn};
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, blend, keep_rolled};
 use crate::scheme::base::polynomial::order_of;
-use crate::scheme::base::spline::{Bicubic, cubic_basis};
+use crate::scheme::base::spline::cubic_basis;
 use limitform_tables::{Reals, Record};
-
-/// For each entry of a solid's jet: the entry of its section's jet, and how often it differentiates across the layers.
-pub const FACTORS: [[usize; 2]; 10] = [[0, 0], [1, 0], [2, 0], [0, 1], [3, 0], [5, 0], [0, 2], [2, 1], [1, 1], [4, 0]];
-
-/// The tricubic B-spline basis at a point. `STEPS` is as for [`Bicubic`].
-#[derive(Clone, Copy)]
-pub struct Tricubic<T, const STEPS: bool> {
-    section: Bicubic<T, STEPS>,
-    across: [[T; LAYERS]; 3],
-}
-
-impl<T: Real, const STEPS: bool> Tricubic<T, STEPS> {
-    #[inline(always)]
-    pub fn at([u, v, w]: [T; 3]) -> Self {
-        Tricubic { section: Bicubic::at([u, v]), across: cubic_basis(w) }
-    }
-
-    /// The first `D` entries of a jet, which take `E` of its sections'. `layer` gives the lines of a layer.
-    #[inline(always)]
-    pub fn apply<const N: usize, const D: usize, const E: usize, L: Fn(usize) -> Option<[[T; N]; 4]>>(
-        &self,
-        layer: impl Fn(usize) -> Option<L>,
-    ) -> Option<[[T; N]; D]> {
-        let mut jet = [[T::ZERO; N]; D];
-        for k in 0..LAYERS {
-            let section: [[T; N]; E] = self.section.apply(layer(k)?)?;
-            for (sum, [entry, order]) in jet.iter_mut().zip(FACTORS) {
-                *sum = add_scaled(*sum, self.across[order % 3][k], section[entry % E]);
-            }
-        }
-        Some(jet)
-    }
-}
 
 /// The basis of an irregular product at a point. Its derivatives within the section are local ones.
 pub struct Product<'a, T, const E: usize> {
@@ -59,7 +28,7 @@ impl<'a, T: Real, const E: usize> Product<'a, T, E> {
         let (functions, section) = scratch.get_mut(..2 * record.size())?.split_at_mut_checked(record.size())?;
         let is_on_edge = [u, v] == [T::ZERO; 2];
         let zoom = if is_on_edge { Zoom::at([T::ZERO]) } else { eigenbasis(record, [u, v], functions, section)? };
-        *functions.first_mut()? = core::array::from_fn(|entry| if entry == 0 { T::ONE } else { T::ZERO });
+        *functions.first_mut()? = from_fn(|entry| if entry == 0 { T::ONE } else { T::ZERO });
 
         section.fill([T::ZERO; E]);
         panels::add_weights(&record, functions.get(..if is_on_edge { 1 } else { functions.len() })?, section)?;
@@ -113,7 +82,7 @@ fn eigenbasis<T: Real, const E: usize>(
 ) -> Option<Zoom<T, 1>> {
     let span = Span::holding(at);
     for (slot, function) in functions.get_mut(1..)?.iter_mut().zip(span.eigenbasis(&record)) {
-        *slot = function?.map(|[entry]| entry);
+        *slot = function?.each(|[entry]| entry);
     }
 
     let mut zoom = Zoom::at([T::ZERO]);

@@ -2,8 +2,9 @@
 
 use crate::error::Error;
 use crate::eval::sample::{FromJet, Limit, from_jet};
+use crate::math::array::{Each, from_fn};
 use crate::math::real::Real;
-use crate::math::vector::{cross, dot, xyz};
+use crate::math::vector::{combine, cross, dot, extent, inverse, scale, xyz};
 
 /// A point of a solid's parameter space.
 ///
@@ -46,6 +47,7 @@ impl<T> SolidLocation<T> {
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
 #[non_exhaustive]
+#[repr(C)]
 pub struct SolidJet<T, const N: usize> {
     /// The position and any fields.
     pub value: [T; N],
@@ -61,6 +63,7 @@ pub struct SolidJet<T, const N: usize> {
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
 #[non_exhaustive]
+#[repr(C)]
 pub struct SolidSecondJet<T, const N: usize> {
     /// The position and any fields.
     pub value: [T; N],
@@ -74,13 +77,37 @@ impl<T: Real, const N: usize> SolidJet<T, N> {
     /// The determinant of the Jacobian of the first three channels.
     #[inline]
     pub fn determinant(&self) -> T {
-        let [u, v, w] = self.first.map(xyz);
+        let [u, v, w] = self.first.each(xyz);
         dot(u, cross(v, w))
+    }
+
+    /// The gradient of each channel in space, where the first three channels are the position. There is none where the
+    /// Jacobian is singular.
+    ///
+    /// ```
+    /// use limitform::{Rule, Solid, SolidLocation, SolidMesh};
+    /// let mesh = SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]])?;
+    /// // The field is 2x + 3z.
+    /// let values: Vec<[f64; 4]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2, 2 * (i & 1) + 3 * (i >> 2)].map(f64::from)).collect();
+    /// let jet = Solid::new(&mesh, Rule::Layered, &values)?.jet(SolidLocation::new(0, [0.2, 0.5, 0.7]))?;
+    /// let [x, y, z] = jet.gradient().expect("the cube is not flat")[3];
+    /// assert!((x - 2.0).abs() + y.abs() + (z - 3.0).abs() < 1e-14);
+    /// # Ok::<(), limitform::Error>(())
+    /// ```
+    pub fn gradient(&self) -> Option<[[T; 3]; N]> {
+        // Each column is brought to unit size, since near an extraordinary edge they differ by any factor.
+        let units = self.first.each(|column| T::exp2i(-extent(&[xyz(column)]).exponent()));
+        let columns = [0, 1, 2].each(|i| scale(self.first[i], units[i]));
+        let rows = inverse(columns.each(xyz));
+        let gradient = from_fn(|channel| combine(&columns.each(|column| column[channel]), &rows));
+        let [u, v, w] = columns.each(xyz);
+        (dot(u, cross(v, w)).abs() > T::EPSILON && gradient.as_flattened().iter().all(|x| x.is_finite()))
+            .then_some(gradient)
     }
 }
 
-from_jet!(SolidJet, [value, u, v, w] => { value, first: [u, v, w] });
-from_jet!(SolidSecondJet, [value, u, v, w, uu, vv, ww, vw, uw, uv] => {
+from_jet!(SolidJet, 4, [value, u, v, w] => { value, first: [u, v, w] });
+from_jet!(SolidSecondJet, 13, [value, u, v, w, uu, vv, ww, vw, uw, uv] => {
     value,
     first: [u, v, w],
     second: [[uu, uv, uw], [uv, vv, vw], [uw, vw, ww]],

@@ -5,7 +5,10 @@
 //! its three edges are products, or under Joy and MacCracken's rule vertex patches again, and the other four are
 //! regular.
 
+use crate::error::Error;
 use crate::eval::tree::ClassId;
+use crate::math::array::Each;
+use core::fmt;
 
 /// The vertex rule of a solid. Both have the same boundary, hence the same shape and volume.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,6 +53,12 @@ pub type Axes = [usize; 3];
 
 /// Every order, by a patch's turn. The first three are the rotations that put axis 0, 1 or 2 last.
 pub const AXES: [Axes; 6] = [[1, 2, 0], [2, 0, 1], [0, 1, 2], [2, 1, 0], [0, 2, 1], [1, 0, 2]];
+/// Whether an order of the axes keeps a frame right-handed.
+#[inline]
+pub const fn is_rotation(axes: Axes) -> bool {
+    (axes[0] + 1) % 3 == axes[1]
+}
+
 /// The turn that leaves the axes as they are.
 pub const UNTURNED: usize = 2;
 
@@ -68,7 +77,7 @@ pub struct Shape {
 impl Shape {
     /// As it is stored.
     pub fn pack(self) -> PackedShape {
-        let [u, v, w] = self.edge_children.unwrap_or([ClassId::REGULAR; 3]).map(|class| class.0);
+        let [u, v, w] = self.edge_children.unwrap_or([ClassId::REGULAR; 3]).each(|class| class.0);
         [self.size as u32, self.edge_children.is_some().into(), u, v, w]
     }
 
@@ -96,4 +105,18 @@ pub fn child_layout(child: usize) -> (Option<usize>, Axes) {
 pub fn child_class(edge_children: [ClassId; 3], child: usize) -> (ClassId, Axes) {
     let (edge, axes) = child_layout(child);
     (edge.map_or(ClassId::REGULAR, |edge| edge_children[edge]), axes)
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl core::str::FromStr for Rule {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Rule, Error> {
+        Rule::from_name(name).ok_or(Error::BadArgument { requirement: "a solid's rule is layered or joy-maccracken" })
+    }
 }

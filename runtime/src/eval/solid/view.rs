@@ -3,6 +3,7 @@
 use super::place::{BoxChart, BoxPlace};
 use super::sample::SolidLocation;
 use super::shape::{AXES, LAYERS, PackedShape, REGULAR_SIZE, Shape};
+use super::tricubic::Tricubic;
 use crate::error::Error;
 use crate::eval::classes::{Classes, WithoutEigenbasis, scratch_length};
 use crate::eval::controls::gather;
@@ -12,6 +13,7 @@ use crate::eval::stencil::Index;
 use crate::eval::surface::place::{Local, Reached, descend};
 use crate::eval::tree::{ClassId, Forest, NodeId, Octree, Patch};
 use crate::eval::zoom::Zoom;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::{blend, clamp, sub};
 use crate::scheme::base::domain::Domain;
@@ -29,14 +31,20 @@ pub struct SolidView<'a, T, const N: usize, I, C: ?Sized> {
 }
 
 /// Writes a weighted sum of the layers of a product. Firmware keeps one copy of it.
-#[cfg_attr(feature = "std", inline(always))]
-#[cfg_attr(not(feature = "std"), inline(never))]
+#[cfg_attr(feature = "host", inline(always))]
+#[cfg_attr(not(feature = "host"), inline(never))]
 fn blend_layers<T: Real, const N: usize>(layers: &[[T; N]], weights: [T; LAYERS], section: &mut [[T; N]]) {
     let size = layers.len() / LAYERS;
-    let [a, b, c, d] = [0, 1, 2, 3].map(|layer| layers.get(layer * size..).unwrap_or_default());
+    let [a, b, c, d] = [0, 1, 2, 3].each(|layer| layers.get(layer * size..).unwrap_or_default());
     for (sum, (((&a, &b), &c), &d)) in section.iter_mut().zip(a.iter().zip(b).zip(c).zip(d)) {
         *sum = blend(weights, [a, b, c, d]);
     }
+}
+
+/// The jet at a point of a regular box.
+fn in_regular_box<T: Real, const N: usize, const D: usize>(controls: &[[T; N]], at: [T; 3]) -> Option<[[T; N]; D]> {
+    let lines = controls.as_chunks().0;
+    Tricubic::<T, false>::at(at).apply([T::ZERO; N], |k| Some(move |j: usize| lines.get(4 * k + j).copied()))
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T, N, I, C> {
@@ -112,7 +120,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
             let Some(edge_children) = shape.edge_children else {
                 let layers = controls.get_mut(..shape.size)?;
                 zoom.recentre(layers);
-                self.evaluate_product(class, layers, &place, &mut jet)?;
+                match class.is_regular() {
+                    true => jet = in_regular_box(layers, place.at)?,
+                    false => self.evaluate_product(class, layers, &place, &mut jet)?,
+                }
                 break;
             };
 
@@ -179,38 +190,33 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
         let mut controls = [self.origin; 16];
         let mut place = place.in_section();
         let mut jet = [[T::ZERO; N]; D];
-        let mut zoom = Zoom::at([T::ZERO; N]);
-        let mut reached = Reached::Polynomial;
-        if class.is_regular() {
-            blend_layers(layers, weights, &mut controls);
-        } else {
-            let record = self.classes.record(class)?;
-            (zoom, reached) = self.classes.with_scratch(scratch_length(&record), |scratch| {
-                blend_layers(layers, weights, scratch);
-                descend::<T, N, WithoutEigenbasis<C>>(
-                    Domain::Quad,
-                    record,
-                    zoom,
-                    &mut place,
-                    scratch,
-                    &mut controls,
-                    &mut jet,
-                )
-            })?;
-        }
+        let record = self.classes.record(class)?;
+        let (zoom, reached) = self.classes.with_scratch(scratch_length(&record), |scratch| {
+            blend_layers(layers, weights, scratch);
+            let zoom = Zoom::at([T::ZERO; N]);
+            descend::<T, N, WithoutEigenbasis<C>>(
+                Domain::Quad,
+                record,
+                zoom,
+                &mut place,
+                scratch,
+                &mut controls,
+                &mut jet,
+            )
+        })?;
 
         if reached == Reached::Polynomial {
             jet = evaluate_bicubic(&controls, place.at);
         }
-        Some(if class.is_regular() { jet } else { Local { jet, zoom, matrix: place.matrix }.finish() })
+        Some(Local { jet, zoom, matrix: place.matrix }.finish())
     }
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for SolidView<'_, T, N, I, C> {
     type Location = SolidLocation<T>;
 
-    #[cfg_attr(feature = "std", inline)]
-    #[cfg_attr(not(feature = "std"), inline(always))]
+    #[cfg_attr(feature = "host", inline)]
+    #[cfg_attr(not(feature = "host"), inline(always))]
     fn evaluate<const D: usize>(&self, location: SolidLocation<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
         let jet = if self.classes.have_eigenbasis() {

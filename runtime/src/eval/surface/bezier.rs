@@ -1,16 +1,13 @@
-//! Bézier nets with one point per vector. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a
-//! triangle biquartic.
+//! The Bézier patch of a piece, which is what every query tests. Its points, its *net*, hold the piece in their convex
+//! hull, and halve in place. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a triangle biquartic.
 
-use super::frame::{Projection, frame_along};
-use crate::math::lanes::{Lanes, Plain, four, transposed};
-use crate::math::real::Float;
-use crate::math::scratch::Aligned;
-use crate::math::vector::{combine, cross, dot};
-use crate::scheme::Scheme;
+use crate::math::array::Each;
+use crate::math::lanes::{Lane, Lanes, Plain, four};
+use crate::math::real::Real;
+use crate::math::vector::{cross, dot, xyz};
 use crate::scheme::base::domain::Domain;
+use crate::scheme::base::polynomial::Polynomial;
 use crate::scheme::base::spline::cubic_to_bezier;
-use alloc::vec::Vec;
-use core::array::from_fn;
 
 /// How a triangle lies in its net's square.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,42 +18,81 @@ pub enum Embedding {
     Collapsed,
 }
 
-fn binomial(n: usize, k: usize) -> f64 {
-    if k > n { 0.0 } else { (0..k).fold(1.0, |c, i| c * (n - i) as f64 / (i + 1) as f64) }
+/// A Bézier patch over a rectangle of its piece's parameters. `points[j][i]` is at step `i` along `s`. A point is a vector
+/// of four lanes, or anything else that can be blended.
+#[derive(Clone, Copy)]
+pub struct Bezier<L, const D: usize, T = f64> {
+    pub points: [[L; D]; D],
+    pub low: [T; 2],
+    pub width: [T; 2],
 }
 
-/// For each point of a net, the weight of each power coefficient.
-pub fn from_powers(domain: Domain, embedding: Embedding) -> Vec<[f64; 16]> {
-    let order = domain.order();
-    // The Bernstein coefficient `index` of x^power (1 - x)^rest.
-    let bernstein = |index: usize, power: usize, rest: usize| {
-        index.checked_sub(power).map_or(0.0, |k| binomial(order - 1 - power - rest, k) / binomial(order - 1, index))
-    };
-    let is_collapsed = domain == Domain::Triangle && embedding == Embedding::Collapsed;
-    let row = |point: usize| {
-        let mut row = [0.0; 16];
-        for (weight, [a, b]) in row.iter_mut().zip(domain.powers()) {
-            *weight = bernstein(point % order, a, 0) * bernstein(point / order, b, if is_collapsed { a } else { 0 });
+/// One whose points are plain arrays, with a spare fourth number.
+pub type PlainBezier<const D: usize, T = f64> = Bezier<Plain<T, 4>, D, T>;
+
+/// `n` choose `k`, for `n` up to a triangle's degree.
+fn binomial<T: Real>(n: usize, k: usize) -> T {
+    const PASCAL: [[u8; 5]; 5] = [[1, 0, 0, 0, 0], [1, 1, 0, 0, 0], [1, 2, 1, 0, 0], [1, 3, 3, 1, 0], [1, 4, 6, 4, 1]];
+
+    T::integer(PASCAL.get(n).and_then(|row| row.get(k)).map_or(0, |&count| count.into()))
+}
+
+/// The Bézier points of `(1 - x)^rest Σ coefficients[k] xᵏ`, which has at most the degree `D - 1`.
+fn curve_from_powers<T: Real, L: Lane<T>, const D: usize>(coefficients: &[L; D], rest: usize) -> [L; D] {
+    let mut points = [coefficients[0].splat(T::ZERO); D];
+    for (index, point) in points.iter_mut().enumerate() {
+        for power in 0..(index + 1).min(D - rest) {
+            let weight = binomial::<T>(D - 1 - power - rest, index - power) / binomial::<T>(D - 1, index);
+            *point = coefficients[power].fma(point.splat(weight), *point);
         }
-        row
-    };
-    (0..order * order).map(row).collect()
-}
-
-/// The same for the fewest Bézier points that hold a patch: a triangle has 15 of its own, and then its last again.
-pub fn hull_from_powers(domain: Domain) -> Vec<[f64; 16]> {
-    if domain == Domain::Quad {
-        return from_powers(domain, Embedding::Extended);
     }
+    points
+}
+
+/// The Bézier points of a bicubic B-spline patch, which need no power coefficients on the way.
+#[inline(always)]
+pub fn net_of_b_spline<T: Real, L: Lane<T>>(control: impl Fn(usize) -> L) -> [[L; 4]; 4] {
+    let rows = four(
+        #[inline(always)]
+        |j| cubic_to_bezier::<T, L>([control(4 * j), control(4 * j + 1), control(4 * j + 2), control(4 * j + 3)]),
+    );
+    let columns = four(
+        #[inline(always)]
+        |i| cubic_to_bezier::<T, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]),
+    );
+    four(
+        #[inline(always)]
+        |j| [columns[0][j], columns[1][j], columns[2][j], columns[3][j]],
+    )
+}
+
+/// The fewest Bézier points that hold a piece, from its power coefficients. A triangle has 15 of its own, in the order of
+/// those coefficients, and then its last again.
+pub fn hull_from_powers<T: Real, L: Lane<T>>(domain: Domain, powers: &[L; 16]) -> [L; 16] {
+    let mut points = [powers[0].splat(T::ZERO); 16];
+    if domain == Domain::Quad {
+        points.copy_from_slice(Bezier::<L, 4, T>::from_powers(powers, Embedding::Extended).points.as_flattened());
+        return points;
+    }
+
     let degree = domain.order() - 1;
-    let row = |[i, j]: [usize; 2]| {
-        let mut row = [0.0; 16];
-        for (weight, [a, b]) in row.iter_mut().zip(domain.powers()) {
-            *weight = binomial(i, a) * binomial(j, b) / (binomial(degree, a) * binomial(degree - a, b));
+    for (point, [i, j]) in points.iter_mut().zip(domain.powers()) {
+        for (power, [a, b]) in powers.iter().zip(domain.powers()) {
+            let weight = binomial::<T>(i, a) * binomial(j, b) / (binomial::<T>(degree, a) * binomial(degree - a, b));
+            *point = power.fma(point.splat(weight), *point);
         }
-        row
-    };
-    domain.powers().chain([[0, degree]]).map(row).collect()
+    }
+    points[15] = points[14];
+    points
+}
+
+/// [`hull_from_powers`] for a polynomial in space.
+pub fn hull_of<T: Real>(domain: Domain, polynomial: &Polynomial<T, 3>) -> [[T; 3]; 16] {
+    hull_from_powers::<T, _>(domain, &in_lanes(polynomial)).each(|point| xyz(point.0))
+}
+
+fn in_lanes<T: Real>(polynomial: &Polynomial<T, 3>) -> [Plain<T, 4>; 16] {
+    polynomial.each(|[x, y, z]| Plain([x, y, z, T::ZERO]))
 }
 
 /// The places of a patch's corners among those points, in order round it. A triangle has its first again.
@@ -66,53 +102,9 @@ pub fn hull_corners(domain: Domain) -> [usize; 4] {
         Domain::Quad => [0, degree, degree * (degree + 2), degree * (degree + 1)],
         Domain::Triangle => {
             let place = |corner: [usize; 2]| domain.powers().position(|powers| powers == corner).unwrap_or(0);
-            [[0, 0], [degree, 0], [0, degree], [0, 0]].map(place)
+            [[0, 0], [degree, 0], [0, degree], [0, 0]].each(place)
         }
     }
-}
-
-/// For each point of a regular patch's net, the weights of the control points.
-pub fn bezier_rows(scheme: Scheme, embedding: Embedding) -> Vec<[f64; 16]> {
-    let coefficients = scheme.power_matrix(1.0);
-    from_powers(scheme.domain(), embedding).iter().map(|row| combine(row, &coefficients)).collect()
-}
-
-/// The points of a net that go side by side while it is made, and the most vectors that they fill.
-const ACROSS: usize = 8;
-const MOST_VECTORS: usize = 4;
-
-/// A control point's weights in a few points of a net.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-struct Weights([f64; ACROSS]);
-
-/// For each control point after the first, its weight in each point of a net.
-#[derive(Clone, Debug, Default)]
-pub struct Conversion(Vec<Weights>);
-
-impl Conversion {
-    /// That of a regular patch. A cubic B-spline needs none.
-    pub fn new(scheme: Scheme, embedding: Embedding) -> Conversion {
-        let rows = if scheme.traits().is_cubic_b_spline { Vec::new() } else { bezier_rows(scheme, embedding) };
-        Conversion::from_weights(scheme.patch_size(), &rows, |control, row| row[control])
-    }
-
-    /// There is a row for each point of the net, from which `weight` makes that of a control point.
-    pub fn from_weights<R>(controls: usize, rows: &[R], weight: impl Fn(usize, &R) -> f64) -> Conversion {
-        let weights =
-            |control: usize, rows: &[R]| Weights(from_fn(|i| rows.get(i).map_or(0.0, |row| weight(control, row))));
-        Conversion(
-            (1..controls).flat_map(|control| rows.chunks(ACROSS).map(move |rows| weights(control, rows))).collect(),
-        )
-    }
-}
-
-/// A Bézier patch over a rectangle of its regular patch's parameters. `points[j][i]` is at step `i` along `s`.
-#[derive(Clone, Copy)]
-pub struct Bezier<L, const D: usize> {
-    pub points: [[L; D]; D],
-    pub low: [f64; 2],
-    pub width: [f64; 2],
 }
 
 /// The cross product of a net's tangents at unit size, unless rounding error has too large a part in it.
@@ -125,22 +117,46 @@ pub fn trusted_normal([s, t]: [[f64; 3]; 2]) -> Option<[f64; 3]> {
 
 /// The Bernstein polynomials of degree `D - 1`, and their first and second derivatives.
 #[inline(always)]
-fn bernstein<const D: usize>(t: f64) -> [[f64; D]; 3] {
-    let r = 1.0 - t;
+fn bernstein<T: Real, const D: usize>(t: T) -> [[T; D]; 3] {
+    let r = T::ONE - t;
     let (rr, rt, tt) = (r * r, r * t, t * t);
     let basis = match D {
         4 => [
-            [rr * r, 3.0 * rr * t, 3.0 * tt * r, tt * t, 0.0],
-            [-3.0 * rr, 3.0 * rr - 6.0 * rt, 6.0 * rt - 3.0 * tt, 3.0 * tt, 0.0],
-            [6.0 * r, 6.0 * t - 12.0 * r, 6.0 * r - 12.0 * t, 6.0 * t, 0.0],
+            [rr * r, T::of(3.0) * rr * t, T::of(3.0) * tt * r, tt * t, T::ZERO],
+            [
+                T::of(-3.0) * rr,
+                T::of(3.0) * rr - T::of(6.0) * rt,
+                T::of(6.0) * rt - T::of(3.0) * tt,
+                T::of(3.0) * tt,
+                T::ZERO,
+            ],
+            [
+                T::of(6.0) * r,
+                T::of(6.0) * t - T::of(12.0) * r,
+                T::of(6.0) * r - T::of(12.0) * t,
+                T::of(6.0) * t,
+                T::ZERO,
+            ],
         ],
         _ => [
-            [rr * rr, 4.0 * rr * rt, 6.0 * rt * rt, 4.0 * rt * tt, tt * tt],
-            [-4.0 * rr * r, 4.0 * rr * (r - 3.0 * t), 12.0 * rt * (r - t), 4.0 * tt * (3.0 * r - t), 4.0 * tt * t],
-            [12.0 * rr, 24.0 * (rt - rr), 12.0 * (rr - 4.0 * rt + tt), 24.0 * (rt - tt), 12.0 * tt],
+            [rr * rr, T::of(4.0) * rr * rt, T::of(6.0) * rt * rt, T::of(4.0) * rt * tt, tt * tt],
+            [
+                T::of(-4.0) * rr * r,
+                T::of(4.0) * rr * (r - T::of(3.0) * t),
+                T::of(12.0) * rt * (r - t),
+                T::of(4.0) * tt * (T::of(3.0) * r - t),
+                T::of(4.0) * tt * t,
+            ],
+            [
+                T::of(12.0) * rr,
+                T::of(24.0) * (rt - rr),
+                T::of(12.0) * (rr - T::of(4.0) * rt + tt),
+                T::of(24.0) * (rt - tt),
+                T::of(12.0) * tt,
+            ],
         ],
     };
-    let mut truncated = [[0.0; D]; 3];
+    let mut truncated = [[T::ZERO; D]; 3];
     for order in 0..3 {
         truncated[order].copy_from_slice(&basis[order][..D]);
     }
@@ -148,7 +164,7 @@ fn bernstein<const D: usize>(t: f64) -> [[f64; D]; 3] {
 }
 
 #[inline(always)]
-fn weigh<L: Lanes<f64, 4>, const D: usize>(weights: &[f64; D], points: &[L; D]) -> L {
+fn weigh<T: Real, L: Lanes<T, 4>, const D: usize>(weights: &[T; D], points: &[L; D]) -> L {
     let mut sum = points[0] * points[0].splat(weights[0]);
     for i in 1..D {
         sum = points[i].fma(sum.splat(weights[i]), sum);
@@ -156,82 +172,61 @@ fn weigh<L: Lanes<f64, 4>, const D: usize>(weights: &[f64; D], points: &[L; D]) 
     sum
 }
 
-impl<L, const D: usize> Bezier<L, D> {
-    pub const DOMAIN: Domain = Domain::of_order(D);
+#[inline(always)]
+fn total<T: Real, L: Lanes<T, 4>>(lanes: L) -> T {
+    let [x, y, z, w] = lanes.store();
+    x + y + z + w
 }
 
-impl<const D: usize> Bezier<Plain<f64, 4>, D> {
-    /// [`Bezier::new`], as offsets from some point.
-    pub fn seen_from(origin: [f64; 3], conversion: &Conversion, controls: &[u32], points: &[[f64; 3]]) -> Self {
-        let projection = Projection::new(Plain([0.0; 4]), origin, frame_along([0.0, 0.0, 1.0]));
-        Bezier::new(Plain([0.0; ACROSS]), &projection, conversion, controls, points)
+impl<L, const D: usize, T: Real> Bezier<L, D, T> {
+    pub const DOMAIN: Domain = Domain::of_order(D);
+
+    /// The patch over all of a piece that has this net.
+    #[inline(always)]
+    pub fn new(points: [[L; D]; D]) -> Self {
+        Bezier { points, low: [T::ZERO; 2], width: [T::ONE; 2] }
     }
 }
 
-impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
-    /// The net of a piece in some frame. `controls` are the places of its patch's control points among `points`.
-    #[inline(always)]
-    pub fn new<X8: Lanes<f64, ACROSS>>(
-        x8: X8,
-        projection: &Projection<L>,
-        Conversion(weights): &Conversion,
-        controls: &[u32],
-        points: &[[f64; 3]],
-    ) -> Self {
-        let control = |i: usize| points[controls[i] as usize];
-        let mut net = Bezier { points: [[projection.apply(control(0)); D]; D], low: [0.0; 2], width: [1.0; 2] };
-        if Self::DOMAIN == Domain::Quad && weights.is_empty() {
-            net.set_from_b_spline(
-                #[inline(always)]
-                |i| projection.apply(control(i)),
-            );
-            return net;
-        }
-
-        let vectors = (D * D).div_ceil(ACROSS);
-        let first = control(0);
-        let mut offsets = [[x8; 3]; MOST_VECTORS];
-        for (weights, &point) in weights.chunks_exact(vectors).zip(&controls[1..]) {
-            for axis in 0..3 {
-                let offset = x8.splat(points[point as usize][axis]) - x8.splat(first[axis]);
-                for vector in 0..vectors {
-                    offsets[vector][axis] = x8.load(weights[vector].0).fma(offset, offsets[vector][axis]);
-                }
+impl<L: Lane<T>, const D: usize, T: Real> Bezier<L, D, T> {
+    /// From a piece's power coefficients, along `t` and then along `s`.
+    pub fn from_powers(powers: &[L; 16], embedding: Embedding) -> Self {
+        let is_collapsed = Self::DOMAIN == Domain::Triangle && embedding == Embedding::Collapsed;
+        let mut points = [[powers[0].splat(T::ZERO); D]; D];
+        for i in 0..D {
+            let mut column = [powers[0].splat(T::ZERO); D];
+            for j in 0..Self::DOMAIN.row_length(i) {
+                column[j] = powers[Self::DOMAIN.term(i, j)];
+            }
+            for (row, point) in
+                points.iter_mut().zip(curve_from_powers::<T, L, D>(&column, if is_collapsed { i } else { 0 }))
+            {
+                row[i] = point;
             }
         }
+        for row in &mut points {
+            *row = curve_from_powers::<T, L, D>(row, 0);
+        }
+        Bezier::new(points)
+    }
+}
 
-        let Aligned(in_frame) = &mut Aligned([[[0.0; 4]; ACROSS]; MOST_VECTORS]);
-        for vector in 0..vectors {
-            let [x, y, z] = projection.apply_across(first, offsets[vector]);
-            in_frame[vector] = transposed([x, y, z, x8]);
-        }
-        for (point, &lanes) in net.points.as_flattened_mut().iter_mut().zip(in_frame.as_flattened()) {
-            *point = point.load(lanes);
-        }
-        net
+impl<const D: usize, T: Real> PlainBezier<D, T> {
+    /// That of a polynomial in space.
+    pub fn of_polynomial(polynomial: &Polynomial<T, 3>, embedding: Embedding) -> Self {
+        Self::from_powers(&in_lanes(polynomial), embedding)
     }
 
-    #[inline(always)]
-    fn set_from_b_spline(&mut self, control: impl Fn(usize) -> L) {
-        let rows = four(
-            #[inline(always)]
-            |j| {
-                cubic_to_bezier::<f64, L>(four(
-                    #[inline(always)]
-                    |i| control(4 * j + i),
-                ))
-            },
-        );
-        let points = &mut self.points;
-        for i in 0..4 {
-            [points[0][i], points[1][i], points[2][i], points[3][i]] =
-                cubic_to_bezier::<f64, L>([rows[0][i], rows[1][i], rows[2][i], rows[3][i]]);
-        }
+    /// The points of the net, row by row.
+    pub fn net(&self) -> impl Iterator<Item = [T; 3]> + Clone {
+        self.points.as_flattened().iter().map(|&Plain([x, y, z, _])| [x, y, z])
     }
+}
 
+impl<L: Lanes<T, 4>, const D: usize, T: Real> Bezier<L, D, T> {
     /// The least and greatest value in each lane.
     #[inline(always)]
-    pub fn bounds(&self) -> [[f64; 4]; 2] {
+    pub fn bounds(&self) -> [[T; 4]; 2] {
         let [mut low, mut high] = [self.points[0], self.points[0]];
         for row in &self.points[1..] {
             for i in 0..D {
@@ -248,8 +243,8 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
 
     /// The value, and the derivatives by `s`, `t`, `ss`, `st` and `tt` of the net's own unit square.
     #[inline(always)]
-    pub fn jet(&self, [s, t]: [f64; 2]) -> [[f64; 4]; 6] {
-        let [value, slope, bend] = &bernstein::<D>(s);
+    pub fn jet(&self, [s, t]: [T; 2]) -> [[T; 4]; 6] {
+        let [value, slope, bend] = &bernstein::<T, D>(s);
         let [mut curve, mut by_s, mut by_ss] = [self.points[0]; 3];
         for j in 0..D {
             curve[j] = weigh(value, &self.points[j]);
@@ -257,7 +252,7 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
             by_ss[j] = weigh(bend, &self.points[j]);
         }
 
-        let [value, slope, bend] = &bernstein::<D>(t);
+        let [value, slope, bend] = &bernstein::<T, D>(t);
         [
             weigh(value, &curve).store(),
             weigh(value, &by_s).store(),
@@ -270,7 +265,7 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
 
     /// The patch's parameters of a point of the net's unit square.
     #[inline(always)]
-    pub fn parameters(&self, at: [f64; 2]) -> [f64; 2] {
+    pub fn parameters(&self, at: [T; 2]) -> [T; 2] {
         [self.low[0] + self.width[0] * at[0], self.low[1] + self.width[1] * at[1]]
     }
 
@@ -282,8 +277,8 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
 
     /// The same net in plain arrays.
     #[inline(always)]
-    pub fn plain(&self) -> Bezier<Plain<f64, 4>, D> {
-        let mut points = [[Plain([0.0; 4]); D]; D];
+    pub fn plain(&self) -> Bezier<Plain<T, 4>, D, T> {
+        let mut points = [[Plain([T::ZERO; 4]); D]; D];
         for (plain, point) in points.as_flattened_mut().iter_mut().zip(self.points.as_flattened()) {
             plain.0 = point.store();
         }
@@ -294,14 +289,14 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
     #[inline(always)]
     pub fn longer_parameter(&self) -> usize {
         let p = &self.points;
-        let mut lengths = [p[0][0].splat(0.0); 2];
+        let mut lengths = [p[0][0].splat(T::ZERO); 2];
         for line in [0, D / 2, D - 1] {
             for i in 1..D {
                 let [along_s, along_t] = [p[line][i] - p[line][i - 1], p[i][line] - p[i - 1][line]];
                 lengths = [along_s.fma(along_s, lengths[0]), along_t.fma(along_t, lengths[1])];
             }
         }
-        usize::from(lengths[1].store().iter().sum::<f64>() > lengths[0].store().iter().sum::<f64>())
+        usize::from(total(lengths[1]) > total(lengths[0]))
     }
 
     /// The parameter along which the squared distance from zero may bend more. Across a narrow fillet that is seen from
@@ -313,24 +308,24 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
         let bend = {
             #[inline(always)]
             |[a, b, c]: [L; 3]| {
-                let [step, turn] = [(c - a) * a.splat(0.5), (c - b) - (b - a)];
-                step.fma(step, (turn * middle).greater(a.splat(0.0) - turn * middle))
+                let [step, turn] = [(c - a) * a.splat(T::HALF), (c - b) - (b - a)];
+                step.fma(step, (turn * middle).greater(a.splat(T::ZERO) - turn * middle))
             }
         };
-        let mut bends = [middle.splat(0.0); 2];
+        let mut bends = [middle.splat(T::ZERO); 2];
         for line in [0, D - 1] {
             for i in 2..D {
                 bends[0] = bends[0] + bend([p[line][i - 2], p[line][i - 1], p[line][i]]);
                 bends[1] = bends[1] + bend([p[i - 2][line], p[i - 1][line], p[i][line]]);
             }
         }
-        usize::from(bends[1].store().iter().sum::<f64>() > bends[0].store().iter().sum::<f64>())
+        usize::from(total(bends[1]) > total(bends[0]))
     }
 
     /// The nets on the two halves of one parameter's range, by de Casteljau's algorithm.
     #[inline(always)]
     pub fn halves(&self, parameter: usize) -> [Self; 2] {
-        let half = self.points[0][0].splat(0.5);
+        let half = self.points[0][0].splat(T::HALF);
         let (mut first, mut second) = (*self, *self);
         for line in 0..D {
             let at = |i: usize| if parameter == 1 { i * D + line } else { line * D + i };
@@ -348,7 +343,7 @@ impl<L: Lanes<f64, 4>, const D: usize> Bezier<L, D> {
         }
 
         let axis = usize::from(parameter == 1);
-        first.width[axis] *= 0.5;
+        first.width[axis] *= T::HALF;
         second.width = first.width;
         second.low[axis] += first.width[axis];
         [first, second]

@@ -3,6 +3,7 @@
 //! Half that square has the Hessian `p_i · p_j + p · p_ij`, and the differences of the net's points bound every factor.
 
 use super::bezier::Bezier;
+use crate::math::array::Each;
 use crate::math::lanes::Lanes;
 use crate::math::vector::{add, add_scaled, dot, scale, xyz};
 use crate::scheme::base::domain::Domain;
@@ -58,7 +59,7 @@ fn total<L: Lanes<f64, 4>>(lanes: L) -> f64 {
 }
 
 /// What a net's points say of the squared distance on it.
-pub enum Shape {
+pub enum Convexity {
     /// It is nowhere below the square that was given.
     Beyond,
     Convex,
@@ -66,7 +67,7 @@ pub enum Shape {
 }
 
 #[inline(always)]
-pub fn shape<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Shape {
+pub fn convexity<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Convexity {
     let q = &net.points;
     let p = Ranges::of(
         [D, D],
@@ -75,7 +76,7 @@ pub fn shape<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_bea
         |i, j| q[j][i],
     );
     if total(p.least_square()) > square_to_beat {
-        return Shape::Beyond;
+        return Convexity::Beyond;
     }
 
     let n = D - 1;
@@ -114,7 +115,7 @@ pub fn shape<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_bea
     let along_t = total(t.least_square() + p.times(tt).low);
     let [first, second] = [s.times(t), p.times(st)];
     let mixed = total(first.high + second.high).max(-total(first.low + second.low));
-    if along_s > 0.0 && along_s * along_t > mixed * mixed { Shape::Convex } else { Shape::Unknown }
+    if along_s > 0.0 && along_s * along_t > mixed * mixed { Convexity::Convex } else { Convexity::Unknown }
 }
 
 /// A quadratic model of half the squared distance.
@@ -150,8 +151,8 @@ impl Polygon {
         const SQUARE: [[f64; 2]; 4] = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
         let mut polygon = Polygon { corners: [[0.0; 2]; 5], count: 0 };
         for (&from, &to) in SQUARE.iter().zip(SQUARE.iter().cycle().skip(1)) {
-            let [before, after] = [from, to].map(|at| Bezier::<L, D>::DOMAIN.past_long_edge(net.parameters(at)));
-            let crossing = || [0, 1].map(|i| from[i] + (to[i] - from[i]) * before / (before - after));
+            let [before, after] = [from, to].each(|at| Bezier::<L, D>::DOMAIN.past_long_edge(net.parameters(at)));
+            let crossing = || [0, 1].each(|i| from[i] + (to[i] - from[i]) * before / (before - after));
             for corner in (before <= 0.0).then_some(from).into_iter().chain((before * after < 0.0).then(crossing)) {
                 polygon.corners[polygon.count] = corner;
                 polygon.count += 1;
@@ -199,12 +200,12 @@ pub enum Outcome {
     Unknown,
 }
 
-/// Newton's method on a net of [`Shape::Convex`], where every tangent plane of the squared distance is a lower bound.
+/// Newton's method on a net of [`Convexity::Convex`], where every tangent plane of the squared distance is a lower bound.
 #[inline(always)]
 pub fn minimise<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Outcome {
     let polygon = Polygon::of(net);
     let corners = &polygon.corners[..polygon.count];
-    let mut at = [0, 1].map(|i| corners.iter().map(|corner| corner[i]).sum::<f64>() / corners.len() as f64);
+    let mut at = [0, 1].each(|i| corners.iter().map(|corner| corner[i]).sum::<f64>() / corners.len() as f64);
     for _ in 0..NEWTON_STEPS {
         let jet = net.jet(at);
         let [p, s, t, ss, st, tt] = [xyz(jet[0]), xyz(jet[1]), xyz(jet[2]), xyz(jet[3]), xyz(jet[4]), xyz(jet[5])];

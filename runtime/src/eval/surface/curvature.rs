@@ -6,6 +6,7 @@ use super::view::View;
 use crate::error::Error;
 use crate::eval::classes::Classes;
 use crate::eval::stencil::Index;
+use crate::math::array::Each;
 use crate::math::principal::{rotation, turned};
 use crate::math::real::Real;
 use crate::math::vector::{cross, dot, extent, unit, xyz};
@@ -31,7 +32,7 @@ pub struct Curvature<T> {
 /// The shape operator in an orthonormal frame whose first vector is along the first tangent: the entries on its
 /// diagonal, and the one off it.
 fn shape_operator<T: Real>(frame: [[T; 3]; 3], [by_s, by_t, by_ss, by_st, by_tt]: [[T; 3]; 5]) -> [T; 3] {
-    let [l, m, n] = [by_ss, by_st, by_tt].map(|second| -dot(second, frame[2]));
+    let [l, m, n] = [by_ss, by_st, by_tt].each(|second| -dot(second, frame[2]));
     // The frame's second vector is (by_t - shear · by_s) / height.
     let length = dot(by_s, frame[0]);
     let shear = dot(by_t, frame[0]) / length;
@@ -46,9 +47,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         // Curvature does not depend on the parameters, so the regular patch's own will do, and stay in range.
         let (patch, place) = self.locate(location)?;
         let Local { jet, zoom, .. } = self.local::<6>(patch, place, |_| {}).ok_or(self.forest.fault())?;
-        let [_, derivatives @ ..] = jet.map(xyz);
+        let [_, derivatives @ ..] = jet.each(xyz);
         let size = extent(&[derivatives[0], derivatives[1]]);
-        let derivatives = derivatives.map(|derivative| derivative.map(|x| x / size));
+        let derivatives = derivatives.each(|derivative| derivative.each(|x| x / size));
 
         let normal = self.normal(location)?;
         let axes = [[T::ONE, T::ZERO, T::ZERO], [T::ZERO, T::ONE, T::ZERO]];
@@ -60,13 +61,13 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         let [a, b, off] = if entries.iter().all(|x| x.is_finite()) { entries } else { [T::ZERO; 3] };
         let turn = rotation(a, b, off);
         let restore = |local: T| if local == T::ZERO { local } else { (local / size / zoom.scale).saturate() };
-        let [low, high] = [a - turn[2] * off, b + turn[2] * off].map(restore);
+        let [low, high] = [a - turn[2] * off, b + turn[2] * off].each(restore);
         let [first, second] = turned([first, second], turn);
         Ok(Curvature {
             mean: low * T::HALF + high * T::HALF,
             gaussian: (low * high).saturate(),
             principal: if low <= high { [low, high] } else { [high, low] },
-            directions: if low <= high { [first, second] } else { [second, first.map(|x| -x)] },
+            directions: if low <= high { [first, second] } else { [second, first.each(|x| -x)] },
         })
     }
 }

@@ -1,7 +1,8 @@
 //! The frames that nets are searched in.
 
+use super::bezier::{Bezier, PlainBezier};
 use crate::math::lanes::Lanes;
-use crate::math::vector::dot;
+use crate::math::vector::{dot, xyz};
 
 /// A right-handed frame whose last vector is a unit direction (Duff and others, "Building an Orthonormal Basis,
 /// Revisited").
@@ -34,6 +35,12 @@ impl<L: Lanes<f64, 4>> Projection<L> {
         }
     }
 
+    /// The frame that only measures from another origin.
+    #[inline(always)]
+    pub fn offsets_from(zero: L, origin: [f64; 3]) -> Self {
+        Projection::new(zero, origin, [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
+    }
+
     #[inline(always)]
     pub fn apply(&self, [x, y, z]: [f64; 3]) -> L {
         let Projection { columns: [by_x, by_y, by_z], shift, .. } = *self;
@@ -52,5 +59,17 @@ impl<L: Lanes<f64, 4>> Projection<L> {
             }
         };
         [image(0), image(1), image(2)]
+    }
+}
+
+impl<const D: usize> PlainBezier<D> {
+    /// The same patch in a frame.
+    #[inline(always)]
+    pub fn seen_in<L: Lanes<f64, 4>>(&self, projection: &Projection<L>) -> Bezier<L, D> {
+        let mut points = [[projection.shift; D]; D];
+        for (point, own) in points.as_flattened_mut().iter_mut().zip(self.points.as_flattened()) {
+            *point = projection.apply(xyz(own.0));
+        }
+        Bezier { points, low: self.low, width: self.width }
     }
 }

@@ -3,9 +3,11 @@
 pub mod bezier;
 pub mod convex;
 pub mod curvature;
+pub mod flux;
 pub mod form;
 pub mod frame;
 pub mod gradient;
+pub mod integrate;
 pub mod lineage;
 pub mod mass;
 pub mod moments;

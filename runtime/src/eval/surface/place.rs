@@ -10,6 +10,7 @@ use crate::eval::stencil::Index;
 use crate::eval::strips::Strips;
 use crate::eval::tree::{Forest, Patch, Quadtree, Root};
 use crate::eval::zoom::{Zoom, depth};
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::sum::Sum;
 use crate::math::vector::{combine, scale};
@@ -36,14 +37,14 @@ impl<T: Real> Place<T> {
 
     #[inline(always)]
     fn enter(&mut self, chart: Chart<T>) {
-        self.at = chart.apply(self.at).map(|x| x.max(T::ZERO));
+        self.at = chart.apply(self.at).each(|x| x.max(T::ZERO));
         self.matrix = product(chart.matrix, self.matrix);
     }
 
     /// Moves to the child that holds the point, and returns it.
     #[inline(always)]
     fn enter_child(&mut self, domain: Domain) -> usize {
-        if domain == Domain::Quad && cfg!(not(feature = "std")) {
+        if domain == Domain::Quad && cfg!(not(feature = "host")) {
             return self.enter_quarter();
         }
         let child = domain.child_at(self.at);
@@ -55,8 +56,8 @@ impl<T: Real> Place<T> {
     #[inline(always)]
     fn enter_quarter(&mut self) -> usize {
         let [s, t] = scale(self.at, T::TWO);
-        let [of_s, of_t] = self.matrix.map(|row| scale(row, T::TWO));
-        let back = |row: [T; 2]| row.map(|x| -x);
+        let [of_s, of_t] = self.matrix.each(|row| scale(row, T::TWO));
+        let back = |row: [T; 2]| row.each(|x| -x);
         let (child, at, matrix) = match [s >= T::ONE, t >= T::ONE] {
             [false, false] => (0, [s, t], [of_s, of_t]),
             [true, false] => (1, [t, T::TWO - s], [of_t, back(of_s)]),
@@ -81,8 +82,8 @@ impl<T: Real> Place<T> {
 
     #[inline(always)]
     fn enter_exactly(&mut self, chart: Chart<T>) {
-        let rows = chart.matrix.map(|row| self.exactly(row, -row[0] * chart.origin[0] - row[1] * chart.origin[1]));
-        let [s, t] = rows.map(|parts| if parts[0] < T::ZERO { [T::ZERO; 2] } else { parts });
+        let rows = chart.matrix.each(|row| self.exactly(row, -row[0] * chart.origin[0] - row[1] * chart.origin[1]));
+        let [s, t] = rows.each(|parts| if parts[0] < T::ZERO { [T::ZERO; 2] } else { parts });
         *self = Place { at: [s[0], t[0]], rest: [s[1], t[1]], matrix: product(chart.matrix, self.matrix) };
     }
 
@@ -119,7 +120,7 @@ impl<T: Real> Place<T> {
     #[inline(always)]
     pub fn enter_ring(&mut self, domain: Domain) -> (u32, usize) {
         let levels = depth(domain.reach(self.at));
-        self.at = self.at.map(|x| x.shift(levels as i32));
+        self.at = self.at.each(|x| x.shift(levels as i32));
         (levels, self.enter_child(domain))
     }
 

@@ -4,19 +4,21 @@
 //! flat facet on its corners. Where every step halves the subpatches, the error is a series in the powers of their size from
 //! the second on, and Romberg's method takes out its first terms.
 
+use super::integrate::Sums;
 use super::lineage::Role;
-use super::pieces::MOST_RINGS;
+use super::pieces::{MOST_RINGS, Piece};
 use super::subpatches::{Subpatch, spread};
 use super::view::View;
 use crate::eval::classes::{CORNER_ROWS, Classes, needed_rows, picks, step};
 use crate::eval::stencil::Index;
 use crate::eval::tree::ClassId;
+use crate::eval::zoom::Zoom;
 use crate::math::across::{Across, PATCH_LANES, across, load_point};
+use crate::math::array::{Each, from_fn};
 use crate::math::lanes::Lanes;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, cross, dot, extent};
 use crate::scheme::base::domain::{CHILDREN, Domain};
-use core::array::from_fn;
 use core::marker::PhantomData;
 
 /// The depths that one table of estimates goes to. A subpatch that needs more is split, up to `MOST_SPLITS` times.
@@ -35,8 +37,8 @@ const LEAST_GAIN: f64 = 4.0;
 /// In units of the type's epsilon, the rounding error of a facet's corners.
 const NOISE: f64 = 64.0;
 
-/// `K` integrals over a surface.
-pub trait Integrand<T, const K: usize> {
+/// `K` integrals, as far as flat facets give them.
+pub trait OnFacets<T, const K: usize> {
     /// Over a flat triangle in each lane.
     fn over_triangle<L: Lanes<T, W>, const W: usize>(corners: [[L; 3]; 3]) -> [L; K];
 }
@@ -48,18 +50,15 @@ pub fn twice_area<T, L: Lanes<T, W>, const W: usize>([a, b, c]: [[L; 3]; 3]) -> 
 }
 
 /// The area.
-pub struct Area;
+pub struct FacetArea;
 
-impl<T: Real> Integrand<T, 1> for Area {
+impl<T: Real> OnFacets<T, 1> for FacetArea {
     #[inline(always)]
     fn over_triangle<L: Lanes<T, W>, const W: usize>(corners: [[L; 3]; 3]) -> [L; 1] {
         let normal = twice_area(corners);
         [dot(normal, normal).root() * normal[0].splat(T::HALF)]
     }
 }
-
-/// Each integral in each lane.
-pub type Sums<T, const K: usize> = [[T; PATCH_LANES]; K];
 
 /// Adds some facets, each given by the places of its corners.
 struct Facets<'a, T, F, const M: usize, const K: usize> {
@@ -70,7 +69,7 @@ struct Facets<'a, T, F, const M: usize, const K: usize> {
     integrand: PhantomData<F>,
 }
 
-impl<T: Real, F: Integrand<T, K>, const M: usize, const K: usize> Across<T> for Facets<'_, T, F, M, K> {
+impl<T: Real, F: OnFacets<T, K>, const M: usize, const K: usize> Across<T> for Facets<'_, T, F, M, K> {
     type Output = Option<()>;
 
     #[inline(always)]
@@ -96,7 +95,7 @@ impl<T: Real, F: Integrand<T, K>, const M: usize, const K: usize> Across<T> for 
     }
 }
 
-fn add_facets<T: Real, F: Integrand<T, K>, const M: usize, const K: usize>(
+fn add_facets<T: Real, F: OnFacets<T, K>, const M: usize, const K: usize>(
     domain: Domain,
     points: &[[T; M]],
     facets: &[&[u32]],
@@ -125,28 +124,33 @@ fn extrapolate<T: Real, const K: usize>(sequence: &[Sums<T, K>]) -> Sums<T, K> {
     table[0]
 }
 
-/// It gives the integrals over polynomial subpatches, from working memory that begins with their control points.
-pub type OverPolynomials<'a, T, const M: usize, const K: usize> =
-    dyn Fn(ClassId, &mut [[T; M]]) -> Option<Sums<T, K>> + 'a;
+/// Gives the integrals over a polynomial in each lane.
+pub type OverPolynomials<'a, T, const M: usize, const K: usize> = dyn Fn(&Piece<'_, T, M>) -> Option<Sums<T, K>> + 'a;
 
 /// The integrals over some patches of one class, whose control points are side by side.
 pub struct Romberg<'a, V, T, F, const M: usize, const K: usize> {
     pub view: &'a V,
     pub polynomial: &'a OverPolynomials<'a, T, M, K>,
+    /// That of the precision that the results are wanted in.
+    pub epsilon: T,
     pub integrand: PhantomData<F>,
 }
 
-impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, K>, const M: usize, const K: usize>
+impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: OnFacets<T, K>, const M: usize, const K: usize>
     Romberg<'_, View<'_, T, N, I, C>, T, F, M, K>
 {
     const NONE: Sums<T, K> = [[T::ZERO; PATCH_LANES]; K];
 
     /// The largest magnitude of any integral, summed over the lanes.
     fn size<const J: usize>(sums: &Sums<T, J>) -> T {
-        extent(&[sums.map(|lanes| lanes.into_iter().fold(T::ZERO, |sum, lane| sum + lane.abs()))])
+        extent(&[sums.each(|lanes| lanes.into_iter().fold(T::ZERO, |sum, lane| sum + lane.abs()))])
     }
 
-    fn over_own_facet<G: Integrand<T, J>, const J: usize>(
+    fn over_polynomial(&self, class: ClassId, points: &[[T; M]]) -> Option<Sums<T, K>> {
+        (self.polynomial)(&Piece::whole(self.view.scheme_of(class), &Zoom::at([T::ZERO; M]), points))
+    }
+
+    fn over_own_facet<G: OnFacets<T, J>, const J: usize>(
         &self,
         class: ClassId,
         points: &[[T; M]],
@@ -172,7 +176,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
         view.for_each_subpatch(class, scratch, &mut |Subpatch { class, depth }, points| {
             let (lineage, depth) = (view.lineage(class)?, depth as usize);
             if !lineage.role.is_non_polynomial() {
-                let exact = (self.polynomial)(class, points)?;
+                let exact = self.over_polynomial(class, points)?;
                 sums.iter_mut().skip(depth).for_each(|sum| *sum = mix(sum, T::ONE, &exact));
                 return Some(false);
             }
@@ -223,8 +227,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
     pub fn over_patches(&self, class: ClassId, controls: &[[T; M]], tolerance: T) -> Option<Sums<T, K>> {
         let view = self.view;
         let controls = controls.get(..view.classes.record(class)?.size())?;
-        let area = Self::size(&self.over_own_facet::<Area, 1>(class, controls)?);
-        let noise = T::of(NOISE) * T::EPSILON * extent(controls) * spread(controls);
+        let area = Self::size(&self.over_own_facet::<FacetArea, 1>(class, controls)?);
+        let noise = T::of(NOISE) * self.epsilon * extent(controls) * spread(controls);
         let mut allowed = [tolerance * area + noise; MOST_SPLITS as usize + 1];
         for depth in 1..allowed.len() {
             allowed[depth] = allowed[depth - 1] * T::of(CHILD_SHARE);
@@ -234,9 +238,9 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: Integrand<T, 
         view.with_room_for_subpatches(class, controls, |scratch| {
             view.for_each_subpatch(class, scratch, &mut |Subpatch { class, depth }, points| {
                 let radius = spread(points.get(..view.classes.record(class)?.size())?);
-                let is_last = depth as usize >= MOST_RINGS;
+                let is_last = depth >= MOST_RINGS;
                 let (integrals, is_done) = match view.lineage(class)?.role {
-                    Role::Polynomial | Role::Ringed => ((self.polynomial)(class, points)?, true),
+                    Role::Polynomial | Role::Ringed => (self.over_polynomial(class, points)?, true),
                     // Only round an unsteady vertex do subpatches get so small, and there they shrink fast.
                     _ if radius * radius <= allowed[0] || is_last => {
                         (self.over_own_facet::<F, K>(class, points)?, true)

@@ -1,6 +1,7 @@
 //! The zero of `(x, y)` in a net that is in a ray's frame, where it can be proved that there is at most one.
 
 use super::bezier::Bezier;
+use crate::math::array::Each;
 use crate::math::lanes::Lanes;
 use crate::math::vector::{add_scaled, scale, sub};
 use crate::scheme::base::domain::Domain;
@@ -39,7 +40,7 @@ impl Preconditioner {
         let [along_s, along_t] = [(rising + falling).store(), (rising - falling).store()];
         let sign = 1.0f64.copysign(determinant(along_s, along_t));
         let rows = [[sign * along_t[1], -sign * along_t[0]], [-sign * along_s[1], sign * along_s[0]]];
-        Preconditioner { rows, padding: rows.map(|row| slack * (row[0].abs() + row[1].abs())) }
+        Preconditioner { rows, padding: rows.each(|row| slack * (row[0].abs() + row[1].abs())) }
     }
 
     #[inline(always)]
@@ -92,7 +93,7 @@ impl Slopes {
     #[inline(always)]
     fn rule_out_zero(&self, preconditioner: &Preconditioner, at: [f64; 2], [x, y, ..]: [f64; 4]) -> bool {
         let Preconditioner { rows, padding } = preconditioner;
-        let residual = rows.map(|row| row[0] * x + row[1] * y);
+        let residual = rows.each(|row| row[0] * x + row[1] * y);
         let is_past_edge = |i: usize, j: usize| {
             let outward = match at[i] {
                 0.0 => residual[i],
@@ -127,7 +128,7 @@ pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, slack: f64) ->
     }
 
     // Newton's method, kept inside the net.
-    let mut at = [0, 1].map(|i| (low[i] / (low[i] - high[i])).clamp(0.0, 1.0));
+    let mut at = [0, 1].each(|i| (low[i] / (low[i] - high[i])).clamp(0.0, 1.0));
     for _ in 0..NEWTON_STEPS {
         let [value, s, t, ..] = net.jet(at);
         if value[0].abs().max(value[1].abs()) <= slack {
@@ -139,7 +140,7 @@ pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, slack: f64) ->
         }
         let inverse = 1.0 / determinant(s, t);
         let step = [determinant(value, t), determinant(s, value)];
-        at = [0, 1].map(|i| (at[i] - inverse * step[i]).clamp(0.0, 1.0));
+        at = [0, 1].each(|i| (at[i] - inverse * step[i]).clamp(0.0, 1.0));
     }
     Outcome::Unknown
 }
@@ -160,7 +161,7 @@ impl Root {
         if Bezier::<L, D>::DOMAIN == Domain::Triangle {
             let [width_s, width_t] = net.width;
             let gap = 1.0 - net.low[0] - width_s * at[0] - net.low[1] - width_t * at[1];
-            is_clear &= clears(gap, sub(s.map(|x| x * width_t), t.map(|x| x * width_s)));
+            is_clear &= clears(gap, sub(s.each(|x| x * width_t), t.each(|x| x * width_s)));
         }
         if is_clear { 1.0f64.copysign(determinant) as i32 } else { 0 }
     }

@@ -43,6 +43,7 @@ impl<T> Location<T> {
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
 #[non_exhaustive]
+#[repr(C)]
 pub struct Jet<T, const N: usize> {
     /// The value.
     pub position: [T; N],
@@ -60,6 +61,7 @@ pub struct Jet<T, const N: usize> {
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
 #[non_exhaustive]
+#[repr(C)]
 pub struct SecondJet<T, const N: usize> {
     /// The value.
     pub position: [T; N],
@@ -75,33 +77,19 @@ pub struct SecondJet<T, const N: usize> {
     pub dvv: [T; N],
 }
 
-from_jet!(Jet, [position, du, dv] => { position, du, dv });
-from_jet!(SecondJet, [position, du, dv, duu, duv, dvv] => { position, du, dv, duu, duv, dvv });
+from_jet!(Jet, 3, [position, du, dv] => { position, du, dv });
+from_jet!(SecondJet, 6, [position, du, dv, duu, duv, dvv] => { position, du, dv, duu, duv, dvv });
 
 /// What a batch can evaluate into: `[T; N]`, [`Jet`] or [`SecondJet`]. This trait is sealed.
-pub trait Sample<T: Real, const N: usize>: FromJet<T, N> {
-    /// The value and its derivatives, in order.
-    #[doc(hidden)]
-    fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]>;
-}
+pub trait Sample<T: Real, const N: usize>: FromJet<T, N> {}
 
-impl<T: Real, const N: usize> Sample<T, N> for [T; N] {
-    #[inline(always)]
-    fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]> {
-        core::iter::once(self)
-    }
-}
+impl<T: Real, const N: usize> Sample<T, N> for [T; N] {}
+impl<T: Real, const N: usize> Sample<T, N> for Jet<T, N> {}
+impl<T: Real, const N: usize> Sample<T, N> for SecondJet<T, N> {}
 
-impl<T: Real, const N: usize> Sample<T, N> for Jet<T, N> {
-    #[inline(always)]
-    fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]> {
-        [&mut self.position, &mut self.du, &mut self.dv].into_iter()
-    }
-}
-
-impl<T: Real, const N: usize> Sample<T, N> for SecondJet<T, N> {
-    #[inline(always)]
-    fn entries(&mut self) -> impl Iterator<Item = &mut [T; N]> {
-        [&mut self.position, &mut self.du, &mut self.dv, &mut self.duu, &mut self.duv, &mut self.dvv].into_iter()
+impl Location<f64> {
+    #[inline]
+    pub(crate) fn narrow<T: Real>(self) -> Location<T> {
+        Location { face: self.face, corner: self.corner, u: T::of(self.u), v: T::of(self.v) }
     }
 }

@@ -5,67 +5,81 @@
 //! `P(x) = 1 - (1 - x) Σ w_k xᵏ`. Plain truncation has `P = xᵐ`. Here `P` has one root at the largest ratio, `λ³`, and
 //! Chebyshev's roots over the range of the others, so the error falls some eight times as fast with each ring.
 
-use crate::math::number::Number;
 use crate::math::real::Real;
+use crate::math::vector::keep_rolled;
 use limitform_tables::{Integers, Reals, Record};
 
 /// No accuracy that a float has takes more rings.
-pub const MOST_RINGS: usize = 24;
+const LONGEST: usize = 24;
 
-/// Where a class's ratios lie.
+/// The weights of the first few rings.
 #[derive(Clone, Copy)]
-pub struct Ratios {
-    largest: f64,
-    /// The others are from 0 to this.
-    second: f64,
+pub struct Series<T> {
+    rings: usize,
+    weights: [T; LONGEST + 1],
 }
 
-impl Ratios {
-    /// Unless the class has no table, or an eigenvalue that is negative or complex.
-    pub fn of<T: Real>(record: &Record<'_, T>) -> Option<Ratios> {
-        // The table has λ, and then the others over λ.
-        let (lambda, shares) = record.real_section(Reals::Eigenvalues).split_first()?;
-        if shares.iter().any(|&share| share < T::ZERO) || !record.real_section(Reals::Pairs).is_empty() {
-            return None;
-        }
-
-        // A Jordan block at λ brings terms `k ρᵏ`, which one root does not remove.
-        let is_top = |mode: u32| shares.get((mode as usize).wrapping_sub(1)) == Some(&T::ONE);
-        let is_coupled = record.integer_section(Integers::Couplings).iter().step_by(3).any(|&mode| is_top(mode));
-        let next =
-            shares.iter().filter(|&&share| is_coupled || share < T::ONE).fold(*lambda, |most, &share| most.max(share));
-        let largest = libm::pow(lambda.wide(), 3.0);
-        Some(Ratios { largest, second: largest * next.wide() })
+/// The largest ratio of a class's terms, and a bound on the others. There are none if the class has no table, or an
+/// eigenvalue that is negative or complex.
+fn ratios<T: Real>(record: &Record<'_, T>) -> Option<[T; 2]> {
+    // The table has λ, and then the others over λ.
+    let (&lambda, shares) = record.real_section(Reals::Eigenvalues).split_first()?;
+    if shares.iter().any(|&share| share < T::ZERO) || !record.real_section(Reals::Pairs).is_empty() {
+        return None;
     }
 
-    /// The number of rings that leave at most this share of any term.
-    pub fn rings_for(self, share: f64) -> usize {
-        let mut left = 2.0 * self.largest;
-        let mut rings = 1;
-        while left > share && rings < MOST_RINGS {
-            left *= self.second / (4.0 - 2.0 * self.second);
+    // A Jordan block at λ brings terms `k ρᵏ`, which one root does not remove.
+    let is_top = |&[mode, ..]: &[u32; 3]| shares.get((mode as usize).wrapping_sub(1)) == Some(&T::ONE);
+    let is_coupled = record.integer_section(Integers::Couplings).as_chunks().0.iter().any(is_top);
+    let next =
+        shares.iter().fold(lambda, |most, &share| if is_coupled || share < T::ONE { most.max(share) } else { most });
+    let largest = lambda * lambda * lambda;
+    Some([largest, largest * next])
+}
+
+/// The cosine of an angle up to a quarter turn, to seven digits. That is ample for a root, and `libm` would bring `f64`
+/// arithmetic into firmware.
+fn rough_cosine<T: Real>(angle: T) -> T {
+    const TERMS: i32 = 6;
+
+    (1..=TERMS).rev().fold(T::ONE, |sum, term| T::ONE - sum * angle * angle / T::integer(2 * term * (2 * term - 1)))
+}
+
+impl<T: Real> Series<T> {
+    /// With the fewest rings that leave at most `share` of any term, if the class's ratios are known.
+    pub fn new(record: &Record<'_, T>, share: T) -> Option<Self> {
+        let [largest, second] = ratios(record)?;
+        let (mut rings, mut left) = (1, T::TWO * largest);
+        while left > share && rings < LONGEST {
+            left *= second / (T::of(4.0) - T::TWO * second);
             rings += 1;
         }
-        rings
-    }
 
-    /// The weight of each of so many rings.
-    pub fn weights(self, rings: usize) -> [f64; MOST_RINGS] {
-        let chebyshev = (1..rings).map(|i| 0.5 * self.second * (1.0 + f64::cos_turn(2 * i - 1, 4 * (rings - 1))));
-        let mut polynomial = [0.0; MOST_RINGS + 1];
-        polynomial[0] = 1.0;
-        for root in chebyshev.chain([self.largest]) {
-            let mut lower = 0.0;
-            for coefficient in &mut polynomial[..=rings] {
+        // The coefficients of `P`, one root at a time.
+        let mut weights = [T::ZERO; LONGEST + 1];
+        weights[0] = T::ONE;
+        for i in 1..=rings as i32 {
+            let angle = T::of(core::f64::consts::FRAC_PI_4) * T::integer(2 * i - 1) / T::integer(rings as i32 - 1);
+            let root = if i < rings as i32 { second * rough_cosine(angle) * rough_cosine(angle) } else { largest };
+            let mut lower = T::ZERO;
+            for coefficient in weights.iter_mut().take(rings + 1) {
+                keep_rolled();
                 let shifted = core::mem::replace(&mut lower, *coefficient);
-                *coefficient = (shifted - root * *coefficient) / (1.0 - root);
+                *coefficient = (shifted - root * *coefficient) / (T::ONE - root);
             }
         }
 
-        let mut weight = 1.0;
-        core::array::from_fn(|ring| {
-            weight -= polynomial[ring];
-            weight
-        })
+        let mut weight = T::ONE;
+        for coefficient in &mut weights {
+            keep_rolled();
+            weight -= *coefficient;
+            *coefficient = weight;
+        }
+        Some(Series { rings, weights })
+    }
+
+    /// The weight of the ring at some level, unless that ring is not needed.
+    pub fn weight(&self, level: u32) -> Option<T> {
+        self.weights.get(..self.rings)?.get(level as usize).copied()
     }
 }

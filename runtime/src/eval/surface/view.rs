@@ -10,6 +10,7 @@ use crate::eval::sample::Limit;
 use crate::eval::stencil::Index;
 use crate::eval::tree::{ClassId, Forest, NodeId, Patch, Quadtree};
 use crate::eval::zoom::Zoom;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::{add_scaled, cross, extent, length, scale, sub, unit, xyz};
 use crate::scheme::Scheme;
@@ -127,7 +128,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         if self.is_non_polynomial(patch.class) {
             return self.on_non_polynomial(patch, place, &mut inspect);
         }
-        if !self.is_polynomial(patch.class) && self.classes.have_eigenbasis() {
+        if C::EIGENBASIS && !self.is_polynomial(patch.class) && self.classes.have_eigenbasis() {
             return self.by_eigenbasis(patch.node, place, inspect);
         }
         // A copy, since lending `self` to a call would hide from firmware that its scheme is a constant.
@@ -193,8 +194,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         let (patch, start) = self.locate(location)?;
         let inwards = sub(self.scheme_of(patch.class).domain().middle(), start.at);
         // A narrow strip's short tangent is no sign of trouble.
-        let rates = start.matrix.map(|row| extent(&[row]));
-        let stretch = rates.map(|rate| rate / rates[0].min(rates[1]));
+        let rates = start.matrix.each(|row| extent(&[row]));
+        let stretch = rates.each(|rate| rate / rates[0].min(rates[1]));
         let mut best = [T::ZERO, T::ZERO, T::ONE];
         let mut best_quality = T::ZERO;
         let mut nudge = T::ZERO;
@@ -208,7 +209,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
             // Against the patch's size, so that a tangent made of rounding error does not count.
             let tangents = [scale(xyz(by_s), stretch[0]), scale(xyz(by_t), stretch[1])];
             let size = span.max(extent(&tangents));
-            let product = cross(tangents[0].map(|x| x / size), tangents[1].map(|x| x / size));
+            let product = cross(tangents[0].each(|x| x / size), tangents[1].each(|x| x / size));
             if length(product) > best_quality {
                 best = unit(product).unwrap_or(best);
                 best_quality = length(product);
@@ -223,8 +224,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for 
     type Location = Location<T>;
 
     /// In the order of [`ORDERS`](crate::scheme::base::polynomial::ORDERS).
-    #[cfg_attr(feature = "std", inline)]
-    #[cfg_attr(not(feature = "std"), inline(always))]
+    #[cfg_attr(feature = "host", inline)]
+    #[cfg_attr(not(feature = "host"), inline(always))]
     fn evaluate<const D: usize>(&self, location: Location<T>) -> Result<[[T; N]; D], Error> {
         let (patch, place) = self.locate(location)?;
         if patch.class.is_regular() && self.scheme_of(patch.class).traits().is_cubic_b_spline {

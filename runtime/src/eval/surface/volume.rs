@@ -1,103 +1,102 @@
 //! The enclosed volume, as the sum of each patch's volume form.
 
 use super::form::Form;
-use super::pieces::{MOST_RINGS, for_each_ring, is_negligible};
+use super::integrate::{Batch, Integrand, finite};
+use super::pieces::{MOST_RINGS, Piece, PieceCursor, is_negligible};
 use super::subpatches::{Subpatch, spread};
 use super::view::View;
 use crate::error::Error;
-use crate::eval::classes::Classes;
-use crate::eval::descent::Descent;
+use crate::eval::classes::{Classes, Paths};
 use crate::eval::stencil::Index;
-use crate::eval::tree::{ClassId, NodeId};
 use crate::eval::zoom::Zoom;
-use crate::math::across::{NARROW, PATCH_LANES};
+use crate::math::across::PATCH_LANES;
 use crate::math::real::Real;
 use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
+use crate::math::vector::keep_rolled;
 use limitform_tables::Record;
 
-pub fn finite<T: Real>(value: T) -> Result<T, Error> {
-    if value.is_finite() { Ok(value) } else { Err(Error::Overflow) }
+/// The signed volume of the cones from the origin of the values to some patches.
+#[derive(Clone, Default)]
+pub struct Volume<T>(Sum<T>);
+
+impl<T: Real> Volume<T> {
+    pub fn finish(self) -> Result<T, Error> {
+        finite(self.0.value())
+    }
+
+    #[inline]
+    fn add(&mut self, batch: &Batch<'_, T>, lanes: [T; PATCH_LANES]) {
+        self.0.add(lanes.iter().take(batch.count).fold(T::ZERO, |sum, &lane| sum + lane));
+    }
+}
+
+/// The volume of each patch of a class that has a form, whose control points are at the front of `scratch`.
+#[inline]
+pub fn by_form<T: Real, const M: usize>(record: &Record<'_, T>, scratch: &mut [[T; M]]) -> Option<[T; PATCH_LANES]> {
+    let (points, spare) = scratch.split_at_mut_checked(record.size())?;
+    Form::of(record)?.apply(&Zoom::at([T::ZERO; M]), points, spare)
+}
+
+impl<T: Real, const M: usize> Integrand<T, M> for Volume<T> {
+    #[inline]
+    fn begin<P: Paths + ?Sized>(&mut self, batch: &Batch<'_, T>, scratch: &mut [[T; M]]) -> Option<bool> {
+        match by_form(&batch.record, scratch) {
+            Some(volumes) => self.add(batch, volumes),
+            // Firmware whose classes all have tables links no series.
+            None => return P::TABLE_FREE.then_some(true),
+        }
+        Some(false)
+    }
+
+    fn wants_ring(&mut self, _: &Batch<'_, T>, cursor: &PieceCursor<'_, T, M>) -> bool {
+        !is_negligible(cursor.radius())
+    }
+
+    fn add_piece(&mut self, batch: &Batch<'_, T>, piece: &Piece<'_, T, M>) -> Option<()> {
+        let Aligned([controls, spare]) = &mut Aligned([[[T::ZERO; M]; 16]; 2]);
+        for (control, point) in controls.iter_mut().zip(piece.controls()?) {
+            keep_rolled();
+            *control = *point;
+        }
+        Form::of(&batch.regular)?.apply(piece.zoom, controls, spare).map(|volumes| self.add(batch, volumes))
+    }
+
+    fn add_non_polynomial<const N: usize, I: Index, C: Classes<T> + ?Sized>(
+        &mut self,
+        view: &View<'_, T, N, I, C>,
+        batch: &Batch<'_, T>,
+        scratch: &mut [[T; M]],
+    ) -> Option<()> {
+        view.for_each_subpatch_volume(batch, scratch, &mut |volumes| self.add(batch, volumes))
+    }
+
+    fn end(&mut self, _: &Batch<'_, T>, _: Option<[T; M]>) {}
+
+    fn merge(&mut self, other: &Self) {
+        self.0 = self.0.plus(other.0);
+    }
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    /// Adds the signed volume of the cone from the origin to a patch.
-    pub fn add_volume(&self, patch: NodeId, volume: &mut Sum<T>) -> Option<()> {
-        let class = self.forest.class(patch)?;
-        self.with_points::<NARROW, _>(&[patch], |record, scratch| {
-            self.add_gathered_volumes((class, record), scratch, 1, volume)
-        })
-    }
-
-    /// The same for so many patches of one class, whose control points are side by side at the front of `scratch`.
-    #[inline]
-    pub fn add_gathered_volumes<const M: usize>(
+    /// Hands `add` the volumes of non-polynomial patches in parts. They are split until their subpatches have a form,
+    /// which only those at the vertex never do.
+    pub(super) fn for_each_subpatch_volume<const M: usize>(
         &self,
-        class: (ClassId, Record<'_, T>),
-        scratch: &mut [[T; M]],
-        count: usize,
-        volume: &mut Sum<T>,
+        batch: &Batch<'_, T>,
+        controls: &[[T; M]],
+        add: &mut dyn FnMut([T; PATCH_LANES]),
     ) -> Option<()> {
-        self.for_each_volume(class, scratch, |parts| {
-            volume.add(parts.into_iter().take(count).fold(T::ZERO, |sum, part| sum + part))
-        })
-    }
-
-    /// Hands `add` the volumes of such patches, whole or in parts.
-    #[inline]
-    pub fn for_each_volume<const M: usize>(
-        &self,
-        (class, record): (ClassId, Record<'_, T>),
-        scratch: &mut [[T; M]],
-        mut add: impl FnMut([T; PATCH_LANES]),
-    ) -> Option<()> {
-        let zoom = Zoom::at([T::ZERO; M]);
-        if let Some(form) = Form::of(&record) {
-            let (points, spare) = scratch.split_at_mut_checked(record.size())?;
-            return form.apply(&zoom, points, spare).map(add);
-        }
-        if !C::TABLE_FREE {
-            return None;
-        }
-
-        if self.is_non_polynomial(class) {
-            return self.with_room_for_subpatches(class, scratch, |scratch| {
-                self.add_volumes_of_subpatches(class, scratch, &mut add)
-            });
-        }
-
-        // Without a form of its own, a patch is a series over its rings.
-        let regular = Form::of(&self.classes.record(self.regular_class_in(class))?)?;
-        let Aligned(spare) = &mut Aligned([[T::ZERO; M]; 16]);
-        for_each_ring(&mut Descent::new(record, zoom, scratch)?, is_negligible, |zoom, controls, _| {
-            regular.apply(zoom, controls, spare).map(&mut add)
-        })
-    }
-
-    /// A non-polynomial patch without a form is split until its subpatches have one. Only those at its vertex never do.
-    fn add_volumes_of_subpatches<const M: usize>(
-        &self,
-        class: ClassId,
-        scratch: &mut [[T; M]],
-        add: &mut impl FnMut([T; PATCH_LANES]),
-    ) -> Option<()> {
-        let whole = spread(scratch.get(..self.classes.record(class)?.size())?);
-        self.for_each_subpatch(class, scratch, &mut |Subpatch { class, depth }, scratch| {
-            let record = self.classes.record(class)?;
-            let (points, spare) = scratch.split_at_mut_checked(record.size())?;
-            match Form::of(&record) {
-                Some(form) => form.apply(&Zoom::at([T::ZERO; M]), points, spare).map(&mut *add).map(|()| false),
-                None => {
-                    Some(whole > T::ZERO && !is_negligible(spread(points) / whole) && (depth as usize) < MOST_RINGS)
+        let whole = spread(controls.get(..batch.record.size())?);
+        self.with_room_for_subpatches(batch.class, controls, |scratch| {
+            self.for_each_subpatch(batch.class, scratch, &mut |Subpatch { class, depth }, scratch| {
+                let record = self.classes.record(class)?;
+                if Form::of(&record).is_some() {
+                    return by_form(&record, scratch).map(&mut *add).map(|()| false);
                 }
-            }
+                let radius = spread(scratch.get(..record.size())?) / whole;
+                Some(whole > T::ZERO && !is_negligible(radius) && depth < MOST_RINGS)
+            })
         })
-    }
-
-    /// One patch at a time, which needs the least memory.
-    pub fn volume(&self) -> Result<T, Error> {
-        let mut volume = Sum::default();
-        self.for_each_patch(|patch| self.add_volume(patch, &mut volume)).ok_or(self.forest.fault())?;
-        finite(volume.value())
     }
 }

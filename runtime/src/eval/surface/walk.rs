@@ -11,10 +11,10 @@ use crate::eval::controls::gather;
 use crate::eval::stencil::Index;
 use crate::eval::tree::{ClassId, Patch};
 use crate::eval::zoom::Zoom;
+use crate::math::array::{Each, from_fn};
 use crate::math::lanes::{Kernel, Lanes, Plain};
 use crate::math::real::Real;
 use crate::math::vector::{combine, scale};
-use core::array::from_fn;
 use limitform_tables::{Reals, Record};
 
 /// The last digit of an `f64` is the 1,074th, and a corner's own class is a few steps further.
@@ -44,7 +44,7 @@ impl<T: Real> Place<T> {
             return Move::Stop(Reached::Vertex);
         }
         let child = self.enter_child_exactly(lineage.domain);
-        self.matrix = self.matrix.map(|row| scale(row, T::HALF));
+        self.matrix = self.matrix.each(|row| scale(row, T::HALF));
         Move::Down { child }
     }
 }
@@ -125,6 +125,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Kernel<T>
     for Digits<'_, View<'_, T, N, I, C>, T, VECTOR>
 {
     type Output = Option<Reached>;
+    const IS_WIDE: bool = false;
 
     #[inline(always)]
     fn run<X4: Lanes<T, 4>, X8: Lanes<T, 8>>(self, zero: X4, _: X8) -> Option<Reached> {
@@ -142,7 +143,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     /// Walks a non-polynomial patch, whose control values are at the front of `scratch`. Few channels go in one vector.
     #[inline(never)]
     fn walk(&self, stage: &mut Stage<T, N>, place: &mut Place<T>, scratch: &mut [[T; N]]) -> Option<Reached> {
-        if const { N > VECTOR || !cfg!(feature = "std") } {
+        if const { N > VECTOR || !cfg!(feature = "host") } {
             return Digits { view: self, stage, place, scratch }.follow(Plain([T::ZERO; N]));
         }
         self.classes.with_scratch(scratch.len(), |padded: &mut [[T; VECTOR]]| {

@@ -3,6 +3,7 @@
 use super::shapes::{BINARY, HEXAHEDRON, along, is_right_handed, is_shape, vertex_at};
 use crate::error::{Error, limits};
 use crate::eval::solid::sample::SolidLocation;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::math::vector::{cross, dot, sub, unit};
 use crate::support::lists::{in_order, slices};
@@ -36,7 +37,7 @@ fn is_inverted_at<T: Real>(points: &[[T; 3]], corner: usize) -> bool {
 
     // Nearly all corners are plainly right, and need no unit vectors.
     let is_plainly_right = jacobian(edges) > T::ZERO && jacobian(edges).is_finite();
-    !is_plainly_right && jacobian(edges.map(|edge| unit(edge).unwrap_or([T::ZERO; 3]))) < -T::EPSILON.sqrt()
+    !is_plainly_right && jacobian(edges.each(|edge| unit(edge).unwrap_or([T::ZERO; 3]))) < -T::EPSILON.sqrt()
 }
 
 impl SolidMesh {
@@ -114,7 +115,7 @@ impl SolidMesh {
             for (corner, &vertex) in vertices.iter().enumerate() {
                 locations[vertex as usize].get_or_insert_with(|| match vertices.len() {
                     HEXAHEDRON => {
-                        SolidLocation::new(cell, [0, 1, 2].map(|axis| T::integer(BINARY[corner] as i32 >> axis & 1)))
+                        SolidLocation::new(cell, [0, 1, 2].each(|axis| T::integer(BINARY[corner] as i32 >> axis & 1)))
                     }
                     _ => SolidLocation::in_corner(cell, corner as u32, [T::ZERO; 3]),
                 });

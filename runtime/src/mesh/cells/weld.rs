@@ -3,8 +3,11 @@
 use super::shapes::{HEXAHEDRON, is_shape};
 use super::solid_mesh::SolidMesh;
 use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::real::Real;
 use crate::mesh::coincident::{Duplicates, Representatives, Welded, checked};
+use crate::support::door::Input;
+use crate::support::sort;
 use alloc::vec::Vec;
 use arrayvec::ArrayVec;
 use hashbrown::{HashMap, HashSet};
@@ -18,7 +21,7 @@ type VertexSet = ArrayVec<u32, HEXAHEDRON>;
 
 fn sorted(vertices: impl Iterator<Item = u32>) -> VertexSet {
     let mut vertices: VertexSet = vertices.collect();
-    vertices.sort_unstable();
+    sort::ascending(&mut vertices);
     vertices
 }
 
@@ -57,6 +60,10 @@ impl SolidMesh {
     /// # Errors
     /// If the points do not match the mesh.
     pub fn duplicates<T: Real>(&self, points: &[[T; 3]]) -> Result<Duplicates, Error> {
+        self.duplicates_at(&Input::new(points))
+    }
+
+    fn duplicates_at(&self, points: &Input<'_>) -> Result<Duplicates, Error> {
         let points = checked(self.vertex_count(), points)?;
         let near = Representatives::within_rounding(&points, self.cells().flatten())?;
         let place = |vertices: &[u32]| sorted(vertices.iter().map(|&vertex| near.of(vertex)));
@@ -84,6 +91,10 @@ impl SolidMesh {
     /// If the points do not match the mesh, the distance is negative, no cell is left, or merging leaves a cell that
     /// is no hexahedron, prism or tetrahedron.
     pub fn weld<T: Real>(&self, points: &[[T; 3]], distance: f64) -> Result<Welded<SolidMesh>, Error> {
+        self.weld_at(&Input::new(points), distance)
+    }
+
+    fn weld_at(&self, points: &Input<'_>, distance: f64) -> Result<Welded<SolidMesh>, Error> {
         let points = checked(self.vertex_count(), points)?;
         let (vertices, numbers) = Representatives::new(&points, self.cells().flatten(), distance)?.renumber();
 
@@ -101,7 +112,7 @@ impl SolidMesh {
         }
 
         let mut mesh = SolidMesh::new(vertices.len(), cells)?;
-        for [a, b] in self.creases().map(|edge| edge.map(|vertex| numbers[vertex as usize])) {
+        for [a, b] in self.creases().map(|edge| edge.each(|vertex| numbers[vertex as usize])) {
             if a != b {
                 mesh.set_crease(a, b)?;
             }

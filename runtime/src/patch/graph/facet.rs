@@ -1,5 +1,6 @@
 //! A flat stand-in for a part of a surface, with a bound on how far the surface strays from it.
 
+use crate::math::array::Each;
 use crate::math::lanes::Elementary;
 use crate::math::vector::{add_scaled, cross, dot, length, scale, sub};
 use crate::scheme::base::chart::Chart;
@@ -68,7 +69,7 @@ impl Facet {
 
     /// The lowest and the highest corner of a box round the surface.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        [0, 1].map(|end| [0, 1, 2].map(|axis| self.along(axis)[end]))
+        [0, 1].each(|end| [0, 1, 2].each(|axis| self.along(axis)[end]))
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@
 use super::splitter::Splitter;
 use crate::eval::surface::lineage::Role;
 use crate::eval::tree::ClassId;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::prepare::surface::corner::{child_values, lattice, on_domain};
 use crate::prepare::surface::non_polynomial::SurfaceClass;
 use alloc::collections::VecDeque;
@@ -56,7 +56,7 @@ fn corners_of(class: &SurfaceClass) -> [usize; 3] {
 
 impl Lattices {
     /// A steady class that is its own first child has its lattice as a mode, and hands it down to the others.
-    pub(crate) fn lay_out(&mut self, topology: &Topology<f64>) {
+    pub(crate) fn lay_out(&mut self, topology: &PreparedMesh) {
         let groups = &topology.plan.groups;
         let record = |class: ClassId| self.splitter.record(topology, class);
         let corners = |class: ClassId| corners_of(&groups[class.index()].class);

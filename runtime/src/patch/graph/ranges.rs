@@ -4,10 +4,10 @@ use super::lattices::{Interval, Lattices};
 use super::splitter::Splitter;
 use super::subpatches::{Fineness, Subpatch, Subpatches};
 use crate::eval::tree::ClassId;
+use crate::math::array::{Each, from_fn};
 use crate::math::vector::{NOWHERE, add, enclose, sub, xyz};
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use alloc::vec;
-use core::array::from_fn;
 
 /// The range of a basis function is found from the facets this far down, whose own margins need those ranges. Each round
 /// leaves about a tenth of the last one's error, which the padding covers.
@@ -22,7 +22,7 @@ impl Interval {
 }
 
 impl Lattices {
-    pub fn new(topology: &Topology<f64>) -> Option<Lattices> {
+    pub fn new(topology: &PreparedMesh) -> Option<Lattices> {
         let mut lattices = Lattices { splitter: Splitter::new(topology), of_class: vec![None; topology.lineage.len()] };
         if !topology.is_piecewise_polynomial() {
             lattices.lay_out(topology);
@@ -35,7 +35,7 @@ impl Lattices {
     }
 
     /// Bounds the basis functions three at a time, as if they were the coordinates of a surface, and then the drift.
-    fn improve_ranges(&mut self, topology: &Topology<f64>, is_even: bool) -> Option<()> {
+    fn improve_ranges(&mut self, topology: &PreparedMesh, is_even: bool) -> Option<()> {
         for class in (0..self.of_class.len() as u32).map(ClassId) {
             let Some(mut lattice) = self.of_class[class.index()].clone().filter(|lattice| lattice.is_even == is_even)
             else {
@@ -57,7 +57,7 @@ impl Lattices {
                     bounds = [sub(drift, facet.margin), add(drift, facet.margin)].iter().fold(bounds, enclose);
                 }
             })?;
-            lattice.drift = [0, 1].map(|axis| Interval::along(axis, bounds));
+            lattice.drift = [0, 1].each(|axis| Interval::along(axis, bounds));
             self.of_class[class.index()] = Some(lattice);
         }
         Some(())

@@ -4,8 +4,9 @@ use crate::eval::classes::scratch_length;
 use crate::eval::descent::Descent;
 use crate::eval::tree::ClassId;
 use crate::eval::zoom::Zoom;
+use crate::math::array::from_fn;
 use crate::math::vector::add;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::tables::{Table, with_scratch};
 use crate::scheme::base::domain::CHILDREN;
@@ -31,7 +32,7 @@ impl Cage {
 
     /// The control points of a regular patch, padded.
     pub fn padded(&self) -> Polynomial<f64, 3> {
-        core::array::from_fn(|i| self.controls.get(i).copied().unwrap_or(self.controls[0]))
+        from_fn(|i| self.controls.get(i).copied().unwrap_or(self.controls[0]))
     }
 }
 
@@ -42,7 +43,7 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    pub fn new(topology: &Topology<f64>) -> Splitter {
+    pub fn new(topology: &PreparedMesh) -> Splitter {
         let step = |Group { class, .. }: &Group| {
             class.is_regular().then(|| Table::rounded(topology.plan.graph.stepwise(class)))
         };
@@ -50,12 +51,12 @@ impl Splitter {
     }
 
     /// A record that gives a class's children.
-    pub fn record<'a>(&'a self, topology: &'a Topology<f64>, class: ClassId) -> Record<'a, f64> {
+    pub fn record<'a>(&'a self, topology: &'a PreparedMesh, class: ClassId) -> Record<'a, f64> {
         self.steps[class.index()].as_ref().unwrap_or(&topology.tables[class.index()]).record()
     }
 
     /// The four children.
-    pub fn split(&self, topology: &Topology<f64>, cage: &Cage) -> Option<Vec<Cage>> {
+    pub fn split(&self, topology: &PreparedMesh, cage: &Cage) -> Option<Vec<Cage>> {
         let record = self.record(topology, cage.class);
         with_scratch(scratch_length(&record), |scratch| {
             scratch[..cage.controls.len()].copy_from_slice(&cage.controls);

@@ -4,10 +4,11 @@ use super::facet::Facet;
 use super::lattices::{Interval, Lattice, Lattices};
 use crate::eval::classes::{needed_rows, picks, step};
 use crate::eval::tree::ClassId;
+use crate::math::array::Each;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
 use crate::math::vector::{NOWHERE, enclose, length, xyz};
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::{CHILDREN, Domain};
 use alloc::vec::Vec;
@@ -43,7 +44,7 @@ pub struct Fineness {
 
 /// The control points of some subpatches.
 pub struct Subpatches<'a> {
-    topology: &'a Topology<f64>,
+    topology: &'a PreparedMesh,
     lattices: &'a Lattices,
     points: Vec<Point>,
     /// Those from here on are free.
@@ -51,7 +52,7 @@ pub struct Subpatches<'a> {
 }
 
 impl<'a> Subpatches<'a> {
-    pub fn new(topology: &'a Topology<f64>, lattices: &'a Lattices) -> Subpatches<'a> {
+    pub fn new(topology: &'a PreparedMesh, lattices: &'a Lattices) -> Subpatches<'a> {
         Subpatches { topology, lattices, points: Vec::with_capacity(USUAL_POINTS), used: 0 }
     }
 
@@ -105,7 +106,7 @@ impl<'a> Subpatches<'a> {
             return Some(());
         }
 
-        let [depth, vertex_depth] = [fineness.depth, fineness.vertex_depth].map(|depth| depth.saturating_sub(1));
+        let [depth, vertex_depth] = [fineness.depth, fineness.vertex_depth].each(|depth| depth.saturating_sub(1));
         (0..CHILDREN).try_for_each(|child| {
             self.go_back_to(subpatch);
             let child = self.child(subpatch, child)?;
@@ -131,6 +132,7 @@ struct Make<'a, 'b> {
 
 impl Kernel<f64> for Make<'_, '_> {
     type Output = Option<Facet>;
+    const IS_WIDE: bool = false;
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) -> Option<Facet> {

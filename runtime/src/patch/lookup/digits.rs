@@ -5,8 +5,9 @@
 
 use super::fixed_point::FixedPoint;
 use crate::eval::strips::Cuts;
+use crate::eval::surface::pieces::RING_PIECES;
 use crate::eval::tree::ClassId;
-use crate::patch::bases::{RING_PIECES, RINGS};
+use crate::patch::bases::RINGS;
 use crate::scheme::base::domain::Domain;
 use core::hint::select_unpredictable;
 

@@ -1,6 +1,6 @@
 //! Parameters as whole numbers.
 
-use crate::math::real::Real;
+use crate::math::real::Float;
 use crate::scheme::base::domain::Domain;
 
 /// A point of the unit square, short of its far sides. It decides which piece a point on a seam belongs to.
@@ -22,18 +22,18 @@ impl FixedPoint {
 
     /// There is none unless the parameters are plainly in the unit square.
     #[inline(always)]
-    pub fn new<T: Real>([u, v]: [T; 2]) -> Option<FixedPoint> {
+    pub fn new([u, v]: [f64; 2]) -> Option<FixedPoint> {
         Some(FixedPoint([u.fixed_point()?.min(Self::BELOW_ONE), v.fixed_point()?.min(Self::BELOW_ONE)]))
     }
 
     /// The same in a domain. A point of a triangle's long edge moves just inside.
     #[inline(always)]
-    pub fn inside<T: Real>(domain: Domain, at: [T; 2]) -> Option<FixedPoint> {
+    pub fn inside(domain: Domain, at: [f64; 2]) -> Option<FixedPoint> {
         let FixedPoint([x, y]) = FixedPoint::new(at)?;
         if domain == Domain::Quad || x + y <= Self::BELOW_ONE {
             return Some(FixedPoint([x, y]));
         }
-        (at[0] + at[1] <= T::ONE).then_some(FixedPoint([x, Self::BELOW_ONE - x]))
+        (at[0] + at[1] <= 1.0).then_some(FixedPoint([x, Self::BELOW_ONE - x]))
     }
 
     /// In a grid with `2^shift` cells a side. A finer grid's cell lies in a coarser one's.

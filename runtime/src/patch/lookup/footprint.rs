@@ -1,7 +1,6 @@
 //! The points of an even grid over a domain that lie in one piece of it, or on its edge.
 
 use super::fixed_point::FixedPoint;
-use crate::math::real::Real;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
 use core::ops::Range;
@@ -21,7 +20,7 @@ pub struct Footprint {
 impl Footprint {
     /// For a grid with so many steps a side.
     #[inline(always)]
-    pub fn new<T: Real>(domain: Domain, chart: &Chart<T>, steps: usize) -> Footprint {
+    pub fn new(domain: Domain, chart: &Chart<f64>, steps: usize) -> Footprint {
         let whole = |x: f32| (x * (1 << BITS) as f32) as u32;
         let [a, b, c] = chart.corners();
         let [a, b, c] = [[whole(a[0]), whole(a[1])], [whole(b[0]), whole(b[1])], [whole(c[0]), whole(c[1])]];

@@ -3,10 +3,11 @@
 use super::digits::{Digits, Pose};
 use super::fixed_point::FixedPoint;
 use crate::eval::strips::Strip;
+use crate::eval::surface::pieces::RING_PIECES;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree, Root};
-use crate::math::real::Real;
-use crate::patch::bases::{RING_PIECES, RINGS};
+use crate::math::real::Float;
+use crate::patch::bases::RINGS;
 use crate::scheme::base::chart::Chart;
 use crate::scheme::base::domain::Domain;
 
@@ -14,7 +15,7 @@ pub type Trees<'a> = Forest<'a, u32, Quadtree>;
 
 /// The top of a location's tree and the point as that sees it, if the location is plainly valid.
 #[inline(always)]
-pub fn start<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>) -> Option<(Root, FixedPoint)> {
+pub fn start(forest: &Trees<'_>, domain: Domain, location: Location<f64>) -> Option<(Root, FixedPoint)> {
     let FixedPoint([x, y]) = FixedPoint::inside(domain, [location.u, location.v])?;
     let root = forest.root(location.face as usize, location.corner as usize).ok()?;
     Some((root, FixedPoint(if root.reversed { [y, x] } else { [x, y] })))
@@ -40,7 +41,7 @@ impl Lookup {
 
     /// There is none unless the location is plainly valid.
     #[inline(always)]
-    pub fn of<T: Real>(forest: &Trees<'_>, domain: Domain, location: Location<T>) -> Option<Lookup> {
+    pub fn of(forest: &Trees<'_>, domain: Domain, location: Location<f64>) -> Option<Lookup> {
         let (root, point) = start(forest, domain, location)?;
         let is_mirrored = root.reversed;
 
@@ -72,15 +73,15 @@ impl Lookup {
 
     /// From the domain's parameters to the piece's.
     #[inline(always)]
-    pub fn chart<T: Real>(&self, domain: Domain) -> Chart<T> {
+    pub fn chart(&self, domain: Domain) -> Chart<f64> {
         let Pose { depth, corner, half } = self.pose;
-        let in_cell = domain.corner::<T>(corner as usize);
-        let sign = T::integer(1 - 2 * half as i32);
+        let in_cell = domain.corner::<f64>(corner as usize);
+        let sign = f64::integer(1 - 2 * half as i32);
         let origin = |axis: usize| {
             let cell = (self.point.0[axis] >> (FixedPoint::BITS - depth)) as u32;
-            (T::integer((cell + half) as i32) + sign * in_cell.origin[axis]) * T::exp2i(-(depth as i32))
+            (f64::integer((cell + half) as i32) + sign * in_cell.origin[axis]) * f64::exp2i(-(depth as i32))
         };
-        let mut chart = Chart { origin: [origin(0), origin(1)], ..in_cell.magnified(sign * T::exp2i(depth as i32)) };
+        let mut chart = Chart { origin: [origin(0), origin(1)], ..in_cell.magnified(sign * f64::exp2i(depth as i32)) };
 
         if self.is_mirrored {
             chart = Chart::MIRROR.then(&chart);

@@ -7,7 +7,6 @@ use crate::eval::strips::Strip;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, Node, NodeId};
 use crate::math::few::Few;
-use crate::math::real::Real;
 use crate::scheme::base::domain::Domain;
 use core::hint::select_unpredictable;
 
@@ -61,7 +60,7 @@ impl RunLookup {
     /// [`Lookup::of`] for each of at most [`RUN`] locations. Nearly all patches are roots or their children, and the
     /// points in any others go alone.
     #[inline(always)]
-    pub fn find<T: Real>(&mut self, forest: &Trees<'_>, domain: Domain, locations: &[Location<T>]) {
+    pub fn find(&mut self, forest: &Trees<'_>, domain: Domain, locations: &[Location<f64>]) {
         let mut walks = Walks { bits: [[0; RUN]; 3], children: [0; RUN], have_entered: [0; RUN], turns: [0; RUN] };
         for (i, &location) in (0..RUN).zip(locations) {
             let start = start(forest, domain, location);

@@ -3,6 +3,7 @@
 use super::layers::{Layers, section};
 use super::link::Link;
 use crate::eval::solid::shape::{AXES, Rule, UNTURNED};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::prepare::surface::class::Class;
 use crate::refine::cells::frame::Frame;
@@ -96,7 +97,7 @@ impl fmt::Display for SolidClass {
             SolidClass::Axis(cells) => write!(f, "Joy-MacCracken edge of {cells} cells"),
             SolidClass::Vertex(link, _) => {
                 let place = if link.is_on_boundary() { "boundary" } else { "interior" };
-                let [u, v, w] = [0, 1, 2].map(|edge| link.cells.iter().filter(|cell| cell.contains(&edge)).count());
+                let [u, v, w] = [0, 1, 2].each(|edge| link.cells.iter().filter(|cell| cell.contains(&edge)).count());
                 write!(f, "{}-cell {place} vertex, between edges of {u}, {v} and {w} cells", link.cells.len())?;
                 if !link.ridges.is_empty() {
                     write!(f, ", with ridges {:?}", link.ridges)?;

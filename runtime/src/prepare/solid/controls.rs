@@ -3,6 +3,7 @@
 use super::class::SolidClass;
 use super::layers::section;
 use crate::eval::solid::shape::{LAYERS, REGULAR_SIZE};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::prepare::surface::class::Class;
 use crate::refine::cells::frame::Frame;
@@ -52,16 +53,25 @@ fn inner_lattice(frame: Frame<'_>) -> Option<[[[Point; LAYERS]; LAYERS]; LAYERS]
             // Both ends of an edge have the same cell diagonally across it.
             let across = edge.cross(2)?.cross(1)?;
             for (corner, is) in [across, across.slide(0)].into_iter().zip(OUTWARDS) {
-                let cube = corner.cross(0)?.cube();
-                for (k, square) in ks.into_iter().zip(cube) {
-                    for (j, [near, far]) in js.into_iter().zip(square) {
-                        [points[k][j][is[0]], points[k][j][is[1]]] = [near, far];
-                    }
-                }
+                place_cube(corner.cross(0)?.cube(), [is, js, ks], &mut points);
             }
         }
     }
     Some(points)
+}
+
+/// Puts the points of one cell into a lattice, at two places along each axis.
+#[inline]
+fn place_cube(
+    cube: [[[Point; 2]; 2]; 2],
+    [is, js, ks]: [[usize; 2]; 3],
+    points: &mut [[[Point; LAYERS]; LAYERS]; LAYERS],
+) {
+    for (k, square) in ks.into_iter().zip(cube) {
+        for (j, [near, far]) in js.into_iter().zip(square) {
+            [points[k][j][is[0]], points[k][j][is[1]]] = [near, far];
+        }
+    }
 }
 
 /// The four layers in turn. One beyond the boundary is extrapolated.
@@ -103,7 +113,7 @@ fn list_star(frame: Frame<'_>, slots: &mut impl Slots) {
 
 /// A ring beyond each of the patch's three edges, and then the points beyond its far corners.
 fn list_outer_shell(frame: Frame<'_>, slots: &mut impl Slots) {
-    let edges = [0, 1, 2].map(|axis| frame.along(axis));
+    let edges = [0, 1, 2].each(|axis| frame.along(axis));
     for edge in edges {
         CatmullClark::list_ring(outer(edge, 2), section(edge).sector, slots);
     }
@@ -112,7 +122,7 @@ fn list_outer_shell(frame: Frame<'_>, slots: &mut impl Slots) {
         frame.slide(0).cross(0).map(|next| outer(next, 1).slide(0))
     }
     for line in edges.into_iter().filter_map(diagonal) {
-        slots.push_present(&[behind(line, 2), Some(line), Some(line.slide(2))].map(|frame| frame.map(Walk::point)));
+        slots.push_present(&[behind(line, 2), Some(line), Some(line.slide(2))].each(|frame| frame.map(Walk::point)));
     }
     slots.push_present(&[diagonal(frame).map(|line| outer(line, 2).point())]);
 }

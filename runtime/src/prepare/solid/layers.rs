@@ -7,6 +7,7 @@ use crate::refine::cells::level::CellLevel;
 use crate::refine::level::Vertex;
 use crate::scheme::Scheme;
 use crate::scheme::base::sector::{Kind, Sector};
+use crate::support::sort;
 use alloc::vec::Vec;
 
 /// The surface class of the layers round a frame's third axis.
@@ -60,7 +61,7 @@ impl Layers {
         if ring.is_open && south.is_none() {
             ridges.extend([ring.first.far(0), ring.last.far(1)]);
         }
-        ridges.sort_unstable();
+        sort::ascending(&mut ridges);
         let agrees = ridges == level.ridge_ends(vertex) && (ridges.len() == 3 || !level.pinned[vertex]);
         agrees.then_some(Layers { section, pass_through: south.is_some() })
     }

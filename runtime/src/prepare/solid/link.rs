@@ -1,5 +1,6 @@
 //! The cells round a vertex, as a triangulation of the sphere or the disc.
 
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::refine::cells::frame::{BOUNDARY, Frame};
 use crate::refine::cells::level::CellLevel;
@@ -25,7 +26,7 @@ impl Link {
         let (level, vertex) = (frame.level, frame.vertex());
         let (cells, neighbours) = frame.star();
         let mut ends = Vec::new();
-        let cells = cells.iter().map(|cell| [0, 1, 2].map(|i| place_in(&mut ends, cell.far(i)) as u16)).collect();
+        let cells = cells.iter().map(|cell| [0, 1, 2].each(|i| place_in(&mut ends, cell.far(i)) as u16)).collect();
         let ridges: Vec<u16> =
             (0..ends.len() as u16).filter(|&edge| level.is_ridge(vertex, ends[usize::from(edge)])).collect();
         Link { cells, neighbours, pinned: level.pinned[vertex] && ridges.len() < 3, ridges }
@@ -39,7 +40,7 @@ impl Link {
                 .find(|&other| other != cell && shares(&cells[other]))
                 .map_or(BOUNDARY, |other| other as u16)
         };
-        let neighbours = (0..cells.len()).map(|cell| [0, 1, 2].map(|i| beyond(cell, i))).collect();
+        let neighbours = (0..cells.len()).map(|cell| [0, 1, 2].each(|i| beyond(cell, i))).collect();
         Link { cells, neighbours, ridges, pinned }
     }
 
@@ -68,14 +69,14 @@ impl Link {
         let mut faces: Vec<[u32; 3]> = Vec::new();
         let mut vertices = Vec::new();
         for (edges, neighbours) in self.cells.iter().zip(&self.neighbours) {
-            let own @ [vw, uw, uv] = [0, 1, 2].map(|i| {
+            let own @ [vw, uw, uv] = [0, 1, 2].each(|i| {
                 let neighbour = usize::from(neighbours[i]);
                 let Some(known) = faces.get(neighbour) else { return fresh() };
                 let is_shared = |edge: &u16| *edge != edges[i] && edges.contains(edge);
                 known[self.cells[neighbour].iter().position(|edge| !is_shared(edge)).unwrap_or(0)]
             });
             faces.push(own);
-            let [u, v, w] = edges.map(|edge| 1 + u32::from(edge));
+            let [u, v, w] = edges.each(|edge| 1 + u32::from(edge));
             vertices.extend([0, u, v, uv, w, uw, vw, fresh()]);
         }
         (count as usize, vertices)

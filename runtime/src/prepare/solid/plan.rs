@@ -8,7 +8,7 @@ use crate::eval::tree::{ClassId, Node, NodeId, Octree};
 use crate::math::id::Id;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::mesh::cells::solid_mesh::SolidMesh;
-use crate::prepare::planner::{Judged, Planner, Trees, Verdict, grow, next_node};
+use crate::prepare::planner::{Judged, Planner, Trees, Verdict, WORDS_BESIDE_CONTROLS, grow, next_node};
 use crate::prepare::sketch::Sketch;
 use crate::refine::cells::frame::Frame;
 use crate::refine::cells::level::{Cell, CellLevel};
@@ -177,7 +177,7 @@ impl Planner for SolidPlanner {
     }
 
     fn words_per_element(&self) -> usize {
-        REGULAR_SIZE + 2
+        REGULAR_SIZE + WORDS_BESIDE_CONTROLS
     }
 
     fn judge(&self, pending: Pending, sketch: &mut Sketch<f64>) -> Verdict<Finding> {

@@ -3,6 +3,7 @@
 use super::non_polynomial::NonPolynomialClass;
 use crate::eval::classes::{picks, step};
 use crate::eval::descent::SELF_SIMILAR;
+use crate::math::array::Each;
 use crate::math::vector::{add, add_scaled, scale, sub};
 use crate::prepare::adjoint::{limit_mask, through_step};
 use crate::scheme::base::chart::{Chart, Matrix, product};
@@ -42,11 +43,11 @@ fn doubled(pair: Pair) -> Pair {
 
 /// The sums of the products of each of one pair with each of another.
 fn inner(a: &Pair, b: &Pair) -> Matrix<f64> {
-    [0, 1].map(|i| a.iter().zip(b).fold([0.0; 2], |sum, (a, &b)| add_scaled(sum, a[i], b)))
+    [0, 1].each(|i| a.iter().zip(b).fold([0.0; 2], |sum, (a, &b)| add_scaled(sum, a[i], b)))
 }
 
 fn inverse(matrix @ [[a, b], [c, d]]: Matrix<f64>) -> Matrix<f64> {
-    [[d, -b], [-c, a]].map(|row| scale(row, 1.0 / Chart { origin: [0.0; 2], matrix }.determinant()))
+    [[d, -b], [-c, a]].each(|row| scale(row, 1.0 / Chart { origin: [0.0; 2], matrix }.determinant()))
 }
 
 fn mixed(matrix: Matrix<f64>, pair: &Pair) -> Pair {
@@ -100,7 +101,7 @@ pub fn corner_masks(class: &NonPolynomialClass, record: &Record<'_, f64>) -> [Ve
 /// Some control values, moved so that those at a patch's first, next and last corner are its parameters there.
 pub fn on_domain(values: &Pair, [first, next, last]: [usize; 3]) -> Pair {
     let offsets: Pair = values.iter().map(|&value| sub(value, values[first])).collect();
-    mixed(inverse([0, 1].map(|i| [offsets[next][i], offsets[last][i]])), &offsets)
+    mixed(inverse([0, 1].each(|i| [offsets[next][i], offsets[last][i]])), &offsets)
 }
 
 /// The control values whose limit is the parameters themselves, for an even class that is its own first child.

@@ -3,7 +3,7 @@
 use crate::error::{Error, limits};
 use crate::refine::level::{Level, Vertex};
 use crate::scheme::Scheme;
-use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
 
 /// The sum of the squares of the valences at which each face has a non-polynomial class of its own, as large as the ring.
 fn lopsided_squares(level: &Level, scheme: Scheme) -> u64 {
@@ -17,9 +17,17 @@ fn lopsided_squares(level: &Level, scheme: Scheme) -> u64 {
             false => 0 < triangles && triangles < level.around(vertex).len(),
         }
     };
-    let valences: BTreeSet<u64> =
-        level.vertices().filter(is_lopsided).map(|vertex| level.around(vertex).len() as u64).collect();
-    valences.into_iter().map(|valence| valence * valence).sum()
+    distinct_squares(level, &mut level.vertices().filter(is_lopsided))
+}
+
+/// The sum of the squares of the distinct valences of some vertices.
+fn distinct_squares(level: &Level, vertices: &mut dyn Iterator<Item = Vertex>) -> u64 {
+    let (mut is_met, mut sum) = (Vec::new(), 0);
+    for valence in vertices.map(|vertex| level.around(vertex).len()) {
+        is_met.resize(is_met.len().max(valence + 1), false);
+        sum += if core::mem::replace(&mut is_met[valence], true) { 0 } else { (valence as u64).pow(2) };
+    }
+    sum
 }
 
 /// Refuses at once a mesh whose long-lived creases or huge valences would fill the memory.
@@ -30,7 +38,7 @@ pub fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
     /// What a table-free record takes for each face round its vertex.
     const RECORD_BYTES_PER_FACE: u64 = 200;
     /// The same for a non-polynomial class with the few that it leads to.
-    const LINKED_BYTES_PER_FACE: u64 = 2000;
+    const NON_POLYNOMIAL_BYTES_PER_FACE: u64 = 2000;
     /// Where there are strips, a crease has this many pieces for each level that it lasts. Otherwise they double.
     const PIECES_PER_LEVEL: u64 = 4;
 
@@ -42,13 +50,12 @@ pub fn check_estimate(level: &Level, scheme: Scheme) -> Result<(), Error> {
     let squares: u64 = valences.map(|valence| (valence as u64).pow(2)).sum();
 
     // Each face at the end of a lone crease has a class as large as the ring. One valence's are made only once.
-    let ends =
+    let mut ends =
         level.links.sharp_edges.iter().filter(|edge| edge.second.is_some()).flat_map(|edge| level.ends(edge.first));
-    let valences: BTreeSet<u64> = ends.map(|end| level.around(end).len() as u64).collect();
-    let records: u64 = valences.into_iter().map(|valence| valence * valence).sum();
+    let records = distinct_squares(level, &mut ends);
     let bytes = BYTES_PER_PIECE * pieces
         + BYTES_PER_FACE * squares
         + RECORD_BYTES_PER_FACE * records
-        + LINKED_BYTES_PER_FACE * lopsided_squares(level, scheme);
+        + NON_POLYNOMIAL_BYTES_PER_FACE * lopsided_squares(level, scheme);
     Error::check_limit("bytes of prepared topology", bytes, limits::PREPARED_BYTES)
 }

@@ -3,6 +3,7 @@
 //!
 //! A form on `m` points stands for `Σ Ŷ_ijk det(p_i, p_j, p_k)` over `i < j < k`, and lists `Ŷ` in [`index`] order.
 
+use crate::math::array::Each;
 use crate::math::number::Number;
 use crate::refine::program::{Program, Step};
 use crate::scheme::Scheme;
@@ -182,7 +183,7 @@ fn common_denominator(domain: Domain) -> i128 {
 fn of_monomials(domain: Domain, [a, b, c]: [[i128; 2]; 3]) -> i128 {
     let jacobian = |p: [i128; 2], q: [i128; 2]| p[0] * q[1] - p[1] * q[0];
     let factor = common_denominator(domain) * (jacobian(a, b) + jacobian(b, c) + jacobian(c, a));
-    let [s, t] = [0, 1].map(|i| a[i] + b[i] + c[i] - 1);
+    let [s, t] = [0, 1].each(|i| a[i] + b[i] + c[i] - 1);
     match domain {
         _ if factor == 0 => 0,
         Domain::Quad => factor / ((s + 1) * (t + 1)),
@@ -193,9 +194,9 @@ fn of_monomials(domain: Domain, [a, b, c]: [[i128; 2]; 3]) -> i128 {
 /// The volume form of a scheme's regular patch, `⅓ ∫ det(p, p_s, p_t)`, as numerators and their denominator.
 pub fn regular(scheme: Scheme) -> (Vec<i128>, i128) {
     let domain = scheme.domain();
-    let powers: Vec<[i128; 2]> = domain.powers().map(|powers| powers.map(|power| power as i128)).collect();
+    let powers: Vec<[i128; 2]> = domain.powers().map(|powers| powers.each(|power| power as i128)).collect();
     let on_coefficients: Vec<i128> =
-        triples(powers.len()).map(|triple| of_monomials(domain, triple.map(|i| powers[i]))).collect();
+        triples(powers.len()).map(|triple| of_monomials(domain, triple.each(|i| powers[i]))).collect();
 
     let denominator = scheme.traits().denominator;
     let whole = |row: &[f64; 16]| row[..scheme.patch_size()].iter().map(|&weight| weight as i128).collect();

@@ -8,6 +8,7 @@ use super::neighbourhood::{Route, Surroundings};
 use super::non_polynomial::{NonPolynomialClass, SurfaceClass};
 use crate::eval::classes::PARTIAL_STEPS;
 use crate::eval::descent::SELF_SIMILAR;
+use crate::math::array::from_fn;
 use crate::math::id::ids;
 use crate::math::number::Number;
 use crate::prepare::sections::Sections;
@@ -126,7 +127,7 @@ impl Graph {
         let refined = self.refine_patch(&parent, corner, &mut Program::<f64>::new(0));
         let (level, firsts) = (&refined.level, refined.children_of(&parent, corner).collect::<Vec<_>>());
         let sectors = &sectors_round(level, scheme, firsts.iter().map(|&h| level.face(h)));
-        core::array::from_fn(|child| {
+        from_fn(|child| {
             let is_non_polynomial =
                 matches!(sectors.classify(level, scheme, level.face(firsts[child])), Finding::NonPolynomial);
             is_non_polynomial

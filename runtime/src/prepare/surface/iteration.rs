@@ -8,9 +8,9 @@ use super::graph::Graph;
 use super::non_polynomial::SurfaceClass;
 use crate::math::number::Number;
 use crate::scheme::base::domain::Domain;
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use hashbrown::HashMap;
 
 /// Each halves the error.
 const ITERATIONS: usize = 64;
@@ -30,8 +30,8 @@ pub fn iterated_forms<R: Ring + Number>(
     graph: &Graph,
     class: &SurfaceClass,
     quotient: impl Fn(i128, i128) -> R,
-) -> BTreeMap<SurfaceClass, Vec<R>> {
-    let mut forms = BTreeMap::new();
+) -> HashMap<SurfaceClass, Vec<R>> {
+    let mut forms = HashMap::new();
     let mut equations = Vec::new();
     let mut waiting = vec![class.clone()];
     while let Some(class) = waiting.pop() {

@@ -11,14 +11,13 @@ use super::star::{MOST_LONE_FACES, Star, Stars};
 use super::strips::add_strips;
 use super::window::Windows;
 use crate::error::Error;
-use crate::eval::tree::{ClassId, Forest, Node, NodeId, Quadtree};
+use crate::eval::tree::{ClassId, Node, NodeId, Quadtree};
 use crate::math::id::Id;
 use crate::math::number::Number;
-use crate::math::real::Real;
 use crate::mesh::edges::Edges;
 use crate::mesh::holes::Holes;
 use crate::mesh::polygons::Mesh;
-use crate::prepare::planner::{Judged, Planner, Trees, Verdict, grow, next_node};
+use crate::prepare::planner::{Judged, Planner, Trees, Verdict, WORDS_BESIDE_CONTROLS, grow, next_node};
 use crate::prepare::sketch::Sketch;
 use crate::refine::base::Base;
 use crate::refine::level::Level;
@@ -86,13 +85,6 @@ impl<W: Number> Plan<W> {
         let first = groups[0].class.scheme();
         let scheme = if groups.iter().all(|group| group.class.scheme() == first) { first } else { scheme };
         Ok(Plan { scheme, program, trees, groups, graph: planner.graph, open, holes, stars, star_places })
-    }
-}
-
-impl Plan<f64> {
-    pub(crate) fn rounded<T: Real>(self) -> Plan<T> {
-        let Plan { scheme, program, trees, groups, graph, open, holes, stars, star_places } = self;
-        Plan { scheme, program: program.rounded(), trees, groups, graph, open, holes, stars, star_places }
     }
 }
 
@@ -257,7 +249,7 @@ impl<W: Number> Planner for SurfacePlanner<W> {
     }
 
     fn words_per_element(&self) -> usize {
-        self.scheme.on(self.scheme.domain()).patch_size() + 2
+        self.scheme.on(self.scheme.domain()).patch_size() + WORDS_BESIDE_CONTROLS
     }
 
     fn own_points(&self) -> usize {
@@ -291,8 +283,7 @@ impl<W: Number> Planner for SurfacePlanner<W> {
                 number
             }
             Outcome::Strips { count } => {
-                let forest = Forest::<u32, Quadtree>::new(&[], whole.slots, &Error::Internal);
-                let strips = (0..count as usize).filter(|_| !in_hole).map(|strip| forest.strip(node, strip));
+                let strips = (0..count as usize).filter(|_| !in_hole).map(|strip| node.listed_strip(strip));
                 register.numbering.groups[ClassId::REGULAR.index()].patches.extend(strips);
                 return node;
             }

@@ -12,6 +12,7 @@
 use super::class::Class;
 use crate::eval::strips::{Cuts, Strips};
 use crate::eval::tree::{ClassId, Node, Quadtree};
+use crate::math::array::{Each, from_fn};
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::mesh::sharpness::Sharpness;
@@ -23,7 +24,6 @@ use crate::scheme::Scheme;
 use crate::scheme::base::rules::{Rows, Terms};
 use crate::scheme::base::walk::{Point, Walk};
 use arrayvec::ArrayVec;
-use core::array::from_fn;
 
 const PARTS: i64 = Cuts::PARTS as i64;
 /// Along one parameter: each end makes up to two cuts.
@@ -88,7 +88,7 @@ impl Curve {
     }
 
     fn cuts(self) -> Cuts {
-        Cuts::new(self.0.map(|end| [end.lifetime() - u32::from(end.is_fractional()), end.lifetime()]))
+        Cuts::new(self.0.each(|end| [end.lifetime() - u32::from(end.is_fractional()), end.lifetime()]))
     }
 
     /// The B-spline control points of one strip. Each is a blossom at three knots.
@@ -112,7 +112,7 @@ impl Curve {
             return patches.iter().copied().for_each(take);
         }
         for span in self.cuts().spans() {
-            let masks = self.masks::<W>(span.map(i64::from));
+            let masks = self.masks::<W>(span.each(i64::from));
             for mut patch in patches.iter().copied() {
                 for row in &mut patch {
                     let old = *row;
@@ -164,7 +164,7 @@ pub fn add_strips<W: Number>(level: &Level, face: Face, sketch: &mut Sketch<W>) 
     nodes.truncate(start);
 
     let curves @ [along_s, along_t] = Curve::of(level, face);
-    Node::Strips(Strips(curves.map(Curve::cuts))).write::<Quadtree>(nodes);
+    Node::Strips(Strips(curves.each(Curve::cuts))).write::<Quadtree>(nodes);
     let mut by_columns: ArrayVec<Lattice, MOST_STRIPS> = ArrayVec::new();
     along_s.split(&[whole], program, |strip| by_columns.push(transposed(strip)));
 

@@ -1,9 +1,9 @@
 //! Boxes in single precision, for a model of about unit size.
 
+use crate::math::array::{Each, from_fn};
 use crate::math::lanes::Elementary;
 use crate::math::real::Real;
 use crate::math::vector::{add, length, scale, sub};
-use core::array::from_fn;
 
 /// Covers the rounding of a box, and of a ray that starts near the model, to `f32`.
 pub const PADDING: f32 = 8e-6;
@@ -20,7 +20,7 @@ impl Bounds {
     pub const EMPTY: Bounds = Bounds { low: [FAR; 3], high: [-FAR; 3] };
 
     pub fn around<T: Real>([low, high]: [[T; 3]; 2]) -> Bounds {
-        Bounds { low: low.map(|x| x.wide() as f32 - PADDING), high: high.map(|x| x.wide() as f32 + PADDING) }
+        Bounds { low: low.each(|x| x.wide() as f32 - PADDING), high: high.each(|x| x.wide() as f32 + PADDING) }
     }
 
     #[inline]
@@ -38,7 +38,7 @@ impl Bounds {
     /// The middle and the radius of a ball that holds it.
     #[inline(always)]
     pub fn ball(self) -> ([f64; 3], f64) {
-        let [low, high] = [self.low, self.high].map(|[x, y, z]| [f64::from(x), f64::from(y), f64::from(z)]);
+        let [low, high] = [self.low, self.high].each(|[x, y, z]| [f64::from(x), f64::from(y), f64::from(z)]);
         (scale(add(low, high), 0.5), 0.5 * length(sub(high, low)))
     }
 

@@ -4,6 +4,7 @@
 //! far away many boxes seem nearer than the closest point. A slab-clipped box is only as thick as the surface bends.
 
 use super::bounds::{Bounds, PADDING};
+use crate::math::array::Each;
 use crate::math::lanes::Elementary;
 use crate::math::vector::{add_scaled, dot, length, scale, sub};
 
@@ -61,7 +62,7 @@ impl ClippedBox {
             let normal = clipped.normal.vector();
             sum = add_scaled(sum, clipped.bounds.area().copysign(dot(sum, normal)), normal);
         }
-        let normal = Normal::along(sum.map(f64::from));
+        let normal = Normal::along(sum.each(f64::from));
 
         let mut whole = ClippedBox { bounds: Bounds::EMPTY, normal, heights: [f32::MAX, f32::MIN] };
         for clipped in boxes.iter().filter(|clipped| !clipped.bounds.is_empty()) {

@@ -2,7 +2,7 @@
 
 pub mod bounds;
 pub mod clipped_box;
-mod deal;
+pub mod deal;
 pub mod node;
 pub mod probes;
 pub mod tree;

@@ -3,9 +3,9 @@
 use super::bounds::Bounds;
 use super::clipped_box::ClippedBox;
 use super::deal::WIDTH;
+use crate::math::array::{Each, from_fn};
 use crate::math::lanes::{Elementary, Lanes};
 use crate::math::vector::{dot, scale, sub};
-use core::array::from_fn;
 
 /// The grid's steps along each axis.
 const STEPS: f32 = u8::MAX as f32;
@@ -117,7 +117,7 @@ impl Node {
         self.origin = origin;
         self.step = scale(sub(top, origin), 1.0 / STEPS);
 
-        let per_step = self.step.map(|step| 1.0 / step);
+        let per_step = self.step.each(|step| 1.0 / step);
         let per_height = 1.0 / self.height_step();
         for (slot, clipped) in boxes.iter().enumerate().take(WIDTH).filter(|(_, clipped)| !clipped.bounds.is_empty()) {
             for axis in 0..3 {
@@ -127,7 +127,7 @@ impl Node {
                 self.normals[axis][slot] = clipped.normal.0[axis];
             }
             let [low, high] =
-                clipped.heights.map(|height| (height - dot(clipped.normal.vector(), origin)) * per_height);
+                clipped.heights.each(|height| (height - dot(clipped.normal.vector(), origin)) * per_height);
             [self.heights[0][slot], self.heights[1][slot]] = [(low - 1.0) as i16, (high + 1.0) as i16];
         }
         whole

@@ -5,6 +5,7 @@ use super::deal::WIDTH;
 use super::node::{Child, Leaf, Node};
 use super::probes::{Keys, SlabTest, meeting, squared_distances};
 use super::tree::{Bvh, STACK};
+use crate::math::array::Each;
 use crate::math::lanes::{Lanes, prefetch};
 use arrayvec::ArrayVec;
 use core::hint::select_unpredictable;
@@ -229,7 +230,7 @@ impl Bvh {
         foresee: impl Fn(u32),
         mut visit: impl FnMut(Leaf, Bounds) -> f64,
     ) {
-        let point = point.map(|x| x as f32);
+        let point = point.each(|x| x as f32);
         let square = |limit: f64| (limit * limit.abs()) as f32 * (1.0 + DISTANCE_ROUNDING);
         self.traverse(
             square(limit),

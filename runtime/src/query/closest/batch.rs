@@ -1,9 +1,11 @@
 //! Many closest points at once, in an order that keeps the part of the index that they need in the cache.
 
 use crate::error::Error;
-use crate::math::real::Real;
 use crate::query::index::hierarchy::PieceIndex;
-use crate::support::threads;
+use crate::query::ray::answers::{check_finite, check_radius};
+use crate::query::types::Closest;
+use crate::support::door::Input;
+use crate::support::{sort, threads};
 use alloc::vec::Vec;
 
 /// The points that are sorted together, and those that a thread takes at a time.
@@ -26,28 +28,32 @@ impl PieceIndex {
         (0..3).map(|axis| spread(cell(axis)) << axis).sum()
     }
 
-    /// Answers the query at each point, taking together those that are near each other.
-    pub(crate) fn answer_all<T: Real, A: Send>(
+    /// Hands `take` the place of each point and the closest to it, searching together for points that are near each other.
+    pub(crate) fn closest_to_all(
         &self,
-        points: &[[T; 3]],
-        answers: &mut [A],
-        answer: impl Fn([T; 3]) -> Result<A, Error> + Sync,
+        points: &Input<'_>,
+        radius: f64,
+        take: &mut (dyn FnMut(usize, Option<Closest<f64>>) + Send),
     ) -> Result<(), Error> {
-        for (points, answers) in points.chunks(WINDOW).zip(answers.chunks_mut(WINDOW)) {
-            let mut order: Vec<u32> = (0..points.len() as u32).collect();
+        let points = points.points();
+        check_radius(radius)?;
+        points.iter().try_for_each(|&point| check_finite(point))?;
+
+        for start in (0..points.len()).step_by(WINDOW) {
+            let mut order: Vec<u64> = (0..(points.len() - start).min(WINDOW) as u64).collect();
             if self.patches.len() >= FEWEST_PATCHES {
-                for (key, point) in order.iter_mut().zip(points) {
-                    *key += self.place_on_curve(point.map(T::wide)) * WINDOW as u32;
+                for (key, &point) in order.iter_mut().zip(&points[start..]) {
+                    *key += u64::from(self.place_on_curve(point)) * WINDOW as u64;
                 }
-                order.sort_unstable();
+                sort::numbers(&mut order);
             }
 
-            let jobs: Vec<&[u32]> = order.chunks(JOB).collect();
-            let place = |key: &u32| *key as usize % WINDOW;
-            let answer_job = |job: &&[u32]| job.iter().map(|key| answer(points[place(key)])).collect();
+            let jobs: Vec<&[u64]> = order.chunks(JOB).collect();
+            let place = |key: &u64| start + (*key % WINDOW as u64) as usize;
+            let answer = |job: &&[u64]| job.iter().map(|key| self.closest(points[place(key)], radius)).collect();
             let mut places = order.iter().map(place);
-            threads::in_order(&jobs, answer_job, |found: Vec<A>| {
-                found.into_iter().zip(&mut places).for_each(|(found, place)| answers[place] = found);
+            threads::in_order(&jobs, answer, |found: Vec<_>| {
+                found.into_iter().zip(&mut places).for_each(|(found, place)| take(place, found));
                 Ok(())
             })?;
         }

@@ -8,11 +8,11 @@
 //! dropped when its hull lies beyond the plane through the best point so far, normal to that direction, or else halved.
 
 use super::queue::{Queue, Ticket};
-use crate::eval::classes::IN_ORDER;
-use crate::eval::surface::bezier::{Bezier, Embedding};
+use crate::eval::surface::bezier::{Bezier, Embedding, PlainBezier};
 use crate::eval::surface::convex;
-use crate::eval::surface::convex::{Minimum, Outcome, Shape};
-use crate::eval::surface::frame::{Projection, frame_along};
+use crate::eval::surface::convex::{Convexity, Minimum, Outcome};
+use crate::eval::surface::frame::Projection;
+use crate::math::array::Each;
 use crate::math::lanes::{Elementary, Kernel, Lanes, Plain};
 use crate::math::vector::{cross, dot, length, scale, sub, unit, xyz};
 use crate::query::bvh::bounds::Bounds;
@@ -22,6 +22,7 @@ use crate::query::index::hierarchy::{PieceId, PieceIndex, Query, Reached};
 use crate::query::index::places::LeafPlace;
 use crate::query::index::tolerances::{ACCURACY, BUDGET, RELATIVE_GAIN, TINY};
 use crate::scheme::base::domain::with_order;
+use crate::support::sort;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -36,8 +37,6 @@ const DAMPING: f64 = 0.999;
 const ROUNDING: f64 = 4e-16;
 /// After this many nets of one piece, distances must be tying along a whole curve, and the promised accuracy will do.
 const PATIENCE: usize = BUDGET / 100;
-
-type PlainBezier<const D: usize> = Bezier<Plain<f64, 4>, D>;
 
 /// A point of the surface.
 #[derive(Clone, Copy)]
@@ -72,19 +71,19 @@ fn minimise<const D: usize>(net: &PlainBezier<D>) -> Minimum {
     let mut at = [0.5; 2];
     let mut steps = 0;
     loop {
-        let jet @ [offset, s, t, ..] = net.jet(at).map(xyz);
+        let jet @ [offset, s, t, ..] = net.jet(at).each(xyz);
         let gradient = [dot(offset, s), dot(offset, t)];
         let [a, b, c] = hessian(jet);
 
         // A parameter that would leave the net stays, and the other moves alone.
-        let blocked = [0, 1].map(|i| at[i] == 0.0 && gradient[i] > 0.0 || at[i] == 1.0 && gradient[i] < 0.0);
+        let blocked = [0, 1].each(|i| at[i] == 0.0 && gradient[i] > 0.0 || at[i] == 1.0 && gradient[i] < 0.0);
         let step = match blocked {
             [false, false] => {
-                [c * gradient[0] - b * gradient[1], a * gradient[1] - b * gradient[0]].map(|x| x / (a * c - b * b))
+                [c * gradient[0] - b * gradient[1], a * gradient[1] - b * gradient[0]].each(|x| x / (a * c - b * b))
             }
-            _ => [0, 1].map(|i| if blocked[i] { 0.0 } else { gradient[i] / [a, c][i] }),
+            _ => [0, 1].each(|i| if blocked[i] { 0.0 } else { gradient[i] / [a, c][i] }),
         };
-        let next = [0, 1].map(|i| if step[i].is_finite() { (at[i] - step[i]).clamp(0.0, 1.0) } else { at[i] });
+        let next = [0, 1].each(|i| if step[i].is_finite() { (at[i] - step[i]).clamp(0.0, 1.0) } else { at[i] });
 
         let has_converged = (next[0] - at[0]).abs() * length(s) + (next[1] - at[1]).abs() * length(t) < CONVERGED;
         if has_converged || steps == NEWTON_STEPS {
@@ -150,7 +149,7 @@ impl<'a> Nearest<'a> {
         (x4, x8): (X4, X8),
         candidates: &[(f64, Leaf)],
     ) {
-        let offsets = Projection::new(x4, self.point, frame_along([0.0, 0.0, 1.0]));
+        let offsets = Projection::offsets_from(x4, self.point);
         let mut candidates = candidates.iter().copied().peekable();
         let mut waiting: Queue<X4, D> = Queue::new();
         while self.abandoned.is_none() && !(self.best.is_some() && self.distance <= TINY) {
@@ -204,7 +203,7 @@ impl<'a> Nearest<'a> {
             },
         );
         candidates.retain(|candidate| candidate.0 <= ceiling);
-        candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        sort::by(&mut candidates, |a, b| a.0.total_cmp(&b.0));
         candidates
     }
 
@@ -225,7 +224,7 @@ impl<'a> Nearest<'a> {
             return [to_middle - radius, to_middle + radius];
         };
 
-        let control = |i: usize| self.index.values.offsets[controls[i] as usize];
+        let control = |i: usize| self.index.values.point(controls[i]);
         // Heights are scaled at the end, so that they need not wait for the root.
         let direction = sub(middle, self.point);
         let (mut least, mut on_surface) = (f64::MAX, None);
@@ -281,10 +280,10 @@ impl<'a> Nearest<'a> {
     fn settle<L: Lanes<f64, 4>, const D: usize>(&mut self, ticket: Ticket, waiting: &mut Queue<L, D>) {
         let (piece, net) = (ticket.piece, waiting.net(ticket));
         let reach = self.distance + ROUNDING * (1.0 + self.distance);
-        let outcome = match convex::shape(net, reach * reach) {
-            Shape::Beyond => Outcome::Beyond,
-            Shape::Convex => convex::minimise(net, reach * reach),
-            Shape::Unknown => Outcome::Unknown,
+        let outcome = match convex::convexity(net, reach * reach) {
+            Convexity::Beyond => Outcome::Beyond,
+            Convexity::Convex => convex::minimise(net, reach * reach),
+            Convexity::Unknown => Outcome::Unknown,
         };
         match outcome {
             Outcome::Beyond => {}
@@ -305,9 +304,9 @@ impl<'a> Nearest<'a> {
     #[inline(never)]
     fn search_carefully<const D: usize>(&mut self, piece: PieceId) {
         let index = self.index;
-        for (piece, controls) in index.computed(piece, self) {
-            let conversion = index.conversion(PlainBezier::<D>::DOMAIN, Embedding::Collapsed);
-            self.search(piece, PlainBezier::<D>::seen_from(self.point, conversion, &IN_ORDER, &controls));
+        let offsets = Projection::offsets_from(Plain([0.0; 4]), self.point);
+        for (piece, polynomial) in index.computed(piece, self) {
+            self.search(piece, PlainBezier::<D>::of_polynomial(&polynomial, Embedding::Collapsed).seen_in(&offsets));
         }
     }
 
@@ -325,7 +324,7 @@ impl<'a> Nearest<'a> {
                 self.slack = ACCURACY / 2.0;
             }
             let Some(net) = waiting.pop() else { return };
-            let offsets = net.points.as_flattened().iter().map(|point| xyz(point.store()));
+            let offsets = net.net();
             let middle = xyz((net.points[1][1] + net.points[D - 2][D - 2]).store());
             if middle != [0.0; 3] && self.is_beyond(middle, offsets.clone()) {
                 continue;

@@ -1,28 +1,22 @@
 //! What takes a class's control points straight to the Bézier points of its pieces, so that no patch stores any.
 
 use super::places::{CAP_RINGS, INDEXED_RINGS, LeafPlace};
-use crate::eval::descent::SELF_SIMILAR;
-use crate::eval::surface::bezier::{Conversion, Embedding, from_powers, hull_corners, hull_from_powers};
+use crate::eval::surface::bezier::{hull_corners, hull_from_powers};
 use crate::math::across::WIDE;
+use crate::math::array::from_fn;
 use crate::math::lanes::Lanes;
-use crate::math::vector::{add, combine, cross, dot, sub};
-use crate::patch::bases::{Function, RingBases, for_each_unit_descent};
+use crate::math::vector::{add, cross, dot, sub};
+use crate::patch::bases::{Function, RingBases, for_each_unit_cursor};
+use crate::patch::conversion::Conversion;
 use crate::scheme::Scheme;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::array::from_fn;
 use limitform_tables::Record;
 
 /// A control point's weight in each of 16 points, whose convex hull holds some of the surface.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
 pub struct HullColumn([[f64; 8]; 2]);
-
-impl HullColumn {
-    fn new(weight: impl Fn(usize) -> f64) -> HullColumn {
-        HullColumn(from_fn(|half| from_fn(|lane| weight(8 * half + lane))))
-    }
-}
 
 /// Adds the share of one control point, at some height, to the heights of a hull's points.
 #[inline(always)]
@@ -74,50 +68,41 @@ pub struct ClassNets {
 }
 
 impl ClassNets {
-    pub fn regular(scheme: Scheme) -> ClassNets {
-        let coefficients = scheme.power_matrix(1.0);
-        let points: Vec<[f64; 16]> =
-            hull_from_powers(scheme.domain()).iter().map(|row| combine(row, &coefficients)).collect();
-        let hulls = (0..scheme.patch_size()).map(|control| HullColumn::new(|point| points[point][control])).collect();
-        ClassNets {
-            size: scheme.patch_size(),
-            corners: hull_corners(scheme.domain()),
-            nets: vec![Conversion::new(scheme, Embedding::Extended)],
-            hulls,
-        }
-    }
-
-    /// A class that is too large has none, and its pieces come from a descent each time.
-    pub fn irregular(scheme: Scheme, record: Record<'_, f64>) -> Option<ClassNets> {
-        let size = record.size();
+    /// `record` is `None` for the regular class. A class that is too large has none, and its pieces come from a cursor
+    /// each time.
+    pub fn new(scheme: Scheme, record: Option<Record<'_, f64>>) -> Option<ClassNets> {
+        let domain = scheme.domain();
         let bases = RingBases::new(scheme, record, (INDEXED_RINGS + CAP_RINGS).into())?;
-        let [to_net, to_hull] = [from_powers(scheme.domain(), Embedding::Extended), hull_from_powers(scheme.domain())];
-
-        let mut class = ClassNets { size, corners: hull_corners(scheme.domain()), nets: Vec::new(), hulls: Vec::new() };
+        let mut class = ClassNets { size: 0, corners: hull_corners(domain), nets: Vec::new(), hulls: Vec::new() };
         for functions in bases.pieces() {
-            let weight = |row: &[f64; 16], Function(terms): &Function<f64>| {
-                row.iter().zip(terms.as_flattened()).map(|(share, term)| share * term).sum::<f64>()
-            };
-            let column = |function| HullColumn::new(|point| weight(&to_hull[point], function));
-            class.hulls.extend(functions.iter().map(column));
-            class.nets.push(Conversion::from_weights(size, &to_net, |control, row| weight(row, &functions[control])));
+            class.size = functions.len();
+            for Function(powers) in functions {
+                let weights = hull_from_powers::<f64, f64>(domain, powers);
+                let halves = weights.as_chunks().0;
+                class.hulls.push(HullColumn([halves[0], halves[1]]));
+            }
+            let is_b_spline = record.is_none() && scheme.traits().is_cubic_b_spline;
+            class.nets.push(if is_b_spline { Conversion::default() } else { Conversion::new(domain, functions) });
         }
-        class.add_core(record)?;
+        record.map_or(Some(()), |record| class.add_core(scheme, record))?;
         Some(class)
     }
 
     /// Adds the control points of the core, 16 at a time.
-    fn add_core(&mut self, record: Record<'_, f64>) -> Option<()> {
+    fn add_core(&mut self, scheme: Scheme, record: Record<'_, f64>) -> Option<()> {
         let size = self.size;
         let start = self.hulls.len();
         self.hulls.resize(start + size.div_ceil(16) * size, HullColumn([[0.0; 8]; 2]));
-        for_each_unit_descent(record, |first, mut descent| {
+        for_each_unit_cursor(scheme, Some(record), &mut |first, mut cursor| {
             let mut points = vec![[0.0; WIDE]; size];
-            descent.advance((INDEXED_RINGS + CAP_RINGS - 1).into())?;
-            descent.placed_child(SELF_SIMILAR, &mut points)?;
+            cursor.skip_to((INDEXED_RINGS + CAP_RINGS - 1).into());
+            cursor.next_ring()?;
+            cursor.write_cap(&mut points)?;
             for (hull, points) in self.hulls[start..].chunks_mut(size).zip(points.chunks(16)) {
                 for (channel, column) in hull[first..].iter_mut().enumerate().take(WIDE) {
-                    *column = HullColumn::new(|point| points[point % points.len()][channel]);
+                    for (point, weight) in column.0.as_flattened_mut().iter_mut().enumerate() {
+                        *weight = points[point % points.len()][channel];
+                    }
                 }
             }
             Some(())

@@ -8,30 +8,29 @@ use super::class_nets::ClassNets;
 use super::places::{INDEXED_RINGS, LeafPlace};
 use super::tolerances::TINY;
 use crate::error::Error;
-use crate::eval::classes::IN_ORDER;
-use crate::eval::descent::{Descent, SELF_SIMILAR};
-use crate::eval::surface::bezier::{Bezier, Conversion, Embedding, trusted_normal};
+use crate::eval::descent::SELF_SIMILAR;
+use crate::eval::surface::bezier::{Bezier, Embedding, PlainBezier, trusted_normal};
 use crate::eval::surface::frame::Projection;
 use crate::eval::surface::lineage::{Lineage, Role};
-use crate::eval::surface::pieces::MOST_RINGS;
 use crate::eval::surface::sample::Location;
 use crate::eval::tree::{ClassId, NodeId};
-use crate::math::lanes::{Lanes, prefetch};
+use crate::math::array::Each;
+use crate::math::lanes::{Lanes, Plain, prefetch};
 use crate::math::real::Float;
 use crate::math::vector::{add, add_scaled, scale, unit, xyz};
 use crate::patch::graph::lattices::Lattices;
 use crate::patch::graph::splitter::Cage;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::{PreparedMesh, cap_points};
 use crate::prepare::values::Values;
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::tree::Bvh;
-use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
+use crate::scheme::base::domain::{Domain, with_order};
 use crate::scheme::base::polynomial::Polynomial;
-use alloc::vec;
+use crate::support::lazy::Counted;
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Patch {
+pub(crate) struct IndexedPatch {
     pub face: u32,
     pub corner: u32,
     pub node: NodeId,
@@ -92,9 +91,9 @@ pub trait Query {
 
 #[derive(Clone, Debug)]
 pub struct PieceIndex {
-    pub topology: Topology<f64>,
+    pub topology: Counted<PreparedMesh>,
     /// At unit size, about the origin.
-    pub values: Values<f64, 3>,
+    pub values: Values,
     /// The model's middle, and the power of two that brings it to unit size.
     pub origin: [f64; 3],
     pub unit: f64,
@@ -103,9 +102,8 @@ pub struct PieceIndex {
     pub bounds: [[f64; 3]; 2],
     pub(crate) detail: Detail,
     pub lattices: Lattices,
-    /// Those of a regular patch, by [`Domain`] and by [`Embedding`].
-    pub(crate) conversions: [[Conversion; 2]; 2],
-    pub(crate) patches: Vec<Patch>,
+
+    pub(crate) patches: Vec<IndexedPatch>,
     /// By class.
     pub(crate) nets: Vec<Option<ClassNets>>,
 }
@@ -130,12 +128,7 @@ impl PieceIndex {
     pub fn cage(&self, patch: usize) -> Option<Cage> {
         let node = self.patches.get(patch)?.node;
         let class = self.topology.forest().class(node)?;
-        Some(Cage { class, base: [0.0; 3], controls: self.values.at(self.topology.controls(node, class)) })
-    }
-
-    #[inline(always)]
-    pub(crate) fn conversion(&self, domain: Domain, embedding: Embedding) -> &Conversion {
-        &self.conversions[domain as usize][embedding as usize]
+        Some(Cage { class, base: [0.0; 3], controls: self.values.points(self.topology.controls(node, class)) })
     }
 
     /// Those of a patch's class.
@@ -214,43 +207,47 @@ impl PieceIndex {
         })
     }
 
-    /// The pieces of a leaf with their own control points, as far down as the query may improve.
+    /// The pieces of a leaf with their polynomials, as far down as the query may improve.
     #[inline(never)]
     pub(crate) fn computed(&self, leaf: PieceId, query: &mut dyn Query) -> Vec<(PieceId, Polynomial<f64, 3>)> {
         let mut pieces = Vec::new();
-        self.topology.view(&self.values).with_controls(self.patches[leaf.patch()].node, |record, zoom, scratch| {
-            let first_level = match leaf.portion {
-                Portion::Whole => {
-                    pieces.push((leaf, core::array::from_fn(|i| zoom.value(scratch[i]))));
-                    return Some(());
-                }
-                Portion::Ring { level, .. } | Portion::Cap { level } => level,
-            };
-            let mut descent = Descent::new(record, zoom, scratch)?;
-            let mut add = |descent: &Descent<'_, f64, 3>, level: u8, child: u8| {
-                pieces
-                    .push((PieceId { portion: Portion::Ring { level, child }, ..leaf }, child_points(descent, child)?));
-                Some(())
-            };
-            descent.advance(first_level.into())?;
-            if let Portion::Ring { level, child } = leaf.portion {
-                return add(&descent, level, child);
-            }
-
-            for level in first_level..=MOST_RINGS as u8 {
-                (1..CHILDREN as u8).try_for_each(|child| add(&descent, level, child))?;
-                if !query.may_improve(&cap_hull(&descent)?) {
-                    break;
-                }
-                descent.advance(1)?;
-                if descent.radius() < TINY {
-                    query.offer_vertex(descent.zoom.base, leaf);
-                    break;
-                }
-            }
-            Some(())
-        });
+        self.compute(leaf, query, &mut pieces);
         pieces
+    }
+
+    fn compute(
+        &self,
+        leaf: PieceId,
+        query: &mut dyn Query,
+        pieces: &mut Vec<(PieceId, Polynomial<f64, 3>)>,
+    ) -> Option<()> {
+        let mut scratch = Vec::new();
+        let mut cursor = self.topology.pieces(&self.values, self.patches[leaf.patch()].node, &mut scratch)?;
+        if let Portion::Ring { level, .. } | Portion::Cap { level } = leaf.portion {
+            cursor.skip_to(level.into());
+        }
+
+        let is_cap = matches!(leaf.portion, Portion::Cap { .. });
+        while cursor.next_ring()? {
+            if is_cap && !pieces.is_empty() && cursor.radius() * cursor.size() < TINY {
+                query.offer_vertex(cursor.apex()?, leaf);
+                break;
+            }
+            cursor.for_each_piece(&mut |piece| {
+                let portion = match piece.child {
+                    SELF_SIMILAR => Portion::Whole,
+                    child => Portion::Ring { level: piece.level as u8, child: child as u8 },
+                };
+                if is_cap || portion == leaf.portion {
+                    pieces.push((PieceId { portion, ..leaf }, piece.polynomial()?));
+                }
+                Some(())
+            })?;
+            if !is_cap || !query.may_improve(&cap_points(&cursor)?) {
+                break;
+            }
+        }
+        Some(())
     }
 
     /// Calls `search` with each piece of a leaf that may matter, and with its extended net in a frame.
@@ -266,7 +263,7 @@ impl PieceIndex {
         let Some(Reached { mut piece, controls, nets }) = self.reach(leaf) else { return };
         let mut direct = nets.and_then(|(nets, place)| nets.nets.get(place.index()));
         if let Some((nets, LeafPlace::CORE)) = nets
-            && !query.may_improve(&nets.core_points(x8, &self.values.at(controls)))
+            && !query.may_improve(&nets.core_points(x8, &self.values.points(controls)))
         {
             return;
         }
@@ -274,16 +271,15 @@ impl PieceIndex {
 
         // One loop for both kinds, so that the net and the search are inlined only once.
         loop {
-            let own;
-            let (conversion, controls, points) = match direct.take() {
-                Some(conversion) => (conversion, controls, &self.values.offsets[..]),
+            let mut net = match direct.take() {
+                Some(conversion) => conversion.apply(x8, projection, controls, &self.values.offsets),
                 None => {
-                    let Some(next) = computed.pop() else { return };
-                    (piece, own) = next;
-                    (self.conversion(Domain::of_order(D), Embedding::Extended), &IN_ORDER[..], &own[..])
+                    let Some((next, polynomial)) = computed.pop() else { return };
+                    piece = next;
+                    PlainBezier::of_polynomial(&polynomial, Embedding::Extended).seen_in(projection)
                 }
             };
-            search(query, piece, &mut Bezier::new(x8, projection, conversion, controls, points));
+            search(query, piece, &mut net);
         }
     }
 
@@ -298,9 +294,10 @@ impl PieceIndex {
         let conversion = nets?.0.nets.get(place.index())?;
 
         // Offsets from a point nearby keep the digits of a small piece's tangents.
-        let (points, near) = (&self.values.offsets, self.values.offsets[controls[0] as usize]);
+        let near = self.values.point(controls[0]);
+        let offsets = Projection::offsets_from(Plain([0.0; 4]), near);
         let [offset, s, t, ..] = with_order!(self.topology.domain_of(self.face(piece.patch())), ORDER => {
-            Bezier::<_, ORDER>::seen_from(near, conversion, controls, points).jet(at).map(xyz)
+            conversion.apply::<_, _, ORDER>(Plain([0.0; 8]), &offsets, controls, &self.values.offsets).jet(at).each(xyz)
         });
         Some([add(near, offset), unit(trusted_normal([s, t])?)?])
     }
@@ -308,28 +305,15 @@ impl PieceIndex {
     /// The location of a point of a piece.
     #[inline(always)]
     pub fn location(&self, piece: PieceId, mut at: [f64; 2]) -> Location<f64> {
-        let Patch { face, corner, corners: [origin, along_s, along_t], .. } = self.patches[piece.patch()];
+        let IndexedPatch { face, corner, corners: [origin, along_s, along_t], .. } = self.patches[piece.patch()];
         let domain = self.topology.domain_of(face as usize);
         if let Portion::Ring { level, child } = piece.portion {
             at = scale(domain.child(child.into()).unapply(at), f64::exp2i(-i32::from(level)));
         }
-        let [u, v] = [0, 1].map(|i| {
-            let [by_s, by_t] = [along_s[i] - origin[i], along_t[i] - origin[i]].map(f64::from);
+        let [u, v] = [0, 1].each(|i| {
+            let [by_s, by_t] = [along_s[i] - origin[i], along_t[i] - origin[i]].each(f64::from);
             (f64::from(origin[i]) + (by_s * at[0] + by_t * at[1])).clamp(0.0, 1.0)
         });
         Location::in_corner(face, corner, u, v.min(domain.width_at(u)))
     }
-}
-
-pub(crate) fn child_points(descent: &Descent<'_, f64, 3>, child: u8) -> Option<Polynomial<f64, 3>> {
-    let mut controls = [descent.zoom.base; 16];
-    descent.placed_child(child.into(), &mut controls)?;
-    Some(controls)
-}
-
-/// The control points of the self-similar child, whose convex hull holds it.
-pub(crate) fn cap_hull(descent: &Descent<'_, f64, 3>) -> Option<Vec<[f64; 3]>> {
-    let mut hull = vec![[0.0; 3]; descent.picks(SELF_SIMILAR)?.len()];
-    descent.placed_child(SELF_SIMILAR, &mut hull)?;
-    Some(hull)
 }

@@ -1,19 +1,16 @@
 //! Building the index: its patches, their leaves, and a slab-clipped box round each.
 
 use super::class_nets::{ClassNets, hull_points};
-use super::hierarchy::{Detail, Patch, PieceIndex, cap_hull, child_points};
+use super::hierarchy::{Detail, IndexedPatch, PieceIndex};
 use super::places::{CAP_RINGS, INDEXED_RINGS, LeafPlace};
 use crate::error::Error;
-use crate::eval::classes::IN_ORDER;
-use crate::eval::descent::Descent;
-use crate::eval::surface::bezier::{Bezier, Conversion, Embedding};
+use crate::eval::surface::bezier::hull_of;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
 use crate::math::vector::{NOWHERE, add, dot, enclose, scale, xyz};
-use crate::patch::bases::RING_PIECES;
 use crate::patch::graph::lattices::Lattices;
 use crate::patch::graph::subpatches::{Fineness, Subpatches};
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::{PreparedMesh, cap_points};
 use crate::prepare::surface::non_polynomial::SurfaceClass;
 use crate::prepare::surface::numbering::Group;
 use crate::prepare::tables::Table;
@@ -22,7 +19,8 @@ use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::clipped_box::{ClippedBox, Normal};
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::tree::{Bvh, Graft};
-use crate::scheme::base::domain::{CHILDREN, Domain, with_order};
+use crate::support::door::Input;
+use crate::support::lazy::{Counted, changed_if_alone};
 use crate::support::{large, threads};
 use alloc::vec::Vec;
 
@@ -33,12 +31,12 @@ const NON_POLYNOMIAL_BOX: Fineness = Fineness { depth: 1, vertex_depth: 2, verte
 /// The lowest and highest corner.
 type Corners = [[f64; 3]; 2];
 
-fn patches_of(topology: &Topology<f64>, wanted: impl Fn(usize) -> bool) -> Vec<Patch> {
+fn patches_of(topology: &PreparedMesh, wanted: impl Fn(usize) -> bool) -> Vec<IndexedPatch> {
     let mut patches = Vec::new();
     for face in topology.faces_where(wanted) {
         for corner in 0..topology.domain_count(face) {
             topology.for_each_leaf(face, corner, &mut |leaf| {
-                patches.push(Patch {
+                patches.push(IndexedPatch {
                     face: face as u32,
                     corner: corner as u32,
                     node: leaf.node,
@@ -129,28 +127,25 @@ impl Kernel<f64> for FromNets<'_> {
 impl PieceIndex {
     /// Indexes the faces that `wanted` accepts, and returns the box of each patch too.
     pub fn new(
-        mut topology: Topology<f64>,
-        points: &[[f64; 3]],
+        topology: Counted<PreparedMesh>,
+        points: &Input<'_>,
         detail: Detail,
-        wanted: impl Fn(&Topology<f64>, usize) -> bool,
+        wanted: &dyn Fn(&PreparedMesh, usize) -> bool,
     ) -> Result<(PieceIndex, Vec<Bounds>), Error> {
-        large::trim(&mut topology.plan.trees.nodes);
-        let scheme = topology.plan.scheme;
+        // A mesh that is shared already stays as it is.
+        let topology = changed_if_alone(topology, |topology| large::trim(&mut topology.plan.trees.nodes));
         let patches = patches_of(&topology, |face| wanted(&topology, face));
         Error::check_limit("patches", patches.len() as u64, i32::MAX as u64 / LeafPlace::STRIDE as u64)?;
         let nets = |(Group { class, .. }, table): (&Group, &Table<f64>)| match (class, detail) {
-            _ if class.is_regular() => Some(ClassNets::regular(class.scheme())),
-            (SurfaceClass::Ringed(class), Detail::Rings) => ClassNets::irregular(class.scheme, table.record()),
+            _ if class.is_regular() => ClassNets::new(class.scheme(), None),
+            (SurfaceClass::Ringed(class), Detail::Rings) => ClassNets::new(class.scheme, Some(table.record())),
             _ => None,
         };
-        let conversions = |domain: Domain| {
-            [Embedding::Extended, Embedding::Collapsed].map(|embedding| Conversion::new(scheme.on(domain), embedding))
-        };
+
         let mut index = PieceIndex {
-            conversions: [Domain::Quad, Domain::Triangle].map(conversions),
             lattices: Lattices::new(&topology).ok_or(topology.fault())?,
             nets: topology.plan.groups.iter().zip(&topology.tables).map(nets).collect(),
-            values: Values { origin: [0.0; 3], offsets: Vec::new() },
+            values: Values::default(),
             bvh: Bvh::default(),
             bounds: NOWHERE,
             origin: [0.0; 3],
@@ -175,7 +170,7 @@ impl PieceIndex {
     }
 
     /// Moves the control points, and keeps the hierarchy. If they are refused nothing changes.
-    pub fn refit(&mut self, points: &[[f64; 3]]) -> Result<(), Error> {
+    pub fn refit(&mut self, points: &Input<'_>) -> Result<(), Error> {
         let boxes = self.take_points(points)?;
         let mut bvh = core::mem::take(&mut self.bvh);
         bvh.refit(|leaf| self.box_of(leaf, &boxes));
@@ -189,31 +184,29 @@ impl PieceIndex {
     }
 
     /// Brings some control points to unit size, and bounds every leaf.
-    fn take_points(&mut self, points: &[[f64; 3]]) -> Result<AllBoxes, Error> {
+    fn take_points(&mut self, points: &Input<'_>) -> Result<AllBoxes, Error> {
         let mut values = self.topology.refine(points)?;
         self.unit = self.topology.unit_of(&values);
-        self.origin = core::mem::take(&mut values.origin);
+        self.origin = xyz(core::mem::take(&mut values.origin));
         for point in &mut values.offsets {
             *point = scale(*point, self.unit);
         }
         self.values = values;
 
-        let jobs: Vec<&[Patch]> = self.patches.chunks(PATCHES_PER_JOB).collect();
+        let jobs: Vec<&[IndexedPatch]> = self.patches.chunks(PATCHES_PER_JOB).collect();
         let boxes = threads::map(&jobs, |patches| self.boxes_of(patches).ok_or(self.topology.fault()))?;
         self.bounds = boxes.iter().filter_map(|job| job.whole.as_ref()).flatten().fold(NOWHERE, enclose);
         Ok(AllBoxes(boxes))
     }
 
-    fn boxes_of(&self, patches: &[Patch]) -> Option<Boxes> {
+    fn boxes_of(&self, patches: &[IndexedPatch]) -> Option<Boxes> {
         let mut boxes = Boxes::default();
         let mut controls = Vec::new();
         let mut subpatches = Subpatches::new(&self.topology, &self.lattices);
         for patch in patches {
             let class = self.topology.forest().class(patch.node)?;
             controls.clear();
-            controls.extend(
-                self.topology.controls(patch.node, class).iter().map(|&point| self.values.offsets[point as usize]),
-            );
+            controls.extend(self.topology.controls(patch.node, class).iter().map(|&point| self.values.point(point)));
             match &self.nets[class.index()] {
                 Some(nets) => f64::vectorised(FromNets { nets, controls: &controls, boxes: &mut boxes }),
                 None if self.topology.lineage[class.index()].role.is_non_polynomial() => {
@@ -221,7 +214,7 @@ impl PieceIndex {
                     boxes.push(subpatches.bounds(&whole, NON_POLYNOMIAL_BOX)?);
                 }
                 None if self.detail == Detail::Patches => boxes.push(controls.iter().fold(NOWHERE, enclose)),
-                None => self.add_by_descent(patch, &mut boxes)?,
+                None => self.add_by_cursor(patch, &mut boxes)?,
             }
             boxes.ends.push(boxes.leaves.len() as u32);
         }
@@ -229,28 +222,23 @@ impl PieceIndex {
     }
 
     /// The boxes of a patch whose class has no nets.
-    fn add_by_descent(&self, patch: &Patch, boxes: &mut Boxes) -> Option<()> {
-        let domain = self.topology.domain_of(patch.face as usize);
-        let conversion = self.conversion(domain, Embedding::Collapsed);
-        self.topology.view(&self.values).with_controls(patch.node, |record, zoom, scratch| {
-            let mut descent = Descent::new(record, zoom, scratch)?;
-            let mut cap = NOWHERE;
-            for level in 0..INDEXED_RINGS + CAP_RINGS {
-                descent.advance(u32::from(level > 0))?;
-                for child in CHILDREN - RING_PIECES..CHILDREN {
-                    let controls = child_points(&descent, child as u8)?;
-                    let corners =
-                        with_order!(domain, ORDER => Bezier::<_, ORDER>::seen_from([0.0; 3], conversion, &IN_ORDER, &controls).bounds())
-                            .map(xyz);
-                    if level < INDEXED_RINGS {
-                        boxes.push(corners);
-                    } else {
-                        cap = corners.iter().fold(cap, enclose);
-                    }
+    fn add_by_cursor(&self, patch: &IndexedPatch, boxes: &mut Boxes) -> Option<()> {
+        let mut scratch = Vec::new();
+        let mut cursor = self.topology.pieces(&self.values, patch.node, &mut scratch)?;
+        let mut cap = NOWHERE;
+        for level in 0..INDEXED_RINGS + CAP_RINGS {
+            cursor.next_ring()?;
+            cursor.for_each_piece(&mut |piece| {
+                let corners = hull_of(piece.scheme.domain(), &piece.polynomial()?).iter().fold(NOWHERE, enclose);
+                if level < INDEXED_RINGS {
+                    boxes.push(corners);
+                } else {
+                    cap = corners.iter().fold(cap, enclose);
                 }
-            }
-            boxes.push(cap_hull(&descent)?.iter().fold(cap, enclose));
-            Some(())
-        })
+                Some(())
+            })?;
+        }
+        boxes.push(cap_points(&cursor)?.iter().fold(cap, enclose));
+        Some(())
     }
 }

@@ -1,6 +1,6 @@
 //! How the leaves of one patch are numbered.
 
-use crate::patch::bases::RING_PIECES;
+use crate::eval::surface::pieces::RING_PIECES;
 use core::ops::Range;
 
 /// How many rings have leaves in the hierarchy, and how many more the cap inside them has nets for.

@@ -1,17 +1,20 @@
 //! Which of a solid's patches may hold a point. Points are offsets from the solid's origin.
 
-use super::newton::{Newton, inverse, times};
+use super::newton::Newton;
 use crate::error::Error;
+use crate::eval::tree::{Octree, TreeKind};
+use crate::math::array::Each;
 use crate::math::lanes::{Kernel, Lanes, prefetch};
-use crate::math::real::{Float, Real};
-use crate::math::vector::{scale, sub, xyz};
+use crate::math::real::Float;
+use crate::math::vector::{extent, inverse, scale, sub, times, xyz};
 use crate::query::bvh::bounds::Bounds;
+use crate::query::bvh::deal::WIDTH;
 use crate::query::bvh::node::Leaf;
 use crate::query::bvh::tree::{Bvh, Graft};
 use crate::solid::boxes::BoxLeaf;
 use crate::solid::hull::Hulls;
-use crate::solid::prepared::Solid;
-use crate::support::{large, threads};
+use crate::solid::prepared::PreparedSolid;
+use crate::support::{large, sort, threads};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
@@ -19,6 +22,10 @@ use core::ops::{ControlFlow, Range};
 /// By a patch's linear model, a point within this much of its middle is likely to lie in it, or nearly sure to.
 const LIKELY: f32 = 0.75;
 const SURE: f32 = 0.45;
+
+/// About how many children a node has above the domains, and how many more patches than one a split domain has.
+const DOMAINS_PER_NODE: usize = WIDTH / 2;
+const MORE_PATCHES: usize = Octree::CHILDREN - 1;
 
 const CELLS_PER_JOB: usize = 128;
 
@@ -43,12 +50,18 @@ pub struct Candidate<'a> {
     reach: f32,
 }
 
+impl Candidate<'_> {
+    pub fn is_likely(&self) -> bool {
+        self.reach < LIKELY
+    }
+}
+
 #[derive(Clone, Debug)]
-pub struct PatchIndex<T> {
+pub struct PatchIndex {
     entries: Vec<Entry>,
     bvh: Bvh,
     /// Lengths are multiplied by this power of two, which brings the solid to about unit size.
-    pub unit: T,
+    pub unit: f64,
 }
 
 /// The patches of some cells.
@@ -58,28 +71,28 @@ struct Listed {
     boxes: Vec<Bounds>,
 }
 
-#[inline(always)]
-fn single<T: Real>([x, y, z]: [T; 3]) -> [f32; 3] {
-    [x.wide() as f32, y.wide() as f32, z.wide() as f32]
+#[inline]
+fn single([x, y, z]: [f64; 3]) -> [f32; 3] {
+    [x as f32, y as f32, z as f32]
 }
 
-fn list<T: Real, const N: usize>(solid: &Solid<T, N>, cells: Range<usize>, unit: T) -> Result<Listed, Error> {
-    let mut newton = Newton::new(solid, unit);
-    let mut hulls = Hulls::EMPTY;
+fn list(solid: &PreparedSolid, cells: Range<usize>, unit: f64) -> Result<Listed, Error> {
+    let mut newton = Newton::new(solid, unit, f64::EPSILON);
+    let mut hulls = Hulls::default();
     let mut listed = Listed::default();
     for cell in cells {
-        for corner in 0..solid.domain_count(cell) {
+        for corner in 0..solid.forest().domain_count(cell) {
             for leaf in solid.leaves(cell, corner)? {
                 let patch = solid.patch(leaf)?;
-                let middle = newton.start(patch, [T::HALF; 3]).ok_or(solid.fault())?;
+                let middle = newton.start(patch, [0.5; 3]).ok_or(solid.fault())?;
                 listed.entries.push(Entry {
                     cell: cell as u32,
                     corner: corner as u8,
                     leaf,
                     middle: single(scale(xyz(middle.value), unit)),
-                    inverse: inverse(middle.columns).map(single),
+                    inverse: inverse(middle.columns).each(single),
                 });
-                let [low, high] = hulls.of(&mut newton.cursor, leaf).ok_or(solid.fault())?;
+                let [low, high] = hulls.of(&mut newton.cursor, patch).ok_or(solid.fault())?;
                 listed.boxes.push(Bounds::around([scale(low, unit), scale(high, unit)]));
             }
         }
@@ -100,17 +113,17 @@ fn hierarchy(Listed { entries, boxes }: &Listed) -> Bvh {
     let patches = |domain: usize, graft: &mut Graft| {
         graft.extend((starts[domain]..starts[domain + 1]).map(|number| Leaf { number: number as u32, note: 0 }));
     };
-    let nodes = domains.len() / 4 + (entries.len() - domains.len()) / 7;
+    let nodes = domains.len() / DOMAINS_PER_NODE + (entries.len() - domains.len()) / MORE_PATCHES;
     Bvh::with_grafts(&domains, nodes, patches, |leaf| boxes[leaf.number as usize].into())
 }
 
-impl<T: Real> PatchIndex<T> {
-    pub fn new<const N: usize>(solid: &Solid<T, N>) -> Result<Self, Error> {
-        let unit = T::exp2i(-solid.reach().exponent());
-        let patches = solid.patch_count();
+impl PatchIndex {
+    pub fn new(solid: &PreparedSolid) -> Result<Self, Error> {
+        let unit = f64::exp2i(-solid.reach().exponent());
+        let patches = solid.classes.patch_count();
         let mut all = Listed { entries: large::with_capacity(patches), boxes: large::with_capacity(patches) };
-        let firsts: Vec<usize> = (0..solid.cell_count()).step_by(CELLS_PER_JOB).collect();
-        let list = |&first: &usize| list(solid, first..solid.cell_count().min(first + CELLS_PER_JOB), unit);
+        let firsts: Vec<usize> = (0..solid.forest().element_count()).step_by(CELLS_PER_JOB).collect();
+        let list = |&first: &usize| list(solid, first..solid.forest().element_count().min(first + CELLS_PER_JOB), unit);
         threads::in_order(&firsts, list, |Listed { entries, boxes }| {
             all.entries.extend(entries);
             all.boxes.extend(boxes);
@@ -119,19 +132,20 @@ impl<T: Real> PatchIndex<T> {
         Ok(PatchIndex { bvh: hierarchy(&all), entries: all.entries, unit })
     }
 
-    /// Replaces `found` with some of the patches that are wanted, the likeliest first.
-    pub fn find<'a>(&'a self, point: [T; 3], wanted: Wanted, found: &mut Vec<Candidate<'a>>) {
+    /// Replaces `found` with patches whose boxes hold a point, the likeliest first. Returns whether they are all such patches.
+    pub fn find<'a>(&'a self, point: [f64; 3], wanted: Wanted, found: &mut Vec<Candidate<'a>>) -> bool {
         found.clear();
         let point = single(scale(point, self.unit));
-        f32::vectorised(Holding { entries: &self.entries, bvh: &self.bvh, point, wanted, found });
-        found.sort_by(|a, b| a.reach.total_cmp(&b.reach));
+        let walk = f32::vectorised(Holding { entries: &self.entries, bvh: &self.bvh, point, wanted, found });
+        sort::by(found, |a, b| a.reach.total_cmp(&b.reach));
+        walk.is_continue()
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wanted {
-    /// Those that are likely to hold the point, until one is nearly sure to.
-    Likely,
+    /// Those up to the first that is nearly sure to hold the point.
+    UntilSure,
     All,
 }
 
@@ -148,26 +162,25 @@ impl Entry {
     fn candidate(&self, point: [f32; 3]) -> Candidate<'_> {
         let step @ [u, v, w] = times(self.inverse, sub(point, self.middle));
         let is_sound = (u + v + w).is_finite();
-        Candidate { entry: self, step, reach: if is_sound { u.abs().max(v.abs()).max(w.abs()) } else { f32::MAX } }
+        Candidate { entry: self, step, reach: if is_sound { extent(&[step]) } else { f32::MAX } }
     }
 }
 
 impl Kernel<f32> for Holding<'_, '_> {
-    type Output = ();
+    type Output = ControlFlow<()>;
+    const IS_WIDE: bool = false;
 
     #[inline(always)]
-    fn run<X4: Lanes<f32, 4>, X8: Lanes<f32, 8>>(self, _: X4, zero: X8) {
+    fn run<X4: Lanes<f32, 4>, X8: Lanes<f32, 8>>(self, _: X4, zero: X8) -> ControlFlow<()> {
         let Holding { entries, bvh, point, wanted, found } = self;
         let foresee = |number: usize| prefetch(entries.get(number..=number).unwrap_or(&[]));
-        _ = bvh.overlapping(zero, Bounds::around([point; 2]), foresee, |number| {
+        bvh.overlapping(zero, Bounds::around([point; 2]), foresee, |number| {
             let candidate = entries[number].candidate(point);
-            if wanted == Wanted::All || candidate.reach < LIKELY {
-                found.push(candidate);
-            }
-            match wanted == Wanted::Likely && candidate.reach < SURE {
+            found.push(candidate);
+            match wanted == Wanted::UntilSure && candidate.reach < SURE {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(()),
             }
-        });
+        })
     }
 }

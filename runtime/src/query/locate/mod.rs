@@ -3,3 +3,4 @@
 mod index;
 pub mod locator;
 mod newton;
+pub mod search;

@@ -28,7 +28,7 @@ struct Fan {
 
 impl Fan {
     fn new(mesh: &Mesh, face: u32, points: &[[f64; 3]]) -> Fan {
-        let corners = || mesh.face(face).iter().map(|&vertex| points[vertex as usize]);
+        let corners = || mesh.vertices_of(face).iter().map(|&vertex| points[vertex as usize]);
         let centre = scale(corners().fold([0.0; 3], add), 1.0 / corners().len() as f64);
         let half = if mesh.is_reversed(face as usize) { -0.5 } else { 0.5 };
         let mut fan = Fan { centre, vector_area: [0.0; 3], area: 0.0 };
@@ -48,7 +48,7 @@ impl Fan {
 fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Fan)> + Clone, points: &[[f64; 3]]) -> Vec<f64> {
     let mut normals = large::filled(([0.0; 3], 0.0), points.len());
     for (face, fan) in faces.clone() {
-        for &vertex in mesh.face(face) {
+        for &vertex in mesh.vertices_of(face) {
             let (normal, area) = &mut normals[vertex as usize];
             *normal = add(*normal, fan.vector_area);
             *area += fan.area;
@@ -57,7 +57,7 @@ fn heights(mesh: &Mesh, faces: impl Iterator<Item = (u32, Fan)> + Clone, points:
 
     let mut heights = large::filled(0.0f64, points.len());
     for (face, fan) in faces {
-        let corners = mesh.face(face);
+        let corners = mesh.vertices_of(face);
         for (&vertex, &next) in corners.iter().zip(corners.iter().cycle().skip(1)) {
             let (normal, area) = normals[vertex as usize];
             let size = length(normal);
@@ -78,10 +78,11 @@ pub fn cage_volumes(mesh: &Mesh, parts: &[Part], points: &[[f64; 3]]) -> Vec<Est
     let fan = |&face: &u32| (face, fans[face as usize]);
     let heights = heights(mesh, parts.iter().flat_map(|part| &part.faces).map(fan), points);
     let estimate = |part: &Part| {
-        let apex = points[mesh.face(part.faces[0])[0] as usize];
+        let apex = points[mesh.vertices_of(part.faces[0])[0] as usize];
         let mut estimate = Estimate { volume: 0.0, doubt: 0.0 };
         for (face, fan) in part.faces.iter().map(fan) {
-            let height = mesh.face(face).iter().fold(0.0, |most: f64, &vertex| most.max(heights[vertex as usize]));
+            let height =
+                mesh.vertices_of(face).iter().fold(0.0, |most: f64, &vertex| most.max(heights[vertex as usize]));
             estimate.volume += dot(sub(fan.centre, apex), fan.vector_area) / 3.0;
             estimate.doubt += SAFETY * fan.area * height;
         }

@@ -9,9 +9,11 @@ use crate::mesh::coincident::checked;
 use crate::mesh::edges::Edges;
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
+use crate::prepare::tables::Tables;
 use crate::scheme::Scheme;
-use crate::support::large;
+use crate::support::door::Input;
+use crate::support::{large, sort};
 use alloc::vec::Vec;
 
 /// A part that winds inwards is a cavity if at least this share of it lies in material. A cavity that breaks through
@@ -42,7 +44,7 @@ struct Shells {
 }
 
 impl Shells {
-    fn new<T: Real>(mesh: &Mesh, scheme: Scheme, points: &[[T; 3]], mut parts: Vec<Part>) -> Result<Shells, Error> {
+    fn new(mesh: &Mesh, scheme: Scheme, points: &Input<'_>, mut parts: Vec<Part>) -> Result<Shells, Error> {
         let points = at_unit_size(mesh, checked(mesh.vertex_count(), points)?);
         parts.retain(|part| part.closed);
         let estimates: Vec<Estimate> = cage_volumes(mesh, &parts, &points);
@@ -53,9 +55,9 @@ impl Shells {
         let doubtful: Vec<usize> =
             (0..parts.len()).filter(|&i| estimates[i].volume.abs() <= estimates[i].doubt).collect();
         if !doubtful.is_empty()
-            && let Ok(topology) = Topology::new(mesh, scheme)
+            && let Ok(topology) = PreparedMesh::new(mesh, scheme, &Tables::shipped())
         {
-            let exact = topology.part_volumes(&points, doubtful.iter().map(|&i| &parts[i]))?;
+            let exact = topology.part_volumes(&points, &mut doubtful.iter().map(|&i| &parts[i]))?;
             for (part, volume) in doubtful.into_iter().zip(exact) {
                 volumes[part] = volume;
             }
@@ -124,6 +126,10 @@ impl Mesh {
     /// # Errors
     /// If the points do not match the mesh or are not finite.
     pub fn orient_for<T: Real>(&mut self, scheme: Scheme, points: &[[T; 3]]) -> Result<Orientation, Error> {
+        self.orient_by(scheme, &Input::new(points))
+    }
+
+    fn orient_by(&mut self, scheme: Scheme, points: &Input<'_>) -> Result<Orientation, Error> {
         checked(self.vertex_count(), points)?;
         let edges = Edges::of(self);
         let mut report = Orientation { one_sided: self.wind_consistently(&edges), ..Orientation::default() };
@@ -133,7 +139,7 @@ impl Mesh {
         // Whatever encloses a part is larger, so it is settled first.
         let mut signs = shells.signs();
         let mut order: Vec<usize> = (0..signs.len()).filter(|&part| signs[part] != 0).collect();
-        order.sort_by(|&a, &b| shells.volumes[b].abs().total_cmp(&shells.volumes[a].abs()));
+        sort::by(&mut order, |&a, &b| shells.volumes[b].abs().total_cmp(&shells.volumes[a].abs()));
         for part in order {
             // Where the survey gives up, the part stays as it was given.
             let sensible =
@@ -185,6 +191,10 @@ impl Mesh {
     /// If the scheme refuses the mesh or the points, or with [`Error::Unresolved`] if the parts lie on each other so
     /// extensively that the search gives up before it finds an overlap.
     pub fn overlaps<T: Real>(&self, scheme: Scheme, points: &[[T; 3]]) -> Result<Vec<[usize; 2]>, Error> {
+        self.overlaps_at(scheme, &Input::new(points))
+    }
+
+    fn overlaps_at(&self, scheme: Scheme, points: &Input<'_>) -> Result<Vec<[usize; 2]>, Error> {
         let parts = self.parts();
         let places: Vec<usize> = (0..parts.len()).filter(|&part| parts[part].closed).collect();
         if places.len() < 2 {
@@ -202,7 +212,7 @@ impl Mesh {
             }
             Ok(())
         });
-        pairs.sort_unstable();
+        sort::ascending(&mut pairs);
         pairs.dedup();
         if pairs.is_empty() { searched.map(|()| pairs) } else { Ok(pairs) }
     }

@@ -1,14 +1,15 @@
 //! Patches and their descendants as convex hulls that can be split and compared.
 
-use crate::eval::surface::bezier::{Embedding, bezier_rows};
+use crate::eval::surface::bezier::hull_of;
 use crate::eval::surface::lineage::Role;
-use crate::eval::surface::pieces::MOST_RINGS;
+use crate::eval::surface::pieces::{MOST_RINGS, Piece};
+use crate::eval::zoom::Zoom;
+use crate::math::array::{Each, from_fn};
 use crate::math::vector::{NOWHERE, add, combine, cross, dot, enclose, extent, sub, unit};
 use crate::patch::graph::facet::Facet;
 use crate::patch::graph::splitter::Cage;
 use crate::patch::graph::subpatches::Subpatches;
 use crate::query::index::hierarchy::PieceIndex;
-use crate::scheme::base::domain::Domain;
 use alloc::vec::Vec;
 use limitform_tables::Reals;
 
@@ -45,7 +46,8 @@ impl Region {
     /// The widest gap between two regions along the axes and their normals. It is negative if they overlap along all.
     pub fn gap(&self, other: &Region, enough: f64) -> f64 {
         let between = |a: [f64; 2], b: [f64; 2]| (a[0] - b[1]).max(b[0] - a[1]);
-        let along_axis = |i: usize| between(self.bounds.map(|corner| corner[i]), other.bounds.map(|corner| corner[i]));
+        let along_axis =
+            |i: usize| between(self.bounds.each(|corner| corner[i]), other.bounds.each(|corner| corner[i]));
         let mut gap = (0..3).map(along_axis).fold(f64::MIN, f64::max);
         for normal in [self.normal, other.normal].into_iter().flatten() {
             if gap <= enough {
@@ -59,20 +61,17 @@ impl Region {
 /// Makes and splits the regions of one surface.
 pub struct Regions {
     pub index: PieceIndex,
-    /// By domain.
-    to_bezier: [Vec<[f64; 16]>; 2],
 }
 
 /// Each corner of a facet, moved to each corner of its margin.
-fn hull_of(facet: &Facet) -> Vec<[f64; 3]> {
-    let shift = |signs: usize| core::array::from_fn(|axis| facet.margin[axis] * [1.0, -1.0][signs >> axis & 1]);
+fn hull_of_facet(facet: &Facet) -> Vec<[f64; 3]> {
+    let shift = |signs: usize| from_fn(|axis| facet.margin[axis] * [1.0, -1.0][signs >> axis & 1]);
     facet.corners().flat_map(|corner| (0..8).map(move |signs| add(facet.at(corner), shift(signs)))).collect()
 }
 
 impl Regions {
     pub fn new(index: PieceIndex) -> Regions {
-        let rows = |domain: Domain| bezier_rows(index.topology.plan.scheme.on(domain), Embedding::Collapsed);
-        Regions { to_bezier: [Domain::Quad, Domain::Triangle].map(rows), index }
+        Regions { index }
     }
 
     /// The whole patch of a leaf.
@@ -91,17 +90,18 @@ impl Regions {
         let (hull, [along_s, along_t]): (Vec<[f64; 3]>, _) = match lineage.role {
             Role::Polynomial => {
                 let [_, along_s, along_t] = self.jet(&cage);
-                let rows = &self.to_bezier[lineage.domain as usize];
-                (rows.iter().map(|row| add(cage.base, combine(row, &cage.controls))).collect(), [along_s, along_t])
+                let polynomial =
+                    Piece::whole(topology.scheme_of(class), &Zoom::at(cage.base), &cage.controls).polynomial()?;
+                (hull_of(lineage.domain, &polynomial).to_vec(), [along_s, along_t])
             }
             Role::Ringed => {
                 let masks = topology.tables[class.index()].record().real_section(Reals::Tangents);
                 let (along_s, along_t) = masks.split_at(masks.len() / 2);
-                (cage.points().collect(), [along_s, along_t].map(|mask| combine(mask, &cage.controls)))
+                (cage.points().collect(), [along_s, along_t].each(|mask| combine(mask, &cage.controls)))
             }
             Role::Steady | Role::Unsteady => {
                 let facet = self.facet(&cage)?;
-                (hull_of(&facet), facet.edges)
+                (hull_of_facet(&facet), facet.edges)
             }
         };
         Some(Region { cage, bounds: hull.iter().fold(NOWHERE, enclose), hull, normal: unit(cross(along_s, along_t)) })
@@ -129,7 +129,7 @@ impl Regions {
     pub fn sample(&self, region: &Region) -> Option<([f64; 3], [f64; 3])> {
         let topology = &self.index.topology;
         let mut cage = region.cage.clone();
-        for child in INNER_CHILDREN.into_iter().cycle().take(MOST_RINGS) {
+        for child in INNER_CHILDREN.into_iter().cycle().take(MOST_RINGS as usize) {
             match topology.lineage[cage.class.index()].role {
                 Role::Polynomial => {
                     let [position, along_s, along_t] = self.jet(&cage);

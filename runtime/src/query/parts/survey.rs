@@ -6,20 +6,25 @@
 
 use super::region::{Region, Regions};
 use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::lanes::Plain;
 use crate::math::vector::{NOWHERE, add_scaled, enclose, extent, sub};
 use crate::mesh::parts::Part;
 use crate::mesh::polygons::Mesh;
-use crate::patch::topology::Topology;
+use crate::patch::prepared_mesh::PreparedMesh;
+use crate::prepare::tables::Tables;
 use crate::query::bvh::bounds::Bounds;
 use crate::query::bvh::tree::Bvh;
 use crate::query::index::hierarchy::{Detail, PieceIndex};
 use crate::scheme::Scheme;
+use crate::support::door::Input;
 use crate::support::lists::Groups;
-use alloc::collections::{BTreeMap, BTreeSet};
+use crate::support::sort;
+use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
+use hashbrown::HashMap;
 
 // These three lengths are shares of a part's size.
 /// How far from the surface a sample lies: past the rounding of a file's coordinates.
@@ -41,10 +46,10 @@ pub type Sample = Vec<u32>;
 /// What the samples of one part have shown so far.
 #[derive(Default)]
 struct Findings {
-    /// The distinct samples from just inside it.
-    samples: BTreeSet<Sample>,
+    /// The distinct samples from just inside it, in order.
+    samples: Vec<Sample>,
     /// In how many samples, from either side, each other part was met.
-    met: BTreeMap<u32, usize>,
+    met: HashMap<u32, u32>,
     taken: usize,
     /// The parts that some sample from just inside it lies in.
     entered: BTreeSet<u32>,
@@ -58,7 +63,9 @@ impl Findings {
         }
         if from_inside {
             self.entered.extend(&sample);
-            self.samples.insert(sample);
+            if let Err(place) = self.samples.binary_search(&sample) {
+                self.samples.insert(place, sample);
+            }
         }
     }
 
@@ -68,7 +75,7 @@ impl Findings {
     }
 
     fn is_always_in(&self, other: u32) -> bool {
-        self.met.get(&other) == Some(&self.taken)
+        self.met.get(&other) == Some(&(self.taken as u32))
     }
 }
 
@@ -116,7 +123,7 @@ impl Survey {
             return Ok(None);
         }
         let corners = |part: &Part| {
-            let vertices = part.faces.iter().flat_map(|&face| mesh.face(face));
+            let vertices = part.faces.iter().flat_map(|&face| mesh.vertices_of(face));
             vertices.map(|&vertex| &points[vertex as usize]).fold(NOWHERE, enclose)
         };
         let cages: Vec<[[f64; 3]; 2]> = parts.iter().map(corners).collect();
@@ -125,7 +132,7 @@ impl Survey {
         let beyond = 0.5 * (scheme.traits().overshoot - 1.0);
         let placed = |&[low, high]: &[[f64; 3]; 2]| {
             let corners = [add_scaled(low, beyond, sub(low, high)), add_scaled(high, beyond, sub(high, low))];
-            Bounds::around(corners.map(|corner| sub(corner, whole[0]).map(|x| x / size)))
+            Bounds::around(corners.each(|corner| sub(corner, whole[0]).each(|x| x / size)))
         };
         let cage_boxes: Vec<Bounds> = cages.iter().map(placed).collect();
         let cage_tree = Bvh::new(&cage_boxes);
@@ -140,8 +147,9 @@ impl Survey {
             return Ok(None);
         }
 
-        let topology = Topology::new(mesh, scheme)?;
-        let (index, boxes) = PieceIndex::new(topology, points, Detail::Patches, |_, face| part_of[face].is_some())?;
+        let topology = PreparedMesh::new(mesh, scheme, &Tables::shipped())?;
+        let (index, boxes) =
+            PieceIndex::new(topology, &Input::new(points), Detail::Patches, &|_, face| part_of[face].is_some())?;
         let owners: Vec<u32> = (0..boxes.len()).filter_map(|patch| part_of[index.face(patch)]).collect();
         let leaves = Groups::new(parts.len(), owners.iter().copied());
         let mut part_boxes = vec![Bounds::EMPTY; parts.len()];
@@ -186,7 +194,7 @@ impl Survey {
             findings.note(sample, true);
         }
         self.explore(part, &mut findings, |findings, other| !findings.crosses(other))?;
-        Ok(findings.samples.into_iter().collect())
+        Ok(findings.samples)
     }
 
     /// Of some parts that seem to enclose a part, keeps those that it neither cuts nor lies against.
@@ -238,13 +246,21 @@ impl Survey {
         let crossings = self.regions.index.crossings_from(point)?;
         self.spend(part, RAY_WORK * (1 + crossings.len()) * (1 + crossings.len() / STACKED))?;
 
-        let mut windings = BTreeMap::new();
+        let mut signs: Vec<(u32, i32)> = Vec::new();
         for crossing in crossings {
-            *windings.entry(self.owners[crossing.piece.patch()]).or_insert(0) += crossing.sign;
+            signs.push((self.owners[crossing.piece.patch()], crossing.sign));
         }
-        let is_inside = windings.remove(&(part as u32)).is_some_and(|winding| winding != 0);
-        windings.retain(|_, winding| *winding != 0);
-        Ok((is_inside == (side < 0.0)).then(|| windings.into_keys().collect()))
+        sort::ascending(&mut signs);
+        let (mut is_inside, mut others) = (false, Vec::new());
+        for alike in
+            signs.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.iter().map(|crossing| crossing.1).sum::<i32>() != 0)
+        {
+            match alike[0].0 {
+                owner if owner == part as u32 => is_inside = true,
+                owner => others.push(owner),
+            }
+        }
+        Ok((is_inside == (side < 0.0)).then_some(others))
     }
 
     /// Samples a part wherever it meets another that `wanted` still accepts.

@@ -4,12 +4,14 @@ use super::intersect::{Found, Search, Wanted};
 use super::line::Line;
 use crate::error::Error;
 use crate::eval::sample::Limit;
+use crate::math::array::Each;
 use crate::math::real::Float;
-use crate::math::vector::{add_scaled, dot, extent, length, scale, sub};
+use crate::math::vector::{add_scaled, dot, extent, length, scale, sub, xyz};
 use crate::query::closest::search::Nearest;
 use crate::query::index::hierarchy::PieceIndex;
 use crate::query::index::tolerances::ACCURACY;
 use crate::query::types::{Closest, Hit, Ray};
+use crate::support::sort;
 use alloc::vec::Vec;
 
 /// From beyond this many sizes away rounding hides the model's shape, so a closest-point query comes that near first.
@@ -46,11 +48,11 @@ impl PieceIndex {
     #[inline(always)]
     pub(crate) fn passage(&self, ray: Ray<f64>) -> Result<Option<Passage>, Error> {
         let mut line = self.line(ray)?;
-        let range = ray.range().map(|t| t * line.speed);
+        let range = ray.range().each(|t| t * line.speed);
         let mut before = 0.0;
         // A long move ends as far from the box as it rounds by, so a shorter one follows.
         loop {
-            let Some([enter, leave]) = self.clip(line.start, line.heading, range.map(|end| end - before)) else {
+            let Some([enter, leave]) = self.clip(line.start, line.heading, range.each(|end| end - before)) else {
                 return Ok(None);
             };
             line.start = add_scaled(line.start, enter, line.heading);
@@ -97,7 +99,7 @@ impl PieceIndex {
         let mut search = passage.search(self, Wanted::All(&mut found));
         f64::vectorised(&mut search);
         self.outcome_of(&search)?;
-        found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        sort::by(&mut found, |a, b| a.distance.total_cmp(&b.distance));
 
         // Every piece at a seam reports the same hit. One way in and one way out are kept of those that coincide.
         let leaves = |hit: &Hit<f64>| dot(hit.normal, passage.line.heading) > 0.0;
@@ -126,7 +128,7 @@ impl PieceIndex {
         let location = self.location(best.piece, best.at);
         let [position, normal] = match self.point_and_normal(best.piece, best.at) {
             Some(both) => both,
-            None => [view.evaluate::<1>(location)?[0], view.normal(location)?],
+            None => [xyz(view.evaluate::<3>(location)?[0]), view.normal(location)?],
         };
         let distance = best.distance / pull;
         let winding = self.topology.is_closed().then(|| self.winding_number(point)).transpose()?;

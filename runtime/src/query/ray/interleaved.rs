@@ -8,7 +8,7 @@ use super::intersect::{Search, Wanted};
 use crate::error::Error;
 use crate::math::few::Few;
 use crate::math::lanes::{Kernel, Lanes};
-use crate::math::real::{Float, Real};
+use crate::math::real::Float;
 use crate::query::bvh::node::Child;
 use crate::query::bvh::probes::SlabTest;
 use crate::query::bvh::walks::{Slot, Walk};
@@ -97,6 +97,7 @@ impl Interleaved<'_> {
 /// Until some rays are done.
 impl Kernel<f64> for &mut Interleaved<'_> {
     type Output = ();
+    const IS_WIDE: bool = false;
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, x4: X4, _: X8) {
@@ -140,18 +141,18 @@ impl<'a> Interleaved<'a> {
 
 impl PieceIndex {
     /// The nearest hit of each ray.
-    pub(crate) fn nearest_hits<T: Real>(&self, rays: &[Ray<T>], hits: &mut [Option<Hit<T>>]) -> Result<(), Error> {
+    pub(crate) fn nearest_hits(&self, rays: &[Ray<f64>], hits: &mut [Option<Hit<f64>>]) -> Result<(), Error> {
         let mut interleaved = Interleaved::new(self, rays.len().min(SEATS));
         let mut waiting = rays.iter().zip(hits);
-        let mut seated: [Option<&mut Option<Hit<T>>>; SEATS] = Default::default();
+        let mut seated: [Option<&mut Option<Hit<f64>>>; SEATS] = Default::default();
         while !interleaved.done.is_empty() {
             for seat in replace(&mut interleaved.done, Seats::NONE).iter() {
                 if let Some(hit) = seated[seat].take() {
-                    *hit = interleaved.hit(seat)?.map(Hit::narrow);
+                    *hit = interleaved.hit(seat)?;
                 }
                 for (ray, hit) in waiting.by_ref() {
                     *hit = None;
-                    if interleaved.start(seat, ray.wide())? {
+                    if interleaved.start(seat, *ray)? {
                         seated[seat] = Some(hit);
                         break;
                     }

@@ -5,11 +5,12 @@
 //! Every test is padded by [`SLACK`], so no ray slips between neighbours.
 
 use super::slabs::Slabs;
-use crate::eval::surface::bezier::{Bezier, trusted_normal};
+use crate::eval::surface::bezier::{Bezier, PlainBezier, trusted_normal};
 use crate::eval::surface::frame::{Projection, frame_along};
 use crate::eval::surface::root;
 use crate::eval::surface::root::{Outcome, Root};
-use crate::math::lanes::{Kernel, Lanes, Plain};
+use crate::math::array::Each;
+use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
 use crate::math::vector::{add_scaled, dot, enclose, sub, xyz};
 use crate::query::bvh::node::Leaf;
@@ -140,7 +141,7 @@ impl<'a> Search<'a> {
             return;
         }
 
-        let in_frame = trusted_normal(root.tangents.map(xyz));
+        let in_frame = trusted_normal(root.tangents.each(xyz));
         let normal = in_frame.map(|normal| (0..3).fold([0.0; 3], |sum, i| add_scaled(sum, normal[i], self.frame[i])));
         let sign = if matches!(self.wanted, Wanted::Crossings(_)) { root.sign(net, slack) } else { 0 };
         self.accept(Found { distance: root.value[2], piece, at, normal, sign });
@@ -178,7 +179,7 @@ impl<'a> Search<'a> {
     /// Searches a net that the ray grazes, with boxes that fit closely and halves that make them thinner.
     #[cold]
     #[inline(never)]
-    fn graze<const D: usize>(&mut self, piece: PieceId, net: Bezier<Plain<f64, 4>, D>) {
+    fn graze<const D: usize>(&mut self, piece: PieceId, net: PlainBezier<D>) {
         if matches!(self.wanted, Wanted::All(_)) {
             self.found = None;
         }
@@ -293,7 +294,7 @@ impl Kernel<f64> for InLeaf<'_, '_> {
 
 impl Query for Search<'_> {
     fn may_improve(&self, hull: &[[f64; 3]]) -> bool {
-        let in_frame = hull.iter().map(|&point| self.frame.map(|row| dot(row, sub(point, self.origin))));
+        let in_frame = hull.iter().map(|&point| self.frame.each(|row| dot(row, sub(point, self.origin))));
         let bounds =
             in_frame.fold([[f64::MAX; 4], [f64::MIN; 4]], |bounds, [x, y, z]| enclose(bounds, &[x, y, z, 0.0]));
         self.may_hit(bounds, SLACK)
@@ -307,6 +308,7 @@ impl Query for Search<'_> {
 /// The whole search.
 impl Kernel<f64> for &mut Search<'_> {
     type Output = ();
+    const IS_WIDE: bool = false;
 
     #[inline(always)]
     fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) {

@@ -1,6 +1,7 @@
 //! A ray at unit size, and its way through the model's box.
 
 use crate::error::Error;
+use crate::math::array::Each;
 use crate::math::lanes::Elementary;
 use crate::math::real::Float;
 use crate::math::vector::{extent, length, scale, sub};
@@ -47,7 +48,7 @@ impl PieceIndex {
         for axis in 0..3 {
             let inverse = 1.0 / heading[axis];
             let [a, b] = [self.bounds[0][axis] - MARGIN, self.bounds[1][axis] + MARGIN]
-                .map(|plane| (plane - start[axis]) * inverse);
+                .each(|plane| (plane - start[axis]) * inverse);
             enter = Elementary::max(Elementary::min(a, b), enter);
             leave = Elementary::min(Elementary::max(a, b), leave);
         }

@@ -4,6 +4,7 @@
 use super::intersect::{Found, SLACK, Search, Wanted};
 use super::slabs::Slabs;
 use crate::eval::tree::ClassId;
+use crate::math::array::Each;
 use crate::math::lanes::Elementary;
 use crate::math::vector::{add_scaled, dot, length, sub};
 use crate::patch::graph::facet::{Facet, Foot};
@@ -13,6 +14,7 @@ use crate::query::closest::search::Nearest;
 use crate::query::index::hierarchy::{PieceId, PieceIndex};
 use crate::query::index::tolerances::{ACCURACY, RELATIVE_GAIN};
 use crate::scheme::base::domain::CHILDREN;
+use crate::support::sort;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -32,7 +34,7 @@ fn is_flat(subpatch: &Subpatch) -> bool {
 fn in_patch(subpatch: &Subpatch, at: [f64; 2]) -> [f64; 2] {
     /// Adding and subtracting this rounds to a multiple of 2^-42.
     const ROUNDER: f64 = 1536.0;
-    subpatch.chart.unapply(at).map(|x| x + ROUNDER - ROUNDER)
+    subpatch.chart.unapply(at).each(|x| x + ROUNDER - ROUNDER)
 }
 
 /// The distance and the parameters of the first point from `near` on, in a facet that has collapsed onto the ray.
@@ -40,7 +42,7 @@ fn first_along(facet: &Facet, near: f64) -> (f64, [f64; 2]) {
     let depth = |at: [f64; 2]| facet.at(at)[2];
     let by_depth = |a: &[f64; 2], b: &[f64; 2]| depth(*a).total_cmp(&depth(*b));
     let [first, last] =
-        [facet.corners().min_by(by_depth), facet.corners().max_by(by_depth)].map(Option::unwrap_or_default);
+        [facet.corners().min_by(by_depth), facet.corners().max_by(by_depth)].each(Option::unwrap_or_default);
     match depth(first) < near && near <= depth(last) {
         true => (near, add_scaled(first, (near - depth(first)) / (depth(last) - depth(first)), sub(last, first))),
         false => (depth(first), first),
@@ -51,7 +53,7 @@ impl PieceIndex {
     fn controls_of(&self, piece: PieceId) -> Option<(ClassId, impl Iterator<Item = [f64; 3]> + Clone)> {
         let node = self.patches.get(piece.patch())?.node;
         let class = self.topology.forest().class(node)?;
-        Some((class, self.topology.controls(node, class).iter().map(|&point| self.values.offsets[point as usize])))
+        Some((class, self.topology.controls(node, class).iter().map(|&point| self.values.point(point))))
     }
 
     /// Adds a non-polynomial patch to some subpatches, in a query's frame.
@@ -79,7 +81,7 @@ impl Search<'_> {
 
         let [near, far] = facet.along(2);
         let normal @ [x, y, z] = facet.normal();
-        let ([low, high], [first, last]) = (facet.span(normal), self.range.map(|distance| distance * z));
+        let ([low, high], [first, last]) = (facet.span(normal), self.range.each(|distance| distance * z));
         straddles(facet.along(0), SLACK)
             & straddles(facet.along(1), SLACK)
             & (near <= self.range[1])
@@ -96,13 +98,13 @@ impl Search<'_> {
         const CLEAR: f64 = 4.0 * FLAT;
 
         let seen = |[x, y, _]: [f64; 3]| [x, y, 0.0];
-        let shadow = Facet { origin: seen(facet.origin), edges: facet.edges.map(seen), ..*facet };
+        let shadow = Facet { origin: seen(facet.origin), edges: facet.edges.each(seen), ..*facet };
         let Foot { at, distance: miss, clearance } = shadow.foot();
         if miss > length(seen(facet.margin)) + 2.0 * SLACK {
             return false;
         }
         let sign = if clearance > CLEAR { facet.normal()[2].signum() as i32 } else { 0 };
-        let (distance, at) = match shadow.edges.map(length) {
+        let (distance, at) = match shadow.edges.each(length) {
             [first, second] if first.max(second) <= CLEAR => first_along(facet, self.range[0]),
             _ => (facet.at(at)[2], at),
         };
@@ -116,7 +118,7 @@ impl Search<'_> {
     /// Depth first, with nearer subpatches before farther ones. It fails if there are too many.
     fn search_subpatches(&mut self, piece: PieceId) -> Option<()> {
         let Search { frame, origin, .. } = *self;
-        let into_frame = |point: [f64; 3]| frame.map(|row| dot(row, sub(point, origin)));
+        let into_frame = |point: [f64; 3]| frame.each(|row| dot(row, sub(point, origin)));
         let mut subpatches = Subpatches::new(&self.index.topology, &self.index.lattices);
         let mut subpatch = self.index.add_subpatch(piece, into_frame, &mut subpatches)?;
         let mut waiting: Vec<(Subpatch, usize)> = Vec::new();
@@ -142,7 +144,7 @@ impl Search<'_> {
                         .map(|child| (subpatch, child)),
                 );
                 let depth = |(subpatch, child): &(Subpatch, usize)| subpatch.facet.part(*child).along(2)[0];
-                waiting[known..].sort_unstable_by(|a, b| depth(b).total_cmp(&depth(a)));
+                sort::by(&mut waiting[known..], |a, b| depth(b).total_cmp(&depth(a)));
             } else if self.meet(piece, &subpatch) && matches!(self.wanted, Wanted::All(_)) {
                 // Where the ray runs within the surface there is no end to its hits, so one stands for this patch's.
                 return Some(());

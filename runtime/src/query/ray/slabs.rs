@@ -1,7 +1,7 @@
 //! A box that is turned to fit a net, however flat or thin that is.
 
-use crate::eval::surface::bezier::Bezier;
-use crate::math::lanes::Plain;
+use crate::eval::surface::bezier::PlainBezier;
+use crate::math::array::Each;
 use crate::math::vector::{add_scaled, cross, dot, sub, unit, xyz};
 
 /// Three pairs of planes at right angles that enclose a net, in the frame of a ray along the third axis.
@@ -16,8 +16,8 @@ fn longest(vectors: impl Iterator<Item = [f64; 3]>) -> Option<[f64; 3]> {
 }
 
 impl Slabs {
-    pub fn around<const D: usize>(net: &Bezier<Plain<f64, 4>, D>) -> Slabs {
-        Slabs::around_points(net.points.as_flattened().iter().map(|point| xyz(point.0)))
+    pub fn around<const D: usize>(net: &PlainBezier<D>) -> Slabs {
+        Slabs::around_points(net.net())
     }
 
     pub fn around_points(points: impl Iterator<Item = [f64; 3]> + Clone) -> Slabs {
@@ -38,13 +38,13 @@ impl Slabs {
                 .map(|point| dot(point, axis))
                 .fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)])
         };
-        Slabs { axes, spans: axes.map(span) }
+        Slabs { axes, spans: axes.each(span) }
     }
 
     /// The box that is so many times as large, about the same middle.
     pub fn magnified(self, factor: f64) -> Slabs {
         let more = 0.5 * (factor - 1.0);
-        Slabs { spans: self.spans.map(|[low, high]| [low - more * (high - low), high + more * (high - low)]), ..self }
+        Slabs { spans: self.spans.each(|[low, high]| [low - more * (high - low), high + more * (high - low)]), ..self }
     }
 
     /// The first distance in `range` at which the ray comes within `slack` of the box.
@@ -63,7 +63,7 @@ impl Slabs {
     }
 
     /// The parameter to halve so that the net gets thinner, unless it is thinner than `slack` or mostly twisted.
-    pub fn most_bent<const D: usize>(&self, net: &Bezier<Plain<f64, 4>, D>, slack: f64) -> Option<usize> {
+    pub fn most_bent<const D: usize>(&self, net: &PlainBezier<D>, slack: f64) -> Option<usize> {
         let height = |i: usize, j: usize| dot(xyz(net.points[j][i].0), self.axes[2]);
         let (mut bends, mut twist) = ([0.0f64; 2], 0.0f64);
         for (line, i) in (0..D).flat_map(|line| (2..D).map(move |i| (line, i))) {

@@ -1,6 +1,7 @@
 //! Orders of a corner's three axes, and how a step into another cell changes them.
 
-use crate::eval::solid::shape::{AXES, Axes, UNTURNED};
+use crate::eval::solid::shape::{AXES, Axes, UNTURNED, is_rotation};
+use crate::mesh::cells::shapes::HEXAHEDRON;
 
 /// [`Axes`] in two bits each.
 #[derive(Clone, Copy)]
@@ -27,11 +28,12 @@ pub struct AxisMap(u8);
 /// What each turn does, with rows to spare so that no index needs a check.
 struct Effects {
     orders: [[Order; Order::COUNT]; AxisMap::ROOM],
-    steps: [[u8; 8]; AxisMap::ROOM],
+    steps: [[u8; HEXAHEDRON]; AxisMap::ROOM],
 }
 
 static EFFECTS: Effects = {
-    let mut effects = Effects { orders: [[Order(0); Order::COUNT]; AxisMap::ROOM], steps: [[0; 8]; AxisMap::ROOM] };
+    let mut effects =
+        Effects { orders: [[Order(0); Order::COUNT]; AxisMap::ROOM], steps: [[0; HEXAHEDRON]; AxisMap::ROOM] };
     let mut turn = 0;
     while turn < AXES.len() {
         let image = AXES[turn];
@@ -42,7 +44,7 @@ static EFFECTS: Effects = {
             order += 1;
         }
         let mut steps = 0;
-        while steps < 8 {
+        while steps < HEXAHEDRON {
             effects.steps[turn][steps] =
                 ((steps & 1) << image[0] | (steps >> 1 & 1) << image[1] | steps >> 2 << image[2]) as u8;
             steps += 1;
@@ -61,8 +63,7 @@ impl AxisMap {
     #[inline]
     pub fn new(image: Axes) -> AxisMap {
         // AXES has the rotations by their last axis, and then the reflections.
-        let is_rotation = (image[0] + 1) % 3 == image[1];
-        AxisMap((image[2] + if is_rotation { 0 } else { 3 }) as u8)
+        AxisMap((image[2] + if is_rotation(image) { 0 } else { 3 }) as u8)
     }
 
     #[inline(always)]

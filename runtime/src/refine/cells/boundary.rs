@@ -3,6 +3,8 @@
 use super::frame::Frame;
 use super::level::{Cell, CellLevel, Corner, Wall};
 use crate::error::Error;
+use crate::eval::solid::shape::is_rotation;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::real::Real;
 use crate::math::vector::{cross, dot, extent, sub};
@@ -10,6 +12,7 @@ use crate::mesh::cells::solid_mesh::SolidMesh;
 use crate::mesh::coincident::checked;
 use crate::mesh::polygons::Mesh;
 use crate::refine::level::Vertex;
+use crate::support::door::Input;
 use crate::support::lists::IdVec;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -28,8 +31,8 @@ fn mean_jacobian(level: &CellLevel, cell: Cell, points: &IdVec<Vertex, [f64; 3]>
 fn neighbour(level: &CellLevel, wall: Wall) -> Option<(Cell, bool)> {
     let beyond = Frame::new(level, wall.corner).cross(wall.axis)?;
     // The frame beyond a face is a reflection, so in a cell of the same kind it has the other hand.
-    let is_rotation = (beyond.axis(0) + 1) % 3 == beyond.axis(1);
-    let hand = level.is_right_handed(beyond.corner) == is_rotation;
+
+    let hand = level.is_right_handed(beyond.corner) == is_rotation([beyond.axis(0), beyond.axis(1), beyond.axis(2)]);
     Some((level.cell(beyond.corner), hand == level.is_right_handed(wall.corner)))
 }
 
@@ -39,7 +42,7 @@ fn mirrored(level: &CellLevel, mut points: IdVec<Vertex, [f64; 3]>) -> IdVec<Cel
     let start = points[level.vertex[Corner::new(0)]];
     let size = level.vertex.iter().fold(0.0, |size: f64, &vertex| size.max(extent(&[sub(points[vertex], start)])));
     for point in points.iter_mut() {
-        *point = sub(*point, start).map(|x| x / size);
+        *point = sub(*point, start).each(|x| x / size);
     }
 
     let mut mirrored: IdVec<Cell, Option<bool>> = IdVec::filled(None, level.cells().len());
@@ -80,6 +83,10 @@ impl SolidMesh {
     /// # Errors
     /// If the cells do not form a manifold, or the points do not match them.
     pub fn boundary<T: Real>(&self, points: &[[T; 3]]) -> Result<Mesh, Error> {
+        self.boundary_at(&Input::new(points))
+    }
+
+    fn boundary_at(&self, points: &Input<'_>) -> Result<Mesh, Error> {
         let level = self.level()?;
         let mirrored = mirrored(&level, checked(self.vertex_count(), points)?.into());
         let (cells, faces): (Vec<Cell>, Vec<_>) = level.open_faces().unzip();
@@ -106,6 +113,10 @@ impl SolidMesh {
     /// # Errors
     /// If the points do not match the mesh.
     pub fn mirrored_cells<T: Real>(&self, points: &[[T; 3]]) -> Result<Vec<usize>, Error> {
+        self.mirrored_cells_at(&Input::new(points))
+    }
+
+    fn mirrored_cells_at(&self, points: &Input<'_>) -> Result<Vec<usize>, Error> {
         let mirrored = mirrored(&self.unchecked_level(), checked(self.vertex_count(), points)?.into());
         Ok(mirrored.ids().filter(|&cell| mirrored[cell]).map(Id::index).collect())
     }

@@ -3,6 +3,7 @@
 use super::axes::Order;
 use super::level::{Beyond, CellLevel, Corner, Wall};
 use crate::eval::solid::shape::{AXES, Axes, UNTURNED};
+use crate::math::array::Each;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::refine::level::Vertex;
 use crate::scheme::base::walk::{Point, Walk};
@@ -41,7 +42,7 @@ impl<'a> Ring<'a> {
         let mut next = self.first;
         (0..self.cells).map(move |_| {
             let frame = next;
-            next = frame.turn(0).unwrap_or(frame);
+            next = frame.round_edge(0).unwrap_or(frame);
             frame
         })
     }
@@ -111,7 +112,7 @@ impl<'a> Frame<'a> {
 
     /// The next cell round the third axis: counter-clockwise for `i` = 0, and clockwise for 1.
     #[inline(always)]
-    fn turn(self, i: usize) -> Option<Self> {
+    fn round_edge(self, i: usize) -> Option<Self> {
         self.cross(i).map(|frame| frame.permuted(SWAP))
     }
 
@@ -119,14 +120,14 @@ impl<'a> Frame<'a> {
     #[inline]
     pub fn ring(self) -> Ring<'a> {
         let mut ring = Ring { first: self, last: self, cells: 1, position: 0, is_open: true };
-        while let Some(after) = ring.last.turn(0) {
+        while let Some(after) = ring.last.round_edge(0) {
             if after.corner == self.corner {
                 return Ring { is_open: false, ..ring };
             }
             ring.last = after;
             ring.cells += 1;
         }
-        while let Some(before) = ring.first.turn(1) {
+        while let Some(before) = ring.first.round_edge(1) {
             ring.first = before;
             ring.cells += 1;
             ring.position += 1;
@@ -137,11 +138,18 @@ impl<'a> Frame<'a> {
     /// The cells round the vertex, breadth first, and their neighbours' places in that order.
     pub fn star(self) -> (Vec<Frame<'a>>, Vec<[u16; 3]>) {
         let most = self.level.around(self.vertex()).len();
-        let mut cells = Vec::with_capacity(most);
-        let mut neighbours = Vec::with_capacity(most);
+        let (mut cells, mut neighbours) = (Vec::with_capacity(most), Vec::with_capacity(most));
+        self.list_star(&mut cells, &mut neighbours);
+        (cells, neighbours)
+    }
+
+    /// [`Frame::star`] in the place of what some lists hold.
+    pub fn list_star(self, cells: &mut Vec<Frame<'a>>, neighbours: &mut Vec<[u16; 3]>) {
+        cells.clear();
+        neighbours.clear();
         cells.push(self);
         while let Some(&cell) = cells.get(neighbours.len()) {
-            neighbours.push([0, 1, 2].map(|i| {
+            neighbours.push([0, 1, 2].each(|i| {
                 let Some(beyond) = cell.cross(i) else { return BOUNDARY };
                 cells.iter().position(|known| known.corner == beyond.corner).unwrap_or_else(|| {
                     cells.push(beyond);
@@ -149,7 +157,6 @@ impl<'a> Frame<'a> {
                 }) as u16
             }));
         }
-        (cells, neighbours)
     }
 }
 

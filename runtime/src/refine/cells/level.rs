@@ -1,11 +1,13 @@
 //! One level of a solid's refinement, as corners.
 
 use super::axes::AxisMap;
+use crate::math::array::Each;
 use crate::math::id::{Id, ids};
 use crate::mesh::cells::shapes;
 use crate::refine::level::{Selection, Vertex};
 use crate::scheme::base::walk::Point;
 use crate::support::lists::{Groups, IdVec, even_starts, in_order, owners};
+use crate::support::sort;
 use alloc::vec::Vec;
 use arrayvec::ArrayVec;
 use hashbrown::HashSet;
@@ -30,7 +32,7 @@ pub struct Wall {
 impl Corner {
     #[inline]
     pub fn walls(self) -> [Wall; 3] {
-        [0, 1, 2].map(|axis| Wall { corner: self, axis })
+        [0, 1, 2].each(|axis| Wall { corner: self, axis })
     }
 }
 
@@ -286,17 +288,34 @@ impl CellLevel {
         }
     }
 
-    /// The far ends of the ridges at a vertex, in increasing order.
-    pub fn ridge_ends(&self, vertex: Vertex) -> Vec<Vertex> {
-        if self.ridges.is_empty() {
-            return Vec::new();
+    #[inline]
+    pub fn point_at(&self, corner: Corner) -> Point {
+        self.points[self.vertex[corner]]
+    }
+
+    /// The walls at a vertex that lie on the boundary.
+    pub fn open_walls(&self, vertex: Vertex) -> Vec<Wall> {
+        self.walls_at(vertex).filter(|&wall| self.beyond(wall).is_none()).collect()
+    }
+
+    /// The far ends of the edges of some walls at one vertex, each once and in increasing order.
+    pub fn ends_of(&self, walls: &[Wall]) -> Vec<Vertex> {
+        let mut ends = Vec::with_capacity(2 * walls.len());
+        for wall in walls {
+            ends.extend_from_slice(&[
+                self.far(wall.corner, (wall.axis + 1) % 3),
+                self.far(wall.corner, (wall.axis + 2) % 3),
+            ]);
         }
-        // Only the boundary has ridges.
-        let open = self.walls_at(vertex).filter(|&wall| self.beyond(wall).is_none());
-        let ends = open.flat_map(|wall| [1, 2].map(|turn| self.far(wall.corner, (wall.axis + turn) % 3)));
-        let mut ends: Vec<Vertex> = ends.filter(|&end| self.is_ridge(vertex, end)).collect();
-        ends.sort_unstable();
+        sort::ascending(&mut ends);
         ends.dedup();
+        ends
+    }
+
+    /// The far ends of the ridges at a vertex, in increasing order. Only the boundary has ridges.
+    pub fn ridge_ends(&self, vertex: Vertex) -> Vec<Vertex> {
+        let mut ends = if self.ridges.is_empty() { Vec::new() } else { self.ends_of(&self.open_walls(vertex)) };
+        ends.retain(|&end| self.is_ridge(vertex, end));
         ends
     }
 

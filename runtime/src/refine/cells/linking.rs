@@ -2,11 +2,12 @@
 
 use super::axes::AxisMap;
 use super::level::{Beyond, Cell, CellLevel, Corner, Joint, Wall, WallSlot};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::mesh::cells::shapes::HEXAHEDRON;
 use crate::refine::level::Vertex;
 use crate::support::lists::{IdVec, in_order};
-use crate::support::{large, threads};
+use crate::support::{large, sort, threads};
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -33,7 +34,7 @@ struct NamedWall(u128);
 impl NamedWall {
     #[inline]
     fn new(neighbours: [Vertex; 2], diagonal: Option<Vertex>, wall: Wall) -> NamedWall {
-        let [low, high] = in_order(neighbours).map(Id::raw);
+        let [low, high] = in_order(neighbours).each(Id::raw);
         let words = [low, high, diagonal.map_or(u32::MAX, Id::raw), PackedWall::new(wall).0];
         NamedWall(words.into_iter().fold(0, |all, word| all << u32::BITS | u128::from(word)))
     }
@@ -100,7 +101,7 @@ impl CellLevel {
                 }
             }
         }
-        walls.sort_unstable();
+        sort::ascending(walls);
     }
 
     /// A wall for each slot that a wall's face has in its cell: its own, and unless they share that, the neighbours
@@ -111,7 +112,7 @@ impl CellLevel {
     }
 
     fn round_any_face(&self, wall: Wall) -> [Option<Wall>; 4] {
-        let [a, b] = [1, 2].map(|turn| self.along(wall.corner, (wall.axis + turn) % 3));
+        let [a, b] = [1, 2].each(|turn| self.along(wall.corner, (wall.axis + turn) % 3));
         let [low, high] = if self.vertex[a] < self.vertex[b] { [a, b] } else { [b, a] };
         let corners = [Some(wall.corner), Some(low), Some(high), self.diagonal(wall)];
         let seen_from = |corner: Corner| {
@@ -162,7 +163,7 @@ impl CellLevel {
             };
             (0..3).find(|&other| self.along(end, other) == target).unwrap_or(own)
         };
-        AxisMap::new([0, 1, 2].map(image))
+        AxisMap::new([0, 1, 2].each(image))
     }
 
     /// The joints of the children at some corners. Along each axis a child's near face lies in its corner's wall, and

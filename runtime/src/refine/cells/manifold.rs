@@ -1,26 +1,27 @@
 //! The level that a solid's refinement starts from, and the checks that it is a manifold.
 
-use super::frame::Frame;
-use super::level::{CellLevel, Corner};
+use super::frame::{BOUNDARY, Frame};
+use super::level::CellLevel;
 use crate::error::{Error, limits};
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::mesh::cells::shapes::vertex_at;
 use crate::mesh::cells::solid_mesh::SolidMesh;
 use crate::refine::level::Vertex;
-use crate::support::lists::place_in;
 use crate::support::{large, threads};
 use alloc::vec::Vec;
 
 /// Working memory for the checks.
 #[derive(Default)]
-struct LinkCheck {
+struct LinkCheck<'a> {
     edges: Vec<(Vertex, usize)>,
-    reached: Vec<Corner>,
+    reached: Vec<Frame<'a>>,
+    neighbours: Vec<[u16; 3]>,
 }
 
-impl LinkCheck {
+impl<'a> LinkCheck<'a> {
     /// The cells round a vertex must be connected through faces, with the Euler characteristic of a sphere or a disc.
-    fn run(&mut self, level: &CellLevel, vertex: Vertex) -> Result<(), Error> {
+    fn run(&mut self, level: &'a CellLevel, vertex: Vertex) -> Result<(), Error> {
         let around @ &[first, ..] = level.around(vertex) else { return Ok(()) };
         let cells = around.len();
         if cells > limits::LINK_CELLS {
@@ -32,7 +33,8 @@ impl LinkCheck {
             });
         }
 
-        let open = self.spread_from(level, first);
+        Frame::new(level, first).list_star(&mut self.reached, &mut self.neighbours);
+        let open = self.neighbours.as_flattened().iter().filter(|&&beyond| beyond == BOUNDARY).count();
         level.list_edges(vertex, &mut self.edges);
         let euler = self.edges.len() as isize - (cells + open) as isize / 2;
         let expected = if open == 0 { 2 } else { 1 };
@@ -40,24 +42,6 @@ impl LinkCheck {
             return Err(Error::NonManifoldSolid { cell: level.cell(first).index(), part: "an edge or vertex" });
         }
         Ok(())
-    }
-
-    /// Finds the corners that walls lead to, and returns the number of their walls that lead nowhere.
-    fn spread_from(&mut self, level: &CellLevel, first: Corner) -> usize {
-        self.reached.clear();
-        self.reached.push(first);
-        let mut open = 0;
-        let mut next = 0;
-        while let Some(corner) = self.reached.get(next) {
-            next += 1;
-            for wall in corner.walls() {
-                match level.beyond(wall) {
-                    Some(beyond) => _ = place_in(&mut self.reached, beyond),
-                    None => open += 1,
-                }
-            }
-        }
-        open
     }
 }
 
@@ -90,7 +74,7 @@ impl SolidMesh {
         threads::try_ranges(level.points.len(), check, Ok)?;
 
         // Only the boundary has sharp features.
-        for ends in self.creases().map(|ends| ends.map(Vertex::from_raw)) {
+        for ends in self.creases().map(|ends| ends.each(Vertex::from_raw)) {
             if is_boundary_edge(&level, ends)? {
                 level.ridges.insert(ends);
             }

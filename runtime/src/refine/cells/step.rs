@@ -7,6 +7,7 @@
 use super::frame::Frame;
 use super::level::{Cell, CellLevel, Corner, Wall, WallSlot};
 use crate::eval::solid::shape::Rule;
+use crate::math::array::Each;
 use crate::math::id::Id;
 use crate::math::number::Number;
 use crate::mesh::cells::shapes::HEXAHEDRON;
@@ -17,7 +18,7 @@ use crate::scheme::base::rules::{PrimalRules, Rows, Terms, VertexRing};
 use crate::scheme::base::walk::Point;
 use crate::scheme::catmull_clark::CatmullClark;
 use crate::support::lists::{IdVec, even_starts};
-use crate::support::{large, threads};
+use crate::support::{large, sort, threads};
 use alloc::vec::Vec;
 use core::mem::take;
 
@@ -134,13 +135,9 @@ impl<'a, W: Number> NewVertices<'a, W> {
         (vertices, ridges)
     }
 
-    fn old(&self, corner: Corner) -> Point {
-        self.parent.points[self.parent.vertex[corner]]
-    }
-
     fn centroid_of(&mut self, corners: impl ExactSizeIterator<Item = Corner>) -> Point {
         let parent = self.parent;
-        self.program.mean(corners.map(|corner| parent.points[parent.vertex[corner]]), W::ratio(1, 1));
+        self.program.mean(corners.map(|corner| parent.point_at(corner)), W::ratio(1, 1));
         self.program.finish()
     }
 
@@ -200,12 +197,12 @@ impl<'a, W: Number> NewVertices<'a, W> {
         let ring = edge.ring();
         let RoundEdge { mut frames, mut cell_points, mut centroids } = take(&mut self.ring);
         frames.extend(ring.frames());
-        let ends @ [a, b] = [corner, parent.along(corner, axis)].map(|end| self.old(end));
+        let ends @ [a, b] = [corner, parent.along(corner, axis)].each(|end| parent.point_at(end));
 
         if parent.is_ridge(edge.vertex(), edge.far(2)) {
             self.program.mean(ends, W::ratio(1, 1));
         } else if ring.is_open {
-            let [c, d] = [ring.first.wall(1), ring.last.wall(0)].map(|wall| self.on_face(wall).centroid);
+            let [c, d] = [ring.first.wall(1), ring.last.wall(0)].each(|wall| self.on_face(wall).centroid);
             CatmullClark::edge_between_quads(self.program, W::ratio(1, 1), [a, b], [c, d]);
         } else {
             cell_points.extend(frames.iter().map(|frame| self.cell_point(frame.corner)));
@@ -234,12 +231,10 @@ impl<'a, W: Number> NewVertices<'a, W> {
     fn vertex_point(&mut self, vertex: Vertex, rule: Rule, edges: &mut Vec<(Vertex, usize)>) -> Point {
         let parent = self.parent;
         let point = parent.points[vertex];
-        parent.list_edges(vertex, edges);
-        edges.sort_unstable();
-        let boundary: Vec<Wall> = parent.walls_at(vertex).filter(|&wall| parent.beyond(wall).is_none()).collect();
-        if edges.is_empty() {
+        if parent.around(vertex).is_empty() {
             return point;
         }
+        let boundary = parent.open_walls(vertex);
 
         if !boundary.is_empty() {
             let ridge_ends = parent.ridge_ends(vertex).into_iter().map(|end| parent.points[end]);
@@ -248,10 +243,14 @@ impl<'a, W: Number> NewVertices<'a, W> {
                 VertexRule::Crease(ends) => CatmullClark::crease_vertex(self.program, W::ratio(1, 1), point, ends),
                 VertexRule::Smooth => self.surface_vertex(point, &boundary, W::ratio(1, 1)),
             }
-        } else if let Some(poles) = layered_poles(parent, vertex, edges).filter(|_| rule == Rule::Layered) {
-            self.layered_vertex(vertex, poles);
-        } else {
-            self.inner_vertex(vertex, edges);
+            return self.program.finish();
+        }
+
+        parent.list_edges(vertex, edges);
+        sort::ascending(edges);
+        match layered_poles(parent, vertex, edges).filter(|_| rule == Rule::Layered) {
+            Some(poles) => self.layered_vertex(vertex, poles),
+            None => self.inner_vertex(vertex, edges),
         }
         self.program.finish()
     }
@@ -283,12 +282,7 @@ impl<'a, W: Number> NewVertices<'a, W> {
     /// Adds the surface's vertex rule on a closed ring of faces.
     fn surface_vertex(&mut self, vertex: Point, walls: &[Wall], share: W) {
         let parent = self.parent;
-        let ends = |wall: &Wall| [1, 2].map(|turn| parent.far(wall.corner, (wall.axis + turn) % 3));
-        let mut ends: Vec<Vertex> = walls.iter().flat_map(ends).collect();
-        ends.sort_unstable();
-        ends.dedup();
-
-        let neighbours = ends.into_iter().map(|end| parent.points[end]).collect();
+        let neighbours = parent.ends_of(walls).into_iter().map(|end| parent.points[end]).collect();
         let face_points = walls.iter().map(|&wall| self.on_face(wall).centroid).collect();
         CatmullClark::smooth_vertex(self.program, share, &Layer { vertex, neighbours, face_points });
     }

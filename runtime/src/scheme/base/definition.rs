@@ -33,9 +33,6 @@ pub struct Traits {
     pub is_cubic_b_spline: bool,
     /// What the power coefficients must be multiplied by to have whole weights on the control values.
     pub denominator: i32,
-    /// The Gauss points a side that are exact for the terms of third and of fourth order in a patch's size, and for all
-    /// terms, of a second moment.
-    pub gauss_points: [usize; 3],
 }
 
 impl Traits {
@@ -53,7 +50,6 @@ impl Traits {
         degree: 0,
         is_cubic_b_spline: false,
         denominator: 1,
-        gauss_points: [0; 3],
     };
 }
 

@@ -1,6 +1,7 @@
 //! The control points of a regular quad, which form a square lattice.
 
 use super::walk::{Point, Slots, Walk};
+use crate::math::array::Each;
 
 /// The three points outside a regular corner, counter-clockwise. Those beyond a crease are missing.
 pub type Quadrant = [Option<Point>; 3];
@@ -29,7 +30,7 @@ pub fn lattice<W: Walk>(first: W, width: usize, quadrant: impl Fn(W) -> Quadrant
 
 /// Extrapolates the missing ends of four points in a line, `stride` apart, if the middle two are there.
 pub fn extend_line(points: &mut [Option<Point>], first: usize, stride: usize, slots: &mut impl Slots) {
-    for [end, near, far] in [[0, 1, 2], [3, 2, 1]].map(|line| line.map(|i| first + i * stride)) {
+    for [end, near, far] in [[0, 1, 2], [3, 2, 1]].each(|line| line.each(|i| first + i * stride)) {
         if let (None, Some(near), Some(far)) = (points[end], points[near], points[far]) {
             points[end] = Some(slots.phantom(near, near, far));
         }

@@ -1,10 +1,10 @@
 //! Regular patches as polynomials in the power basis, with their coefficients in the order of [`Domain::term`].
 
 use super::domain::{Domain, with_order};
+use crate::math::array::{Each, from_fn};
 use crate::math::lanes::{Lane, Plain};
 use crate::math::real::Real;
-use crate::math::vector::cross;
-use core::array::from_fn;
+use crate::math::vector::{add, add_scaled, cross, scale};
 
 /// The coefficients of a patch, or its control values. Some schemes leave the last ones unused.
 pub type Polynomial<T, const N: usize> = [[T; N]; 16];
@@ -18,9 +18,13 @@ pub fn order_of(entry: usize) -> usize {
     ORDERS.get(entry).map_or(0, |[by_s, by_t]| by_s + by_t)
 }
 
-/// Control values with a channel for each control point, whose limit is the basis.
-pub fn identity<T: Real>() -> Polynomial<T, 16> {
-    from_fn(|i| from_fn(|j| if i == j { T::ONE } else { T::ZERO }))
+/// Control values with a channel for each of four control points, from `first` on. Their limit is those points' basis.
+pub fn unit_controls(first: usize) -> Polynomial<f64, 4> {
+    let mut controls = [[0.0; 4]; 16];
+    for lane in 0..4 {
+        controls[first + lane][lane] = 1.0;
+    }
+    controls
 }
 
 /// Horner's scheme for a value, its slope and half its second derivative.
@@ -130,7 +134,48 @@ pub fn evaluate<T: Real, const N: usize, const D: usize>(
     coefficients: &Polynomial<T, N>,
     at: [T; 2],
 ) -> [[T; N]; D] {
-    let [s, t] = at.map(|x| Plain([x; N]));
+    let [s, t] = at.each(|x| Plain([x; N]));
     let jet = with_order!(domain, ORDER => Line::<_, ORDER>::new::<T>(t, |i| Plain(coefficients[i])).at::<T>(s));
     from_fn(|i| jet[i].0)
+}
+
+/// A polynomial in new parameters, of which zero is at `origin` in its own, and whose units are `steps`. On a quad each step
+/// must lie along an axis. This is Horner's scheme, with polynomials for numbers.
+pub fn substituted<T: Real, const ORDER: usize>(
+    polynomial: &Polynomial<T, 3>,
+    origin: [T; 2],
+    steps: [[T; 2]; 2],
+) -> Polynomial<T, 3> {
+    let domain = Domain::of_order(ORDER);
+    // Multiplies by one of the old parameters. The highest terms go first, since each reads two lower ones.
+    let times = |sum: &mut Polynomial<T, 3>, old: usize| {
+        for j in (0..ORDER).rev() {
+            for i in (0..domain.row_length(j)).rev() {
+                let mut term = scale(sum[domain.term(i, j)], origin[old]);
+                if i > 0 {
+                    term = add_scaled(term, steps[0][old], sum[domain.term(i - 1, j)]);
+                }
+                if j > 0 {
+                    term = add_scaled(term, steps[1][old], sum[domain.term(i, j - 1)]);
+                }
+                sum[domain.term(i, j)] = term;
+            }
+        }
+    };
+
+    let mut whole = [[T::ZERO; 3]; 16];
+    for j in (0..ORDER).rev() {
+        let mut row = [[T::ZERO; 3]; 16];
+        for i in (0..domain.row_length(j)).rev() {
+            row[0] = add(row[0], polynomial[domain.term(i, j)]);
+            if i > 0 {
+                times(&mut row, 0);
+            }
+        }
+        whole.iter_mut().zip(row).for_each(|(sum, term)| *sum = add(*sum, term));
+        if j > 0 {
+            times(&mut whole, 1);
+        }
+    }
+    whole
 }

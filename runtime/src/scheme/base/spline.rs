@@ -6,7 +6,8 @@ use super::walk::Point;
 use crate::math::lanes::{Lane, four, sixteen};
 use crate::math::number::Number;
 use crate::math::real::Real;
-use crate::math::vector::{add_scaled, blend, scale};
+use crate::math::vector::{add_scaled, scale};
+use core::marker::PhantomData;
 
 /// The cubic B-spline's rule for an old point of its polygon.
 pub fn cubic_vertex_rule<W: Number>(rows: &mut impl Terms<W>, share: W, vertex: Point, neighbours: [Point; 2]) {
@@ -62,64 +63,112 @@ pub fn cubic_basis_in<T: Real, L: Lane<T>>(t: L) -> [[L; 4]; 3] {
     ]
 }
 
+/// A value that a basis can blend with weights of the type `W`. Firmware blends plain arrays with single numbers, and
+/// kernels blend lanes with lanes.
+pub trait Blend<T, W>: Copy {
+    fn times(self, weight: W) -> Self;
+    /// `self + weight · other`.
+    fn plus_times(self, weight: W, other: Self) -> Self;
+
+    /// `Σ weights[i] · values[i]`.
+    #[inline(always)]
+    fn blend(weights: [W; 4], [a, b, c, d]: [Self; 4]) -> Self {
+        let [first, second, third, fourth] = weights;
+        a.times(first).plus_times(second, b).plus_times(third, c).plus_times(fourth, d)
+    }
+}
+
+impl<T: Real, const N: usize> Blend<T, T> for [T; N] {
+    #[inline(always)]
+    fn times(self, weight: T) -> Self {
+        scale(self, weight)
+    }
+
+    #[inline(always)]
+    fn plus_times(self, weight: T, other: Self) -> Self {
+        add_scaled(self, weight, other)
+    }
+}
+
+/// Lanes as a value to [`Blend`].
+#[derive(Clone, Copy)]
+pub struct InLanes<L>(pub L);
+
+impl<T, L: Lane<T>> Blend<T, L> for InLanes<L> {
+    #[inline(always)]
+    fn times(self, weight: L) -> Self {
+        InLanes(self.0 * weight)
+    }
+
+    #[inline(always)]
+    fn plus_times(self, weight: L, other: Self) -> Self {
+        InLanes(other.0.fma(weight, self.0))
+    }
+}
+
 /// The bicubic B-spline basis at a point. With `STEPS` it takes each line as its second value and the three steps
 /// between its values.
 #[derive(Clone, Copy)]
-pub struct Bicubic<T, const STEPS: bool = false> {
-    along_s: [[T; 4]; 3],
-    along_t: [[T; 4]; 3],
+pub struct Bicubic<T, const STEPS: bool = false, W = T> {
+    along_s: [[W; 4]; 3],
+    along_t: [[W; 4]; 3],
+    precision: PhantomData<T>,
 }
 
 /// [`cubic_basis`] for the second value of a span and the steps between its values. The slope is a quadratic B-spline.
 #[inline(always)]
-fn step_basis<T: Real>(t: T) -> [[T; 4]; 3] {
-    let [[first, .., last], [falling, .., rising], _] = cubic_basis(t);
-    let rest = T::ONE - t;
+fn step_basis<T: Real, W: Lane<T>>(t: W) -> [[W; 4]; 3] {
+    let [[first, .., last], [falling, .., rising], _] = cubic_basis_in(t);
+    let [zero, one, minus] = [t.splat(T::ZERO), t.splat(T::ONE), t.splat(T::MINUS_ONE)];
+    let rest = one - t;
     [
-        [T::ONE, -first, t + first - last, last],
-        [T::ZERO, -falling, T::HALF + t * rest, rising],
-        [T::ZERO, -rest, rest - t, t],
+        [one, minus * first, t + first - last, last],
+        [zero, minus * falling, t.splat(T::HALF) + t * rest, rising],
+        [zero, minus * rest, rest - t, t],
     ]
 }
 
-impl<T: Real, const STEPS: bool> Bicubic<T, STEPS> {
+impl<T: Real, const STEPS: bool, W: Lane<T>> Bicubic<T, STEPS, W> {
     #[inline(always)]
-    pub fn at([s, t]: [T; 2]) -> Self {
-        Bicubic { along_s: if STEPS { step_basis(s) } else { cubic_basis(s) }, along_t: cubic_basis(t) }
+    pub fn at([s, t]: [W; 2]) -> Self {
+        Bicubic {
+            along_s: if STEPS { step_basis(s) } else { cubic_basis_in(s) },
+            along_t: cubic_basis_in(t),
+            precision: PhantomData,
+        }
     }
 
     /// A derivative along a line.
     #[inline(always)]
-    fn along<const N: usize>(&self, order: usize, line @ [second, a, b, c]: [[T; N]; 4]) -> [T; N] {
+    fn along<V: Blend<T, W>>(&self, order: usize, line @ [second, a, b, c]: [V; 4]) -> V {
         let weights = self.along_s[order];
         if !STEPS {
-            return blend(weights, line);
+            return V::blend(weights, line);
         }
-        let first_step = if order == 0 { add_scaled(second, weights[1], a) } else { scale(a, weights[1]) };
-        add_scaled(add_scaled(first_step, weights[2], b), weights[3], c)
+        let first_step = if order == 0 { second.plus_times(weights[1], a) } else { a.times(weights[1]) };
+        first_step.plus_times(weights[2], b).plus_times(weights[3], c)
     }
 
     /// The first `D` entries of the jet of a patch. `line` gives each line of control values along `s`.
     #[inline(always)]
-    pub fn apply<const N: usize, const D: usize>(
-        &self,
-        line: impl Fn(usize) -> Option<[[T; N]; 4]>,
-    ) -> Option<[[T; N]; D]> {
+    pub fn apply<V: Blend<T, W>, const D: usize>(&self, line: impl Fn(usize) -> Option<[V; 4]>) -> Option<[V; D]> {
         // Written out, since a loop would keep the basis in memory.
-        let mut jet = [[T::ZERO; N]; D];
-        self.add_line::<0, N, D>(line(0)?, &mut jet);
-        self.add_line::<1, N, D>(line(1)?, &mut jet);
-        self.add_line::<2, N, D>(line(2)?, &mut jet);
-        self.add_line::<3, N, D>(line(3)?, &mut jet);
+        let first = line(0)?;
+        let mut jet = [first[0]; D];
+        self.add_line::<0, V, D>(first, &mut jet);
+        self.add_line::<1, V, D>(line(1)?, &mut jet);
+        self.add_line::<2, V, D>(line(2)?, &mut jet);
+        self.add_line::<3, V, D>(line(3)?, &mut jet);
         Some(jet)
     }
 
     #[inline(always)]
-    fn add_line<const J: usize, const N: usize, const D: usize>(&self, line: [[T; N]; 4], jet: &mut [[T; N]; D]) {
+    fn add_line<const J: usize, V: Blend<T, W>, const D: usize>(&self, line: [V; 4], jet: &mut [V; D]) {
         let sums = [self.along(0, line), self.along(1, line), self.along(2, line)];
-        for (derivative, [by_s, by_t]) in jet.iter_mut().zip(ORDERS) {
+        for entry in 0..D {
+            let [by_s, by_t] = ORDERS[entry];
             let weight = self.along_t[by_t][J];
-            *derivative = if J == 0 { scale(sums[by_s], weight) } else { add_scaled(*derivative, weight, sums[by_s]) };
+            jet[entry] = if J == 0 { sums[by_s].times(weight) } else { jet[entry].plus_times(weight, sums[by_s]) };
         }
     }
 }
