@@ -25,12 +25,12 @@ impl<T, const K: usize, const F: bool, const S: u8> Paths for Records<'_, T, K, 
 }
 
 impl<T: Real, const K: usize, const F: bool, const S: u8> Classes<T> for Records<'_, T, K, F, S> {
-    #[inline(always)]
+    #[inline]
     fn record(&self, class: ClassId) -> Option<Record<'_, T>> {
         self.records.get(class.index()).copied()
     }
 
-    #[inline(always)]
+    #[inline]
     fn have_eigenbasis(&self) -> bool {
         self.have_nets
     }
@@ -68,7 +68,7 @@ pub struct Model<'a, T, const N: usize, I, const K: usize, const F: bool, const 
 }
 
 impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const S: u8> Model<'a, T, N, I, K, F, S> {
-    #[inline(always)]
+    #[inline]
     pub fn forest<Kind: TreeKind>(&self) -> Forest<'a, I, Kind> {
         let Trees { roots, nodes, shared, has_strips } = self.trees;
         Forest::new(roots, nodes, &Error::DAMAGED).with_layout(shared, has_strips)
@@ -80,7 +80,7 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const
     }
 
     /// The same model with other control values, which are refined into `buffer`.
-    #[inline(always)]
+    #[inline]
     pub fn with_values<Kind: TreeKind>(
         &self,
         stencils: &Stencils<'_, T, I>,

@@ -18,7 +18,7 @@ pub struct BakedSolid<'a, T, const N: usize, I, const K: usize, const F: bool> {
 }
 
 impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool> BakedSolid<'a, T, N, I, K, F> {
-    #[inline(always)]
+    #[inline]
     fn view(&self) -> SolidView<'_, T, N, I, Records<'a, T, K, F>> {
         let BakedSolid { model, shapes } = self;
         SolidView {

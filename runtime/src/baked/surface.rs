@@ -28,7 +28,7 @@ pub struct BakedSurface<'a, T, const N: usize, I, const K: usize, const F: bool,
 impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const S: u8>
     BakedSurface<'a, T, N, I, K, F, S>
 {
-    #[inline(always)]
+    #[inline]
     fn view(&self) -> View<'_, T, N, I, Records<'a, T, K, F, S>> {
         let scheme = const { Scheme::from_key(S).expect("the model was baked by a newer release") };
         let model = &self.model;

@@ -38,7 +38,7 @@ pub trait Classes<T: Real>: Paths {
     }
 
     /// Whether every irregular class has [eigenbasis coefficients](super::eigenbasis), and every edge of a vertex patch a product.
-    #[inline(always)]
+    #[inline]
     fn have_eigenbasis(&self) -> bool {
         false
     }

@@ -25,7 +25,7 @@ pub enum Controls<'a, I> {
 }
 
 impl<'a, I: Index> Shared<'a, I> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn controls(self, [page, pattern]: [I; 2], size: usize) -> Option<Controls<'a, I>> {
         Some(Controls::Picked {
             page: self.points.get(page.index()..)?.first_chunk()?,
@@ -35,7 +35,7 @@ impl<'a, I: Index> Shared<'a, I> {
 }
 
 impl<I: Index> Controls<'_, I> {
-    #[inline(always)]
+    #[inline]
     pub fn len(self) -> usize {
         match self {
             Controls::Listed(points) => points.len(),
@@ -43,7 +43,7 @@ impl<I: Index> Controls<'_, I> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn point(self, place: usize) -> Option<usize> {
         Some(match self {
             Controls::Listed(points) => points.get(place)?.index(),
@@ -61,23 +61,23 @@ pub struct Offsets<'a, T, const N: usize, I> {
 }
 
 impl<'a, T: Real, const N: usize, I: Index> Offsets<'a, T, N, I> {
-    #[inline(always)]
+    #[inline]
     pub fn new(controls: Controls<'a, I>, values: &'a [[T; N]]) -> Option<Self> {
         Some(Offsets { controls, values, first: *values.get(controls.point(0)?)? })
     }
 
     /// Where the offsets are, if the values are measured from `origin`.
-    #[inline(always)]
+    #[inline]
     pub fn zoom(&self, origin: [T; N]) -> Zoom<T, N> {
         Zoom::at(add(origin, self.first))
     }
 
-    #[inline(always)]
+    #[inline]
     fn value(&self, place: usize) -> Option<[T; N]> {
         self.values.get(self.controls.point(place)?).copied()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, place: usize) -> Option<[T; N]> {
         Some(sub(self.value(place)?, self.first))
     }
@@ -90,7 +90,7 @@ impl<'a, T: Real, const N: usize, I: Index> Offsets<'a, T, N, I> {
     }
 
     /// Four that are `stride` apart.
-    #[inline(always)]
+    #[inline]
     pub fn line(&self, first: usize, stride: usize) -> Option<[[T; N]; 4]> {
         Some([
             self.get(first)?,

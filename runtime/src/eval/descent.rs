@@ -45,12 +45,12 @@ impl<'a, T: Real, const N: usize> Descent<'a, T, N> {
 }
 
 impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
-    #[inline(always)]
+    #[inline]
     fn is_table_free(record: &Record<'_, T>) -> bool {
         P::TABLE_FREE && !has_modes(record)
     }
 
-    #[inline(always)]
+    #[inline]
     fn has_eigenbasis(record: &Record<'_, T>) -> bool {
         P::EIGENBASIS && Eigenbasis::are_in(record)
     }
@@ -73,7 +73,7 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
     }
 
     /// The same for a class that has eigenbasis coefficients, and control values whose first is zero.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn with_eigenbasis(record: Record<'a, T>, zoom: Zoom<T, N>, scratch: &'a mut [[T; N]]) -> Option<Self> {
         let (front, back) = scratch.split_at_mut_checked(record.size())?;
         let back = back.get_mut(..record.size())?;
@@ -82,7 +82,7 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
     }
 
     /// Starts from the modes. The constant one is the limit at the corner, and goes into the base.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn from_modes(
         record: Record<'a, T>,
         mut zoom: Zoom<T, N>,
@@ -124,13 +124,13 @@ impl<'a, T: Real, const N: usize, P: Paths + ?Sized> Descent<'a, T, N, P> {
     }
 
     /// The modes of the current level, if the class has a table.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn modes(&self) -> &[[T; N]] {
         self.state
     }
 
     /// Writes the children's points that `rows` lists, or if it is empty the first ones.
-    #[inline(always)]
+    #[inline]
     fn expand(&self, rows: &[u32], values: &mut [[T; N]]) -> Option<()> {
         match Self::has_eigenbasis(&self.record) {
             true => Eigenbasis::of(&self.record)?.times(rows, self.state, values),

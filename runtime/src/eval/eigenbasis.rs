@@ -16,7 +16,7 @@ use limitform_tables::{Integers, Reals, Record};
 pub const SIDE: usize = 5;
 
 /// The place in a list of coefficients of a point of the lattice, which must not be the first.
-#[inline(always)]
+#[inline]
 pub fn lattice_place<const A: usize>(point: [usize; A]) -> usize {
     point.iter().rev().fold(0, |place, along| SIDE * place + along).wrapping_sub(1)
 }
@@ -30,25 +30,25 @@ pub struct Eigenbasis<'a, T> {
 
 impl<'a, T: Real> Eigenbasis<'a, T> {
     /// Whether a record with modes has eigenbasis coefficients, rather than rows.
-    #[inline(always)]
+    #[inline]
     pub fn are_in(record: &Record<'_, T>) -> bool {
         !record.any_between(Integers::ExpandRuns, Integers::ExpandRuns)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of(record: &Record<'a, T>) -> Option<Self> {
         let entries = record.real_section(Reals::Expand);
         Some(Eigenbasis { entries, length: entries.len().checked_div(record.size().checked_sub(1)?)? })
     }
 
     /// The list of coefficients of a mode from a place on. The first is that of mode 1.
-    #[inline(always)]
+    #[inline]
     pub fn part(self, coefficients: usize, first: usize) -> Option<&'a [T]> {
         self.entries.get(coefficients * self.length + first..)
     }
 
     /// The values at four places.
-    #[inline(always)]
+    #[inline]
     pub fn four<const N: usize>(self, places: [u32; 4], modes: &[[T; N]]) -> Option<[[T; N]; 4]> {
         // Checked here, they need no check in the loop.
         let inside = |place: u32| Some(place as usize).filter(|&place| place < self.length);
@@ -86,7 +86,7 @@ pub struct Span<T, const A: usize> {
 
 impl<T: Real, const A: usize> Span<T, A> {
     /// The point must not be the irregular corner itself.
-    #[inline(always)]
+    #[inline]
     pub fn holding(at: [T; A]) -> Self {
         let levels = depth(at.into_iter().fold(T::ZERO, T::max));
         // Two factors, since one could overflow.
@@ -125,7 +125,7 @@ pub fn sheet<T: Real>(coefficients: &[T]) -> Option<impl Fn(usize) -> Option<[[T
 }
 
 /// Adds a mode times its eigenbasis function's jet to a jet.
-#[inline(always)]
+#[inline]
 pub fn add_mode<T: Real, const N: usize, const D: usize>(jet: &mut [[T; N]; D], function: [[T; 1]; D], mode: [T; N]) {
     for (sum, [weight]) in jet.iter_mut().zip(function) {
         *sum = add_scaled(*sum, weight, mode);

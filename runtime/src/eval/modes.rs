@@ -26,12 +26,12 @@ fn by_squaring<V: Copy>(x: V, n: u32, one: V, times: impl Fn(V, V) -> V) -> V {
     result
 }
 
-#[inline(always)]
+#[inline]
 fn powers<T: Real, const W: usize>(x: [T; W], n: u32) -> [T; W] {
     if n == 1 && FEWEST_SQUARINGS > 1 { x } else { by_squaring(Plain(x), n, Plain([T::ONE; W]), |a, b| a * b).0 }
 }
 
-#[inline(always)]
+#[inline]
 fn power<T: Real>(x: T, n: u32) -> T {
     powers([x], n)[0]
 }
@@ -43,7 +43,7 @@ struct Coupling {
     order: u32,
 }
 
-#[inline(always)]
+#[inline]
 fn couplings<'a, T, const TRANSPOSE: bool>(record: &Record<'a, T>) -> impl Iterator<Item = Coupling> + 'a {
     record.integer_section(Integers::Couplings).as_chunks().0.iter().map(|&[row, column, order]| {
         let (target, source) = if TRANSPOSE { (column, row) } else { (row, column) };
@@ -53,7 +53,7 @@ fn couplings<'a, T, const TRANSPOSE: bool>(record: &Record<'a, T>) -> impl Itera
 
 /// Multiplies each mode but the constant one by its eigenvalue's power, four at a time. Returns `(2λ)ⁿ`, which takes
 /// the constant mode's place.
-#[inline(always)]
+#[inline]
 fn scale_real_modes<T: Real, const N: usize>(eigenvalues: &[T], n: u32, modes: &mut [[T; N]]) -> Option<T> {
     let (&[lambda, a, b, c], eigenvalues) = eigenvalues.split_first_chunk()?;
     let ([_, first_modes @ ..], modes) = modes.split_first_chunk_mut::<4>()?;
@@ -76,7 +76,7 @@ fn scale_real_modes<T: Real, const N: usize>(eigenvalues: &[T], n: u32, modes: &
 }
 
 /// Copies the modes that are added to others.
-#[inline(always)]
+#[inline]
 fn keep_coupled_modes<T: Real, const N: usize, const TRANSPOSE: bool>(
     record: &Record<'_, T>,
     modes: &[[T; N]],
@@ -90,7 +90,7 @@ fn keep_coupled_modes<T: Real, const N: usize, const TRANSPOSE: bool>(
 }
 
 /// It counts in floats, which keeps the compiler from unrolling a loop that seldom turns twice.
-#[inline(always)]
+#[inline]
 fn binomial<T: Real>(n: u32, k: u32) -> T {
     let [n, k] = [n, k].each(|count| T::integer(count as i32));
     let mut coefficient = n;
@@ -103,7 +103,7 @@ fn binomial<T: Real>(n: u32, k: u32) -> T {
 }
 
 /// A block `μ + N` has the power `μⁿ Σ_t C(n, t) (N/μ)^t`, or `Nⁿ` where `μ` is 0.
-#[inline(always)]
+#[inline]
 fn add_jordan_couplings<T: Real, const N: usize, const TRANSPOSE: bool>(
     record: &Record<'_, T>,
     n: u32,
@@ -132,7 +132,7 @@ fn add_jordan_couplings<T: Real, const N: usize, const TRANSPOSE: bool>(
 }
 
 /// A complex eigenvalue's power turns and scales its two real modes.
-#[inline(always)]
+#[inline]
 fn rotate_complex_pairs<T: Real, const N: usize, const TRANSPOSE: bool>(
     record: &Record<'_, T>,
     n: u32,

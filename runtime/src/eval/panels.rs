@@ -14,14 +14,14 @@ use limitform_tables::{Integers, Reals, Record};
 pub const PANEL: usize = 4;
 
 /// The first column of each panel, and its columns.
-#[inline(always)]
+#[inline]
 fn panels<'a, T>(record: &Record<'a, T>) -> impl Iterator<Item = Option<(usize, &'a [[T; PANEL]])>> {
     let columns = record.real_section(Reals::Project).as_chunks().0;
     let runs = record.integer_section(Integers::ProjectRuns).as_chunks().0.iter().map(Run::from_words);
     runs.map(|run| Some((run.first as usize, columns.get(run.offset as usize..)?.get(..run.length as usize)?)))
 }
 
-#[inline(always)]
+#[inline]
 fn fold<T: Real, const N: usize>(record: &Record<'_, T>, values: &mut [[T; N]]) -> Option<()> {
     let pairs = *record.integer_section(Integers::ProjectRuns).last()? as usize;
     let (firsts, rest) = values.get_mut(1..record.size())?.split_at_mut_checked(pairs)?;
@@ -59,7 +59,7 @@ pub fn project<T: Real, const N: usize>(
 }
 
 /// The transpose, for a class with no pairs: adds to weights on the control points those that equal some on the first few modes.
-#[inline(always)]
+#[inline]
 pub fn add_weights<T: Real, const D: usize>(
     record: &Record<'_, T>,
     on_modes: &[[T; D]],

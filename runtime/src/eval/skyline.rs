@@ -17,7 +17,7 @@ pub struct Run {
 
 impl Run {
     /// The inverse of [`Run::words`].
-    #[inline(always)]
+    #[inline]
     pub fn from_words(&[first, offset, length]: &[u32; 3]) -> Run {
         Run { first, offset, length }
     }
@@ -50,18 +50,18 @@ impl<'a, T: Real> Skyline<'a, T> {
     }
 
     /// The first column of a row's run, and its entries.
-    #[inline(always)]
+    #[inline]
     pub fn row(&self, row: usize) -> Option<(usize, &'a [T])> {
         self.row_of(Run::from_words(self.runs.get(row)?))
     }
 
-    #[inline(always)]
+    #[inline]
     fn row_of(&self, run: Run) -> Option<(usize, &'a [T])> {
         Some((run.first as usize, self.entries.get(run.offset as usize..)?.get(..run.length as usize)?))
     }
 
     /// Adds a row times `weight` to `sums`, which is one step of multiplying by the transpose.
-    #[inline(always)]
+    #[inline]
     pub fn add_row<const D: usize>(&self, row: usize, weight: [T; D], sums: &mut [[T; D]]) -> Option<()> {
         let (first, entries) = self.row(row)?;
         for (sum, &entry) in sums.get_mut(first..)?.iter_mut().zip(entries) {
@@ -120,7 +120,7 @@ impl<'a, T: Real> Skyline<'a, T> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn row_numbers(rows: &[u32]) -> impl Iterator<Item = usize> {
     (0..).map(|i| rows.get(i).map_or(i, |&row| row as usize))
 }

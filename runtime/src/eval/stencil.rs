@@ -17,14 +17,14 @@ pub trait Index: Copy + 'static {
 }
 
 impl Index for u16 {
-    #[inline(always)]
+    #[inline]
     fn index(self) -> usize {
         self.into()
     }
 }
 
 impl Index for u32 {
-    #[inline(always)]
+    #[inline]
     fn index(self) -> usize {
         self as usize
     }
@@ -72,7 +72,7 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
     }
 
     /// The points and the weights of the row that defines a point.
-    #[inline(always)]
+    #[inline]
     fn row(&self, point: usize) -> Option<(&[I], &[T])> {
         let row = point.checked_sub(self.inputs)?;
         let start = row.checked_sub(1).map_or(Some(0), |before| Some(self.ends.get(before)?.index()))?;
@@ -81,7 +81,7 @@ impl<T: Real, I: Index> Stencils<'_, T, I> {
     }
 
     /// The point of each of some rows in turn, or of all.
-    #[inline(always)]
+    #[inline]
     fn rows<'r>(&self, rows: Option<&'r [u32]>) -> impl Iterator<Item = usize> + use<'r, T, I> {
         let inputs = self.inputs;
         // Indexing would bring a path to a panic.

@@ -27,7 +27,7 @@ impl Cuts {
         cuts
     }
 
-    #[inline(always)]
+    #[inline]
     fn knots(self) -> impl Iterator<Item = u32> {
         (0..4).filter_map(move |place| match u32::from(self.0 >> (4 * place) & 15) {
             0 => None,
@@ -37,13 +37,13 @@ impl Cuts {
     }
 
     /// The ends of each strip in turn.
-    #[inline(always)]
+    #[inline]
     pub fn spans(self) -> impl Iterator<Item = [u32; 2]> {
         self.knots().chain([Cuts::PARTS]).scan(0, |low, high| Some([core::mem::replace(low, high), high]))
     }
 
     /// The place and the ends of the strip that holds a part, and the number of strips.
-    #[inline(always)]
+    #[inline]
     fn find(self, part: u32) -> (usize, [u32; 2], usize) {
         let (mut place, mut span, mut count) = (0, [0, Cuts::PARTS], 1);
         for knot in self.knots() {
@@ -66,7 +66,7 @@ pub struct Strip([[u32; 2]; 2]);
 
 impl Strip {
     /// Its origin and widths are exact, and its matrix is rounded.
-    #[inline(always)]
+    #[inline]
     pub fn chart<T: Real>(self) -> Chart<T> {
         let parts = T::integer(Cuts::PARTS as i32);
         let along =
@@ -85,7 +85,7 @@ impl Strips {
     }
 
     /// The number and ends of the strip that holds one of the [`Cuts::PARTS`] along each parameter.
-    #[inline(always)]
+    #[inline]
     pub fn find_part(self, [s, t]: [u32; 2]) -> (usize, Strip) {
         let (column, along_s, columns) = self.0[0].find(s);
         let (row, along_t, _) = self.0[1].find(t);

@@ -30,18 +30,18 @@ const STRIP_SIZE: usize = 16;
 pub struct NodeId(pub u32);
 
 impl NodeId {
-    #[inline(always)]
+    #[inline]
     fn at(offset: usize) -> NodeId {
         NodeId(offset as u32)
     }
 
-    #[inline(always)]
+    #[inline]
     fn offset(self) -> usize {
         self.0 as usize
     }
 
     /// The patch of one of this node's strips, which take so many words each.
-    #[inline(always)]
+    #[inline]
     fn strip(self, strip: usize, words: usize) -> NodeId {
         NodeId::at(self.offset() + 1 + Quadtree::CHILDREN + words * strip)
     }
@@ -59,12 +59,12 @@ pub struct ClassId(pub u32);
 impl ClassId {
     pub const REGULAR: ClassId = ClassId(0);
 
-    #[inline(always)]
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_regular(self) -> bool {
         self == ClassId::REGULAR
     }
@@ -115,7 +115,7 @@ pub enum Node {
 
 impl Node {
     /// Appends the words before its children or control points.
-    #[inline(always)]
+    #[inline]
     pub fn write<K: TreeKind>(self, nodes: &mut impl Extend<u32>) {
         match self {
             Node::Branch => nodes.extend([BRANCH as u32]),
@@ -126,7 +126,7 @@ impl Node {
     }
 
     /// Gives a patch that was written as one of the regular class another class.
-    #[inline(always)]
+    #[inline]
     pub fn set_class<K: TreeKind>(patch: NodeId, class: ClassId, nodes: &mut [u32]) {
         nodes[patch.offset()] += (K::TURNS * class.index()) as u32;
     }
@@ -150,7 +150,7 @@ impl Root {
         if K::MARKS_REVERSAL { 2 * self.node.0 + u32::from(self.reversed) } else { self.node.0 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn from_word<K: TreeKind>(word: usize) -> Root {
         match K::MARKS_REVERSAL {
             true => Root { node: NodeId::at(word / 2), reversed: word % 2 == 1 },
@@ -181,34 +181,34 @@ pub struct Forest<'a, I, K> {
 
 impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     /// `fault` is what it means if the model's data does not hold together.
-    #[inline(always)]
+    #[inline]
     pub fn new(roots: &'a [I], nodes: &'a [I], fault: &'static Error) -> Self {
         Forest { roots, nodes, shared: None, has_strips: K::HAS_STRIPS, fault, kind: PhantomData }
     }
 
     /// As a baked model describes it.
-    #[inline(always)]
+    #[inline]
     pub fn with_layout(self, shared: Option<Shared<'a, I>>, has_strips: bool) -> Self {
         Forest { shared, has_strips, ..self }
     }
 
     /// The words that a patch of so many control points takes.
-    #[inline(always)]
+    #[inline]
     fn patch_words(&self, size: usize) -> usize {
         1 + if self.shared.is_some() { 2 } else { size }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn fault(&self) -> Error {
         *self.fault
     }
 
-    #[inline(always)]
+    #[inline]
     fn word(&self, offset: usize) -> Option<usize> {
         self.nodes.get(offset).map(|word| word.index())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn node(&self, node: NodeId) -> Option<Node> {
         Some(match self.word(node.offset())? {
             BRANCH if self.is_in_strips(node) => {
@@ -222,19 +222,19 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     }
 
     /// Whether a node that begins as a branch does is one of strips.
-    #[inline(always)]
+    #[inline]
     fn is_in_strips(&self, branch: NodeId) -> bool {
         K::HAS_STRIPS && self.has_strips && self.word(branch.offset() + 1) == Some(STRIPS)
     }
 
     /// Whether a node is a [`Node::Branch`], without a branch of the processor's.
-    #[inline(always)]
+    #[inline]
     pub fn is_plain_branch(&self, node: NodeId) -> bool {
         (self.word(node.offset()) == Some(BRANCH)) & !self.is_in_strips(node)
     }
 
     /// A child of a branch. It comes after its parent, so that no walk goes round in circles.
-    #[inline(always)]
+    #[inline]
     pub fn child(&self, branch: NodeId, child: usize) -> Option<NodeId> {
         self.word(branch.offset() + 1 + child).filter(|&child| child > branch.offset()).map(NodeId::at)
     }
@@ -249,18 +249,18 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     }
 
     /// The patch of one of a node's strips.
-    #[inline(always)]
+    #[inline]
     pub fn strip(&self, strips: NodeId, strip: usize) -> NodeId {
         strips.strip(strip, self.patch_words(STRIP_SIZE))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn class(&self, patch: NodeId) -> Option<ClassId> {
         Some(ClassId((self.word(patch.offset())?.checked_sub(PATCH)? / K::TURNS) as u32))
     }
 
     /// The control points of a patch, in a forest that does not share them.
-    #[inline(always)]
+    #[inline]
     pub fn listed(&self, patch: NodeId, size: usize) -> Option<&'a [I]> {
         self.nodes.get(patch.offset() + 1..)?.get(..size)
     }
@@ -273,19 +273,19 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn first_control(&self, patch: NodeId) -> Option<usize> {
         self.controls(patch, 1)?.point(0)
     }
 
     /// The number of faces or cells.
-    #[inline(always)]
+    #[inline]
     pub fn element_count(&self) -> usize {
         self.roots.len()
     }
 
     /// The number of parameter domains of a face or cell, or 0 if it does not exist.
-    #[inline(always)]
+    #[inline]
     pub fn domain_count(&self, element: usize) -> usize {
         let root = self.roots.get(element).map(|word| Root::from_word::<K>(word.index()));
         match root.and_then(|root| self.node(root.node)) {
@@ -296,7 +296,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     }
 
     /// The top of one domain's tree.
-    #[inline(always)]
+    #[inline]
     pub fn root(&self, index: usize, corner: usize) -> Result<Root, Error> {
         let Some(word) = self.roots.get(index) else {
             return Err(Error::NoSuchElement { element: K::ELEMENT, index, count: self.roots.len() });
@@ -334,7 +334,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     }
 
     /// Asks for the top of a face's or cell's tree to be brought into the cache.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch_top(&self, element: usize) {
         if let Some(word) = self.roots.get(element) {
             self.prefetch(Root::from_word::<K>(word.index()).node);
@@ -351,7 +351,7 @@ impl<'a, I: Index, K: TreeKind> Forest<'a, I, K> {
     }
 
     /// The same for a node, with about as many words as a patch has.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, node: NodeId) {
         prefetch(self.nodes.get(node.offset()..node.offset() + 1 + STRIP_SIZE).unwrap_or(&[]));
     }

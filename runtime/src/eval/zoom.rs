@@ -19,13 +19,13 @@ pub struct Zoom<T, const N: usize> {
 
 impl<T: Real, const N: usize> Zoom<T, N> {
     /// No refinement yet, with values measured from `base`.
-    #[inline(always)]
+    #[inline]
     pub fn at(base: [T; N]) -> Self {
         Zoom { base, scale: T::ONE, growth: T::ONE, level: 0 }
     }
 
     /// Converts a local value.
-    #[inline(always)]
+    #[inline]
     pub fn value(&self, local: [T; N]) -> [T; N] {
         add_scaled(self.base, self.scale, local)
     }
@@ -55,7 +55,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     }
 
     /// Goes down some levels, over which first derivatives grow by `growth`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn shrink(&mut self, growth: T, levels: u32) {
         self.scale *= growth.shift(-(levels as i32));
         self.growth = (self.growth * growth).saturate();
@@ -63,7 +63,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     }
 
     /// The same values, by parameters that change twice as fast.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn halved(self) -> Self {
         Zoom { growth: (self.growth * T::TWO).saturate(), level: self.level + 1, ..self }
     }
@@ -81,7 +81,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     }
 
     /// Brings the values back to unit size by an exact power of two.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn normalise(&mut self, values: &mut [[T; N]]) {
         let size = extent(values);
         if size > T::ZERO {
@@ -96,7 +96,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
 }
 
 /// The number of halvings after which a positive parameter of at most 1 is at least ½.
-#[inline(always)]
+#[inline]
 pub fn depth<T: Real>(parameter: T) -> u32 {
     (-parameter.exponent() - 1).max(0) as u32
 }

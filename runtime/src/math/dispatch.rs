@@ -1,13 +1,13 @@
 //! Running a [`Kernel`] on the widest vector instructions that the processor has.
 
-use super::lanes::{Kernel, Plain};
+use super::lanes::Kernel;
 
 #[cfg(feature = "host")]
 pub mod choice {
     use core::sync::atomic::{AtomicU8, Ordering};
 
-    /// The instruction sets that kernels are compiled for, widest first. Plain arrays serve below AVX2, where the
-    /// compiler gives them SSE2; every further set would add to each user's build time.
+    /// The instruction sets that kernels are compiled for, widest first. `Plain` is the baseline: SSE2 on
+    /// x86-64, and elsewhere plain arrays. Every further set would add to each user's build time.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     #[allow(missing_docs, reason = "they are the sets' own names")]
     pub enum InstructionSet {
@@ -107,8 +107,7 @@ macro_rules! lanes {
             fn greater(self, other: Self) -> Self {
                 SimdBase::max(self, other)
             }
-            // Without optimisation every inlined copy has its own stack, and a kernel would overflow a thread's.
-            #[cfg(debug_assertions)]
+
             #[inline(always)]
             fn long_step<R>(self, step: impl FnOnce() -> R) -> R {
                 self.simd.vectorize(step)
@@ -120,7 +119,7 @@ macro_rules! lanes {
 macro_rules! precision {
     ($real:ident, $x4:ident, $x8:ident) => {
         pub mod $real {
-            use super::{Kernel, Plain};
+            use super::Kernel;
             #[cfg(feature = "host")]
             use {
                 crate::math::lanes::{Lane, Lanes},
@@ -134,7 +133,7 @@ macro_rules! precision {
 
             #[inline(always)]
             pub fn dispatch<K: Kernel<$real>>(kernel: K) -> K::Output {
-                #[cfg(all(feature = "host", any(target_arch = "x86", target_arch = "x86_64")))]
+                #[cfg(all(feature = "host", not(unoptimised), any(target_arch = "x86", target_arch = "x86_64")))]
                 {
                     use super::choice::InstructionSet::{Avx2, Avx512};
                     let level = fearless_simd::Level::new();
@@ -147,14 +146,14 @@ macro_rules! precision {
                         return vectorised(simd, kernel);
                     }
                 }
-                #[cfg(all(feature = "host", target_arch = "aarch64"))]
+                #[cfg(all(feature = "host", not(unoptimised), target_arch = "aarch64"))]
                 {
                     use super::choice::InstructionSet::Neon;
                     if let Some(simd) = fearless_simd::Level::new().as_neon().filter(|_| Neon.is_allowed()) {
                         return vectorised(simd, kernel);
                     }
                 }
-                scalar(kernel)
+                baseline(kernel)
             }
 
             #[cfg(feature = "host")]
@@ -168,9 +167,13 @@ macro_rules! precision {
                 )
             }
 
+            /// Every x86-64 processor has SSE2, whose vectors compile in less time than plain arrays do.
             #[inline(never)]
-            fn scalar<K: Kernel<$real>>(kernel: K) -> K::Output {
-                kernel.run(Plain([0.0; 4]), Plain([0.0; 8]))
+            fn baseline<K: Kernel<$real>>(kernel: K) -> K::Output {
+                #[cfg(all(feature = "host", not(unoptimised), target_arch = "x86_64"))]
+                return vectorised(fearless_simd::Level::baseline().as_sse2().expect("x86-64 has SSE2"), kernel);
+                #[cfg(not(all(feature = "host", not(unoptimised), target_arch = "x86_64")))]
+                kernel.run(crate::math::lanes::Plain([0.0; 4]), crate::math::lanes::Plain([0.0; 8]))
             }
         }
     };

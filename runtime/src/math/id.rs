@@ -8,25 +8,25 @@ pub trait Id: Copy + Eq + Ord {
     fn index(self) -> usize;
 
     /// As stored arrays and public types hold it.
-    #[inline(always)]
+    #[inline]
     fn raw(self) -> u32 {
         self.index() as u32
     }
 
     /// The inverse of [`Id::raw`].
-    #[inline(always)]
+    #[inline]
     fn from_raw(raw: u32) -> Self {
         Self::new(raw as usize)
     }
 
     /// The one that is some places later.
-    #[inline(always)]
+    #[inline]
     fn plus(self, steps: usize) -> Self {
         Self::new(self.index() + steps)
     }
 
     /// Those at some places.
-    #[inline(always)]
+    #[inline]
     fn range(indices: core::ops::Range<usize>) -> impl ExactSizeIterator<Item = Self> + DoubleEndedIterator + Clone {
         indices.map(Self::new)
     }
@@ -34,12 +34,12 @@ pub trait Id: Copy + Eq + Ord {
 
 /// For numbers that have a type of their own nowhere.
 impl Id for u32 {
-    #[inline(always)]
+    #[inline]
     fn new(index: usize) -> u32 {
         index as u32
     }
 
-    #[inline(always)]
+    #[inline]
     fn index(self) -> usize {
         self as usize
     }

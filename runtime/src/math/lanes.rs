@@ -51,12 +51,9 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
     /// The largest of the lanes, none being NaN.
     fn greatest(self) -> T;
 
-    /// Does a long step of a kernel. Plain arrays call one copy of it: repeated lane by lane at each use, it would take
-    /// a megabyte, and minutes to compile. In debug builds vectors call one copy too, to spare the stack.
-    #[inline(always)]
-    fn long_step<R>(self, step: impl FnOnce() -> R) -> R {
-        step()
-    }
+    /// Does a long step of a kernel as a function of its own, on the same instruction set. The compiler then optimises it
+    /// once and may inline it, where it would optimise each inlined copy, and a debug build gives its stack back.
+    fn long_step<R>(self, step: impl FnOnce() -> R) -> R;
 }
 
 /// A computation on vectors of four or eight lanes.
@@ -95,7 +92,7 @@ macro_rules! operator {
     ($trait:ident, $method:ident) => {
         impl<T: Lane<T>, const W: usize> $trait for Plain<T, W> {
             type Output = Self;
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 Plain(from_fn(|i| self.0[i].$method(other.0[i])))
             }
@@ -107,11 +104,11 @@ operator!(Sub, sub);
 operator!(Mul, mul);
 
 impl<T: Lane<T>, const W: usize> Lane<T> for Plain<T, W> {
-    #[inline(always)]
+    #[inline]
     fn splat(self, value: T) -> Self {
         Plain([value; W])
     }
-    #[inline(always)]
+    #[inline]
     fn fma(self, factor: Self, term: Self) -> Self {
         self * factor + term
     }
@@ -119,48 +116,48 @@ impl<T: Lane<T>, const W: usize> Lane<T> for Plain<T, W> {
 
 impl<T: Lane<T> + Elementary + Div<Output = T>, const W: usize> Lanes<T, W> for Plain<T, W> {
     type Singles = Plain<f32, 8>;
-    #[inline(always)]
+    #[inline]
     fn singles(self, values: [f32; 8]) -> Self::Singles {
         Plain(values)
     }
-    #[inline(always)]
+    #[inline]
     fn at_most(self, other: Self) -> u32 {
         (0..W).fold(0, |mask, i| mask | u32::from(self.0[i] <= other.0[i]) << i)
     }
-    #[inline(always)]
+    #[inline]
     fn load(self, values: [T; W]) -> Self {
         Plain(values)
     }
-    #[inline(always)]
+    #[inline]
     fn store(self) -> [T; W] {
         self.0
     }
-    #[inline(always)]
+    #[inline]
     fn least(self) -> T {
         self.0.into_iter().fold(self.0[0], T::min)
     }
-    #[inline(always)]
+    #[inline]
     fn greatest(self) -> T {
         self.0.into_iter().fold(self.0[0], T::max)
     }
-    #[inline(always)]
+    #[inline]
     fn zip(self, other: Self) -> [Self; 2] {
         let lane = |place: usize| if place.is_multiple_of(2) { self.0[place / 2] } else { other.0[place / 2] };
         [Plain(from_fn(lane)), Plain(from_fn(|i| lane(W + i)))]
     }
-    #[inline(always)]
+    #[inline]
     fn root(self) -> Self {
         Plain(from_fn(|i| self.0[i].sqrt()))
     }
-    #[inline(always)]
+    #[inline]
     fn over(self, divisor: Self) -> Self {
         Plain(from_fn(|i| self.0[i] / divisor.0[i]))
     }
-    #[inline(always)]
+    #[inline]
     fn lesser(self, other: Self) -> Self {
         Plain(from_fn(|i| if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
     }
-    #[inline(always)]
+    #[inline]
     fn greater(self, other: Self) -> Self {
         Plain(from_fn(|i| if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
     }
@@ -198,7 +195,7 @@ pub fn transposed<T: Copy, L: Lanes<T, 8>>([x, y, z, w]: [L; 4]) -> [[T; 4]; 8] 
 }
 
 /// Asks the processor to bring some memory into its cache. It is only a hint.
-#[inline(always)]
+#[inline]
 #[allow(unused_variables, reason = "stable Rust has the instruction only on x86")]
 pub fn prefetch<V>(values: &[V]) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]

@@ -6,7 +6,7 @@ use core::ops::{Add, Mul, Sub};
 
 /// In a loop's body, keeps firmware from unrolling it. The compiler does that to every short loop for a Cortex-M, at
 /// four times the flash.
-#[inline(always)]
+#[inline]
 pub fn keep_rolled() {
     if cfg!(not(feature = "host")) {
         core::hint::black_box(());
@@ -15,7 +15,7 @@ pub fn keep_rolled() {
 
 // These are loops and not `array::from_fn`, which long arrays do not always inline into a vector kernel.
 
-#[inline(always)]
+#[inline]
 pub fn add<T: Real, const N: usize>(mut a: [T; N], b: [T; N]) -> [T; N] {
     for i in 0..N {
         a[i] += b[i];
@@ -23,7 +23,7 @@ pub fn add<T: Real, const N: usize>(mut a: [T; N], b: [T; N]) -> [T; N] {
     a
 }
 
-#[inline(always)]
+#[inline]
 pub fn sub<T: Real, const N: usize>(mut a: [T; N], b: [T; N]) -> [T; N] {
     for i in 0..N {
         a[i] -= b[i];
@@ -31,7 +31,7 @@ pub fn sub<T: Real, const N: usize>(mut a: [T; N], b: [T; N]) -> [T; N] {
     a
 }
 
-#[inline(always)]
+#[inline]
 pub fn scale<T: Real, const N: usize>(mut a: [T; N], factor: T) -> [T; N] {
     for x in &mut a {
         *x *= factor;
@@ -40,7 +40,7 @@ pub fn scale<T: Real, const N: usize>(mut a: [T; N], factor: T) -> [T; N] {
 }
 
 /// Replaces infinities by the largest finite numbers.
-#[inline(always)]
+#[inline]
 pub fn saturate<T: Real, const N: usize>(values: &mut [[T; N]]) {
     // A microcontroller has no minimum or maximum, and its comparisons are dear, so it makes one for all.
     let numbers = values.as_flattened_mut();
@@ -62,7 +62,7 @@ pub fn add_scaled<T: Real, const N: usize>(mut a: [T; N], factor: T, b: [T; N]) 
 }
 
 /// [`combine`] for four values.
-#[inline(always)]
+#[inline]
 pub fn blend<T: Real, const N: usize>(weights: [T; 4], [a, b, c, d]: [[T; N]; 4]) -> [T; N] {
     add_scaled(add_scaled(add_scaled(scale(a, weights[0]), weights[1], b), weights[2], c), weights[3], d)
 }
@@ -100,7 +100,7 @@ pub fn cross<L: Copy + Sub<Output = L> + Mul<Output = L>>(a: [L; 3], b: [L; 3]) 
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
-#[inline(always)]
+#[inline]
 pub fn length<T: Real>(a: [T; 3]) -> T {
     dot(a, a).sqrt()
 }
@@ -113,7 +113,7 @@ pub fn unit<T: Real>(a: [T; 3]) -> Option<[T; 3]> {
 }
 
 /// The first three channels of a value, padded with zeros.
-#[inline(always)]
+#[inline]
 pub fn xyz<T: Real, const N: usize>(value: [T; N]) -> [T; 3] {
     from_fn(|i| value.get(i).copied().unwrap_or(T::ZERO))
 }
@@ -122,13 +122,13 @@ pub fn xyz<T: Real, const N: usize>(value: [T; N]) -> [T; 3] {
 pub const NOWHERE: [[f64; 3]; 2] = [[f64::MAX; 3], [f64::MIN; 3]];
 
 /// A box grown to hold a point.
-#[inline(always)]
+#[inline]
 pub fn enclose<T: Real, const N: usize>([low, high]: [[T; N]; 2], point: &[T; N]) -> [[T; N]; 2] {
     [from_fn(|i| low[i].min(point[i])), from_fn(|i| high[i].max(point[i]))]
 }
 
 /// Clamps parameters that are outside the unit cube by rounding error only.
-#[inline(always)]
+#[inline]
 pub fn clamp<T: Real, const D: usize>(at: [T; D]) -> Option<[T; D]> {
     if at.iter().all(|x| x.is_plainly_in_unit_range()) {
         return Some(at);
@@ -144,7 +144,7 @@ pub fn inverse<T: Real>([a, b, c]: [[T; 3]; 3]) -> [[T; 3]; 3] {
     [scale(cross(b, c), factor), scale(cross(c, a), factor), scale(cross(a, b), factor)]
 }
 
-#[inline(always)]
+#[inline]
 pub fn times<T: Real>([a, b, c]: [[T; 3]; 3], vector: [T; 3]) -> [T; 3] {
     [dot(a, vector), dot(b, vector), dot(c, vector)]
 }

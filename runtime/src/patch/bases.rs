@@ -103,7 +103,7 @@ impl RingBases {
     }
 
     /// Those of a piece, unless it lies inside the last ring.
-    #[inline(always)]
+    #[inline]
     pub fn of_piece(&self, number: usize) -> Option<Basis<'_>> {
         let per_piece = self.size.div_ceil(FUNCTIONS);
         Some(Basis {

@@ -50,37 +50,42 @@ impl Conversion {
         controls: &[u32],
         points: &[Block],
     ) -> Bezier<L, D> {
-        let Conversion(weights) = self;
-        let first = xyz(points[controls[0] as usize]);
-        let mut net = Bezier::new([[projection.apply(first); D]; D]);
-        if Bezier::<L, D>::DOMAIN == Domain::Quad && weights.is_empty() {
-            let rows = net_of_b_spline::<f64, L>(
-                #[inline(always)]
-                |i| projection.apply(xyz(points[controls[i] as usize])),
-            );
-            net.points.as_flattened_mut().copy_from_slice(rows.as_flattened());
-            return net;
-        }
-
-        let vectors = (D * D).div_ceil(ACROSS);
-        let mut offsets = [[x8; 3]; MOST_VECTORS];
-        for (weights, &point) in weights.chunks_exact(vectors).zip(&controls[1..]) {
-            for axis in 0..3 {
-                let offset = x8.splat(points[point as usize][axis]) - x8.splat(first[axis]);
-                for vector in 0..vectors {
-                    offsets[vector][axis] = x8.load(weights[vector].0).fma(offset, offsets[vector][axis]);
+        x8.long_step(
+            #[inline(always)]
+            || {
+                let Conversion(weights) = self;
+                let first = xyz(points[controls[0] as usize]);
+                let mut net = Bezier::new([[projection.apply(first); D]; D]);
+                if Bezier::<L, D>::DOMAIN == Domain::Quad && weights.is_empty() {
+                    let rows = net_of_b_spline::<f64, L>(
+                        #[inline(always)]
+                        |i| projection.apply(xyz(points[controls[i] as usize])),
+                    );
+                    net.points.as_flattened_mut().copy_from_slice(rows.as_flattened());
+                    return net;
                 }
-            }
-        }
 
-        let Aligned(in_frame) = &mut Aligned([[[0.0; 4]; ACROSS]; MOST_VECTORS]);
-        for vector in 0..vectors {
-            let [x, y, z] = projection.apply_across(first, offsets[vector]);
-            in_frame[vector] = transposed([x, y, z, x8]);
-        }
-        for (point, &lanes) in net.points.as_flattened_mut().iter_mut().zip(in_frame.as_flattened()) {
-            *point = point.load(lanes);
-        }
-        net
+                let vectors = (D * D).div_ceil(ACROSS);
+                let mut offsets = [[x8; 3]; MOST_VECTORS];
+                for (weights, &point) in weights.chunks_exact(vectors).zip(&controls[1..]) {
+                    for axis in 0..3 {
+                        let offset = x8.splat(points[point as usize][axis]) - x8.splat(first[axis]);
+                        for vector in 0..vectors {
+                            offsets[vector][axis] = x8.load(weights[vector].0).fma(offset, offsets[vector][axis]);
+                        }
+                    }
+                }
+
+                let Aligned(in_frame) = &mut Aligned([[[0.0; 4]; ACROSS]; MOST_VECTORS]);
+                for vector in 0..vectors {
+                    let [x, y, z] = projection.apply_across(first, offsets[vector]);
+                    in_frame[vector] = transposed([x, y, z, x8]);
+                }
+                for (point, &lanes) in net.points.as_flattened_mut().iter_mut().zip(in_frame.as_flattened()) {
+                    *point = point.load(lanes);
+                }
+                net
+            },
+        )
     }
 }

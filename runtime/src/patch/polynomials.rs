@@ -50,13 +50,13 @@ impl<'a> PlacedPiece<'a> {
     }
 
     /// There is none inside the rings that have bases.
-    #[inline(always)]
+    #[inline]
     pub fn at_lookup(topology: &'a PreparedMesh, domain: Domain, lookup: &Lookup) -> Option<Self> {
         Self::new(topology, lookup.patch, lookup.class, lookup.number as usize, lookup.chart(domain))
     }
 
     /// The piece with some number in a patch, unless it has no basis.
-    #[inline(always)]
+    #[inline]
     pub fn new(
         topology: &'a PreparedMesh,
         patch: NodeId,
@@ -69,7 +69,7 @@ impl<'a> PlacedPiece<'a> {
     }
 
     /// The pieces of a patch, in at most so many of its rings.
-    #[inline(always)]
+    #[inline]
     pub fn all_of(topology: &'a PreparedMesh, leaf: Leaf, rings: u32) -> impl Iterator<Item = Self> {
         let domain = topology.plan.scheme.domain();
         (0..Self::count_in(&leaf, rings)).map_while(move |number| {
@@ -78,7 +78,7 @@ impl<'a> PlacedPiece<'a> {
     }
 
     /// The number of a patch's pieces, in at most so many of its rings.
-    #[inline(always)]
+    #[inline]
     pub fn count_in(leaf: &Leaf, rings: u32) -> usize {
         if leaf.class.is_regular() { 1 } else { rings.min(RINGS) as usize * RING_PIECES }
     }

@@ -184,7 +184,7 @@ impl PreparedMesh {
     }
 
     /// The scheme of the polynomials in a class's patches.
-    #[inline(always)]
+    #[inline]
     pub fn scheme_of(&self, class: ClassId) -> Scheme {
         self.plan.scheme.on(self.lineage[class.index()].domain)
     }

@@ -148,7 +148,10 @@ impl<T: Real> Topology<T> {
     pub(crate) fn widen(&self, location: Location<T>) -> Location<f64> {
         match T::by_precision::<LocationSlices<'_>>(from_ref(&location)) {
             ByPrecision::Single(location) => self.mesh.widen(location[0]),
-            ByPrecision::Double(location) => location[0],
+            // Field by field, since a wider copy would wait for the stores that have just made it.
+            ByPrecision::Double(_) => {
+                Location::in_corner(location.face, location.corner, location.u.wide(), location.v.wide())
+            }
         }
     }
 }

@@ -23,7 +23,7 @@ pub struct Trees {
 }
 
 impl Trees {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn forest<K: TreeKind>(&self, fault: &'static Error) -> Forest<'_, u32, K> {
         Forest::new(&self.roots, &self.nodes, fault)
     }

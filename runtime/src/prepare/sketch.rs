@@ -43,7 +43,7 @@ impl<W: Number> Slots for Sketch<W> {
 struct Renumbering(Vec<u32>);
 
 impl Renumbering {
-    #[inline(always)]
+    #[inline]
     fn of(&self, word: u32) -> u32 {
         self.0.get((word as usize).wrapping_sub(FIRST_POINT)).copied().unwrap_or(word)
     }

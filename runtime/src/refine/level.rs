@@ -112,34 +112,34 @@ impl Level {
         matches!((&self.sides, sides), (Sides::Quads, 4) | (Sides::Triangles, 3))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn first_side(&self, face: Face) -> HalfEdge {
         HalfEdge::new(self.sides.range(face).start)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sides(&self, face: Face) -> impl ExactSizeIterator<Item = HalfEdge> + Clone + use<> {
         HalfEdge::range(self.sides.range(face))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn face(&self, h: HalfEdge) -> Face {
         self.sides.face(h)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_in_triangle(&self, h: HalfEdge) -> bool {
         self.sides(self.face(h)).len() == 3
     }
 
     /// Boundaries and non-manifold edges have none.
-    #[inline(always)]
+    #[inline]
     pub fn twin(&self, h: HalfEdge) -> Option<HalfEdge> {
         self.links.twin(h)
     }
 
     /// The one half-edge that stands for the whole edge.
-    #[inline(always)]
+    #[inline]
     pub fn edge(&self, h: HalfEdge) -> HalfEdge {
         self.links.edge(h)
     }
@@ -172,12 +172,12 @@ impl Level {
         [self.origin[h], self.target(h)]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn next(&self, h: HalfEdge) -> HalfEdge {
         self.sides.next(h)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn previous(&self, h: HalfEdge) -> HalfEdge {
         self.sides.previous(h)
     }
@@ -259,7 +259,7 @@ impl Level {
         Selection::filled(true, self.vertex_count())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn walk(&self, h: HalfEdge) -> Walker<'_> {
         Walker { level: self, h }
     }
@@ -275,19 +275,19 @@ pub struct Walker<'a> {
 }
 
 impl Walk for Walker<'_> {
-    #[inline(always)]
+    #[inline]
     fn next(self) -> Self {
         self.level.walk(self.level.next(self.h))
     }
-    #[inline(always)]
+    #[inline]
     fn previous(self) -> Self {
         self.level.walk(self.level.previous(self.h))
     }
-    #[inline(always)]
+    #[inline]
     fn across(self) -> Option<Self> {
         self.level.links.smooth_twin(self.h).map(|twin| self.level.walk(twin))
     }
-    #[inline(always)]
+    #[inline]
     fn point(self) -> Point {
         let Walker { level, h } = self;
         level.points[if level.is_dual { level.face(h).index() } else { level.origin[h].index() }]

@@ -43,13 +43,13 @@ impl Links {
     }
 
     /// Makes `twin` the other side of a smooth edge, as `h` sees it.
-    #[inline(always)]
+    #[inline]
     pub fn lead(&mut self, h: HalfEdge, twin: HalfEdge) {
         self.links[h] = Link(twin.raw());
     }
 
     /// Makes a smooth edge of two sides.
-    #[inline(always)]
+    #[inline]
     pub fn join(&mut self, g: HalfEdge, h: HalfEdge) {
         self.lead(g, h);
         self.lead(h, g);
@@ -79,20 +79,20 @@ impl Links {
     }
 
     /// The other side of an edge that is smooth.
-    #[inline(always)]
+    #[inline]
     pub fn smooth_twin(&self, h: HalfEdge) -> Option<HalfEdge> {
         let Link(word) = self.links[h];
         (word < Link::SHARP).then(|| HalfEdge::from_raw(word))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sharp_id(&self, h: HalfEdge) -> Option<SharpId> {
         let link @ Link(word) = self.links[h];
         (word >= Link::SHARP && link != Link::RIM).then(|| SharpId::from_raw(word & !Link::SHARP))
     }
 
     /// Boundaries and non-manifold edges have none.
-    #[inline(always)]
+    #[inline]
     pub fn twin(&self, h: HalfEdge) -> Option<HalfEdge> {
         self.smooth_twin(h).or_else(|| {
             let SharpEdge { first, second, .. } = self.sharp_edges[self.sharp_id(h)?];
@@ -101,7 +101,7 @@ impl Links {
     }
 
     /// The one half-edge that stands for the whole edge.
-    #[inline(always)]
+    #[inline]
     pub fn edge(&self, h: HalfEdge) -> HalfEdge {
         match self.smooth_twin(h) {
             Some(twin) => twin.min(h),
@@ -109,7 +109,7 @@ impl Links {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sharpness(&self, h: HalfEdge) -> Sharpness {
         self.sharp_id(h).map_or(Sharpness::SMOOTH, |id| self.sharp_edges[id].sharpness)
     }

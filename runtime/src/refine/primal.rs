@@ -61,7 +61,7 @@ struct Old<'a> {
 }
 
 impl Old<'_> {
-    #[inline(always)]
+    #[inline]
     fn define_on_edge<R: PrimalRules, W: Number>(&self, edge: HalfEdge, child: Vertex, points: &mut impl NewPoints<W>) {
         match self.level.links.smooth_twin(edge) {
             Some(twin) => points
@@ -71,7 +71,7 @@ impl Old<'_> {
     }
 
     /// `spokes` is working memory.
-    #[inline(always)]
+    #[inline]
     fn define_on_vertex<R: PrimalRules, W: Number>(
         &self,
         vertex: Vertex,
@@ -125,12 +125,12 @@ impl Old<'_> {
         ring.apply::<R, W>(after, W::ratio(1, 1) - ending.share(), rows);
     }
 
-    #[inline(always)]
+    #[inline]
     fn point_at(&self, h: HalfEdge) -> Point {
         self.level.vertex_point(self.level.origin[h])
     }
 
-    #[inline(always)]
+    #[inline]
     fn face_point_at(&self, h: HalfEdge) -> Point {
         self.face_points[self.level.face(h)]
     }
@@ -158,7 +158,7 @@ impl EdgeRing for AtEdge<'_> {
         [far(self.sides[0]), far(self.sides[1])]
     }
 
-    #[inline(always)]
+    #[inline]
     fn flanks(&self) -> [Flank; 2] {
         let level = self.old.level;
         self.sides.map(|h| {
@@ -196,12 +196,12 @@ impl AtVertex<'_> {
 }
 
 impl VertexRing for AtVertex<'_> {
-    #[inline(always)]
+    #[inline]
     fn vertex(&self) -> Point {
         self.old.level.vertex_point(self.vertex)
     }
 
-    #[inline(always)]
+    #[inline]
     fn neighbours(&self) -> impl ExactSizeIterator<Item = Point> {
         self.old.level.around(self.vertex).iter().map(|&h| self.old.point_at(self.old.level.next(h)))
     }
@@ -211,7 +211,7 @@ impl VertexRing for AtVertex<'_> {
         self.old.level.around(self.vertex).iter().map(|&h| self.old.face_point_at(h))
     }
 
-    #[inline(always)]
+    #[inline]
     fn polygon_points(&self) -> impl Iterator<Item = Point> {
         let level = self.old.level;
         level.around(self.vertex).iter().filter(|&&h| !level.is_in_triangle(h)).map(|&h| self.old.face_point_at(h))

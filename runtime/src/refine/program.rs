@@ -60,7 +60,7 @@ impl<W> Program<W> {
 }
 
 impl<W: Number> Terms<W> for Program<W> {
-    #[inline(always)]
+    #[inline]
     fn term(&mut self, point: Point, weight: W) {
         self.points.push(point.raw());
         self.weights.push(weight);
@@ -68,7 +68,7 @@ impl<W: Number> Terms<W> for Program<W> {
 }
 
 impl<W: Number> Rows<W> for Program<W> {
-    #[inline(always)]
+    #[inline]
     fn finish(&mut self) -> Point {
         self.ends.push(self.points.len() as u32);
         Point::new(self.point_count() - 1)

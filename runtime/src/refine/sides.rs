@@ -49,7 +49,7 @@ impl Sides {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn range(&self, face: Face) -> Range<usize> {
         let face = face.index();
         match self {
@@ -59,7 +59,7 @@ impl Sides {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn face(&self, h: HalfEdge) -> Face {
         match self {
             Sides::Quads => Face::from_raw(h.raw() / 4),
@@ -68,7 +68,7 @@ impl Sides {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn next(&self, h: HalfEdge) -> HalfEdge {
         let raw = h.raw();
         HalfEdge::from_raw(match self {
@@ -81,7 +81,7 @@ impl Sides {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn previous(&self, h: HalfEdge) -> HalfEdge {
         let raw = h.raw();
         HalfEdge::from_raw(match self {

@@ -82,7 +82,7 @@ impl<W: Number> NewPoints<W> for NewRows<'_, W> {
         self.program.finish()
     }
 
-    #[inline(always)]
+    #[inline]
     fn keep(&mut self, vertex: Vertex, point: Point) {
         self.points[vertex.index()] = point;
     }

@@ -51,7 +51,7 @@ pub struct Sum<'a> {
 }
 
 impl Terms<f64> for Sum<'_> {
-    #[inline(always)]
+    #[inline]
     fn term(&mut self, point: Point, weight: f64) {
         self.total = add_scaled(self.total, weight, self.values[point.index()]);
     }
@@ -78,6 +78,6 @@ impl NewPoints<f64> for NewValues<'_> {
     }
 
     /// Old vertices keep their numbers, so the value is there already.
-    #[inline(always)]
+    #[inline]
     fn keep(&mut self, _: Vertex, _: Point) {}
 }

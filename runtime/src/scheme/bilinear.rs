@@ -57,7 +57,7 @@ impl Regular for Bilinear {
     }
 
     /// The quad's own corners, row by row.
-    fn regular_controls(corner: impl Walk, slots: &mut impl Slots) {
+    fn regular_controls(corner: impl Walk, slots: &mut (impl Slots + ?Sized)) {
         for corner in [corner, corner.next(), corner.previous(), corner.next().next()] {
             slots.push(corner.point());
         }

@@ -103,7 +103,7 @@ fn is_regular(hub: &Hub<'_>) -> bool {
 
 impl InterpolatingRules for Butterfly {
     /// The eight-point stencil of Dyn, Levin and Gregory.
-    #[inline(always)]
+    #[inline]
     fn regular_edge<W: Number, S: Walk>(rows: &mut impl Terms<W>, sides: [S; 2]) {
         for side in sides {
             rows.term(side.point(), W::ratio(1, 2));

@@ -63,13 +63,13 @@ fn quadrant(corner: impl Walk) -> Quadrant {
 
 impl CatmullClark {
     /// The mean of an edge's ends and its two new face points.
-    #[inline(always)]
+    #[inline]
     pub fn edge_between_quads<W: Number>(rows: &mut impl Terms<W>, share: W, [a, b]: [Point; 2], [c, d]: [Point; 2]) {
         rows.mean([a, b, c, d], share);
     }
 
     /// Lists a vertex, then the neighbour and the far corner of each face of its sector.
-    pub fn list_ring(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
+    pub fn list_ring(corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized)) {
         slots.push(corner.point());
         let last = corner.for_each_in_fan(
             sector,
@@ -116,7 +116,7 @@ impl Regular for CatmullClark {
     }
 
     #[inline]
-    fn regular_controls(corner: impl Walk, slots: &mut impl Slots) {
+    fn regular_controls(corner: impl Walk, slots: &mut (impl Slots + ?Sized)) {
         let mut points = lattice(
             corner,
             4,
@@ -151,7 +151,7 @@ impl Regular for CatmullClark {
 }
 
 impl Extraordinary for CatmullClark {
-    fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
+    fn controls(corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized)) {
         Self::list_ring(corner, sector, slots);
         slots.push_present(&quadrant(corner.next())[1..]);
         slots.push_present(&quadrant(corner.next().next()));

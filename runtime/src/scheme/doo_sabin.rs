@@ -115,7 +115,7 @@ impl Regular for DooSabin {
     }
 
     #[inline]
-    fn regular_controls(corner: impl Walk, slots: &mut impl Slots) {
+    fn regular_controls(corner: impl Walk, slots: &mut (impl Slots + ?Sized)) {
         slots.push_present(&lattice(corner, 3, quadrant));
     }
 
@@ -131,7 +131,7 @@ impl Regular for DooSabin {
 }
 
 impl Extraordinary for DooSabin {
-    fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
+    fn controls(corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized)) {
         corner.for_each_in_fan(sector, |face| slots.push(face.point()));
         // Neighbouring quadrants share a face.
         slots.push_present(&quadrant(corner.next())[1..]);

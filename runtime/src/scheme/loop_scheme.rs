@@ -147,7 +147,7 @@ impl Regular for Loop {
 
     /// Each corner, and then its three outer neighbours.
     #[inline]
-    fn regular_controls(mut corner: impl Walk, slots: &mut impl Slots) {
+    fn regular_controls(mut corner: impl Walk, slots: &mut (impl Slots + ?Sized)) {
         for _ in 0..3 {
             let centre = corner.point();
             let mut ring = hexagon(corner);
@@ -181,7 +181,7 @@ impl Regular for Loop {
 }
 
 impl Extraordinary for Loop {
-    fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
+    fn controls(corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized)) {
         slots.push(corner.point());
         let last = corner.for_each_in_fan(
             sector,

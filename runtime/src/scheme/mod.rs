@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::math::array::Each;
 use crate::math::lanes::{Lane, Plain, sixteen};
 use crate::math::real::Real;
+use crate::scheme::base::definition::list_controls;
 use base::definition::{Definition, Extraordinary, Regular, SparseMask, Traits};
 use base::domain::{Domain, Splitting};
 use base::polynomial::Polynomial;
@@ -110,29 +111,29 @@ impl Scheme {
         None
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn traits(self) -> Traits {
         with_definition!(self, S => S::TRAITS)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn splitting(self) -> Splitting {
         self.traits().splitting
     }
 
     /// That of its regular patches. Where it has both kinds it is the square.
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn domain(self) -> Domain {
         self.splitting().domain_of(Domain::Quad.corners())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn has_graph(self) -> bool {
         self.traits().has_graph
     }
 
     /// The scheme whose polynomials it has on a domain.
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn on(self, domain: Domain) -> Scheme {
         match (self.has_graph(), domain) {
             (false, _) => self,
@@ -142,7 +143,7 @@ impl Scheme {
     }
 
     /// The number of control points of a regular patch.
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn patch_size(self) -> usize {
         self.traits().patch_size
     }
@@ -168,11 +169,8 @@ impl Scheme {
 
     /// Lists the control points of a patch whose only corner that may be irregular is `corner`, with this sector.
     #[inline]
-    pub(crate) fn list_controls(self, corner: impl Walk, sector: Sector, slots: &mut impl Slots) {
-        with_definition!(self, S => match <S as Definition>::Regular::is_regular(sector) {
-            true => <S as Definition>::Regular::regular_controls(corner, slots),
-            false => <S as Definition>::Extraordinary::controls(corner, sector, slots),
-        })
+    pub(crate) fn list_controls(self, corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized)) {
+        with_definition!(self, S => list_controls::<S>(corner, sector, slots))
     }
 
     /// See [`Extraordinary::spoke`].
@@ -230,7 +228,7 @@ impl Scheme {
     }
 
     /// The first `D` entries of a regular patch's jet, in the order of [`base::polynomial::ORDERS`].
-    #[inline(always)]
+    #[inline]
     pub(crate) fn evaluate<T: Real, const N: usize, const D: usize>(
         self,
         controls: &Polynomial<T, N>,

@@ -109,7 +109,7 @@ struct Run<'a, const D: usize> {
 }
 
 impl<const D: usize> Run<'_, D> {
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, key: u64, jet: [Block; D]) {
         match jet.first_chunk() {
             Some(&[value, u, v, w, uu, vv, ww, vw, uw, uv]) => {

@@ -24,7 +24,7 @@ pub struct Route<'a> {
 }
 
 impl<'a> Route<'a> {
-    #[inline]
+    #[inline(always)]
     fn direct(patch: NodeId, controls: &'a [u32]) -> Self {
         Route { controls, from_vertex: None, from_product: None, name: u64::from(patch.0) << u32::BITS }
     }
@@ -51,13 +51,13 @@ impl BoxControls {
 
 impl PreparedSolid {
     /// The route to a regular patch, which is its own box.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn direct_route(&self, patch: NodeId) -> Option<Route<'_>> {
         Some(Route::direct(patch, self.forest().listed(patch, REGULAR_SIZE)?))
     }
 
     /// The route to the regular box that holds a point of a patch, and the point in that box, if shortcuts lead there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn route(
         &self,
         Patch { node, mut class, .. }: Patch,

@@ -139,6 +139,12 @@ impl<'a> Output<'a> {
         Output { numbers: T::by_precision(numbers), count, entries: S::ENTRIES, channels: N }
     }
 
+    /// One sample of one block.
+    #[inline]
+    pub fn of_jet(jet: &'a mut [Block]) -> Output<'a> {
+        Output { count: 1, entries: jet.len(), channels: BLOCK, numbers: ByPrecision::Double(jet.as_flattened_mut()) }
+    }
+
     /// The samples from one on.
     #[inline]
     pub fn from(&mut self, sample: usize) -> Output<'_> {
@@ -185,7 +191,7 @@ impl<'a> Output<'a> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn write_whole<T: Real, const N: usize, const D: usize>(numbers: &mut [T], sample: usize, jet: [Block; D]) {
     let numbers = &mut numbers[sample * D * N..][..D * N];
     for entry in 0..D {

@@ -17,7 +17,7 @@ impl<V> Default for Lazy<V> {
 
 #[cfg(feature = "host")]
 impl<V> Lazy<V> {
-    #[inline(always)]
+    #[inline]
     pub fn get(&self) -> Option<&V> {
         self.value.get()
     }

@@ -62,14 +62,14 @@ impl<I, V> FromIterator<V> for IdVec<I, V> {
 impl<I, V> Deref for IdVec<I, V> {
     type Target = [V];
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &[V] {
         &self.0
     }
 }
 
 impl<I, V> DerefMut for IdVec<I, V> {
-    #[inline(always)]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [V] {
         &mut self.0
     }
@@ -78,14 +78,14 @@ impl<I, V> DerefMut for IdVec<I, V> {
 impl<I: Id, V> Index<I> for IdVec<I, V> {
     type Output = V;
 
-    #[inline(always)]
+    #[inline]
     fn index(&self, id: I) -> &V {
         &self.0[id.index()]
     }
 }
 
 impl<I: Id, V> IndexMut<I> for IdVec<I, V> {
-    #[inline(always)]
+    #[inline]
     fn index_mut(&mut self, id: I) -> &mut V {
         &mut self.0[id.index()]
     }

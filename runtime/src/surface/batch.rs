@@ -7,7 +7,7 @@ use super::finder::{Finder, REMEMBERED};
 use super::kernels::Run;
 use crate::error::Error;
 use crate::eval::surface::sample::Location;
-use crate::math::lanes::prefetch;
+use crate::math::lanes::{Kernel, Lanes, prefetch};
 use crate::math::real::Float;
 use crate::patch::lookup::run::RUN;
 use crate::patch::polynomials::{BlockPolynomial, compute};
@@ -85,25 +85,57 @@ struct Found<'a> {
     polynomials: &'a [Vec<BlockPolynomial>],
     /// Whether a location with no place here may still be in a piece with a basis.
     is_from_cache: bool,
+    /// Whether every location has a piece.
+    is_whole: bool,
 }
 
 type RunUser<'a> = dyn FnMut(&Found<'_>) -> Result<(), Error> + 'a;
 
-fn from_cache(cache: &Cache, all: &[Location<f64>], take: &mut RunUser<'_>) -> Result<(), Error> {
-    let mut coming = Coming::default();
-    let mut pieces = [None; CACHED_RUN];
-    let (mut face, mut grid) = (0, cache.grid(0));
-    for (run, locations) in all.chunks(CACHED_RUN).enumerate() {
-        coming.prefetch(cache, all, run);
+/// Looks up the piece of each location, and says whether all have one. It is scalar code, run as a kernel for the
+/// instructions that shift by a variable.
+struct InGrids<'a> {
+    cache: &'a Cache,
+    locations: &'a [Location<f64>],
+    pieces: &'a mut [Option<u32>; CACHED_RUN],
+}
+
+impl Kernel<f64> for InGrids<'_> {
+    type Output = bool;
+    const IS_WIDE: bool = false;
+
+    #[inline(always)]
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, _: X8) -> bool {
+        let InGrids { cache, locations, pieces } = self;
+        let mut face = locations.first().map_or(0, |location| location.face);
+        let (mut grid, mut is_whole) = (cache.grid(face), true);
         for (piece, &location) in pieces.iter_mut().zip(locations) {
             if location.face != face {
                 (face, grid) = (location.face, cache.grid(location.face));
             }
             *piece = grid.find(location);
+            is_whole &= piece.is_some();
         }
+        is_whole
+    }
+}
+
+fn from_cache(cache: &Cache, all: &[Location<f64>], take: &mut RunUser<'_>) -> Result<(), Error> {
+    let mut coming = Coming::default();
+    let mut pieces = [None; CACHED_RUN];
+    for (run, locations) in all.chunks(CACHED_RUN).enumerate() {
+        coming.prefetch(cache, all, run);
+        let is_whole = f64::vectorised(InGrids { cache, locations, pieces: &mut pieces });
 
         let (Cache { charts, polynomials, .. }, pieces) = (cache, &pieces[..locations.len()]);
-        take(&Found { first: run * CACHED_RUN, locations, pieces, charts, polynomials, is_from_cache: true })?;
+        take(&Found {
+            first: run * CACHED_RUN,
+            locations,
+            pieces,
+            charts,
+            polynomials,
+            is_from_cache: true,
+            is_whole,
+        })?;
     }
     Ok(())
 }
@@ -122,8 +154,9 @@ fn without_cache(
     let mut pieces = [None; RUN];
 
     for (run, locations) in all.chunks(RUN).enumerate() {
+        let mut is_whole = !topology.plan.scheme.has_graph();
         // A surface with a graph has no bases, so its locations keep no piece.
-        if !topology.plan.scheme.has_graph() {
+        if is_whole {
             let is_scattered = locations.windows(2).take(2).all(|pair| pair[0].face != pair[1].face);
             if is_scattered {
                 prefetch_trees(topology, &all[run * RUN..]);
@@ -146,11 +179,20 @@ fn without_cache(
             }
             for (point, piece) in pieces[..locations.len()].iter_mut().enumerate() {
                 *piece = finder.number_at(point);
+                is_whole &= piece.is_some();
             }
         }
 
         let (pieces, polynomials) = (&pieces[..locations.len()], &polynomials);
-        take(&Found { first: run * RUN, locations, pieces, charts: &charts, polynomials, is_from_cache: false })?;
+        take(&Found {
+            first: run * RUN,
+            locations,
+            pieces,
+            charts: &charts,
+            polynomials,
+            is_from_cache: false,
+            is_whole,
+        })?;
     }
     Ok(())
 }
@@ -186,7 +228,9 @@ impl Evaluator {
         let alone = if found.is_from_cache { uncached_point } else { by_descent };
         let mut outcome = Ok(());
         let mut next = 0;
-        while let Some(skipped) = pieces[next..].iter().position(Option::is_none) {
+        while !found.is_whole
+            && let Some(skipped) = pieces[next..].iter().position(Option::is_none)
+        {
             next += skipped;
             outcome = self.blocks.iter().enumerate().try_for_each(|(block, values)| {
                 let jet = &mut [[0.0; BLOCK]; 6][..output.entries];
@@ -201,7 +245,7 @@ impl Evaluator {
 
         let domain = topology.plan.scheme.domain();
         for (block, polynomials) in found.polynomials.iter().enumerate() {
-            f64::vectorised(Run { domain, polynomials, charts, pieces, locations, block, output: output.from(0) });
+            Run { domain, polynomials, charts, pieces, locations, block, output: output.from(0) }.evaluate();
         }
         outcome
     }

@@ -73,7 +73,7 @@ impl Clone for Demand {
 
 #[derive(Clone, Debug, Default)]
 pub struct Cache {
-    domain: Domain,
+    pub domain: Domain,
     /// One more follows the last, to mark where it ends.
     faces: Vec<Face>,
     cells: Vec<u16>,
@@ -188,13 +188,13 @@ impl Cache {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn face_and_next(&self, face: u32) -> Option<&[Face; 2]> {
         self.faces.get(face as usize..)?.first_chunk()
     }
 
     /// Prefetches one of `parts` equal parts of a face's grid and polynomials.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, face: u32, part: usize, parts: usize) {
         let Some([face, next]) = self.face_and_next(face) else { return };
         let share = |start: u32, end: u32| {

@@ -2,7 +2,7 @@
 //! from their piece's polynomial, and otherwise by a descent.
 
 use super::cache::{Cache, DEFAULT_LIMIT, Demand};
-use super::kernels::{Single, orient};
+use super::kernels::{Run, Single, orient};
 use crate::error::Error;
 use crate::eval::sample::Limit;
 use crate::eval::surface::curvature::Curvature;
@@ -13,7 +13,7 @@ use crate::patch::polynomials::{BlockPolynomial, PlacedPiece, compute};
 use crate::patch::prepared_mesh::PreparedMesh;
 use crate::prepare::values::{Values, refine_blocks};
 use crate::scheme::base::chart::Chart;
-use crate::support::door::{BLOCK, Block, Input};
+use crate::support::door::{BLOCK, Block, Input, Output};
 use crate::support::lazy::Lazy;
 use alloc::vec::Vec;
 use core::slice::{from_mut, from_ref};
@@ -62,39 +62,49 @@ impl Evaluator {
     }
 
     /// Writes one block of the 1, 3 or 6 entries of a jet.
-    pub fn point(
+    #[inline]
+    pub fn point<const D: usize>(
+        &self,
+        topology: &PreparedMesh,
+        location: &Location<f64>,
+        block: usize,
+        jet: &mut [Block; D],
+    ) -> Result<(), Error> {
+        let is_found = self.cache.get().is_some_and(|cache| match jet.as_mut_slice() {
+            [value] => cached_value(cache, location, block, core::array::from_mut(value)),
+            jet if D == 3 => jet.first_chunk_mut().is_some_and(|jet| cached_jet(cache, location, block, jet)),
+            jet => jet.first_chunk_mut().is_some_and(|jet| cached_second_jet(cache, location, block, jet)),
+        });
+        if is_found { Ok(()) } else { self.count_and_compute(topology, location, block, jet) }
+    }
+
+    fn count_and_compute(
         &self,
         topology: &PreparedMesh,
         location: &Location<f64>,
         block: usize,
         jet: &mut [Block],
     ) -> Result<(), Error> {
-        let cache = self.cache_for(topology, usize::from(block == 0));
-        match cache.and_then(|cache| Some((cache, cache.grid(location.face).find(*location)? as usize))) {
-            Some((cache, piece)) => {
-                evaluate(topology, (&cache.polynomials[block][piece], &cache.charts[piece]), location, jet);
-                Ok(())
-            }
-            None => uncached_point(topology, &self.blocks[block], location, jet),
-        }
+        self.cache_for(topology, usize::from(block == 0));
+        uncached_point(topology, &self.blocks[block], location, jet)
     }
 }
 
-#[inline(always)]
-fn evaluate(
-    topology: &PreparedMesh,
-    (polynomial, chart): (&BlockPolynomial, &Chart<f64>),
-    location: &Location<f64>,
-    jet: &mut [Block],
-) {
-    let domain = topology.plan.scheme.domain();
-    if let Some(jet) = jet.first_chunk_mut() {
-        f64::vectorised(Single::<6> { domain, polynomial, chart, location, jet });
-    } else if let Some(jet) = jet.first_chunk_mut() {
-        f64::vectorised(Single::<3> { domain, polynomial, chart, location, jet });
-    } else if let Some(jet) = jet.first_chunk_mut() {
-        f64::vectorised(Single::<1> { domain, polynomial, chart, location, jet });
-    }
+// These three are not generic, so that their kernels are compiled in the library.
+
+#[inline(never)]
+fn cached_value(cache: &Cache, location: &Location<f64>, block: usize, jet: &mut [Block; 1]) -> bool {
+    f64::vectorised(Single { cache, location, block, jet })
+}
+
+#[inline(never)]
+fn cached_jet(cache: &Cache, location: &Location<f64>, block: usize, jet: &mut [Block; 3]) -> bool {
+    f64::vectorised(Single { cache, location, block, jet })
+}
+
+#[inline(never)]
+fn cached_second_jet(cache: &Cache, location: &Location<f64>, block: usize, jet: &mut [Block; 6]) -> bool {
+    f64::vectorised(Single { cache, location, block, jet })
 }
 
 /// [`Evaluator::point`] with no cache, and without counting towards one.
@@ -108,7 +118,9 @@ pub fn uncached_point(
     let Some(piece) = PlacedPiece::at(topology, *location) else { return by_descent(topology, values, location, jet) };
     let mut polynomial = BlockPolynomial::ZERO;
     compute(topology, values, from_ref(&piece), from_mut(&mut polynomial));
-    evaluate(topology, (&polynomial, &piece.chart), location, jet);
+    let (polynomials, charts, locations) = (from_ref(&polynomial), from_ref(&piece.chart), from_ref(location));
+    let (domain, output) = (topology.plan.scheme.domain(), Output::of_jet(jet));
+    Run { domain, polynomials, charts, pieces: &[Some(0)], locations, block: 0, output }.evaluate();
     Ok(())
 }
 

@@ -34,7 +34,7 @@ impl Memory {
     }
 
     /// A piece's place, and whether it is new. It takes no branch, since no processor could foresee that.
-    #[inline(always)]
+    #[inline]
     fn place_of(&mut self, patch: NodeId, number: u32) -> (u8, bool) {
         const MULTIPLIER: u32 = 0x9e37_79b9;
         let key = (self.epoch << 32 | u64::from(patch.0)) << Lookup::NUMBER_BITS | u64::from(number);
@@ -115,7 +115,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The number of the piece that a point of the latest run lies in.
-    #[inline(always)]
+    #[inline]
     pub fn number_at(&self, point: usize) -> Option<u32> {
         self.numbers[usize::from(self.places[point]?)].map(u32::from)
     }

@@ -1,5 +1,6 @@
 //! Horner's scheme on a piece's polynomial, on vector instructions, with four channels in the lanes.
 
+use super::cache::Cache;
 use crate::eval::surface::sample::Location;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
@@ -25,23 +26,26 @@ fn jet_at<L: Lanes<f64, BLOCK>, const D: usize>(
     jet
 }
 
-/// One point. It takes references and writes whole vectors, because a load that spans two recent stores stalls for about
-/// as long as the arithmetic takes.
+/// One block of one point, if the cache covers it. It takes references and writes whole vectors, because a load that spans
+/// two recent stores stalls for about as long as the arithmetic takes.
 pub struct Single<'a, const D: usize> {
-    pub domain: Domain,
-    pub polynomial: &'a BlockPolynomial,
-    pub chart: &'a Chart<f64>,
+    pub cache: &'a Cache,
     pub location: &'a Location<f64>,
+    pub block: usize,
     pub jet: &'a mut [Block; D],
 }
 
 impl<const D: usize> Kernel<f64> for Single<'_, D> {
-    type Output = ();
+    type Output = bool;
     const IS_WIDE: bool = false;
 
     #[inline(always)]
-    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) {
-        *self.jet = jet_at(zero, self.domain, (self.polynomial, self.chart), self.location);
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) -> bool {
+        let Single { cache, location, block, jet } = self;
+        let Some(piece) = cache.grid(location.face).find(*location) else { return false };
+        let piece = (&cache.polynomials[block][piece as usize], &cache.charts[piece as usize]);
+        *jet = jet_at(zero, cache.domain, piece, location);
+        true
     }
 }
 
@@ -59,6 +63,11 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
+    #[inline(never)]
+    pub fn evaluate(self) {
+        f64::vectorised(self);
+    }
+
     #[inline(always)]
     fn write<L: Lanes<f64, BLOCK>, const D: usize>(self, zero: L) {
         let Run { domain, polynomials, charts, pieces, locations, block, mut output } = self;

@@ -31,7 +31,7 @@ pub struct Support {
 
 impl Support {
     /// The place of a patch's first control point, if it is one of these.
-    #[inline(always)]
+    #[inline]
     pub fn start_of(&self, patch: NodeId) -> Option<usize> {
         self.patches.iter().find(|known| known.0 == patch).map(|known| known.1)
     }

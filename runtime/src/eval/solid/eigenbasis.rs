@@ -30,7 +30,7 @@ type Local<T, const N: usize, const D: usize> = ([[T; N]; D], Zoom<T, N>);
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T, N, I, C> {
     /// The first `D` entries of the jet at a point of a patch.
-    #[inline(always)]
+    #[inline]
     pub(super) fn by_eigenbasis<const D: usize>(&self, patch: Patch, mut place: BoxPlace<T>) -> Option<[[T; N]; D]> {
         let (jet, zoom) = match D {
             1 => self.in_patch::<D, 1>(patch, &mut place)?,

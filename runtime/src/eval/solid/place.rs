@@ -22,7 +22,7 @@ pub struct BoxChart<T> {
     pub rate: [T; 3],
 }
 
-#[inline(always)]
+#[inline]
 pub fn permute<V: Copy>(values: [V; 3], order: Axes) -> [V; 3] {
     [values[order[0] % 3], values[order[1] % 3], values[order[2] % 3]]
 }
@@ -31,7 +31,7 @@ impl<T: Real> BoxChart<T> {
     pub const IDENTITY: Self = BoxChart { axis: [0, 1, 2], origin: [T::ZERO; 3], rate: [T::ONE; 3] };
 
     /// Moves to one half along a local axis, measured from the outer end.
-    #[inline(always)]
+    #[inline]
     pub fn halve(&mut self, i: usize, upper: bool) {
         if let (Some(origin), Some(rate)) = (self.origin.get_mut(i), self.rate.get_mut(i)) {
             *origin += if upper { T::ONE / *rate } else { T::ZERO };
@@ -40,7 +40,7 @@ impl<T: Real> BoxChart<T> {
     }
 
     /// The eighth at a corner, which has a bit per axis.
-    #[inline(always)]
+    #[inline]
     pub fn child(mut self, child: usize) -> Self {
         for i in 0..3 {
             self.halve(i, child >> i & 1 == 1);
@@ -49,14 +49,14 @@ impl<T: Real> BoxChart<T> {
     }
 
     /// The quarter at a corner of the section, which they are numbered round, as it is seen from that corner.
-    #[inline(always)]
+    #[inline]
     pub fn quarter(mut self, child: usize) -> Self {
         self.halve(0, child == 1 || child == 2);
         self.halve(1, child >= 2);
         self.permuted([child % 2, 1 - child % 2, 2])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn permuted(self, order: Axes) -> Self {
         BoxChart {
             axis: permute(self.axis, order),
@@ -83,7 +83,7 @@ impl<T: Real> BoxChart<T> {
     }
 
     /// The box's axis along each of the cell's.
-    #[inline(always)]
+    #[inline]
     pub fn own_axes(&self) -> Axes {
         let own = |axis: usize| usize::from(self.axis[1] == axis) + 2 * usize::from(self.axis[2] == axis);
         [own(0), own(1), own(2)]
@@ -95,7 +95,7 @@ impl<T: Real> BoxChart<T> {
     }
 
     /// The chain rule: a jet in the box's parameters becomes one in the cell's.
-    #[inline(always)]
+    #[inline]
     pub fn pull_back<const N: usize, const D: usize>(&self, local: [[T; N]; D]) -> [[T; N]; D] {
         let mut jet = self.pull_back_with(local, scale);
         saturate(&mut jet);
@@ -139,7 +139,7 @@ pub struct Exit {
 
 impl<T: Real> BoxPlace<T> {
     /// Moves to the child that holds the point, and returns its corner with a bit per axis.
-    #[inline(always)]
+    #[inline]
     pub fn enter_child(&mut self) -> usize {
         let upper = self.at.each(|x| x >= T::HALF);
         for i in 0..3 {
@@ -149,19 +149,19 @@ impl<T: Real> BoxPlace<T> {
         usize::from(upper[0]) + 2 * usize::from(upper[1]) + 4 * usize::from(upper[2])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn permute(&mut self, order: Axes) {
         self.at = permute(self.at, order);
         self.chart = self.chart.permuted(order);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_corner(&self) -> bool {
         self.at == [T::ZERO; 3]
     }
 
     /// Leaves a vertex patch for the descendant that holds the point, which must not be the vertex itself.
-    #[inline(always)]
+    #[inline]
     pub fn leave_vertex(&mut self, edge_children: [ClassId; 3]) -> Exit {
         let levels = depth(self.at[0].max(self.at[1]).max(self.at[2]));
         self.at = self.at.each(|x| x.shift(levels as i32));
@@ -173,7 +173,7 @@ impl<T: Real> BoxPlace<T> {
 
     /// Leaves an irregular product for the regular descendant that holds the point, unless that is on the edge itself.
     /// Returns the self-similar steps before it, and the child.
-    #[inline(always)]
+    #[inline]
     pub fn leave_edge(&mut self) -> Option<(u32, usize)> {
         let mut section = Some(self.in_section()).filter(|section| !section.is_corner())?;
         let (levels, child) = section.enter_ring(Domain::Quad);
@@ -186,14 +186,14 @@ impl<T: Real> BoxPlace<T> {
     }
 
     /// A local jet at this point, by the cell's parameters.
-    #[inline(always)]
+    #[inline]
     pub fn finish<const N: usize, const D: usize>(&self, mut jet: [[T; N]; D], zoom: Zoom<T, N>) -> [[T; N]; D] {
         zoom.convert(&mut jet, |entry| entry.div_ceil(3));
         self.chart.pull_back(jet)
     }
 
     /// The point in the cross-section of a product.
-    #[inline(always)]
+    #[inline]
     pub fn in_section(&self) -> Place<T> {
         Place::new([self.at[0], self.at[1]])
     }

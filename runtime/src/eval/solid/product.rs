@@ -62,7 +62,7 @@ impl<'a, T: Real, const E: usize> Product<'a, T, E> {
     }
 
     /// A local jet by the product's own parameters.
-    #[inline(always)]
+    #[inline]
     pub fn finish<const N: usize, const D: usize>(&self, mut jet: [[T; N]; D]) -> [[T; N]; D] {
         let Zoom { growth, level, .. } = self.zoom;
         let zoom = Zoom { growth, level, ..Zoom::at([T::ZERO; N]) };
@@ -73,7 +73,7 @@ impl<'a, T: Real, const E: usize> Product<'a, T, E> {
 
 /// Writes the jet of each eigenbasis function but the constant one, and returns what its derivatives are to be
 /// multiplied by. `spare` is working memory.
-#[inline(always)]
+#[inline]
 fn eigenbasis<T: Real, const E: usize>(
     record: Record<'_, T>,
     at: [T; 2],

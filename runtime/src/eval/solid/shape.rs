@@ -82,7 +82,7 @@ impl Shape {
     }
 
     /// The inverse of [`Shape::pack`].
-    #[inline(always)]
+    #[inline]
     pub fn unpack(&[size, is_vertex, u, v, w]: &PackedShape) -> Shape {
         Shape { size: size as usize, edge_children: (is_vertex != 0).then_some([ClassId(u), ClassId(v), ClassId(w)]) }
     }
@@ -90,7 +90,7 @@ impl Shape {
 
 /// Of a vertex patch's children other than the first, which have a bit per axis: the edge that one lies on, if any, and
 /// the order of its axes.
-#[inline(always)]
+#[inline]
 pub fn child_layout(child: usize) -> (Option<usize>, Axes) {
     match child {
         1 => (Some(0), AXES[0]),
@@ -101,7 +101,7 @@ pub fn child_layout(child: usize) -> (Option<usize>, Axes) {
 }
 
 /// The class of such a child, and the order of its axes.
-#[inline(always)]
+#[inline]
 pub fn child_class(edge_children: [ClassId; 3], child: usize) -> (ClassId, Axes) {
     let (edge, axes) = child_layout(child);
     (edge.map_or(ClassId::REGULAR, |edge| edge_children[edge]), axes)

@@ -48,13 +48,13 @@ fn in_regular_box<T: Real, const N: usize, const D: usize>(controls: &[[T; N]], 
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T, N, I, C> {
-    #[inline(always)]
+    #[inline]
     pub fn shape(&self, class: ClassId) -> Option<Shape> {
         self.shapes.get(class.index()).map(Shape::unpack)
     }
 
     /// The top of a location's tree, and its parameters within their range.
-    #[inline(always)]
+    #[inline]
     pub fn admit(&self, location: SolidLocation<T>) -> Result<(NodeId, [T; 3]), Error> {
         let cell = location.cell as usize;
         let root = self.forest.root(cell, location.corner as usize)?;
@@ -73,7 +73,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
     }
 
     /// The most control points of a class or any of its descendants.
-    #[inline(always)]
+    #[inline]
     pub fn capacity(&self, class: ClassId) -> Option<usize> {
         let Shape { size, edge_children } = self.shape(class)?;
         let mut children = edge_children.into_iter().flatten();
@@ -154,7 +154,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> SolidView<'_, T,
     }
 
     /// The paper's Equation 1: a surface basis times a curve basis.
-    #[inline(always)]
+    #[inline]
     fn evaluate_product(
         &self,
         class: ClassId,

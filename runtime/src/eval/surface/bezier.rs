@@ -108,7 +108,7 @@ pub fn hull_corners(domain: Domain) -> [usize; 4] {
 }
 
 /// The cross product of a net's tangents at unit size, unless rounding error has too large a part in it.
-#[inline(always)]
+#[inline]
 pub fn trusted_normal([s, t]: [[f64; 3]; 2]) -> Option<[f64; 3]> {
     /// Its square must be this much of those of the tangents.
     const TRUSTED: f64 = 1e-8;
@@ -116,7 +116,7 @@ pub fn trusted_normal([s, t]: [[f64; 3]; 2]) -> Option<[f64; 3]> {
 }
 
 /// The Bernstein polynomials of degree `D - 1`, and their first and second derivatives.
-#[inline(always)]
+#[inline]
 fn bernstein<T: Real, const D: usize>(t: T) -> [[T; D]; 3] {
     let r = T::ONE - t;
     let (rr, rt, tt) = (r * r, r * t, t * t);
@@ -325,27 +325,32 @@ impl<L: Lanes<T, 4>, const D: usize, T: Real> Bezier<L, D, T> {
     /// The nets on the two halves of one parameter's range, by de Casteljau's algorithm.
     #[inline(always)]
     pub fn halves(&self, parameter: usize) -> [Self; 2] {
-        let half = self.points[0][0].splat(T::HALF);
-        let (mut first, mut second) = (*self, *self);
-        for line in 0..D {
-            let at = |i: usize| if parameter == 1 { i * D + line } else { line * D + i };
-            let mut row = self.points[0];
-            for i in 0..D {
-                row[i] = self.points.as_flattened()[at(i)];
-            }
-            for step in 0..D {
-                first.points.as_flattened_mut()[at(step)] = row[0];
-                second.points.as_flattened_mut()[at(D - 1 - step)] = row[D - 1 - step];
-                for i in 0..D - 1 - step {
-                    row[i] = (row[i] + row[i + 1]) * half;
+        self.points[0][0].long_step(
+            #[inline(always)]
+            || {
+                let half = self.points[0][0].splat(T::HALF);
+                let (mut first, mut second) = (*self, *self);
+                for line in 0..D {
+                    let at = |i: usize| if parameter == 1 { i * D + line } else { line * D + i };
+                    let mut row = self.points[0];
+                    for i in 0..D {
+                        row[i] = self.points.as_flattened()[at(i)];
+                    }
+                    for step in 0..D {
+                        first.points.as_flattened_mut()[at(step)] = row[0];
+                        second.points.as_flattened_mut()[at(D - 1 - step)] = row[D - 1 - step];
+                        for i in 0..D - 1 - step {
+                            row[i] = (row[i] + row[i + 1]) * half;
+                        }
+                    }
                 }
-            }
-        }
 
-        let axis = usize::from(parameter == 1);
-        first.width[axis] *= T::HALF;
-        second.width = first.width;
-        second.low[axis] += first.width[axis];
-        [first, second]
+                let axis = usize::from(parameter == 1);
+                first.width[axis] *= T::HALF;
+                second.width = first.width;
+                second.low[axis] += first.width[axis];
+                [first, second]
+            },
+        )
     }
 }

@@ -68,54 +68,59 @@ pub enum Convexity {
 
 #[inline(always)]
 pub fn convexity<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Convexity {
-    let q = &net.points;
-    let p = Ranges::of(
-        [D, D],
-        1,
+    net.points[0][0].long_step(
         #[inline(always)]
-        |i, j| q[j][i],
-    );
-    if total(p.least_square()) > square_to_beat {
-        return Convexity::Beyond;
-    }
+        || {
+            let q = &net.points;
+            let p = Ranges::of(
+                [D, D],
+                1,
+                #[inline(always)]
+                |i, j| q[j][i],
+            );
+            if total(p.least_square()) > square_to_beat {
+                return Convexity::Beyond;
+            }
 
-    let n = D - 1;
-    let s = Ranges::of(
-        [n, D],
-        n,
-        #[inline(always)]
-        |i, j| q[j][i + 1] - q[j][i],
-    );
-    let t = Ranges::of(
-        [D, n],
-        n,
-        #[inline(always)]
-        |i, j| q[j + 1][i] - q[j][i],
-    );
-    let ss = Ranges::of(
-        [n - 1, D],
-        n * (n - 1),
-        #[inline(always)]
-        |i, j| (q[j][i + 2] - q[j][i + 1]) - (q[j][i + 1] - q[j][i]),
-    );
-    let tt = Ranges::of(
-        [D, n - 1],
-        n * (n - 1),
-        #[inline(always)]
-        |i, j| (q[j + 2][i] - q[j + 1][i]) - (q[j + 1][i] - q[j][i]),
-    );
-    let st = Ranges::of(
-        [n, n],
-        n * n,
-        #[inline(always)]
-        |i, j| (q[j + 1][i + 1] - q[j + 1][i]) - (q[j][i + 1] - q[j][i]),
-    );
+            let n = D - 1;
+            let s = Ranges::of(
+                [n, D],
+                n,
+                #[inline(always)]
+                |i, j| q[j][i + 1] - q[j][i],
+            );
+            let t = Ranges::of(
+                [D, n],
+                n,
+                #[inline(always)]
+                |i, j| q[j + 1][i] - q[j][i],
+            );
+            let ss = Ranges::of(
+                [n - 1, D],
+                n * (n - 1),
+                #[inline(always)]
+                |i, j| (q[j][i + 2] - q[j][i + 1]) - (q[j][i + 1] - q[j][i]),
+            );
+            let tt = Ranges::of(
+                [D, n - 1],
+                n * (n - 1),
+                #[inline(always)]
+                |i, j| (q[j + 2][i] - q[j + 1][i]) - (q[j + 1][i] - q[j][i]),
+            );
+            let st = Ranges::of(
+                [n, n],
+                n * n,
+                #[inline(always)]
+                |i, j| (q[j + 1][i + 1] - q[j + 1][i]) - (q[j][i + 1] - q[j][i]),
+            );
 
-    let along_s = total(s.least_square() + p.times(ss).low);
-    let along_t = total(t.least_square() + p.times(tt).low);
-    let [first, second] = [s.times(t), p.times(st)];
-    let mixed = total(first.high + second.high).max(-total(first.low + second.low));
-    if along_s > 0.0 && along_s * along_t > mixed * mixed { Convexity::Convex } else { Convexity::Unknown }
+            let along_s = total(s.least_square() + p.times(ss).low);
+            let along_t = total(t.least_square() + p.times(tt).low);
+            let [first, second] = [s.times(t), p.times(st)];
+            let mixed = total(first.high + second.high).max(-total(first.low + second.low));
+            if along_s > 0.0 && along_s * along_t > mixed * mixed { Convexity::Convex } else { Convexity::Unknown }
+        },
+    )
 }
 
 /// A quadratic model of half the squared distance.
@@ -127,12 +132,12 @@ struct Model {
 }
 
 impl Model {
-    #[inline(always)]
+    #[inline]
     fn slope(&self, [x, y]: [f64; 2]) -> f64 {
         self.gradient[0] * x + self.gradient[1] * y
     }
 
-    #[inline(always)]
+    #[inline]
     fn bend(&self, [x, y]: [f64; 2], [u, v]: [f64; 2]) -> f64 {
         let [a, c, b] = self.hessian;
         x * (a * u + b * v) + y * (b * u + c * v)
@@ -162,7 +167,7 @@ impl Polygon {
     }
 
     /// Each corner, and the one after it.
-    #[inline(always)]
+    #[inline]
     fn sides(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
         (0..self.count)
             .map(|side| [self.corners[side], self.corners[if side + 1 == self.count { 0 } else { side + 1 }]])
@@ -203,32 +208,41 @@ pub enum Outcome {
 /// Newton's method on a net of [`Convexity::Convex`], where every tangent plane of the squared distance is a lower bound.
 #[inline(always)]
 pub fn minimise<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Outcome {
-    let polygon = Polygon::of(net);
-    let corners = &polygon.corners[..polygon.count];
-    let mut at = [0, 1].each(|i| corners.iter().map(|corner| corner[i]).sum::<f64>() / corners.len() as f64);
-    for _ in 0..NEWTON_STEPS {
-        let jet = net.jet(at);
-        let [p, s, t, ss, st, tt] = [xyz(jet[0]), xyz(jet[1]), xyz(jet[2]), xyz(jet[3]), xyz(jet[4]), xyz(jet[5])];
-        let hessian @ [a, c, b] = [dot(s, s) + dot(p, ss), dot(t, t) + dot(p, tt), dot(s, t) + dot(p, st)];
-        let model = Model { gradient: [dot(p, s), dot(p, t)], hessian };
-        let fall =
-            corners.iter().fold(0.0, |fall: f64, corner| fall.min(model.slope([corner[0] - at[0], corner[1] - at[1]])));
-        if dot(p, p) + 2.0 * fall > square_to_beat {
-            return Outcome::Beyond;
-        }
+    net.points[0][0].long_step(
+        #[inline(always)]
+        || {
+            let polygon = Polygon::of(net);
+            let corners = &polygon.corners[..polygon.count];
+            let mut at = [0, 1].each(|i| corners.iter().map(|corner| corner[i]).sum::<f64>() / corners.len() as f64);
+            for _ in 0..NEWTON_STEPS {
+                let jet = net.jet(at);
+                let [p, s, t, ss, st, tt] =
+                    [xyz(jet[0]), xyz(jet[1]), xyz(jet[2]), xyz(jet[3]), xyz(jet[4]), xyz(jet[5])];
+                let hessian @ [a, c, b] = [dot(s, s) + dot(p, ss), dot(t, t) + dot(p, tt), dot(s, t) + dot(p, st)];
+                let model = Model { gradient: [dot(p, s), dot(p, t)], hessian };
+                let fall = corners
+                    .iter()
+                    .fold(0.0, |fall: f64, corner| fall.min(model.slope([corner[0] - at[0], corner[1] - at[1]])));
+                if dot(p, p) + 2.0 * fall > square_to_beat {
+                    return Outcome::Beyond;
+                }
 
-        let ([by_s, by_t], inverse) = (model.gradient, 1.0 / (a * c - b * b));
-        let free = [at[0] - (c * by_s - b * by_t) * inverse, at[1] - (a * by_t - b * by_s) * inverse];
-        let is_stationary = free.iter().all(|x| (0.0..=1.0).contains(x))
-            && (Bezier::<L, D>::DOMAIN == Domain::Quad
-                || Bezier::<L, D>::DOMAIN.past_long_edge(net.parameters(free)) <= 0.0);
-        let next = if is_stationary { free } else { polygon.least_on_outline(&model, at) };
-        let [move_s, move_t] = [next[0] - at[0], next[1] - at[1]];
-        let shift = add_scaled(scale(s, move_s), move_t, t);
-        if move_s.abs().max(move_t.abs()) < LAST_STEP || dot(shift, shift) < LAST_MOVE * LAST_MOVE * (1.0 + dot(p, p)) {
-            return Outcome::Found(Minimum { at: next, offset: add(p, shift), is_stationary });
-        }
-        at = next;
-    }
-    Outcome::Unknown
+                let ([by_s, by_t], inverse) = (model.gradient, 1.0 / (a * c - b * b));
+                let free = [at[0] - (c * by_s - b * by_t) * inverse, at[1] - (a * by_t - b * by_s) * inverse];
+                let is_stationary = free.iter().all(|x| (0.0..=1.0).contains(x))
+                    && (Bezier::<L, D>::DOMAIN == Domain::Quad
+                        || Bezier::<L, D>::DOMAIN.past_long_edge(net.parameters(free)) <= 0.0);
+                let next = if is_stationary { free } else { polygon.least_on_outline(&model, at) };
+                let [move_s, move_t] = [next[0] - at[0], next[1] - at[1]];
+                let shift = add_scaled(scale(s, move_s), move_t, t);
+                if move_s.abs().max(move_t.abs()) < LAST_STEP
+                    || dot(shift, shift) < LAST_MOVE * LAST_MOVE * (1.0 + dot(p, p))
+                {
+                    return Outcome::Found(Minimum { at: next, offset: add(p, shift), is_stationary });
+                }
+                at = next;
+            }
+            Outcome::Unknown
+        },
+    )
 }

@@ -46,7 +46,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     pub fn curvature(&self, location: Location<T>) -> Result<Curvature<T>, Error> {
         // Curvature does not depend on the parameters, so the regular patch's own will do, and stay in range.
         let (patch, place) = self.locate(location)?;
-        let Local { jet, zoom, .. } = self.local::<6>(patch, place, |_| {}).ok_or(self.forest.fault())?;
+        let Local { jet, zoom, .. } = self.local::<6>(patch, place, &mut |_| {}).ok_or(self.forest.fault())?;
         let [_, derivatives @ ..] = jet.each(xyz);
         let size = extent(&[derivatives[0], derivatives[1]]);
         let derivatives = derivatives.each(|derivative| derivative.each(|x| x / size));

@@ -28,14 +28,14 @@ pub struct Form<'a, T> {
 }
 
 impl<'a, T: Real> Form<'a, T> {
-    #[inline(always)]
+    #[inline]
     pub fn of(record: &Record<'a, T>) -> Option<Self> {
         let (&odd, pairs) = record.integer_section(Integers::FormBasis).split_first()?;
         let entries = record.real_section(Reals::Form);
         (!entries.is_empty()).then_some(Form { odd: odd as usize, pairs: pairs.as_chunks().0, entries })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn vectors(&self) -> impl ExactSizeIterator<Item = FormVector> + use<'a, T> {
         let odd = self.odd;
         self.pairs.iter().enumerate().map(move |(place, &[a, b])| match place < odd {
@@ -46,13 +46,13 @@ impl<'a, T: Real> Form<'a, T> {
     }
 
     /// The `j` that have terms `det(q_i, q_j, q_k)` with `k`.
-    #[inline(always)]
+    #[inline]
     pub fn partners(&self, k: usize) -> core::ops::Range<usize> {
         if k < self.odd { 1..k } else { self.odd..k }
     }
 
     /// Takes the entries of the next `j` and `k`, which belong to the first few `i`.
-    #[inline(always)]
+    #[inline]
     pub fn take_row(&mut self, j: usize) -> Option<&'a [T]> {
         self.entries.split_off(..j.min(self.odd))
     }

@@ -6,7 +6,7 @@ use crate::math::vector::{dot, xyz};
 
 /// A right-handed frame whose last vector is a unit direction (Duff and others, "Building an Orthonormal Basis,
 /// Revisited").
-#[inline(always)]
+#[inline]
 pub fn frame_along(direction @ [x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
     let sign = 1.0f64.copysign(z);
     let a = -1.0 / (sign + z);

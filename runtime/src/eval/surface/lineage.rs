@@ -19,7 +19,7 @@ pub enum Role {
 
 impl Role {
     /// Whether it is steady or unsteady.
-    #[inline(always)]
+    #[inline]
     pub fn is_non_polynomial(self) -> bool {
         matches!(self, Role::Steady | Role::Unsteady)
     }
@@ -40,7 +40,7 @@ pub struct Lineage {
 
 impl Lineage {
     /// Whether these is the lineage of a class that is its own first child.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn lead_back_to(&self, class: ClassId) -> bool {
         self.children[SELF_SIMILAR] == class
     }

@@ -30,19 +30,19 @@ pub struct Place<T> {
 }
 
 impl<T: Real> Place<T> {
-    #[inline(always)]
+    #[inline]
     pub fn new(at: [T; 2]) -> Self {
         Place { at, rest: [T::ZERO; 2], matrix: Chart::IDENTITY.matrix }
     }
 
-    #[inline(always)]
+    #[inline]
     fn enter(&mut self, chart: Chart<T>) {
         self.at = chart.apply(self.at).each(|x| x.max(T::ZERO));
         self.matrix = product(chart.matrix, self.matrix);
     }
 
     /// Moves to the child that holds the point, and returns it.
-    #[inline(always)]
+    #[inline]
     fn enter_child(&mut self, domain: Domain) -> usize {
         if domain == Domain::Quad && cfg!(not(feature = "host")) {
             return self.enter_quarter();
@@ -53,7 +53,7 @@ impl<T: Real> Place<T> {
     }
 
     /// The same for a quad, with branches, which cost a microcontroller less than products with 0 and 1.
-    #[inline(always)]
+    #[inline]
     fn enter_quarter(&mut self) -> usize {
         let [s, t] = scale(self.at, T::TWO);
         let [of_s, of_t] = self.matrix.each(|row| scale(row, T::TWO));
@@ -69,7 +69,7 @@ impl<T: Real> Place<T> {
     }
 
     /// `factors · point + constant`, and what rounding leaves of it. The factors must be powers of two, or zero.
-    #[inline(always)]
+    #[inline]
     fn exactly(&self, factors: [T; 2], constant: T) -> [T; 2] {
         let mut sum = Sum::default();
         sum.add(constant);
@@ -80,7 +80,7 @@ impl<T: Real> Place<T> {
         sum.parts()
     }
 
-    #[inline(always)]
+    #[inline]
     fn enter_exactly(&mut self, chart: Chart<T>) {
         let rows = chart.matrix.each(|row| self.exactly(row, -row[0] * chart.origin[0] - row[1] * chart.origin[1]));
         let [s, t] = rows.each(|parts| if parts[0] < T::ZERO { [T::ZERO; 2] } else { parts });
@@ -108,7 +108,7 @@ impl<T: Real> Place<T> {
     }
 
     /// Moves to the strip that holds the point if there are any, or else to the child, and returns it.
-    #[inline(always)]
+    #[inline]
     fn enter_part(&mut self, domain: Domain, strips: Option<Strips>) -> usize {
         let Some(strips) = strips else { return self.enter_child(domain) };
         let (strip, chart) = strips.find(self.at);
@@ -124,14 +124,14 @@ impl<T: Real> Place<T> {
         (levels, self.enter_child(domain))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_corner(&self) -> bool {
         self.at == [T::ZERO; 2]
     }
 }
 
 /// The point at a location, as the top of its domain's tree sees it.
-#[inline(always)]
+#[inline]
 fn start<T: Real>(root: Root, domain: Domain, location: Location<T>) -> Result<Place<T>, Error> {
     let outside = Error::OutsideDomain { element: "face", index: location.face as usize };
     let [u, v] = domain.admit([location.u, location.v]).ok_or(outside)?;

@@ -82,7 +82,7 @@ impl Slopes {
     }
 
     /// No Jacobian within the bounds is singular, so the net has at most one zero.
-    #[inline(always)]
+    #[inline]
     fn is_one_to_one(&self) -> bool {
         self.diagonal[0] > 0.0
             && self.diagonal[1] > 0.0
@@ -107,7 +107,7 @@ impl Slopes {
 }
 
 /// That of the first two coordinates.
-#[inline(always)]
+#[inline]
 fn determinant(s: [f64; 4], t: [f64; 4]) -> f64 {
     s[0] * t[1] - s[1] * t[0]
 }
@@ -115,34 +115,39 @@ fn determinant(s: [f64; 4], t: [f64; 4]) -> f64 {
 /// Looks for a point of the net within `slack` of the ray.
 #[inline(always)]
 pub fn find<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, slack: f64) -> Outcome {
-    let preconditioner = Preconditioner::new(net, slack);
-    let turned = preconditioner.turn(net);
-    let [low, high] = turned.bounds();
-    let padding = preconditioner.padding;
-    if (low[0] > padding[0]) | (low[1] > padding[1]) | (high[0] < -padding[0]) | (high[1] < -padding[1]) {
-        return Outcome::Missed;
-    }
-    let slopes = Slopes::of(&turned);
-    if !slopes.is_one_to_one() {
-        return Outcome::Unknown;
-    }
+    net.points[0][0].long_step(
+        #[inline(always)]
+        || {
+            let preconditioner = Preconditioner::new(net, slack);
+            let turned = preconditioner.turn(net);
+            let [low, high] = turned.bounds();
+            let padding = preconditioner.padding;
+            if (low[0] > padding[0]) | (low[1] > padding[1]) | (high[0] < -padding[0]) | (high[1] < -padding[1]) {
+                return Outcome::Missed;
+            }
+            let slopes = Slopes::of(&turned);
+            if !slopes.is_one_to_one() {
+                return Outcome::Unknown;
+            }
 
-    // Newton's method, kept inside the net.
-    let mut at = [0, 1].each(|i| (low[i] / (low[i] - high[i])).clamp(0.0, 1.0));
-    for _ in 0..NEWTON_STEPS {
-        let [value, s, t, ..] = net.jet(at);
-        if value[0].abs().max(value[1].abs()) <= slack {
-            return Outcome::Found(Root { at, value, tangents: [s, t] });
-        }
-        let is_on_edge = (at[0] * (1.0 - at[0])) * (at[1] * (1.0 - at[1])) == 0.0;
-        if is_on_edge && slopes.rule_out_zero(&preconditioner, at, value) {
-            return Outcome::Missed;
-        }
-        let inverse = 1.0 / determinant(s, t);
-        let step = [determinant(value, t), determinant(s, value)];
-        at = [0, 1].each(|i| (at[i] - inverse * step[i]).clamp(0.0, 1.0));
-    }
-    Outcome::Unknown
+            // Newton's method, kept inside the net.
+            let mut at = [0, 1].each(|i| (low[i] / (low[i] - high[i])).clamp(0.0, 1.0));
+            for _ in 0..NEWTON_STEPS {
+                let [value, s, t, ..] = net.jet(at);
+                if value[0].abs().max(value[1].abs()) <= slack {
+                    return Outcome::Found(Root { at, value, tangents: [s, t] });
+                }
+                let is_on_edge = (at[0] * (1.0 - at[0])) * (at[1] * (1.0 - at[1])) == 0.0;
+                if is_on_edge && slopes.rule_out_zero(&preconditioner, at, value) {
+                    return Outcome::Missed;
+                }
+                let inverse = 1.0 / determinant(s, t);
+                let step = [determinant(value, t), determinant(s, value)];
+                at = [0, 1].each(|i| (at[i] - inverse * step[i]).clamp(0.0, 1.0));
+            }
+            Outcome::Unknown
+        },
+    )
 }
 
 impl Root {

@@ -30,34 +30,34 @@ pub struct View<'a, T, const N: usize, I, C: ?Sized> {
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    #[inline(always)]
+    #[inline]
     pub fn has_graph(&self) -> bool {
         C::GRAPH && self.scheme.has_graph()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn lineage(&self, class: ClassId) -> Option<&Lineage> {
         self.lineage.get(class.index()).filter(|_| self.has_graph())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_non_polynomial(&self, class: ClassId) -> bool {
         self.lineage(class).is_some_and(|lineage| lineage.role.is_non_polynomial())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_polynomial(&self, class: ClassId) -> bool {
         class.is_regular() || self.lineage(class).is_some_and(|lineage| lineage.role == Role::Polynomial)
     }
 
     /// The scheme of the polynomials in a class's patches.
-    #[inline(always)]
+    #[inline]
     pub fn scheme_of(&self, class: ClassId) -> Scheme {
         self.lineage(class).map_or(self.scheme, |lineage| self.scheme.on(lineage.domain))
     }
 
     /// The class of the polynomials in a class's rings.
-    #[inline(always)]
+    #[inline]
     pub fn regular_class_in(&self, class: ClassId) -> ClassId {
         self.lineage(class).map_or(ClassId::REGULAR, |lineage| lineage.children[1])
     }
@@ -118,15 +118,16 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     }
 
     /// The jet at a point of a patch. `inspect` is shown local values that span the regular patch that holds it.
-    #[inline(always)]
+    #[cfg_attr(feature = "host", inline(never))]
+    #[cfg_attr(not(feature = "host"), inline(always))]
     pub fn local<const D: usize>(
         &self,
         patch: Patch,
         mut place: Place<T>,
-        mut inspect: impl FnMut(&[[T; N]]),
+        inspect: &mut dyn FnMut(&[[T; N]]),
     ) -> Option<Local<T, N, D>> {
         if self.is_non_polynomial(patch.class) {
-            return self.on_non_polynomial(patch, place, &mut inspect);
+            return self.on_non_polynomial(patch, place, inspect);
         }
         if C::EIGENBASIS && !self.is_polynomial(patch.class) && self.classes.have_eigenbasis() {
             return self.by_eigenbasis(patch.node, place, inspect);
@@ -202,9 +203,10 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         while nudge <= T::ONE && best_quality * best_quality <= T::EPSILON {
             let place = Place { at: add_scaled(start.at, nudge, inwards), ..start };
             let mut span = T::ZERO;
-            let measure =
+            let mut measure =
                 |values: &[[T; N]]| span = values.iter().fold(span, |most, &value| most.max(extent(&[xyz(value)])));
-            let Local { jet: [_, by_s, by_t], .. } = self.local(patch, place, measure).ok_or(self.forest.fault())?;
+            let Local { jet: [_, by_s, by_t], .. } =
+                self.local(patch, place, &mut measure).ok_or(self.forest.fault())?;
 
             // Against the patch's size, so that a tangent made of rounding error does not count.
             let tangents = [scale(xyz(by_s), stretch[0]), scale(xyz(by_t), stretch[1])];
@@ -231,6 +233,6 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Limit<T, N> for 
         if patch.class.is_regular() && self.scheme_of(patch.class).traits().is_cubic_b_spline {
             return Ok(self.on_bicubic(patch.node, place).ok_or(self.forest.fault())?.finish());
         }
-        Ok(self.local(patch, place, |_| {}).ok_or(self.forest.fault())?.finish())
+        Ok(self.local(patch, place, &mut |_| {}).ok_or(self.forest.fault())?.finish())
     }
 }

@@ -35,7 +35,7 @@ pub enum Move {
 
 impl<T: Real> Place<T> {
     /// Chooses a move, and makes it. `matrix` keeps its size, so the caller must double the derivatives for each level.
-    #[inline(always)]
+    #[inline]
     pub fn next_move(&mut self, class: ClassId, lineage: &Lineage) -> Move {
         if !lineage.role.is_non_polynomial() {
             return Move::Stop(Reached::Polynomial);
@@ -134,7 +134,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> Kernel<T>
 }
 
 /// The first `W` channels of a value, padded with zeros.
-#[inline(always)]
+#[inline]
 fn resized<T: Real, const N: usize, const W: usize>(value: [T; N]) -> [T; W] {
     from_fn(|channel| value.get(channel).copied().unwrap_or(T::ZERO))
 }

@@ -24,20 +24,20 @@ pub struct Foot {
 }
 
 impl Facet {
-    #[inline(always)]
+    #[inline]
     pub fn at(&self, [s, t]: [f64; 2]) -> [f64; 3] {
         add_scaled(add_scaled(self.origin, s, self.edges[0]), t, self.edges[1])
     }
 
     /// The parameters of each corner.
-    #[inline(always)]
+    #[inline]
     pub fn corners(&self) -> impl Iterator<Item = [f64; 2]> + use<> {
         let domain = self.domain;
         (0..domain.corners()).map(move |corner| domain.corner(corner).origin)
     }
 
     /// The part of it that lies over a child, with the same margin.
-    #[inline(always)]
+    #[inline]
     pub fn part(&self, child: usize) -> Facet {
         // These matrices all have the determinant 1.
         let Chart { origin, matrix: [[a, b], [c, d]] } = self.domain.corner::<f64>(child);
@@ -46,7 +46,7 @@ impl Facet {
     }
 
     /// The least and the greatest of a linear function on it, from its value at the origin and its steps along the edges.
-    #[inline(always)]
+    #[inline]
     pub fn range(&self, base: f64, [s, t]: [f64; 2], margin: f64) -> [f64; 2] {
         let far = if self.domain == Domain::Quad { s + t } else { 0.0 };
         let least = Elementary::min(Elementary::min(s, t), Elementary::min(far, 0.0));
@@ -55,14 +55,14 @@ impl Facet {
     }
 
     /// The least and the greatest height of the surface along a direction, in units of its length.
-    #[inline(always)]
+    #[inline]
     pub fn span(&self, direction @ [x, y, z]: [f64; 3]) -> [f64; 2] {
         let steps = [dot(self.edges[0], direction), dot(self.edges[1], direction)];
         self.range(dot(self.origin, direction), steps, dot(self.margin, [x.abs(), y.abs(), z.abs()]))
     }
 
     /// The same along an axis.
-    #[inline(always)]
+    #[inline]
     pub fn along(&self, axis: usize) -> [f64; 2] {
         self.range(self.origin[axis], [self.edges[0][axis], self.edges[1][axis]], self.margin[axis])
     }
@@ -72,13 +72,13 @@ impl Facet {
         [0, 1].each(|end| [0, 1, 2].each(|axis| self.along(axis)[end]))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn normal(&self) -> [f64; 3] {
         cross(self.edges[0], self.edges[1])
     }
 
     /// The parameters of the point of its plane that is nearest to zero, unless they lie outside it.
-    #[inline(always)]
+    #[inline]
     pub fn plumb(&self) -> Option<[f64; 2]> {
         let normal = self.normal();
         let areas = [dot(cross(self.edges[1], self.origin), normal), dot(cross(self.origin, self.edges[0]), normal)];

@@ -35,19 +35,19 @@ pub struct Digits {
     pub pose: Pose,
 }
 
-#[inline(always)]
+#[inline]
 fn top(bits: u32) -> u32 {
     bits >> (u32::BITS - 1)
 }
 
 /// Complements the bits if `flag` is 1, which takes a fraction from 1.
-#[inline(always)]
+#[inline]
 fn flipped(bits: u32, flag: u32) -> u32 {
     bits ^ flag.wrapping_neg()
 }
 
 impl Digits {
-    #[inline(always)]
+    #[inline]
     pub fn new(domain: Domain, FixedPoint([x, y]): FixedPoint) -> Digits {
         let leading = |bits: u64| (bits >> (FixedPoint::BITS - u32::BITS)) as u32;
         let bits = match domain {
@@ -58,14 +58,14 @@ impl Digits {
     }
 
     /// The corner that is some turns after another, both being fewer than a whole round.
-    #[inline(always)]
+    #[inline]
     fn corner_after(&self, corner: u32, turns: u32) -> u32 {
         let sum = corner + turns;
         sum.min(sum.wrapping_sub(self.domain.corners() as u32))
     }
 
     /// Goes down some levels, and keeps to the same corner.
-    #[inline(always)]
+    #[inline]
     fn skip(&mut self, levels: u32) {
         let [a, b, c] = self.bits;
         self.bits = [a << levels, b << levels, c << levels];
@@ -73,7 +73,7 @@ impl Digits {
     }
 
     /// Goes down to the child that holds the point, and returns its number.
-    #[inline(always)]
+    #[inline]
     pub fn enter_child(&mut self) -> u32 {
         let [a, b, c] = [top(self.bits[0]), top(self.bits[1]), top(self.bits[2])];
         let (corner, is_middle) = match self.domain {
@@ -91,7 +91,7 @@ impl Digits {
     }
 
     /// A quad's two parameters, each measured from the part's origin.
-    #[inline(always)]
+    #[inline]
     fn seen_from_origin(&self) -> [u32; 2] {
         let upper = self.pose.corner / 2;
         let right = (self.pose.corner % 2) ^ upper;
@@ -99,7 +99,7 @@ impl Digits {
     }
 
     /// The number of levels for which the point stays in the child at the part's origin.
-    #[inline(always)]
+    #[inline]
     fn ring(&self) -> u32 {
         let [a, b, c] = self.bits;
         let corner = self.pose.corner;
@@ -113,7 +113,7 @@ impl Digits {
     }
 
     /// The number of the piece that holds the point in the patch that has been reached, and that piece's pose.
-    #[inline(always)]
+    #[inline]
     pub fn find_piece(mut self, class: ClassId, turn: u32) -> (u32, Pose) {
         let Pose { depth, corner, half } = self.pose;
         self.pose.corner = self.corner_after(corner, turn);
@@ -131,7 +131,7 @@ impl Digits {
     }
 
     /// A quad's own parameters, in the parts that knots are counted in.
-    #[inline(always)]
+    #[inline]
     pub fn parts(&self) -> [u32; 2] {
         let part = |bits: u32| bits >> (u32::BITS - Cuts::PARTS.ilog2());
         let [x, y] = self.seen_from_origin();

@@ -21,13 +21,13 @@ impl FixedPoint {
     const BELOW_ONE: u64 = (1 << FixedPoint::BITS) - 1;
 
     /// There is none unless the parameters are plainly in the unit square.
-    #[inline(always)]
+    #[inline]
     pub fn new([u, v]: [f64; 2]) -> Option<FixedPoint> {
         Some(FixedPoint([u.fixed_point()?.min(Self::BELOW_ONE), v.fixed_point()?.min(Self::BELOW_ONE)]))
     }
 
     /// The same in a domain. A point of a triangle's long edge moves just inside.
-    #[inline(always)]
+    #[inline]
     pub fn inside(domain: Domain, at: [f64; 2]) -> Option<FixedPoint> {
         let FixedPoint([x, y]) = FixedPoint::new(at)?;
         if domain == Domain::Quad || x + y <= Self::BELOW_ONE {
@@ -37,7 +37,7 @@ impl FixedPoint {
     }
 
     /// In a grid with `2^shift` cells a side. A finer grid's cell lies in a coarser one's.
-    #[inline(always)]
+    #[inline]
     pub fn cell(self, shift: u32) -> GridCell {
         let (FixedPoint([x, y]), within) = (self, FixedPoint::BITS - shift);
         let [column, row] = [x >> within, y >> within];

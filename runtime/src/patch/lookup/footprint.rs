@@ -19,7 +19,7 @@ pub struct Footprint {
 
 impl Footprint {
     /// For a grid with so many steps a side.
-    #[inline(always)]
+    #[inline]
     pub fn new(domain: Domain, chart: &Chart<f64>, steps: usize) -> Footprint {
         let whole = |x: f32| (x * (1 << BITS) as f32) as u32;
         let [a, b, c] = chart.corners();
@@ -39,18 +39,18 @@ impl Footprint {
     }
 
     /// Whether a point belongs to this piece rather than a neighbour.
-    #[inline(always)]
+    #[inline]
     pub fn owns(&self, FixedPoint([x, y]): FixedPoint) -> bool {
         let holds = |span: &Range<u32>, fixed: u64| span.contains(&((fixed >> (FixedPoint::BITS - BITS)) as u32));
         holds(&self.bounds[0], x) & holds(&self.bounds[1], y) & holds(&self.bounds[2], x + y)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn rows(&self) -> Range<usize> {
         if self.ranges[0].is_empty() { 0..0 } else { self.ranges[1].clone() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn columns(&self, row: usize) -> Range<usize> {
         let [columns, _, sums] = &self.ranges;
         columns.start.max(sums.start.saturating_sub(row))..columns.end.min(sums.end.saturating_sub(row))

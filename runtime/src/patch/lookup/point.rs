@@ -14,7 +14,7 @@ use crate::scheme::base::domain::Domain;
 pub type Trees<'a> = Forest<'a, u32, Quadtree>;
 
 /// The top of a location's tree and the point as that sees it, if the location is plainly valid.
-#[inline(always)]
+#[inline]
 pub fn start(forest: &Trees<'_>, domain: Domain, location: Location<f64>) -> Option<(Root, FixedPoint)> {
     let FixedPoint([x, y]) = FixedPoint::inside(domain, [location.u, location.v])?;
     let root = forest.root(location.face as usize, location.corner as usize).ok()?;

@@ -8,6 +8,7 @@ use crate::math::id::Id;
 use crate::prepare::surface::class::Class;
 use crate::refine::cells::frame::Frame;
 use crate::refine::program::listed;
+use crate::scheme::base::definition::list_controls;
 use crate::scheme::base::lattice::extend_line;
 use crate::scheme::base::walk::{Point, Slots, Walk};
 use crate::scheme::catmull_clark::CatmullClark;
@@ -26,12 +27,12 @@ fn outer(frame: Frame<'_>, i: usize) -> Frame<'_> {
 }
 
 /// Holds back points, so that missing layers can be filled in before they are listed.
-struct Held<'a, S> {
+struct Held<'a> {
     points: Vec<Option<Point>>,
-    slots: &'a mut S,
+    slots: &'a mut dyn Slots,
 }
 
-impl<S: Slots> Slots for Held<'_, S> {
+impl Slots for Held<'_> {
     #[inline]
     fn push(&mut self, point: Point) {
         self.points.push(Some(point));
@@ -75,11 +76,11 @@ fn place_cube(
 }
 
 /// The four layers in turn. One beyond the boundary is extrapolated.
-fn list_product(class: Class, frame: Frame<'_>, slots: &mut impl Slots) {
+fn list_product(class: Class, frame: Frame<'_>, slots: &mut dyn Slots) {
     let layers = [behind(frame, 2), Some(frame), Some(frame.slide(2)), behind(frame.slide(2), 2)];
     let mut held = Held { points: Vec::with_capacity(REGULAR_SIZE), slots };
     for &layer in layers.iter().flatten() {
-        class.gather(layer, &mut held);
+        list_section(class, layer, &mut held);
     }
 
     let mut points = held.points;
@@ -95,7 +96,7 @@ fn list_product(class: Class, frame: Frame<'_>, slots: &mut impl Slots) {
 }
 
 /// The vertex, and then the far ends of its edges, of its faces and of its cells.
-fn list_star(frame: Frame<'_>, slots: &mut impl Slots) {
+fn list_star(frame: Frame<'_>, slots: &mut dyn Slots) {
     let (cells, _) = frame.star();
     let axes = || cells.iter().flat_map(|cell| (0..3).map(move |i| (cell, i)));
     let mut vertices = vec![frame.vertex()];
@@ -112,7 +113,7 @@ fn list_star(frame: Frame<'_>, slots: &mut impl Slots) {
 }
 
 /// A ring beyond each of the patch's three edges, and then the points beyond its far corners.
-fn list_outer_shell(frame: Frame<'_>, slots: &mut impl Slots) {
+fn list_outer_shell(frame: Frame<'_>, slots: &mut dyn Slots) {
     let edges = [0, 1, 2].each(|axis| frame.along(axis));
     for edge in edges {
         CatmullClark::list_ring(outer(edge, 2), section(edge).sector, slots);
@@ -146,10 +147,21 @@ impl SolidClass {
         const AXIS_SIZE: [usize; 2] = [8, 32];
         match *self {
             SolidClass::Product(section) if !section.is_regular() => {
-                LAYERS * listed(|slots| section.gather(end, slots)).len()
+                let mut size = 0;
+                listed(|slots| {
+                    let mut held = Held { points: Vec::new(), slots };
+                    list_section(section, end, &mut held);
+                    size = held.points.len();
+                });
+                LAYERS * size
             }
             SolidClass::Axis(cells) => AXIS_SIZE[0] * usize::from(cells) + AXIS_SIZE[1],
             _ => REGULAR_SIZE,
         }
     }
+}
+
+/// Lists the control points of one layer of a product. A cross-section is always Catmull-Clark's, and never a window.
+fn list_section(class: Class, layer: Frame<'_>, held: &mut Held<'_>) {
+    list_controls::<CatmullClark>(layer, class.sector, held);
 }

@@ -71,7 +71,7 @@ fn domain_round(level: &Level, scheme: Scheme, vertex: Vertex) -> Option<Domain>
 
 impl State {
     /// That of a selected vertex, with any sharpness taken to be infinite.
-    #[inline(always)]
+    #[inline]
     fn at_first_sight(level: &Level, scheme: Scheme, vertex: Vertex) -> State {
         let is_regular =
             |faces: u16| domain_round(level, scheme, vertex).is_some_and(|domain| faces == domain.regular_valence());
@@ -138,7 +138,7 @@ impl Sectors {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn is_mixed(&self, h: HalfEdge) -> bool {
         !self.mixed.is_empty() && self.mixed[h]
     }
@@ -232,7 +232,7 @@ impl Sectors {
         State::Sharp
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn classify(&self, level: &Level, scheme: Scheme, face: Face) -> Finding {
         let domain = scheme.splitting().domain_of(level.sides(face).len());
         if level.sides(face).len() != domain.corners() {

@@ -134,7 +134,7 @@ impl Register {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn ringed(&mut self, graph: &Graph, class: Class, size: usize) -> ClassId {
         *self.numbers.entry(class).or_insert_with(|| {
             let number = self.numbering.number(graph, &class.into());
@@ -168,14 +168,14 @@ impl<W: Number> SurfacePlanner<W> {
     }
 
     /// Appends the header of a patch that is seen from a corner, and returns where its control points will begin.
-    #[inline(always)]
+    #[inline]
     fn begin_patch(&self, corner: HalfEdge, nodes: &mut Vec<u32>) -> usize {
         Node::Patch { class: ClassId::REGULAR, turn: self.level.place(corner) }.write::<Quadtree>(nodes);
         nodes.len()
     }
 
     /// Writes the patch that a face is, unless it must be split.
-    #[inline(always)]
+    #[inline]
     fn add_patch(&self, face: Face, sketch: &mut Sketch<W>) -> Option<Outcome> {
         let SurfacePlanner { scheme, level, sectors, graph, .. } = self;
         Some(match sectors.classify(level, *scheme, face) {
@@ -220,7 +220,7 @@ impl<W: Number> SurfacePlanner<W> {
 }
 
 /// Hides all from a node on if it is in a hole, and returns where that node went.
-#[inline(always)]
+#[inline]
 fn cover_if(in_hole: bool, node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
     if !in_hole {
         return node;
@@ -258,7 +258,7 @@ impl<W: Number> Planner for SurfacePlanner<W> {
         self.sectors.crossings * STRIPS_PER_CROSSING * self.scheme.patch_size()
     }
 
-    #[inline(always)]
+    #[inline]
     fn judge(&self, Pending { face, in_hole }: Pending, sketch: &mut Sketch<W>) -> Verdict<Outcome> {
         let node = next_node(&sketch.nodes);
         match self.add_patch(face, sketch) {
@@ -268,7 +268,7 @@ impl<W: Number> Planner for SurfacePlanner<W> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn enrol(&self, patch: Judged<Pending, Outcome>, register: &mut Register, whole: &mut Gatherer<'_, W>) -> NodeId {
         let Judged { element: Pending { in_hole, .. }, mut node, finding } = patch;
         let class = match finding {

@@ -126,7 +126,7 @@ impl Curve {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn apply<W: Number>(mask: &Mask<W>, row: [Point; 4], program: &mut Program<W>) -> Point {
     for (point, weight) in row.into_iter().zip(mask) {
         if let Some(weight) = weight {

@@ -36,7 +36,7 @@ impl Bounds {
     }
 
     /// The middle and the radius of a ball that holds it.
-    #[inline(always)]
+    #[inline]
     pub fn ball(self) -> ([f64; 3], f64) {
         let [low, high] = [self.low, self.high].each(|[x, y, z]| [f64::from(x), f64::from(y), f64::from(z)]);
         (scale(add(low, high), 0.5), 0.5 * length(sub(high, low)))

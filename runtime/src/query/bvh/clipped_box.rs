@@ -26,7 +26,7 @@ impl Normal {
         Normal([round(x), round(y), round(z)])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn vector<T: From<i8>>(self) -> [T; 3] {
         let Normal([x, y, z]) = self;
         [x.into(), y.into(), z.into()]
@@ -49,7 +49,7 @@ impl From<Bounds> for ClippedBox {
 }
 
 impl ClippedBox {
-    #[inline(always)]
+    #[inline]
     pub fn new(bounds: Bounds, normal: Normal, [low, high]: [f64; 2]) -> ClippedBox {
         let padding = PADDING * NORMAL_LENGTH;
         ClippedBox { bounds, normal, heights: [low as f32 - padding, high as f32 + padding] }

@@ -41,7 +41,7 @@ impl Child {
         Child(Leaf { number: Child::NODE | node as u32, note })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn note(self) -> u32 {
         self.0.note
     }
@@ -52,7 +52,7 @@ impl Child {
     }
 
     /// The node's number, or else the leaf.
-    #[inline(always)]
+    #[inline]
     pub fn node(self) -> Result<usize, Leaf> {
         if self.0.number & Child::NODE != 0 { Ok((self.0.number & !Child::NODE) as usize) } else { Err(self.0) }
     }
@@ -133,12 +133,12 @@ impl Node {
         whole
     }
 
-    #[inline(always)]
+    #[inline]
     fn height_step(&self) -> f32 {
         HEIGHT_STEPS * Elementary::max(Elementary::max(self.step[0], self.step[1]), self.step[2])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bounds(&self, slot: usize) -> Bounds {
         let place =
             |axis: usize, plane: usize| self.origin[axis] + self.step[axis] * f32::from(self.planes[plane][slot]);

@@ -46,7 +46,7 @@ pub struct SlabTest {
 }
 
 impl SlabTest {
-    #[inline(always)]
+    #[inline]
     pub fn new(origin: [f64; 3], direction: [f64; 3]) -> SlabTest {
         let mut test = SlabTest { origin: [0.0; 3], direction: [0.0; 3], rates: [0.0; 3], planes: [[0; 2]; 3] };
         for axis in 0..3 {

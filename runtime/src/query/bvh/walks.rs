@@ -32,14 +32,14 @@ pub struct Slot<'a> {
 }
 
 impl Slot<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn child(self) -> Child {
         self.parent.children[self.slot]
     }
 }
 
 /// Numbers in the order of the children's keys, with those that do not count last. Each ends in its slot, so none tie.
-#[inline(always)]
+#[inline]
 fn orders(keys: &[f32; WIDTH], mask: u32) -> [u32; WIDTH] {
     let mut orders = [0; WIDTH];
     for slot in 0..WIDTH {
@@ -52,7 +52,7 @@ fn orders(keys: &[f32; WIDTH], mask: u32) -> [u32; WIDTH] {
 
 /// How many are below each. Counting in vector lanes takes no branch, where a sort takes several that no processor could
 /// foresee.
-#[inline(always)]
+#[inline]
 fn ranks(orders: [u32; WIDTH]) -> [u32; WIDTH] {
     let mut ranks = [0; WIDTH];
     for other in orders {
@@ -69,7 +69,7 @@ pub struct Walk {
 }
 
 impl Walk {
-    #[inline(always)]
+    #[inline]
     pub fn new() -> Walk {
         Walk { stack: ArrayVec::new() }
     }
@@ -106,7 +106,7 @@ impl Walk {
     }
 
     /// The next child whose key does not pass `limit`.
-    #[inline(always)]
+    #[inline]
     pub fn next<'a>(&mut self, bvh: &'a Bvh, limit: f32) -> Option<Slot<'a>> {
         loop {
             let Waiting { key, place } = self.stack.pop()?;
@@ -119,7 +119,7 @@ impl Walk {
 
 impl Bvh {
     /// Asks for a node to be brought into the cache.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, node: usize) {
         prefetch(self.nodes.get(node..=node).unwrap_or(&[]));
     }

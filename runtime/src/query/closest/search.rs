@@ -208,7 +208,7 @@ impl<'a> Nearest<'a> {
     }
 
     /// What a point's distance must be below, to be worth looking for.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn to_beat(&self) -> f64 {
         self.distance - (self.slack + RELATIVE_GAIN * self.distance.min(f64::MAX))
     }
@@ -240,7 +240,7 @@ impl<'a> Nearest<'a> {
     }
 
     /// Distances tie to rounding error over a whole neighbourhood of the minimum, so a stationary point wins.
-    #[inline(always)]
+    #[inline]
     fn offer(&mut self, piece: PieceId, at: [f64; 2], minimum: &Minimum) {
         let distance = length(minimum.offset);
         if distance + if minimum.is_stationary { -ROUNDING } else { ROUNDING } * (1.0 + distance) < self.distance {
@@ -259,20 +259,25 @@ impl<'a> Nearest<'a> {
     /// Has a net wait its turn, unless it lies beyond the best point along the direction to its middle.
     #[inline(always)]
     fn queue<L: Lanes<f64, 4>, const D: usize>(&self, piece: PieceId, net: &Bezier<L, D>, waiting: &mut Queue<L, D>) {
-        let middle = net.points[1][1] + net.points[D - 2][D - 2];
-        // A minimum for each column, so that they do not wait for each other.
-        let mut leasts = [f64::MAX; D];
-        for row in &net.points {
-            for i in 0..D {
-                let [x, y, z, _] = (row[i] * middle).store();
-                leasts[i] = Elementary::min(leasts[i], x + y + z);
-            }
-        }
-        let least = leasts.into_iter().fold(f64::MAX, Elementary::min);
-        let least = least / Elementary::max(length(xyz(middle.store())), f64::MIN_POSITIVE);
-        if least <= self.to_beat() && Bezier::<L, D>::DOMAIN.reach(net.low) < 1.0 {
-            waiting.push(least, piece, net);
-        }
+        net.points[0][0].long_step(
+            #[inline(always)]
+            || {
+                let middle = net.points[1][1] + net.points[D - 2][D - 2];
+                // A minimum for each column, so that they do not wait for each other.
+                let mut leasts = [f64::MAX; D];
+                for row in &net.points {
+                    for i in 0..D {
+                        let [x, y, z, _] = (row[i] * middle).store();
+                        leasts[i] = Elementary::min(leasts[i], x + y + z);
+                    }
+                }
+                let least = leasts.into_iter().fold(f64::MAX, Elementary::min);
+                let least = least / Elementary::max(length(xyz(middle.store())), f64::MIN_POSITIVE);
+                if least <= self.to_beat() && Bezier::<L, D>::DOMAIN.reach(net.low) < 1.0 {
+                    waiting.push(least, piece, net);
+                }
+            },
+        )
     }
 
     /// Finds the nearest point of a net where the squared distance is convex, and halves any other.

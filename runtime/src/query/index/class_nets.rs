@@ -118,7 +118,7 @@ impl ClassNets {
     }
 
     /// The points whose convex hull holds a patch's leaf, 16 at a time.
-    #[inline(always)]
+    #[inline]
     pub fn hulls(&self, leaf: LeafPlace) -> core::slice::ChunksExact<'_, HullColumn> {
         let parts = leaf.parts();
         let end = if leaf.reaches_core() { self.hulls.len() } else { parts.end * self.size };

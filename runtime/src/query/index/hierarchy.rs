@@ -132,13 +132,13 @@ impl PieceIndex {
     }
 
     /// Those of a patch's class.
-    #[inline(always)]
+    #[inline]
     fn lineage(&self, patch: NodeId) -> &Lineage {
         &self.topology.lineage[self.topology.forest().class(patch).map_or(0, ClassId::index)]
     }
 
     /// The domain of a leaf's nets, or else the non-polynomial patch that it is.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn domain_of(&self, leaf: Leaf) -> Result<Domain, PieceId> {
         if !self.topology.plan.scheme.has_graph() {
             return Ok(self.topology.plan.scheme.domain());
@@ -158,14 +158,14 @@ impl PieceIndex {
     }
 
     /// The inverse of [`PieceIndex::leaf`].
-    #[inline(always)]
+    #[inline]
     pub(crate) fn patch_and_place(&self, leaf: Leaf) -> (usize, LeafPlace) {
         let number = leaf.number as usize;
         if self.detail == Detail::Rings { LeafPlace::with_patch(number) } else { (number, LeafPlace::WHOLE) }
     }
 
     /// The leaves inside a cap that has nets, from the outside in. Any other leaf is its own only part.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn parts(&self, leaf: Leaf) -> impl Iterator<Item = Leaf> + use<> {
         let has_parts =
             self.patch_and_place(leaf).1 == LeafPlace::CAP && self.reach(leaf).is_some_and(|cap| cap.nets.is_some());
@@ -175,13 +175,13 @@ impl PieceIndex {
     }
 
     /// Asks for the class and control indices of the leaf with some note to be brought into the cache.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch_indices(&self, note: u32) {
         self.topology.forest().prefetch(NodeId(note));
     }
 
     /// The same for its control points, once their indices are there.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch_points(&self, leaf: Leaf) {
         for &point in self.reach(leaf).map_or(&[][..], |reached| reached.controls) {
             prefetch(&self.values.offsets[point as usize]);

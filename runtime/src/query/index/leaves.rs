@@ -65,7 +65,7 @@ impl Boxes {
         self.push_clipped(corners, Normal::default(), [0.0; 2]);
     }
 
-    #[inline(always)]
+    #[inline]
     fn push_clipped(&mut self, corners: Corners, normal: Normal, heights: [f64; 2]) {
         self.leaves.push(ClippedBox::new(Bounds::around(corners), normal, heights));
         self.whole = Some(corners.iter().fold(self.whole.unwrap_or(NOWHERE), enclose));

@@ -23,49 +23,49 @@ impl LeafPlace {
     pub const STRIDE: usize = (LeafPlace::CAP.0 + 1).next_power_of_two();
 
     /// That of a regular child some levels down, unless it is in the core.
-    #[inline(always)]
+    #[inline]
     pub fn in_ring(level: u8, child: u8) -> Option<LeafPlace> {
         (level < INDEXED_RINGS + CAP_RINGS)
             .then(|| LeafPlace(usize::from(level) * RING_PIECES + usize::from(child) - 1))
     }
 
     /// The inverse of [`LeafPlace::in_ring`]. The core gets the level that it begins at.
-    #[inline(always)]
+    #[inline]
     pub fn level_and_child(self) -> (u8, u8) {
         ((self.0 / RING_PIECES) as u8, (1 + self.0 % RING_PIECES) as u8)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn number_in(self, patch: usize) -> usize {
         patch * LeafPlace::STRIDE + self.0
     }
 
     /// The inverse of [`LeafPlace::number_in`].
-    #[inline(always)]
+    #[inline]
     pub fn with_patch(number: usize) -> (usize, LeafPlace) {
         (number / LeafPlace::STRIDE, LeafPlace(number % LeafPlace::STRIDE))
     }
 
     /// The places of the pieces and the core that it consists of.
-    #[inline(always)]
+    #[inline]
     pub fn parts(self) -> Range<usize> {
         if self == LeafPlace::CAP { INDEXED_PIECES..self.0 } else { self.0..self.0 + 1 }
     }
 
     /// Whether it is the core or has that in it.
-    #[inline(always)]
+    #[inline]
     pub fn reaches_core(self) -> bool {
         self.0 >= LeafPlace::CORE.0
     }
 
     /// Its place in a list of the pieces. The core and the cap lie past the end.
-    #[inline(always)]
+    #[inline]
     pub fn index(self) -> usize {
         self.0
     }
 
     /// Those that the hierarchy has of a patch in one part, or in more.
-    #[inline(always)]
+    #[inline]
     pub fn indexed(parts: usize) -> impl Iterator<Item = LeafPlace> {
         (0..parts.min(INDEXED_PIECES)).map(LeafPlace).chain((parts > 1).then_some(LeafPlace::CAP))
     }

@@ -158,7 +158,7 @@ struct Holding<'a, 'b> {
 }
 
 impl Entry {
-    #[inline(always)]
+    #[inline]
     fn candidate(&self, point: [f32; 3]) -> Candidate<'_> {
         let step @ [u, v, w] = times(self.inverse, sub(point, self.middle));
         let is_sound = (u + v + w).is_finite();

@@ -38,7 +38,7 @@ pub struct Passage {
 }
 
 impl Passage {
-    #[inline(always)]
+    #[inline]
     pub fn search<'a>(&self, index: &'a PieceIndex, wanted: Wanted<'a>) -> Search<'a> {
         Search::new(index, self.line.start, self.line.heading, self.length, wanted)
     }
@@ -75,13 +75,13 @@ impl PieceIndex {
         if t.is_finite() { Ok(Hit { t, location, position, normal }) } else { Err(Error::Overflow) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn outcome_of(&self, search: &Search<'_>) -> Result<Option<Found>, Error> {
         search.outcome().map_err(|piece| self.unresolved(piece.patch()))
     }
 
     /// What a finished search has found.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn hit_of(&self, passage: &Passage, search: &Search<'_>) -> Result<Option<Hit<f64>>, Error> {
         self.outcome_of(search)?.map(|found| self.describe(passage, found)).transpose()
     }

@@ -45,7 +45,7 @@ struct Interleaved<'a> {
 
 impl Interleaved<'_> {
     /// Moves a seat's ray on to the next node or leaf on its way, and asks for that.
-    #[inline(always)]
+    #[inline]
     fn go_on(&mut self, seat: usize, next: Option<Slot<'_>>) {
         let Some(next) = next else { return self.done.push(seat) };
         self.goals[seat] = next.child();

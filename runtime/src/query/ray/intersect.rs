@@ -80,13 +80,13 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Looks up to the distance `far`.
-    #[inline(always)]
+    #[inline]
     pub fn new(index: &'a PieceIndex, origin: [f64; 3], direction: [f64; 3], far: f64, wanted: Wanted<'a>) -> Self {
         let frame = frame_along(direction);
         Search { index, origin, frame, range: [0.0, far], wanted, found: None, budget: BUDGET, abandoned: None }
     }
 
-    #[inline(always)]
+    #[inline]
     fn stop(&mut self) {
         self.range[1] = f64::NEG_INFINITY;
     }
@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
         self.stop();
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn accept(&mut self, found: Found) {
         if found.distance < self.range[0] || found.distance > self.range[1] {
             return;
@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
     }
 
     /// Accepts a hit that has no tangents to go by.
-    #[inline(always)]
+    #[inline]
     fn accept_doubtful(&mut self, piece: PieceId, distance: f64, at: [f64; 2]) {
         self.accept(Found { distance, piece, at, normal: None, sign: 0 });
     }
@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
         self.accept(Found { distance: root.value[2], piece, at, normal, sign });
     }
 
-    #[inline(always)]
+    #[inline]
     fn may_hit(&self, [low, high]: [[f64; 4]; 2], slack: f64) -> bool {
         (low[0] <= slack)
             & (low[1] <= slack)
@@ -259,18 +259,18 @@ impl<'a> Search<'a> {
     }
 
     /// The distance beyond which nothing more is wanted.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn limit(&self) -> f64 {
         self.range[1]
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn slab_test(&self) -> SlabTest {
         SlabTest::new(self.origin, self.frame[2])
     }
 
     /// The last hit that was accepted, or else the piece that could not be searched to the end.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn outcome(&self) -> Result<Option<Found>, PieceId> {
         self.abandoned.map_or(Ok(self.found), Err)
     }

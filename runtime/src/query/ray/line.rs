@@ -38,7 +38,7 @@ impl PieceIndex {
 
     /// The part of a range of distances that lies in the model's box. Starting there keeps the digits of a ray from far
     /// away.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn clip(
         &self,
         start: [f64; 3],

@@ -10,12 +10,12 @@ pub struct Order(u8);
 impl Order {
     const COUNT: usize = 1 << 6;
 
-    #[inline(always)]
+    #[inline]
     pub const fn new([first, second, third]: Axes) -> Order {
         Order((first | second << 2 | third << 4) as u8)
     }
 
-    #[inline(always)]
+    #[inline]
     pub const fn axis(self, i: usize) -> usize {
         (self.0 >> (2 * i) & 3) as usize
     }
@@ -66,25 +66,25 @@ impl AxisMap {
         AxisMap((image[2] + if is_rotation(image) { 0 } else { 3 }) as u8)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bits(self) -> u32 {
         self.0.into()
     }
 
     /// From the lowest [`AxisMap::BITS`] of a word.
-    #[inline(always)]
+    #[inline]
     pub fn from_bits(word: u32) -> AxisMap {
         AxisMap((word % AxisMap::ROOM as u32) as u8)
     }
 
     /// The same axes in the same order, by the other corner's numbers.
-    #[inline(always)]
+    #[inline]
     pub fn carry(self, order: Order) -> Order {
         EFFECTS.orders[usize::from(self.0) % AxisMap::ROOM][usize::from(order.0) % Order::COUNT]
     }
 
     /// The same for steps along some axes, with a bit for each. Higher bits do not count.
-    #[inline(always)]
+    #[inline]
     pub fn carry_steps(self, steps: usize) -> usize {
         EFFECTS.steps[usize::from(self.0) % AxisMap::ROOM][steps % 8].into()
     }

@@ -61,13 +61,13 @@ impl<'a> Frame<'a> {
     }
 
     /// The corner's own number for axis `i`.
-    #[inline(always)]
+    #[inline]
     pub fn axis(self, i: usize) -> usize {
         self.axes.axis(i)
     }
 
     /// The wall that leaves out axis `i`.
-    #[inline(always)]
+    #[inline]
     pub fn wall(self, i: usize) -> Wall {
         Wall { corner: self.corner, axis: self.axis(i) }
     }
@@ -77,24 +77,24 @@ impl<'a> Frame<'a> {
         self.level.vertex[self.corner]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn far(self, i: usize) -> Vertex {
         self.level.far(self.corner, self.axis(i))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn permuted(self, order: Axes) -> Self {
         Frame { axes: Order::new([self.axis(order[0]), self.axis(order[1]), self.axis(order[2])]), ..self }
     }
 
     /// The mirror image at the other end of axis `i`. Only for hexahedra.
-    #[inline(always)]
+    #[inline]
     pub fn slide(self, i: usize) -> Self {
         Frame { corner: self.level.along(self.corner, self.axis(i)), ..self }
     }
 
     /// The points of its hexahedron, by their steps along the third, the second and the first axis.
-    #[inline(always)]
+    #[inline]
     pub fn cube(self) -> [[[Point; 2]; 2]; 2] {
         let (vertices, place) = self.level.hexahedron_at(self.corner);
         let point = |place: usize| self.level.points[vertices[place % HEXAHEDRON]];
@@ -104,14 +104,14 @@ impl<'a> Frame<'a> {
     }
 
     /// The mirror image in the face that leaves out axis `i`, unless that is on the boundary.
-    #[inline(always)]
+    #[inline]
     pub fn cross(self, i: usize) -> Option<Self> {
         let Beyond { corner, turn } = self.level.cross(self.wall(i))?;
         Some(Frame { corner, axes: turn.carry(self.axes), ..self })
     }
 
     /// The next cell round the third axis: counter-clockwise for `i` = 0, and clockwise for 1.
-    #[inline(always)]
+    #[inline]
     fn round_edge(self, i: usize) -> Option<Self> {
         self.cross(i).map(|frame| frame.permuted(SWAP))
     }
@@ -161,19 +161,19 @@ impl<'a> Frame<'a> {
 }
 
 impl Walk for Frame<'_> {
-    #[inline(always)]
+    #[inline]
     fn next(self) -> Self {
         self.slide(0).permuted(SWAP)
     }
-    #[inline(always)]
+    #[inline]
     fn previous(self) -> Self {
         self.slide(1).permuted(SWAP)
     }
-    #[inline(always)]
+    #[inline]
     fn across(self) -> Option<Self> {
         self.slide(0).cross(1)
     }
-    #[inline(always)]
+    #[inline]
     fn point(self) -> Point {
         self.level.points[self.vertex()]
     }

@@ -51,12 +51,12 @@ impl Joint {
     pub const OPEN: Joint = Joint(u32::MAX);
 
     /// The limit on cells leaves room for the turn.
-    #[inline(always)]
+    #[inline]
     pub fn new(Beyond { corner, turn }: Beyond) -> Joint {
         Joint(corner.raw() << AxisMap::BITS | turn.bits())
     }
 
-    #[inline(always)]
+    #[inline]
     fn beyond(self) -> Option<Beyond> {
         (self != Joint::OPEN)
             .then(|| Beyond { corner: Corner::from_raw(self.0 >> AxisMap::BITS), turn: AxisMap::from_bits(self.0) })
@@ -112,7 +112,7 @@ impl CellLevel {
         CellLevel::new(vertices, even_starts(vertex.len() / shapes::HEXAHEDRON, shapes::HEXAHEDRON), vertex.into())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn cell(&self, corner: Corner) -> Cell {
         if self.has_only_hexahedra { Cell::new(corner.index() / shapes::HEXAHEDRON) } else { self.cell[corner] }
     }
@@ -132,7 +132,7 @@ impl CellLevel {
     }
 
     /// The first corner of a corner's cell, that cell's shape, and the corner's place in it.
-    #[inline(always)]
+    #[inline]
     fn in_cell(&self, corner: Corner) -> (Corner, usize, usize) {
         if self.has_only_hexahedra {
             let place = corner.index() % shapes::HEXAHEDRON;
@@ -143,7 +143,7 @@ impl CellLevel {
     }
 
     /// The vertices of a corner's hexahedron, and the corner's place among them.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn hexahedron_at(&self, corner: Corner) -> (&[Vertex], usize) {
         let (first, _, place) = self.in_cell(corner);
         (&self.vertex.split_at(first.index()).1[..shapes::HEXAHEDRON], place)
@@ -171,7 +171,7 @@ impl CellLevel {
     }
 
     /// A hexahedron has a place for each corner, and uses six: the near and the far face along each axis in turn.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn slot(&self, Wall { corner, axis }: Wall) -> WallSlot {
         let corner = corner.index();
         WallSlot::new(match self.has_only_hexahedra {
@@ -181,25 +181,25 @@ impl CellLevel {
     }
 
     /// Goes from what a wall's joint stores to what lies beyond that wall, or back.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn shifted(&self, wall: Wall, Beyond { corner, turn }: Beyond) -> Beyond {
         let steps = if self.has_only_hexahedra { turn.carry_steps(wall.corner.index()) } else { 0 };
         Beyond { corner: Corner::new(corner.index() ^ steps), turn }
     }
 
     /// The boundary has nothing beyond it.
-    #[inline(always)]
+    #[inline]
     pub fn cross(&self, wall: Wall) -> Option<Beyond> {
         Some(self.shifted(wall, self.joints[self.slot(wall)].beyond()?))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn beyond(&self, wall: Wall) -> Option<Corner> {
         Some(self.cross(wall)?.corner)
     }
 
     /// The corner at the other end of an axis.
-    #[inline(always)]
+    #[inline]
     pub fn along(&self, corner: Corner, axis: usize) -> Corner {
         if self.has_only_hexahedra {
             return Corner::new(shapes::along(shapes::HEXAHEDRON, corner.index(), axis));
@@ -214,7 +214,7 @@ impl CellLevel {
     }
 
     /// The vertex at the other end of an axis.
-    #[inline(always)]
+    #[inline]
     pub fn far(&self, corner: Corner, axis: usize) -> Vertex {
         self.vertex[self.along(corner, axis)]
     }

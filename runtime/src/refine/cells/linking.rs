@@ -106,7 +106,7 @@ impl CellLevel {
 
     /// A wall for each slot that a wall's face has in its cell: its own, and unless they share that, the neighbours
     /// with the lower and higher vertex, and the last.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn round_face(&self, wall: Wall) -> [Option<Wall>; 4] {
         if self.has_only_hexahedra { [Some(wall), None, None, None] } else { self.round_any_face(wall) }
     }

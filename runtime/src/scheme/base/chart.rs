@@ -21,7 +21,7 @@ impl<T: Real> Chart<T> {
     pub const MIRROR: Self = Chart { origin: [T::ZERO; 2], matrix: [[T::ZERO, T::ONE], [T::ONE, T::ZERO]] };
 
     /// The chart of the part that is `factor` times smaller, at the same origin.
-    #[inline(always)]
+    #[inline]
     pub fn magnified(self, factor: T) -> Self {
         Chart { origin: self.origin, matrix: [scale(self.matrix[0], factor), scale(self.matrix[1], factor)] }
     }
@@ -33,7 +33,7 @@ impl<T: Real> Chart<T> {
 
     /// The part's corners at (0, 0), (1, 0) and (0, 1). They are dyadic with few digits, so `f32` holds them exactly, and
     /// rounding undoes the error of a strip's matrix.
-    #[inline(always)]
+    #[inline]
     pub fn corners(&self) -> [[f32; 2]; 3] {
         let [[a, b], [c, d]] = self.matrix;
         let inverse = 1.0 / self.determinant().wide();
@@ -43,38 +43,38 @@ impl<T: Real> Chart<T> {
         [[u as f32, v as f32], along(d, -c), along(-b, a)]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn apply(&self, [u, v]: [T; 2]) -> [T; 2] {
         let (u, v) = (u - self.origin[0], v - self.origin[1]);
         [self.matrix[0][0] * u + self.matrix[0][1] * v, self.matrix[1][0] * u + self.matrix[1][1] * v]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn determinant(&self) -> T {
         self.matrix[0][0] * self.matrix[1][1] - self.matrix[0][1] * self.matrix[1][0]
     }
 
     /// The inverse of [`Chart::apply`].
-    #[inline(always)]
+    #[inline]
     pub fn unapply(&self, [s, t]: [T; 2]) -> [T; 2] {
         let [[a, b], [c, d]] = self.matrix;
         add_scaled(self.origin, T::ONE / self.determinant(), [d * s - b * t, a * t - c * s])
     }
 
     /// This map followed by `inner`.
-    #[inline(always)]
+    #[inline]
     pub fn then(&self, inner: &Self) -> Self {
         Chart { origin: self.unapply(inner.origin), matrix: product(inner.matrix, self.matrix) }
     }
 }
 
-#[inline(always)]
+#[inline]
 pub fn product<T: Real>(a: Matrix<T>, b: Matrix<T>) -> Matrix<T> {
     [add_scaled(scale(b[0], a[0][0]), a[0][1], b[1]), add_scaled(scale(b[0], a[1][0]), a[1][1], b[1])]
 }
 
 /// The chain rule: turns a jet in a chart's parameters into one in the parameters that the chart takes.
-#[inline(always)]
+#[inline]
 pub fn pull_back<T: Real, const N: usize, const D: usize>([[a, b], [c, d]]: [[T; 2]; 2], jet: &mut [[T; N]; D]) {
     if let [_, first, second, rest @ ..] = jet.as_mut_slice() {
         (*first, *second) = (add_scaled(scale(*first, a), c, *second), add_scaled(scale(*first, b), d, *second));

@@ -71,7 +71,7 @@ pub trait Regular {
     fn is_regular(sector: Sector) -> bool;
 
     /// Lists the control points of a regular patch, starting from one of its corners.
-    fn regular_controls(corner: impl Walk, slots: &mut impl Slots);
+    fn regular_controls(corner: impl Walk, slots: &mut (impl Slots + ?Sized));
 
     /// [`Traits::denominator`] times the power coefficients of a regular patch whose first control value is zero.
     fn whole_coefficients<T: Real, L: Lane<T>>(controls: [L; 16]) -> [L; 16];
@@ -85,7 +85,7 @@ impl Regular for NeverPolynomial {
         false
     }
 
-    fn regular_controls(_: impl Walk, _: &mut impl Slots) {}
+    fn regular_controls(_: impl Walk, _: &mut (impl Slots + ?Sized)) {}
 
     #[inline(always)]
     fn whole_coefficients<T: Real, L: Lane<T>>(controls: [L; 16]) -> [L; 16] {
@@ -100,7 +100,7 @@ pub type SparseMask = [(usize, f64); 4];
 pub trait Extraordinary {
     /// Lists the control points of a patch whose only irregular corner is `corner`: first those round that vertex,
     /// counter-clockwise within its sector, then the outer ones.
-    fn controls(corner: impl Walk, sector: Sector, slots: &mut impl Slots);
+    fn controls(corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized));
 
     /// The place among those of the neighbour along an edge of the sector.
     fn spoke(edge: usize) -> usize;
@@ -117,7 +117,7 @@ pub trait Extraordinary {
 pub struct NeverIrregular;
 
 impl Extraordinary for NeverIrregular {
-    fn controls(_: impl Walk, _: Sector, _: &mut impl Slots) {}
+    fn controls(_: impl Walk, _: Sector, _: &mut (impl Slots + ?Sized)) {}
 
     fn spoke(_: usize) -> usize {
         0
@@ -133,4 +133,13 @@ impl Extraordinary for NeverIrregular {
 /// The mask of the step from the first control point to another.
 pub fn step_to(place: usize) -> SparseMask {
     [(place, 1.0), (0, -1.0), (0, 0.0), (0, 0.0)]
+}
+
+/// Lists the control points of a patch whose only corner that may be irregular is `corner`, with this sector.
+#[inline]
+pub fn list_controls<S: Definition>(corner: impl Walk, sector: Sector, slots: &mut (impl Slots + ?Sized)) {
+    match S::Regular::is_regular(sector) {
+        true => S::Regular::regular_controls(corner, slots),
+        false => S::Extraordinary::controls(corner, sector, slots),
+    }
 }

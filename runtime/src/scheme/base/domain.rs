@@ -31,7 +31,7 @@ pub enum Splitting {
 
 impl Splitting {
     /// The domain of a face with this many sides, and of its children.
-    #[inline(always)]
+    #[inline]
     pub const fn domain_of(self, sides: usize) -> Domain {
         match (self, sides) {
             (Splitting::Triangles, _) | (Splitting::ByFace, 3) => Domain::Triangle,
@@ -73,7 +73,7 @@ pub(crate) use with_order;
 
 impl Domain {
     /// The number of corners.
-    #[inline(always)]
+    #[inline]
     pub const fn corners(self) -> usize {
         match self {
             Domain::Quad => 4,
@@ -90,7 +90,7 @@ impl Domain {
     }
 
     /// The number of powers that each parameter takes. Kernels are compiled for each, and know their domain by it.
-    #[inline(always)]
+    #[inline]
     pub const fn order(self) -> usize {
         match self {
             Domain::Quad => 4,
@@ -99,13 +99,13 @@ impl Domain {
     }
 
     /// The inverse of [`Domain::order`].
-    #[inline(always)]
+    #[inline]
     pub const fn of_order(order: usize) -> Domain {
         if order == Domain::Triangle.order() { Domain::Triangle } else { Domain::Quad }
     }
 
     /// The number of powers of `s` that go with `t^power`. The domain is symmetric, so the reverse is the same.
-    #[inline(always)]
+    #[inline]
     pub const fn row_length(self, power: usize) -> usize {
         match self {
             Domain::Quad => self.order(),
@@ -114,7 +114,7 @@ impl Domain {
     }
 
     /// The place of the coefficient of `s^i t^j`.
-    #[inline(always)]
+    #[inline]
     pub const fn term(self, i: usize, j: usize) -> usize {
         match self {
             Domain::Quad => self.order() * j + i,
@@ -128,7 +128,7 @@ impl Domain {
     }
 
     /// How far `s` goes at some `t`.
-    #[inline(always)]
+    #[inline]
     pub fn width_at<T: Real>(self, t: T) -> T {
         match self {
             Domain::Quad => T::ONE,
@@ -137,7 +137,7 @@ impl Domain {
     }
 
     /// How far a point is on the way from the origin to the far edges, which are at 1.
-    #[inline(always)]
+    #[inline]
     pub fn reach<T: Real>(self, [s, t]: [T; 2]) -> T {
         match self {
             Domain::Quad => s.max(t),
@@ -146,7 +146,7 @@ impl Domain {
     }
 
     /// How far a point of the unit square is beyond a triangle's long edge. It is not positive for one inside.
-    #[inline(always)]
+    #[inline]
     pub fn past_long_edge<T: Real>(self, [s, t]: [T; 2]) -> T {
         match self {
             Domain::Quad => T::ZERO,
@@ -155,7 +155,7 @@ impl Domain {
     }
 
     /// The centroid.
-    #[inline(always)]
+    #[inline]
     pub fn middle<T: Real>(self) -> [T; 2] {
         match self {
             Domain::Quad => [T::HALF; 2],
@@ -164,7 +164,7 @@ impl Domain {
     }
 
     /// Parameters that are inside, or outside by rounding error only.
-    #[inline(always)]
+    #[inline]
     pub fn admit<T: Real>(self, at: [T; 2]) -> Option<[T; 2]> {
         match self {
             Domain::Quad => clamp(at),
@@ -173,7 +173,7 @@ impl Domain {
     }
 
     /// The same domain, seen from one of its corners. A triangle's fourth is for its middle child, which is upside down.
-    #[inline(always)]
+    #[inline]
     pub fn corner<T: Real>(self, corner: usize) -> Chart<T> {
         let charts = match self {
             Domain::Quad => &Corners::<T>::OF_QUAD,
@@ -183,13 +183,13 @@ impl Domain {
     }
 
     /// The quarter at a corner, or the middle of a triangle.
-    #[inline(always)]
+    #[inline]
     pub fn child<T: Real>(self, child: usize) -> Chart<T> {
         self.corner(child).magnified(T::TWO)
     }
 
     /// The child that holds a point. It takes no branch, since no processor could foresee it.
-    #[inline(always)]
+    #[inline]
     pub fn child_at<T: Real>(self, [s, t]: [T; 2]) -> usize {
         let [right, upper] = [usize::from(s >= T::HALF), usize::from(t >= T::HALF)];
         match self {

@@ -29,7 +29,7 @@ pub fn lattice<W: Walk>(first: W, width: usize, quadrant: impl Fn(W) -> Quadrant
 }
 
 /// Extrapolates the missing ends of four points in a line, `stride` apart, if the middle two are there.
-pub fn extend_line(points: &mut [Option<Point>], first: usize, stride: usize, slots: &mut impl Slots) {
+pub fn extend_line(points: &mut [Option<Point>], first: usize, stride: usize, slots: &mut (impl Slots + ?Sized)) {
     for [end, near, far] in [[0, 1, 2], [3, 2, 1]].each(|line| line.each(|i| first + i * stride)) {
         if let (None, Some(near), Some(far)) = (points[end], points[near], points[far]) {
             points[end] = Some(slots.phantom(near, near, far));

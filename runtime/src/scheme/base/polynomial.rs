@@ -13,7 +13,7 @@ pub type Polynomial<T, const N: usize> = [[T; N]; 16];
 pub const ORDERS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];
 
 /// How often it differentiates in all.
-#[inline(always)]
+#[inline]
 pub fn order_of(entry: usize) -> usize {
     ORDERS.get(entry).map_or(0, |[by_s, by_t]| by_s + by_t)
 }
@@ -128,7 +128,7 @@ impl<L, const ORDER: usize> SpaceLine<L, ORDER> {
 }
 
 /// The first `D` entries of a polynomial's jet.
-#[inline(always)]
+#[inline]
 pub fn evaluate<T: Real, const N: usize, const D: usize>(
     domain: Domain,
     coefficients: &Polynomial<T, N>,

@@ -43,7 +43,7 @@ pub fn cubic_to_bezier<T: Real, L: Lane<T>>([a, b, c, d]: [L; 4]) -> [L; 4] {
 }
 
 /// The cubic B-spline basis on one span, and its first and second derivatives.
-#[inline(always)]
+#[inline]
 pub fn cubic_basis<T: Real>(t: T) -> [[T; 4]; 3] {
     cubic_basis_in::<T, T>(t)
 }
@@ -71,7 +71,7 @@ pub trait Blend<T, W>: Copy {
     fn plus_times(self, weight: W, other: Self) -> Self;
 
     /// `Σ weights[i] · values[i]`.
-    #[inline(always)]
+    #[inline]
     fn blend(weights: [W; 4], [a, b, c, d]: [Self; 4]) -> Self {
         let [first, second, third, fourth] = weights;
         a.times(first).plus_times(second, b).plus_times(third, c).plus_times(fourth, d)
@@ -79,12 +79,12 @@ pub trait Blend<T, W>: Copy {
 }
 
 impl<T: Real, const N: usize> Blend<T, T> for [T; N] {
-    #[inline(always)]
+    #[inline]
     fn times(self, weight: T) -> Self {
         scale(self, weight)
     }
 
-    #[inline(always)]
+    #[inline]
     fn plus_times(self, weight: T, other: Self) -> Self {
         add_scaled(self, weight, other)
     }
@@ -174,7 +174,7 @@ impl<T: Real, const STEPS: bool, W: Lane<T>> Bicubic<T, STEPS, W> {
 }
 
 /// The first `D` entries of the jet of a bicubic B-spline patch.
-#[inline(always)]
+#[inline]
 pub fn evaluate_bicubic<T: Real, const N: usize, const D: usize>(
     controls: &Polynomial<T, N>,
     at: [T; 2],

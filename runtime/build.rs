@@ -1,0 +1,10 @@
+//! Tells the crate whether it is built without optimisation. Vector instructions then gain nothing, and compiling the kernels
+//! for each instruction set would double the build.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-check-cfg=cfg(unoptimised)");
+    if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
+        println!("cargo::rustc-cfg=unoptimised");
+    }
+}
