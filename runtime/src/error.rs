@@ -3,6 +3,7 @@
 use core::fmt;
 
 /// Stated limits on input. Anything past them is refused before the work starts.
+#[doc = example!(surface, "assert!(surface.moments(limits::MOMENT_DEGREE + 1).is_err());")]
 pub mod limits {
     /// Vertices, faces or cells in a mesh, given or refined.
     pub const ELEMENTS: usize = 50_000_000;
@@ -20,6 +21,7 @@ pub mod limits {
 }
 
 /// An error that names its cause and the element at fault. Indices count from 0.
+#[doc = example!(nothing, "assert_eq!(Mesh::new(3, [[0, 1, 1]]), Err(Error::DegenerateFace { face: 0 }));")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's comment describes its fields")]

@@ -20,13 +20,17 @@
 //! | make triangles | [`Tessellation`] |
 //! | run with no heap | [`baked`] |
 //!
-//! Control values are plain `[T; N]`, with `T` = `f32` or `f64`. Bad input gives an [`Error`] and never a panic.
+//! Control values are plain `[T; N]`, with `T` = `f32` or `f64`. Prepared models compute in `f64`
+//! and round their results to `T`, and baked ones compute in `T`. Bad input gives an [`Error`] and never a panic.
 //!
 //! | Feature | Adds |
 //! |---|---|
 //! | none | [`baked`] models, with no heap and no recursion |
-//! | `alloc` | everything else in the table above |
-//! | `std` (default) | vector instructions, chosen at run time |
+//! | `surfaces` | [`Mesh`], [`Topology`] and [`Surface`], for evaluating and measuring |
+//! | `host` | the standard library, for those: cached bases and polynomials |
+//! | `simd` | vector instructions, chosen at run time |
+//! | `alloc` | `surfaces`, and everything else in the table above |
+//! | `std` (default) | `alloc`, `host` and `simd` |
 //! | `parallel` | preparing, measuring, tessellating and batches on rayon's threads |
 //! | `catmull-clark`, `loop`, `doo-sabin`, `butterfly`, `quad-triangle` (default), `solids` | tables, which make evaluation constant time at any depth, and volumes quick |
 //! | `serde` | `Serialize` and `Deserialize` for meshes, locations and results |
@@ -42,6 +46,9 @@ extern crate std;
 #[cfg(all(doctest, feature = "surfaces"))]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+#[macro_use]
+mod example;
 
 // The layers, each of which imports only from those before it. The first five need no heap, and hold some things that
 // only the later ones use.
@@ -151,7 +158,7 @@ pub mod internal {
     pub use crate::eval::surface::subpatches::SUBPATCH_ROOMS;
     pub use crate::eval::tree::NodeId;
     pub use crate::eval::zoom::Zoom;
-    #[cfg(feature = "host")]
+    #[cfg(feature = "simd")]
     pub use crate::math::dispatch::choice::InstructionSet;
     pub use crate::math::id::Id;
     pub use crate::math::number::Number;

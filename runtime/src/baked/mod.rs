@@ -1,5 +1,5 @@
 //! Models that `limitform bake` turned into statics. They need no heap, no start-up work and no `std`, and no
-//! evaluation can panic.
+//! evaluation can panic. Begin with `surface.rs`.
 //!
 //! The type parameters are the precision `T`, the number of channels `N`, the index type `I`, the `K` values of
 //! stack that the model's largest class needs, whether any class is table-free (`F`), and a surface's scheme `S`.

@@ -1,4 +1,4 @@
-//! What baked surfaces and solids have in common.
+//! What baked surfaces and solids have in common. Begin with `surface.rs`.
 
 use crate::error::Error;
 use crate::eval::classes::{Classes, Paths};

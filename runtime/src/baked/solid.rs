@@ -11,6 +11,12 @@ use crate::eval::tree::Octree;
 use crate::math::real::Real;
 
 /// A baked solid. Its queries are those of `Solid`, and its volume is that of the baked `boundary::MODEL`.
+#[doc = example!(nothing,
+    "type Model<'a> = baked::BakedSolid<'a, f32, 4, u16, 128, false>;",
+    "fn density(model: &Model<'_>, cell: u32) -> Result<f32, Error> {",
+    "    Ok(model.value(SolidLocation::new(cell, [0.5; 3]))?[3])",
+    "}"
+)]
 #[derive(Clone, Copy, Debug)]
 pub struct BakedSolid<'a, T, const N: usize, I, const K: usize, const F: bool> {
     pub(super) model: Model<'a, T, N, I, K, F>,

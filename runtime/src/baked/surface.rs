@@ -16,6 +16,13 @@ use crate::math::real::Real;
 use crate::scheme::Scheme;
 
 /// A baked surface. Its queries are those of `Surface`.
+#[doc = example!(nothing,
+    "// The baked source has the static `MODEL`, and names its type `Model`.",
+    "type Model<'a> = baked::BakedSurface<'a, f32, 3, u16, 48, false, 0>;",
+    "fn height(model: &Model<'_>, u: f32, v: f32) -> Result<f32, Error> {",
+    "    Ok(model.position(Location::new(0, u, v))?[2])",
+    "}"
+)]
 #[derive(Clone, Copy, Debug)]
 pub struct BakedSurface<'a, T, const N: usize, I, const K: usize, const F: bool, const S: u8> {
     pub(super) model: Model<'a, T, N, I, K, F, S>,

@@ -1,5 +1,5 @@
-//! Points and measures of prepared surfaces and solids, on borrowed slices. Prepared and baked models share all of it,
-//! so it has no heap, no recursion and no panic.
+//! What one patch or piece answers, on borrowed slices. Baked and prepared models both use it, so it has no heap and no
+//! recursion, and firmware links no panic from it. Begin with `descent.rs`, and then `surface/pieces.rs`.
 
 pub mod classes;
 pub mod controls;

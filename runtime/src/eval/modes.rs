@@ -1,4 +1,5 @@
-//! Powers of `J` in `S = V J V⁻¹`, which cost the same at any depth.
+//! What one patch or piece answers, on borrowed slices. Baked and prepared models both use it, so it has no heap and no
+//! recursion, and firmware links no panic from it. Begin with `descent.rs`, and then `surface/pieces.rs`.
 
 use crate::math::array::Each;
 use crate::math::lanes::Plain;

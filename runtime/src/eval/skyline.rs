@@ -73,7 +73,7 @@ impl<'a, T: Real> Skyline<'a, T> {
     /// Multiplies `values` by one row per product: those that `rows` lists, or if it is empty the first ones.
     #[inline(never)]
     pub fn times<const N: usize>(&self, rows: &[u32], values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
-        #[cfg(feature = "host")]
+        #[cfg(feature = "simd")]
         if values.len() <= crate::math::scratch::MOST_ON_STACK {
             return T::vectorised(vectorised::Product { matrix: *self, rows, values, products });
         }
@@ -82,8 +82,8 @@ impl<'a, T: Real> Skyline<'a, T> {
 
     /// Four rows at a time where they have the same run, as baked tables do. That shares the loads of the values and
     /// the loop, which on a microcontroller cost more than the arithmetic.
-    #[cfg_attr(feature = "host", cold, inline(never))]
-    #[cfg_attr(not(feature = "host"), inline(always))]
+    #[cfg_attr(feature = "simd", cold, inline(never))]
+    #[cfg_attr(not(feature = "simd"), inline(always))]
     fn times_in_fours<const N: usize>(&self, rows: &[u32], values: &[[T; N]], products: &mut [[T; N]]) -> Option<()> {
         let single = |(first, entries): (usize, &[T])| Some(combine(entries, values.get(first..)?));
         let (groups, rest) = products.as_chunks_mut::<4>();
@@ -125,7 +125,7 @@ fn row_numbers(rows: &[u32]) -> impl Iterator<Item = usize> {
     (0..).map(|i| rows.get(i).map_or(i, |&row| row as usize))
 }
 
-#[cfg(feature = "host")]
+#[cfg(feature = "simd")]
 mod vectorised {
     use super::{Skyline, row_numbers};
     use crate::math::across::WIDE;

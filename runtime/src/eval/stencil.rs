@@ -11,6 +11,7 @@ use crate::math::vector::{add_scaled, sub};
 pub const HEADROOM_BITS: i32 = 24;
 
 /// An integer type that a prepared topology is stored in: `u16` for small baked models, otherwise `u32`.
+#[doc = example!(nothing, "assert_eq!(baked::Index::index(7u16), 7);")]
 pub trait Index: Copy + 'static {
     /// The value as an array index.
     fn index(self) -> usize;
@@ -33,6 +34,13 @@ impl Index for u32 {
 /// The local refinement of a baked model, which turns control values into the values that its patches read.
 ///
 /// It is a static of its own, so firmware that never changes control values does not link it.
+#[doc = example!(nothing,
+    "type Model<'a> = baked::BakedSurface<'a, f32, 3, u16, 48, false, 0>;",
+    "fn volume(model: &Model<'_>, stencils: &baked::Stencils<'_, f32, u16>, points: &[[f32; 3]]) -> Result<f32, Error> {",
+    "    const BUFFER_LENGTH: usize = 98; // The baked source gives it.",
+    "    model.with_values(stencils, points, &mut [[0.0; 3]; BUFFER_LENGTH])?.volume()",
+    "}"
+)]
 #[derive(Clone, Copy, Debug)]
 pub struct Stencils<'a, T, I> {
     pub(crate) inputs: usize,

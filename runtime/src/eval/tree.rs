@@ -115,7 +115,7 @@ pub enum Node {
 
 impl Node {
     /// Appends the words before its children or control points.
-    #[inline]
+    #[inline(always)]
     pub fn write<K: TreeKind>(self, nodes: &mut impl Extend<u32>) {
         match self {
             Node::Branch => nodes.extend([BRANCH as u32]),

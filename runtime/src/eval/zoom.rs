@@ -81,7 +81,7 @@ impl<T: Real, const N: usize> Zoom<T, N> {
     }
 
     /// Brings the values back to unit size by an exact power of two.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn normalise(&mut self, values: &mut [[T; N]]) {
         let size = extent(values);
         if size > T::ZERO {

@@ -2,7 +2,7 @@
 
 use super::lanes::Kernel;
 
-#[cfg(feature = "host")]
+#[cfg(feature = "simd")]
 pub mod choice {
     use core::sync::atomic::{AtomicU8, Ordering};
 
@@ -48,7 +48,7 @@ pub mod choice {
     }
 }
 
-#[cfg(feature = "host")]
+#[cfg(feature = "simd")]
 macro_rules! lanes {
     ($real:ty, $vector:ident, $width:literal) => {
         impl<S: Simd> Lane<$real> for fearless_simd::$vector<S> {
@@ -120,20 +120,20 @@ macro_rules! precision {
     ($real:ident, $x4:ident, $x8:ident) => {
         pub mod $real {
             use super::Kernel;
-            #[cfg(feature = "host")]
+            #[cfg(feature = "simd")]
             use {
                 crate::math::lanes::{Lane, Lanes},
                 fearless_simd::{Simd, SimdBase, SimdFloat},
             };
 
-            #[cfg(feature = "host")]
+            #[cfg(feature = "simd")]
             lanes!($real, $x4, 4);
-            #[cfg(feature = "host")]
+            #[cfg(feature = "simd")]
             lanes!($real, $x8, 8);
 
             #[inline(always)]
             pub fn dispatch<K: Kernel<$real>>(kernel: K) -> K::Output {
-                #[cfg(all(feature = "host", not(unoptimised), any(target_arch = "x86", target_arch = "x86_64")))]
+                #[cfg(all(feature = "simd", not(unoptimised), any(target_arch = "x86", target_arch = "x86_64")))]
                 {
                     use super::choice::InstructionSet::{Avx2, Avx512};
                     let level = fearless_simd::Level::new();
@@ -146,7 +146,7 @@ macro_rules! precision {
                         return vectorised(simd, kernel);
                     }
                 }
-                #[cfg(all(feature = "host", not(unoptimised), target_arch = "aarch64"))]
+                #[cfg(all(feature = "simd", not(unoptimised), target_arch = "aarch64"))]
                 {
                     use super::choice::InstructionSet::Neon;
                     if let Some(simd) = fearless_simd::Level::new().as_neon().filter(|_| Neon.is_allowed()) {
@@ -156,7 +156,7 @@ macro_rules! precision {
                 baseline(kernel)
             }
 
-            #[cfg(feature = "host")]
+            #[cfg(feature = "simd")]
             #[allow(dead_code, reason = "some architectures have no vector path")]
             #[inline(always)]
             fn vectorised<S: Simd, K: Kernel<$real>>(simd: S, kernel: K) -> K::Output {
@@ -170,9 +170,9 @@ macro_rules! precision {
             /// Every x86-64 processor has SSE2, whose vectors compile in less time than plain arrays do.
             #[inline(never)]
             fn baseline<K: Kernel<$real>>(kernel: K) -> K::Output {
-                #[cfg(all(feature = "host", not(unoptimised), target_arch = "x86_64"))]
+                #[cfg(all(feature = "simd", not(unoptimised), target_arch = "x86_64"))]
                 return vectorised(fearless_simd::Level::baseline().as_sse2().expect("x86-64 has SSE2"), kernel);
-                #[cfg(not(all(feature = "host", not(unoptimised), target_arch = "x86_64")))]
+                #[cfg(not(all(feature = "simd", not(unoptimised), target_arch = "x86_64")))]
                 kernel.run(crate::math::lanes::Plain([0.0; 4]), crate::math::lanes::Plain([0.0; 8]))
             }
         }

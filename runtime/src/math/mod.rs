@@ -1,4 +1,4 @@
-//! Numbers, vectors, lanes, Gauss rules and working memory.
+//! Numbers, vectors, lanes, Gauss rules and working memory. Begin with `real.rs`, and with `lanes.rs` for kernels.
 
 pub mod across;
 pub mod array;

@@ -8,6 +8,12 @@ use core::ops::{AddAssign, Div, MulAssign, Neg, SubAssign};
 use limitform_tables::Family;
 
 /// `f32` or `f64`. This trait is sealed.
+#[doc = example!(mesh,
+    "fn volume<T: Real>(mesh: &Mesh, points: &[[T; 3]]) -> Result<T, Error> {",
+    "    Surface::new(mesh, Scheme::Bilinear, points)?.volume()",
+    "}",
+    "assert!((volume(&mesh, &points)? - 1.0).abs() < 1e-15);"
+)]
 pub trait Real: Float {}
 impl Real for f32 {}
 impl Real for f64 {}

@@ -17,11 +17,9 @@ use crate::math::across::{PATCH_LANES, WIDE};
 use crate::math::array::Each;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
-use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
 use crate::math::vector::{add, dot, scale, sub};
-use crate::scheme::base::domain::{Domain, with_order};
-use crate::scheme::base::polynomial::Polynomial;
+use crate::scheme::base::domain::with_order;
 use core::marker::PhantomData;
 use core::mem::replace;
 
@@ -51,27 +49,48 @@ const SETTLING: f64 = 8.0;
 /// An area for the patch in each lane.
 type Areas = [f64; PATCH_LANES];
 
-/// The areas of a polynomial in each lane, by the Gauss rule with so many points a side.
-struct ByRule<'a> {
-    domain: Domain,
-    polynomial: &'a Polynomial<f64, WIDE>,
+/// Takes longer and longer Gauss rules on a piece in each lane, until two agree or the longest is reached.
+struct ByRules<'a> {
+    piece: &'a Piece<'a, f64, WIDE>,
+    /// The rule to start from.
     points: usize,
+    tolerance: f64,
 }
 
-impl Kernel<f64> for ByRule<'_> {
-    type Output = Areas;
+/// The last rule's points and areas, and how far those are from the areas of the rule before.
+struct Estimate {
+    points: usize,
+    areas: Areas,
+    errors: Areas,
+}
+
+fn allowed_error(tolerance: f64, areas: Areas) -> f64 {
+    tolerance * total(areas) + f64::EPSILON * f64::EPSILON
+}
+
+impl Kernel<f64> for ByRules<'_> {
+    type Output = Option<Estimate>;
 
     #[inline(always)]
-    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) -> Areas {
-        let mut area = zero;
-        with_order!(self.domain, ORDER => for_each_gauss_point::<f64, X8, PATCH_LANES, WIDE, ORDER>(
-                    zero,
-                    self.polynomial,
-                    &f64::GAUSS[self.points][..self.points],
-                    #[inline(always)]
-        |_, normal, weight| area = dot(normal, normal).root().fma(weight, area),
-                ));
-        area.store()
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, _: X4, zero: X8) -> Option<Estimate> {
+        let polynomial = &self.piece.coefficients(zero)?;
+        let mut coarse = None;
+        for points in self.points..MOST_POINTS + 1 {
+            let mut area = zero;
+            with_order!(self.piece.scheme.domain(), ORDER => for_each_gauss_point::<f64, X8, ORDER>(
+                polynomial,
+                &f64::GAUSS[points][..points],
+                #[inline(always)]
+                |_, normal, weight| area = dot(normal, normal).root().fma(weight, area),
+            ));
+
+            let areas = area.store();
+            let Some(errors) = coarse.replace(areas).map(|coarse| gaps(coarse, areas)) else { continue };
+            if total(errors) <= allowed_error(self.tolerance, areas) || points == MOST_POINTS {
+                return Some(Estimate { points, areas, errors });
+            }
+        }
+        None
     }
 }
 
@@ -86,34 +105,18 @@ fn gaps(a: Areas, b: Areas) -> Areas {
 /// The areas of some pieces, to a relative tolerance on their sum. Their local control points are of about unit size.
 /// `points` is the rule to start from, and becomes that for the next pieces.
 fn of_pieces(piece: &Piece<'_, f64, WIDE>, tolerance: f64, points: &mut usize) -> Option<Areas> {
-    let domain = piece.scheme.domain();
-    let Aligned(polynomial) = &mut Aligned([[0.0; WIDE]; 16]);
     let (mut local, unzoomed) = (*piece, Zoom::at([0.0; WIDE]));
     local.zoom = &unzoomed;
-    local.write_polynomial(polynomial)?;
+    let Estimate { points: last, mut areas, errors } =
+        f64::vectorised(ByRules { piece: &local, points: *points, tolerance })?;
+    let allowed = allowed_error(tolerance, areas);
+    *points = (last - 1 - usize::from(total(errors) < AMPLE * allowed)).max(FEWEST_POINTS);
 
-    let by_rule = |points: usize| f64::vectorised(ByRule { domain, polynomial, points });
-    let mut count = *points;
-    let mut areas = by_rule(count);
-    loop {
-        count += 1;
-        let coarse = replace(&mut areas, by_rule(count));
-        let errors = gaps(coarse, areas);
-        let allowed = tolerance * total(areas) + f64::EPSILON * f64::EPSILON;
-        if total(errors) <= allowed {
-            *points = (count - 1 - usize::from(total(errors) < AMPLE * allowed)).max(FEWEST_POINTS);
-            break;
-        }
-
-        if count == MOST_POINTS {
-            *points = MOST_POINTS - 1;
-            let allowed = allowed / PATCH_LANES as f64;
-            for lane in (0..PATCH_LANES).filter(|&lane| errors[lane] > allowed) {
-                let own =
-                    polynomial.each(|lanes| [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]]);
-                areas[lane] = rough_area(domain, &own, allowed + f64::EPSILON);
-            }
-            break;
+    if total(errors) > allowed {
+        let (polynomial, allowed) = (local.polynomial()?, allowed / PATCH_LANES as f64);
+        for lane in (0..PATCH_LANES).filter(|&lane| errors[lane] > allowed) {
+            let own = polynomial.each(|lanes| [lanes[lane], lanes[PATCH_LANES + lane], lanes[2 * PATCH_LANES + lane]]);
+            areas[lane] = rough_area(piece.scheme.domain(), &own, allowed + f64::EPSILON);
         }
     }
     Some(scale(areas, piece.zoom.scale * piece.zoom.scale))

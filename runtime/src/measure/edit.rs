@@ -125,16 +125,11 @@ impl<T: Real> Topology<T> {
     /// Moves the control points in `movable` as little as it can, in the least-squares sense, to enclose `target`.
     ///
     /// The minimum is a local one: the displacement ends up parallel to the volume's gradient.
-    ///
-    /// ```
-    /// use limitform::{Mesh, Scheme, Topology};
-    /// let mesh = Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
-    /// let topology = Topology::<f64>::new(&mesh, Scheme::CatmullClark)?;
-    /// let mut points = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-    /// topology.reach_volume(&mut points, &[2, 3], 0.05)?;
-    /// assert!((topology.volume(&points)? - 0.05).abs() < 1e-16);
-    /// # Ok::<(), limitform::Error>(())
-    /// ```
+    #[doc = example!(surface,
+        "let mut points = points.clone();",
+        "surface.topology().reach_volume(&mut points, &[6, 7], 0.4)?;",
+        "assert!((surface.topology().volume(&points)? - 0.4).abs() < 1e-14);"
+    )]
     ///
     /// # Errors
     /// As for [`Topology::volume`], if a vertex does not exist or the target is not positive, or with

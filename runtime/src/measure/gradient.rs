@@ -113,6 +113,10 @@ impl PreparedMesh {
 
 impl<T: Real> Topology<T> {
     /// The derivative of the enclosed volume by each control point.
+    #[doc = example!(surface,
+        "// Pulling the far corner outwards adds volume.",
+        "assert!(surface.topology().volume_gradient(&points)?[7].iter().all(|&slope| slope > 0.0));"
+    )]
     ///
     /// # Errors
     /// As for [`Topology::volume`].

@@ -20,6 +20,10 @@ const MOST_POINTS: usize = 32;
 const MOST_LEVELS: u32 = 24;
 
 /// A Gauss-Legendre rule on every patch, graded towards extraordinary edges and vertices.
+#[doc = example!(solid,
+    "let [volume] = solid.integrate(Quadrature::new(5, 8)?, |_| [1.0])?;",
+    "assert!((volume - 0.3275523790874).abs() < 1e-6);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Quadrature {
     points: usize,
@@ -60,6 +64,7 @@ impl Quadrature {
 }
 
 /// The mass of a solid with a varying density.
+#[doc = example!(solid, "assert!(solid.mass(3, Quadrature::new(8, 4)?)?.centroid[0] > 0.5);")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -192,19 +197,10 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// The inertia tensor about the centre of mass, by rows, where channel `density` holds the density. It takes two passes,
     /// of which the first finds that centre, and 9 points a side are exact on a piece.
-    ///
-    /// ```
-    /// use limitform::{Quadrature, Rule, Solid, SolidMesh};
-    /// let mut mesh = SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]])?;
-    /// for [a, b] in [[0, 1], [2, 3], [4, 5], [6, 7], [0, 2], [1, 3], [4, 6], [5, 7], [0, 4], [1, 5], [2, 6], [3, 7]] {
-    ///     mesh.set_crease(a, b)?;
-    /// }
-    /// // A unit cube of density 6.
-    /// let values: Vec<[f64; 4]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2, 6].map(f64::from)).collect();
-    /// let inertia = Solid::new(&mesh, Rule::Layered, &values)?.inertia(3, Quadrature::new(9, 6)?)?;
-    /// assert!((inertia[0][0] - 1.0).abs() < 1e-3);
-    /// # Ok::<(), limitform::Error>(())
-    /// ```
+    #[doc = example!(solid,
+        "let inertia = solid.inertia(3, Quadrature::new(9, 4)?)?;",
+        "assert!((inertia[1][1] - inertia[2][2]).abs() < 1e-12 && inertia[0][0] > inertia[1][1]);"
+    )]
     ///
     /// # Errors
     /// As for [`Solid::mass`].

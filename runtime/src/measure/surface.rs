@@ -13,6 +13,10 @@ use crate::surface::prepared::Surface;
 use alloc::vec::Vec;
 
 /// The measures of a surface, or of one of its parts.
+#[doc = example!(surface,
+    "let Measures { area, volume, .. } = surface.topology().measure(&points, 1e-9)?;",
+    "assert!(area < 6.0 && volume == Some(surface.volume()?));"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -126,6 +130,7 @@ impl<T: Real> Topology<T> {
     }
 
     /// [`Topology::measure`] for each of some [`Mesh::parts`](crate::Mesh::parts).
+    #[doc = example!(surface, "assert_eq!(surface.topology().measure_parts(&points, &mesh.parts(), 1e-9)?.len(), 1);")]
     ///
     /// # Errors
     /// As for [`Topology::area`], or if a part names a face that does not exist.
@@ -141,6 +146,9 @@ impl<T: Real> Surface<T, 3> {
     }
 
     /// The area, open or closed, to a relative `tolerance`.
+    #[doc = example!(mesh,
+        "assert!((Surface::new(&mesh, Scheme::Bilinear, &points)?.area(1e-12)? - 6.0).abs() < 1e-11);"
+    )]
     ///
     /// # Errors
     /// As for [`Topology::area`].
@@ -149,6 +157,7 @@ impl<T: Real> Surface<T, 3> {
     }
 
     /// The enclosed volume.
+    #[doc = example!(surface, "assert!((surface.volume()? - 0.3275523790874).abs() < 1e-13);")]
     ///
     /// # Errors
     /// If the surface is open, or the result overflows.

@@ -17,6 +17,10 @@ const SEAM_WIDTH: f64 = 2e-6;
 const CELL_WIDTH: f64 = 8.0;
 
 /// A mesh after welding, and how its numbers relate to the old ones.
+#[doc = example!(mesh,
+    "let Welded { mesh: welded, vertices, .. } = mesh.weld(&points, 1e-9)?;",
+    "assert_eq!((welded.vertex_count(), vertices.len()), (8, 8));"
+)]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Welded<M> {
@@ -31,6 +35,12 @@ pub struct Welded<M> {
 }
 
 /// Two vertices that split what should be one edge or face.
+#[doc = example!(nothing,
+    "// Two triangles with their own copies of a common edge.",
+    "let points = [[0, 0], [1, 0], [0, 1], [1, 0], [1, 1], [0, 1]].map(|[x, y]| [x, y, 0].map(f64::from));",
+    "let mesh = Mesh::new(6, [[0, 1, 2], [3, 4, 5]])?;",
+    "assert_eq!(mesh.duplicates(&points)?.seam.map(|seam| seam.width), Some(0.0));"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Seam {
@@ -41,6 +51,7 @@ pub struct Seam {
 }
 
 /// What welding would mend.
+#[doc = example!(mesh, "assert!(matches!(mesh.duplicates(&points)?, Duplicates { seam: None, repeated: None, .. }));")]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Duplicates {

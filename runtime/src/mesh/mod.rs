@@ -1,4 +1,4 @@
-//! Polygon and cell meshes, and their refinement.
+//! Polygon and cell meshes as users give them, with their options and their repair. Begin with `polygons.rs`.
 
 #[cfg(feature = "alloc")]
 pub mod cells;

@@ -1,6 +1,12 @@
 //! The choices that OpenSubdiv and USD leave to a model.
 
 /// What happens at a boundary.
+#[doc = example!(nothing,
+    "let mut mesh = Mesh::new(4, [[0, 1, 2, 3]])?;",
+    "mesh.set_boundary(Boundary::RoundCorners);",
+    "let surface = Surface::new(&mesh, Scheme::CatmullClark, &[[0.0], [1.0], [1.0], [1.0]])?;",
+    "assert!(surface.position(Location::new(0, 0.0, 0.0))?[0] > 0.3);"
+)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
@@ -16,6 +22,11 @@ pub enum Boundary {
 }
 
 /// How the sharpness of a semi-sharp edge passes to its halves.
+#[doc = example!(mesh,
+    "mesh.set_crease(0, 1, 2.5)?;",
+    "mesh.set_creasing(Creasing::Chaikin);",
+    "assert!(Surface::new(&mesh, Scheme::CatmullClark, &points)?.volume()? > 0.33);"
+)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
@@ -30,6 +41,12 @@ pub enum Creasing {
 
 /// Where a [channel](crate::Mesh::channel), such as texture coordinates, is linear rather than smooth. These are
 /// OpenSubdiv's modes of face-varying interpolation. Each includes those before it.
+#[doc = example!(mesh,
+    "mesh.set_channel_rule(Some(ChannelRule::All));",
+    "let heights: Vec<[f64; 1]> = points.iter().map(|point| [point[2]]).collect();",
+    "let channel = Surface::new(&mesh.channel(8, faces)?, Scheme::CatmullClark, &heights)?;",
+    "assert_eq!(channel.position(Location::new(1, 0.3, 0.3))?, [1.0]);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]

@@ -8,6 +8,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 /// Faces that hang together by their edges. A hollow body has a part for its outside and one for each cavity.
+#[doc = example!(mesh, "assert!(matches!(&mesh.parts()[..], [Part { faces, closed: true, .. }] if faces.len() == 6));")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

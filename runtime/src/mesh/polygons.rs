@@ -194,6 +194,9 @@ impl Mesh {
     }
 
     /// The vertices of a face, as they were given, unless there is no such face.
+    #[doc = example!(mesh,
+        "assert_eq!((mesh.face(1), mesh.face(mesh.face_count())), (Some(&[4, 5, 7, 6][..]), None));"
+    )]
     pub fn face(&self, face: usize) -> Option<&[u32]> {
         (face < self.face_count()).then(|| self.vertices_of(face as u32))
     }

@@ -1,4 +1,4 @@
-//! Classes, local refinement and table look-up: all that is done once for a mesh.
+//! Classes, local refinement and table look-up: all that is done once for a mesh. Begin with `planner.rs`.
 
 pub mod adjoint;
 pub mod pack;

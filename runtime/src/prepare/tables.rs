@@ -78,6 +78,10 @@ impl<T: Real> Classes<T> for [Table<T>] {
 
 /// The tables that preparation may use. A class without one takes the table-free path, which is as accurate but
 /// takes time in proportion to the depth.
+#[doc = example!(mesh,
+    "let topology = Topology::with_tables(&mesh, Scheme::CatmullClark, &Tables::none())?;",
+    "assert!((topology.volume(&points)? - 0.3275523790874).abs() < 1e-13);"
+)]
 #[derive(Clone, Debug, Default)]
 pub struct Tables {
     without_shipped: bool,
@@ -117,6 +121,9 @@ impl Tables {
 }
 
 /// How many patches of one class a prepared model has, and which path they take.
+#[doc = example!(surface,
+    "assert_eq!(surface.topology().classes().iter().map(|class| class.patches).sum::<usize>(), 24);"
+)]
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ClassUse {
@@ -129,6 +136,7 @@ pub struct ClassUse {
 }
 
 /// How a patch is evaluated.
+#[doc = example!(surface, "assert!(surface.topology().classes().iter().all(|class| class.path != Path::TableFree));")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Path {

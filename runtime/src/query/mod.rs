@@ -1,4 +1,5 @@
-//! Questions about where a surface or solid is: rays, closest points, parts, point location, tessellation and splines.
+//! Questions about where a surface or solid is: rays, closest points, winding, parts and point location. Begin with
+//! `tracer.rs`.
 
 mod bvh;
 pub mod closest;

@@ -165,6 +165,10 @@ impl<T: Real> Tracer<T> {
 
     /// The ranges of `t` where a ray is inside a closed surface, in order. Where the ray grazes the surface they are
     /// those of a ray less than 1e-7 of the model's size beside it.
+    #[doc = example!(tracer,
+        "let spans = tracer.inside_spans(Ray::new([0.3, 0.4, -1.0], [0.0, 0.0, 1.0]))?;",
+        "assert!(matches!(spans[..], [[from, to]] if (to - from - 1.0).abs() < 1e-10));"
+    )]
     ///
     /// # Errors
     /// If the surface is open, or the ray is not finite or has no direction.

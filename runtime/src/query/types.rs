@@ -7,6 +7,10 @@ use crate::math::real::Real;
 use crate::math::vector::add_scaled;
 
 /// The points `origin + t · direction` for `t` in a range.
+#[doc = example!(tracer,
+    "let ray = Ray::new([0.3, 0.4, -1.0], [0.0, 0.0, 1.0]);",
+    "assert!(tracer.any_hit(ray)?.is_some() && tracer.any_hit(ray.within(0.0, 0.5))?.is_none());"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Ray<T> {
@@ -62,6 +66,10 @@ impl<T: Real> Ray<T> {
 }
 
 /// Where a ray meets the surface.
+#[doc = example!(tracer,
+    "let hits = tracer.all_hits(Ray::new([0.3, 0.4, -1.0], [0.0, 0.0, 1.0]))?;",
+    "assert!(hits.len() == 2 && (hits[1].t - 2.0).abs() < 1e-10 && hits[1].location.face == 1);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -77,6 +85,7 @@ pub struct Hit<T> {
 }
 
 /// The point of the surface that is closest to another.
+#[doc = example!(tracer, "assert!((tracer.closest([0.3, 0.4, 0.9])?.signed_distance.unwrap() + 0.1).abs() < 1e-10);")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -158,7 +158,7 @@ impl EdgeRing for AtEdge<'_> {
         [far(self.sides[0]), far(self.sides[1])]
     }
 
-    #[inline]
+    #[inline(always)]
     fn flanks(&self) -> [Flank; 2] {
         let level = self.old.level;
         self.sides.map(|h| {

@@ -267,6 +267,10 @@ impl Mesh {
     ///
     /// Its faces wind outwards, also after no steps. All schemes but Doo-Sabin keep the old vertices' indices. The
     /// result has the same limit, unless [`Mesh::changed_by_refining`] names a vertex.
+    #[doc = example!(mesh,
+        "let (fine, points) = mesh.refine(Scheme::CatmullClark, 2, &points)?;",
+        "assert_eq!((fine.face_count(), points.len()), (96, 98));"
+    )]
     ///
     /// # Errors
     /// If the scheme refuses the mesh, the values do not match it, or the result would be too large.

@@ -1,5 +1,5 @@
 //! The subdivision schemes for surfaces. Each is one file, which implements [`Definition`]; `base` has what they are
-//! written with. The rest of the crate knows a scheme only through the methods of [`Scheme`].
+//! written with. The rest of the crate knows a scheme only through the methods of [`Scheme`]. Begin with `catmull_clark.rs`.
 
 pub mod base;
 mod bilinear;
@@ -26,6 +26,7 @@ use core::fmt;
 macro_rules! schemes {
     ($($(#[$attribute:meta])* $variant:ident = $key:literal => $module:ident,)*) => {
         /// A subdivision scheme for surfaces.
+        #[doc = example!(nothing, r#"assert_eq!("doo-sabin".parse::<Scheme>()?.to_string(), "doo-sabin");"#)]
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
         #[non_exhaustive]

@@ -19,17 +19,10 @@ use core::marker::PhantomData;
 /// On an extraordinary edge the derivatives across it are the tangents that a [`Surface`](crate::Surface) gives at
 /// an extraordinary vertex. At an extraordinary vertex the first derivatives are the edges of the once-refined control
 /// cell, and the second are zero. Volume, inertia and ray hits come from [`SolidMesh::boundary`].
-///
-/// ```
-/// use limitform::{Rule, Solid, SolidLocation, SolidMesh};
-/// let mesh = SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]])?;
-/// // A unit cube with a density that rises along x.
-/// let values: Vec<[f64; 4]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2, 1 + (i & 1)].map(f64::from)).collect();
-/// let solid = Solid::new(&mesh, Rule::Layered, &values)?;
-/// let [x, _, _, density] = solid.value(SolidLocation::new(0, [0.25, 0.5, 0.5]))?;
-/// assert!((density - (1.0 + x)).abs() < 1e-15);
-/// # Ok::<(), limitform::Error>(())
-/// ```
+#[doc = example!(solid,
+    "let [x, _, _, density] = solid.value(SolidLocation::new(0, [0.25, 0.5, 0.5]))?;",
+    "assert!((density - (1.0 + x)).abs() < 1e-15);"
+)]
 #[derive(Clone, Debug)]
 pub struct Solid<T: Real, const N: usize> {
     pub(crate) prepared: PreparedSolid,
@@ -141,6 +134,11 @@ impl<T: Real, const N: usize> Solid<T, N> {
 
     /// Evaluates one parameter domain of a cell at every combination of the given `u`, `v` and `w`, with `u` running
     /// fastest. It shares most of the work between the points.
+    #[doc = example!(solid,
+        "let mut samples = [SolidJet::default(); 8];",
+        "solid.sample_grid(0, 0, [&[0.25, 0.75]; 3], &mut samples)?;",
+        "assert!(samples[0].value[3] < samples[1].value[3]);"
+    )]
     ///
     /// # Errors
     /// If the solid has no such domain, a parameter is outside it, or there is not one sample for each point.

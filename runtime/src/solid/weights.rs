@@ -19,6 +19,10 @@ use limitform_tables::Record;
 const ORDERS: [usize; 4] = [0, 1, 1, 1];
 
 /// One control point's basis function at a location in a solid.
+#[doc = example!(solid,
+    "let weights = solid.weights(SolidLocation::new(0, [0.3, 0.1, 0.6]))?;",
+    "assert!((weights.iter().map(|weight| weight.value).sum::<f64>() - 1.0).abs() < 1e-15);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

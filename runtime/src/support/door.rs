@@ -166,6 +166,15 @@ impl<'a> Output<'a> {
         }
     }
 
+    /// The samples themselves, if they have `D` entries of three channels in `f64`.
+    #[inline]
+    pub fn in_space<const D: usize>(&mut self) -> Option<&mut [[[f64; 3]; D]]> {
+        match (&mut self.numbers, self.channels) {
+            (ByPrecision::Double(numbers), 3) => Some(numbers.as_chunks_mut().0.as_chunks_mut().0),
+            _ => None,
+        }
+    }
+
     /// Writes one block of a sample that has `D` entries. Three and four channels go straight from a kernel's registers.
     #[inline(always)]
     pub fn write<const D: usize>(&mut self, sample: usize, block: usize, jet: [Block; D]) {
@@ -191,7 +200,7 @@ impl<'a> Output<'a> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn write_whole<T: Real, const N: usize, const D: usize>(numbers: &mut [T], sample: usize, jet: [Block; D]) {
     let numbers = &mut numbers[sample * D * N..][..D * N];
     for entry in 0..D {

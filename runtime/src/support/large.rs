@@ -28,7 +28,7 @@ pub fn with_capacity<V>(capacity: usize) -> Vec<V> {
 /// `Vec::reserve`. Linux is advised to back much room with huge pages, as NumPy does for its arrays.
 pub fn reserve<V>(values: &mut Vec<V>, additional: usize) {
     values.reserve(additional);
-    #[cfg(all(feature = "host", target_os = "linux", not(miri)))]
+    #[cfg(all(feature = "simd", target_os = "linux", not(miri)))]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let bytes = values.capacity() * size_of::<V>();

@@ -1,4 +1,5 @@
-//! What the layers below share of the machine: threads, large arrays, lists, sorting and lazy values. Begin with `threads.rs`.
+//! What the later layers share of the machine: threads, large arrays, lists, sorting, lazy values, and the door from
+//! users' types. Begin with `door.rs`.
 
 pub mod door;
 pub mod large;

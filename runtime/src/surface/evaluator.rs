@@ -70,10 +70,11 @@ impl Evaluator {
         block: usize,
         jet: &mut [Block; D],
     ) -> Result<(), Error> {
+        let Location { face, corner, u, v } = *location;
         let is_found = self.cache.get().is_some_and(|cache| match jet.as_mut_slice() {
-            [value] => cached_value(cache, location, block, core::array::from_mut(value)),
-            jet if D == 3 => jet.first_chunk_mut().is_some_and(|jet| cached_jet(cache, location, block, jet)),
-            jet => jet.first_chunk_mut().is_some_and(|jet| cached_second_jet(cache, location, block, jet)),
+            [value] => cached_value(cache, face, corner, u, v, block, core::array::from_mut(value)),
+            jet if D == 3 => jet.first_chunk_mut().is_some_and(|jet| cached_jet(cache, face, corner, u, v, block, jet)),
+            jet => jet.first_chunk_mut().is_some_and(|jet| cached_second_jet(cache, face, corner, u, v, block, jet)),
         });
         if is_found { Ok(()) } else { self.count_and_compute(topology, location, block, jet) }
     }
@@ -90,21 +91,39 @@ impl Evaluator {
     }
 }
 
-// These three are not generic, so that their kernels are compiled in the library.
+/// Writes one block of a jet, and says whether the cache covers it.
+#[inline(always)]
+fn from_cache<const D: usize>(cache: &Cache, location: Location<f64>, block: usize, jet: &mut [Block; D]) -> bool {
+    let Some(piece) = cache.grid(location.face).find(location) else { return false };
+    let piece = (&cache.polynomials[block][piece as usize], &cache.charts[piece as usize]);
+    f64::vectorised(Single { domain: cache.domain, piece, location: &location, jet });
+    true
+}
+
+// These three are not generic, so that their kernels are compiled in the library. They take the location in registers,
+// for the reason that [`Single`] gives.
 
 #[inline(never)]
-fn cached_value(cache: &Cache, location: &Location<f64>, block: usize, jet: &mut [Block; 1]) -> bool {
-    f64::vectorised(Single { cache, location, block, jet })
+fn cached_value(cache: &Cache, face: u32, corner: u32, u: f64, v: f64, block: usize, jet: &mut [Block; 1]) -> bool {
+    from_cache(cache, Location { face, corner, u, v }, block, jet)
 }
 
 #[inline(never)]
-fn cached_jet(cache: &Cache, location: &Location<f64>, block: usize, jet: &mut [Block; 3]) -> bool {
-    f64::vectorised(Single { cache, location, block, jet })
+fn cached_jet(cache: &Cache, face: u32, corner: u32, u: f64, v: f64, block: usize, jet: &mut [Block; 3]) -> bool {
+    from_cache(cache, Location { face, corner, u, v }, block, jet)
 }
 
 #[inline(never)]
-fn cached_second_jet(cache: &Cache, location: &Location<f64>, block: usize, jet: &mut [Block; 6]) -> bool {
-    f64::vectorised(Single { cache, location, block, jet })
+fn cached_second_jet(
+    cache: &Cache,
+    face: u32,
+    corner: u32,
+    u: f64,
+    v: f64,
+    block: usize,
+    jet: &mut [Block; 6],
+) -> bool {
+    from_cache(cache, Location { face, corner, u, v }, block, jet)
 }
 
 /// [`Evaluator::point`] with no cache, and without counting towards one.

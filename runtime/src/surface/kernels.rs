@@ -1,6 +1,5 @@
 //! Horner's scheme on a piece's polynomial, on vector instructions, with four channels in the lanes.
 
-use super::cache::Cache;
 use crate::eval::surface::sample::Location;
 use crate::math::lanes::{Kernel, Lanes};
 use crate::math::real::Float;
@@ -26,26 +25,22 @@ fn jet_at<L: Lanes<f64, BLOCK>, const D: usize>(
     jet
 }
 
-/// One block of one point, if the cache covers it. It takes references and writes whole vectors, because a load that spans
-/// two recent stores stalls for about as long as the arithmetic takes.
+/// One block of one point. It takes references and writes whole vectors, because a load that spans two recent stores
+/// waits for all earlier work, which doubles a point's time.
 pub struct Single<'a, const D: usize> {
-    pub cache: &'a Cache,
+    pub domain: Domain,
+    pub piece: (&'a BlockPolynomial, &'a Chart<f64>),
     pub location: &'a Location<f64>,
-    pub block: usize,
     pub jet: &'a mut [Block; D],
 }
 
 impl<const D: usize> Kernel<f64> for Single<'_, D> {
-    type Output = bool;
+    type Output = ();
     const IS_WIDE: bool = false;
 
     #[inline(always)]
-    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) -> bool {
-        let Single { cache, location, block, jet } = self;
-        let Some(piece) = cache.grid(location.face).find(*location) else { return false };
-        let piece = (&cache.polynomials[block][piece as usize], &cache.charts[piece as usize]);
-        *jet = jet_at(zero, cache.domain, piece, location);
-        true
+    fn run<X4: Lanes<f64, 4>, X8: Lanes<f64, 8>>(self, zero: X4, _: X8) {
+        *self.jet = jet_at(zero, self.domain, self.piece, self.location);
     }
 }
 
@@ -71,10 +66,22 @@ impl Run<'_> {
     #[inline(always)]
     fn write<L: Lanes<f64, BLOCK>, const D: usize>(self, zero: L) {
         let Run { domain, polynomials, charts, pieces, locations, block, mut output } = self;
-        for point in 0..pieces.len().min(locations.len()) {
-            let Some(piece) = pieces[point] else { continue };
-            let piece = (&polynomials[piece as usize], &charts[piece as usize]);
-            output.write::<D>(point, block, jet_at(zero, domain, piece, &locations[point]));
+        let points = pieces.iter().zip(locations);
+        let piece_of = |piece: u32| (&polynomials[piece as usize], &charts[piece as usize]);
+        // Points in space are the usual case, and have a loop with no choice of how to write.
+        if let Some(samples) = output.in_space::<D>() {
+            for ((piece, location), sample) in points.zip(samples) {
+                let Some(piece) = *piece else { continue };
+                let jet: [Block; D] = jet_at(zero, domain, piece_of(piece), location);
+                for entry in 0..D {
+                    sample[entry].copy_from_slice(&jet[entry][..3]);
+                }
+            }
+            return;
+        }
+        for (point, (piece, location)) in points.enumerate() {
+            let Some(piece) = *piece else { continue };
+            output.write::<D>(point, block, jet_at(zero, domain, piece_of(piece), location));
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Prepared surfaces.
+//! Points and weights of prepared surfaces. Begin with `prepared.rs`, which has the type that users see, and then
+//! `evaluator.rs`.
 
 pub mod batch;
 pub mod cache;

@@ -23,6 +23,7 @@ use crate::support::door::{Input, Output, jet_by_blocks, narrow, narrow_point};
 ///
 /// Once it has been asked for many more points than it has patches, it keeps their polynomials if they fit in 48 MB. That
 /// changes its speed and none of its results, and [`Surface::set_cache_limit`] turns it off.
+#[doc = example!(surface, "assert!((surface.position(Location::new(0, 0.0, 0.0))?[0] - 0.25).abs() < 1e-15);")]
 #[derive(Clone, Debug)]
 pub struct Surface<T: Real, const N: usize> {
     topology: Topology<T>,
@@ -47,6 +48,11 @@ impl<T: Real, const N: usize> Surface<T, N> {
     }
 
     /// Replaces the control values without redoing the topology.
+    #[doc = example!(surface,
+        "let doubled: Vec<[f64; 3]> = points.iter().map(|point| point.map(|x| 2.0 * x)).collect();",
+        "surface.set_values(&doubled)?;",
+        "assert!((surface.volume()? / 8.0 - 0.3275523790874).abs() < 1e-13);"
+    )]
     ///
     /// # Errors
     /// As for [`Surface::from_topology`]. Values that are refused change nothing.
@@ -56,16 +62,11 @@ impl<T: Real, const N: usize> Surface<T, N> {
 
     /// Lets go of the polynomials that the surface has kept, and from now on keeps them only if they fit in so many bytes.
     /// With 0 it keeps none. The default is 48 MB, and no result depends on it.
-    ///
-    /// ```
-    /// # use limitform::{Location, Mesh, Scheme, Surface};
-    /// let mesh = Mesh::new(4, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
-    /// let mut surface = Surface::new(&mesh, Scheme::Loop, &[[0.0], [1.0], [2.0], [3.0]])?;
-    /// surface.set_cache_limit(0);
-    /// surface.evaluate_batch(&[Location::new(0, 0.2, 0.3); 10_000], &mut [[0.0]; 10_000])?;
-    /// assert_eq!(surface.cache_bytes(), 0);
-    /// # Ok::<(), limitform::Error>(())
-    /// ```
+    #[doc = example!(surface,
+        "surface.set_cache_limit(0);",
+        "surface.evaluate_batch(&[Location::new(0, 0.2, 0.3); 10_000], &mut [[0.0; 3]; 10_000])?;",
+        "assert_eq!(surface.cache_bytes(), 0);"
+    )]
     pub fn set_cache_limit(&mut self, bytes: usize) {
         self.evaluator.set_cache_limit(&self.topology.mesh, bytes);
     }
@@ -108,6 +109,12 @@ impl<T: Real, const N: usize> Surface<T, N> {
     }
 
     /// Evaluates many locations into values, [`Jet`]s or [`SecondJet`]s, with the results of single calls.
+    #[doc = example!(surface,
+        "let locations = [0.0, 0.5, 1.0].map(|u| Location::new(2, u, 0.5));",
+        "let mut jets = [Jet::default(); 3];",
+        "surface.evaluate_batch(&locations, &mut jets)?;",
+        "assert_eq!(jets[1], surface.jet(locations[1])?);"
+    )]
     ///
     /// # Errors
     /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.
@@ -154,6 +161,7 @@ impl<T: Real, const N: usize> Limit<T, N> for Points<'_, T, N> {
 impl<T: Real> Surface<T, 3> {
     /// The outward unit normal. It is finite everywhere: where the tangents vanish or are parallel, it is the normal
     /// at the nearest point towards the middle of the patch where they do not.
+    #[doc = example!(surface, "assert!(surface.normal(Location::new(1, 0.5, 0.5))?[2] > 1.0 - 1e-15);")]
     ///
     /// # Errors
     /// If the surface has no such location.
@@ -162,16 +170,11 @@ impl<T: Real> Surface<T, 3> {
     }
 
     /// [`Surface::normal`] at many locations, with the results of single calls.
-    ///
-    /// ```
-    /// # use limitform::{Location, Mesh, Scheme, Surface};
-    /// let square = [[0.0; 3], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
-    /// let surface = Surface::new(&Mesh::new(4, [[0, 1, 2, 3]])?, Scheme::CatmullClark, &square)?;
-    /// let mut normals = [[0.0; 3]; 2];
-    /// surface.normal_batch(&[Location::new(0, 0.2, 0.3), Location::new(0, 1.0, 0.5)], &mut normals)?;
-    /// assert!(normals.iter().all(|normal| normal[2] > 1.0 - 1e-15));
-    /// # Ok::<(), limitform::Error>(())
-    /// ```
+    #[doc = example!(surface,
+        "let (locations, mut normals) = ([Location::new(0, 0.2, 0.3), Location::new(4, 1.0, 1.0)], [[0.0; 3]; 2]);",
+        "surface.normal_batch(&locations, &mut normals)?;",
+        "assert_eq!(normals[1], surface.normal(locations[1])?);"
+    )]
     ///
     /// # Errors
     /// As for [`Surface::evaluate_batch`].

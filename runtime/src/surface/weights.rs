@@ -19,6 +19,10 @@ use alloc::vec::Vec;
 use limitform_tables::{Reals, Record};
 
 /// One control point's basis function at a location, with its derivatives.
+#[doc = example!(surface,
+    "let weights = surface.topology().weights(Location::new(0, 0.3, 0.1))?;",
+    "assert!((weights.iter().map(|weight| weight.value).sum::<f64>() - 1.0).abs() < 1e-15);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -1,4 +1,4 @@
-//! The steps from a mesh to its splines.
+//! The steps from a mesh to its splines. Begin with `model.rs`.
 
 use super::caps::Caps;
 use super::fitting::{control_points, with_knots};
@@ -122,6 +122,9 @@ impl Splines {
     }
 
     /// Converts the limit of a mesh that is prepared already.
+    #[doc = example!(surface,
+        "assert!(Splines::from_topology(&mesh, surface.topology().clone(), &points, 1e-4)?.is_solid());"
+    )]
     ///
     /// # Errors
     /// As for [`Splines::new`], or if the topology was prepared from other faces.

@@ -3,6 +3,10 @@
 use alloc::vec::Vec;
 
 /// A B-spline curve that passes through its first and last control points.
+#[doc = example!(splines,
+    "let SplineCurve { degree, knots, points, .. } = &splines.edges[0].curve;",
+    "assert_eq!(knots.len(), points.len() + degree + 1);"
+)]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SplineCurve {
@@ -15,6 +19,7 @@ pub struct SplineCurve {
 }
 
 /// A tensor-product B-spline surface. The cross product of its derivatives by u and v points outwards.
+#[doc = example!(splines, "assert_eq!(splines.faces[0].surface.degree, 1);")]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SplineSurface {
@@ -27,6 +32,7 @@ pub struct SplineSurface {
 }
 
 /// A curve that bounds one face, or joins two.
+#[doc = example!(splines, "assert!(splines.edges.iter().all(|edge| edge.vertices[0] != edge.vertices[1]));")]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SplineEdge {
@@ -37,6 +43,7 @@ pub struct SplineEdge {
 }
 
 /// An edge as one of its faces sees it.
+#[doc = example!(splines, "assert!(splines.faces[0].outline.iter().all(|trim| trim.edge < splines.edges.len()));")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SplineTrim {
@@ -49,6 +56,7 @@ pub struct SplineTrim {
 }
 
 /// The whole of one surface, with the edges round it.
+#[doc = example!(splines, "assert_eq!(splines.faces.iter().flat_map(|face| &face.sources).count(), 6);")]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SplineFace {
@@ -61,6 +69,7 @@ pub struct SplineFace {
 }
 
 /// Faces that hang together by their edges.
+#[doc = example!(splines, "assert!((splines.shells[0].volume.unwrap() - 1.0).abs() < 1e-15);")]
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SplineShell {

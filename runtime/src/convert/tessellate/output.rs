@@ -5,6 +5,11 @@ use crate::support::door::narrow_point;
 use alloc::vec::Vec;
 
 /// A vertex as one face of the control mesh sees it.
+#[doc = example!(mesh,
+    "// A corner of a bilinear cube has a normal for each of its three faces.",
+    "let flat = Tessellation::new(&mesh, Scheme::Bilinear, &points, Density::Rate(1))?;",
+    "assert_eq!(flat.wedges.iter().filter(|wedge| wedge.position == 0).count(), 3);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -19,6 +19,10 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 /// How finely to tessellate.
+#[doc = example!(mesh,
+    "let count = |density| Tessellation::new(&mesh, Scheme::CatmullClark, &points, density).map(|t| t.triangles.len());",
+    "assert!(count(Density::Rate(2))? == 48 && count(Density::Tolerance(1e-3))? > 48);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -1,4 +1,4 @@
-//! Catmull-Clark solids (Altenhofen and others, "Direct Limit Volumes").
+//! Catmull-Clark solids (Altenhofen and others, "Direct Limit Volumes"). Begin with `view.rs`.
 
 pub mod eigenbasis;
 pub mod place;

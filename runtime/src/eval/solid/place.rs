@@ -161,7 +161,7 @@ impl<T: Real> BoxPlace<T> {
     }
 
     /// Leaves a vertex patch for the descendant that holds the point, which must not be the vertex itself.
-    #[inline]
+    #[inline(always)]
     pub fn leave_vertex(&mut self, edge_children: [ClassId; 3]) -> Exit {
         let levels = depth(self.at[0].max(self.at[1]).max(self.at[2]));
         self.at = self.at.each(|x| x.shift(levels as i32));
@@ -173,7 +173,7 @@ impl<T: Real> BoxPlace<T> {
 
     /// Leaves an irregular product for the regular descendant that holds the point, unless that is on the edge itself.
     /// Returns the self-similar steps before it, and the child.
-    #[inline]
+    #[inline(always)]
     pub fn leave_edge(&mut self) -> Option<(u32, usize)> {
         let mut section = Some(self.in_section()).filter(|section| !section.is_corner())?;
         let (levels, child) = section.enter_ring(Domain::Quad);

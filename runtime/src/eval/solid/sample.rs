@@ -15,6 +15,7 @@ use crate::math::vector::{combine, cross, dot, extent, inverse, scale, xyz};
 /// |---|---|---|---|---|---|---|
 /// | tetrahedron | 1, 2, 3 | 2, 0, 3 | 0, 1, 3 | 0, 2, 1 | | |
 /// | prism | 1, 2, 3 | 2, 0, 4 | 0, 1, 5 | 5, 4, 0 | 3, 5, 1 | 4, 3, 2 |
+#[doc = example!(solid, "assert!((solid.value(SolidLocation::new(0, [0.5; 3]))?[3] - 1.5).abs() < 1e-15);")]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -46,6 +47,7 @@ impl<T> SolidLocation<T> {
     feature = "serde",
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
+#[doc = example!(solid, "assert!(solid.jet(SolidLocation::new(0, [0.5; 3]))?.determinant() > 0.0);")]
 #[non_exhaustive]
 #[repr(C)]
 pub struct SolidJet<T, const N: usize> {
@@ -61,6 +63,10 @@ pub struct SolidJet<T, const N: usize> {
 #[cfg_attr(
     feature = "serde",
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
+)]
+#[doc = example!(solid,
+    "let second = solid.second_jet(SolidLocation::new(0, [0.2, 0.3, 0.6]))?.second;",
+    "assert_eq!(second[0][1], second[1][0]);"
 )]
 #[non_exhaustive]
 #[repr(C)]
@@ -83,17 +89,10 @@ impl<T: Real, const N: usize> SolidJet<T, N> {
 
     /// The gradient of each channel in space, where the first three channels are the position. There is none where the
     /// Jacobian is singular.
-    ///
-    /// ```
-    /// use limitform::{Rule, Solid, SolidLocation, SolidMesh};
-    /// let mesh = SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]])?;
-    /// // The field is 2x + 3z.
-    /// let values: Vec<[f64; 4]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2, 2 * (i & 1) + 3 * (i >> 2)].map(f64::from)).collect();
-    /// let jet = Solid::new(&mesh, Rule::Layered, &values)?.jet(SolidLocation::new(0, [0.2, 0.5, 0.7]))?;
-    /// let [x, y, z] = jet.gradient().expect("the cube is not flat")[3];
-    /// assert!((x - 2.0).abs() + y.abs() + (z - 3.0).abs() < 1e-14);
-    /// # Ok::<(), limitform::Error>(())
-    /// ```
+    #[doc = example!(solid,
+        "let [x, y, z] = solid.jet(SolidLocation::new(0, [0.2, 0.5, 0.7]))?.gradient().unwrap()[3];",
+        "assert!((x - 1.0).abs() + y.abs() + z.abs() < 1e-14);"
+    )]
     pub fn gradient(&self) -> Option<[[T; 3]; N]> {
         // Each column is brought to unit size, since near an extraordinary edge they differ by any factor.
         let units = self.first.each(|column| T::exp2i(-extent(&[xyz(column)]).exponent()));
@@ -114,6 +113,11 @@ from_jet!(SolidSecondJet, 13, [value, u, v, w, uu, vv, ww, vw, uw, uv] => {
 });
 
 /// What a solid can evaluate into: `[T; N]`, [`SolidJet`] or [`SolidSecondJet`]. This trait is sealed.
+#[doc = example!(solid,
+    "let (at, mut jets) = (SolidLocation::new(0, [0.3; 3]), [SolidJet::default()]);",
+    "solid.evaluate_batch(&[at], &mut jets)?;",
+    "assert_eq!(jets[0], solid.jet(at)?);"
+)]
 pub trait SolidSample<T: Real, const N: usize>: FromJet<T, N> {}
 
 impl<T: Real, const N: usize> SolidSample<T, N> for [T; N] {}

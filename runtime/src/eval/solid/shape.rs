@@ -11,6 +11,7 @@ use crate::math::array::Each;
 use core::fmt;
 
 /// The vertex rule of a solid. Both have the same boundary, hence the same shape and volume.
+#[doc = example!(nothing, r#"assert_eq!("layered".parse::<Rule>()?, Rule::default());"#)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]

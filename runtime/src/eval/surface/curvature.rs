@@ -15,6 +15,7 @@ use crate::math::vector::{cross, dot, extent, unit, xyz};
 ///
 /// At an extraordinary vertex itself the surface has none, and where its tangents are parallel none can be found. All
 /// are zero there. One that diverges stops at the largest finite number.
+#[doc = example!(surface, "assert!(surface.curvature(Location::new(1, 0.5, 0.5))?.gaussian > 0.0);")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -16,16 +16,14 @@ use crate::error::limits;
 use crate::error::limits::MOMENT_DEGREE;
 use crate::eval::classes::{Classes, Paths};
 use crate::eval::stencil::Index;
-use crate::math::across::{Across, PATCH_LANES, across, load_point};
+use crate::math::across::{Across, PATCH_LANES, across};
 use crate::math::array::{Each, from_fn};
 use crate::math::lanes::{Lane, Lanes, four};
 use crate::math::real::Real;
-use crate::math::scratch::Aligned;
 use crate::math::sum::Sum;
 use crate::math::vector::{add, dot, keep_rolled};
 use crate::scheme::Scheme;
 use crate::scheme::base::domain::{Domain, with_order};
-use crate::scheme::base::polynomial::Polynomial;
 use core::marker::PhantomData;
 
 /// The error that a piece or a cap may bring, in units of epsilon and of the square of its patch's size.
@@ -102,15 +100,16 @@ fn add_monomials<T, L: Lane<T>, const K: usize>(
 
 /// The largest coefficient of each degree from 1 to 4, in any lane.
 #[inline(always)]
-fn coefficient_sizes<T: Real, L: Lanes<T, W>, const W: usize, const M: usize, const ORDER: usize>(
+fn coefficient_sizes<T: Real, L: Lanes<T, W>, const W: usize, const ORDER: usize>(
     zero: L,
-    polynomial: &Polynomial<T, M>,
+    polynomial: &[[L; 16]; 3],
 ) -> [T; 4] {
     let domain = Domain::of_order(ORDER);
     let mut squares = [zero; 5];
     for j in 0..ORDER {
         for i in 0..domain.row_length(j) {
-            let [x, y, z] = load_point(zero, &polynomial[domain.term(i, j) % 16]);
+            let term = domain.term(i, j) % 16;
+            let [x, y, z] = [polynomial[0][term], polynomial[1][term], polynomial[2][term]];
             let degree = if domain == Domain::Quad { i.max(j) } else { i + j }.min(4);
             squares[degree] = squares[degree].greater(x.fma(x, y.fma(y, z * z)));
         }
@@ -136,7 +135,7 @@ impl<T: Real> Accuracy<T> {
     /// The part of a flux that has `k` lengths within the piece is of the order of its size to the power `k`, and on a
     /// flat, evenly spaced piece it has the degree `k - 2`. Each degree beyond that makes a coefficient smaller by the
     /// piece's `bend`.
-    #[inline]
+    #[inline(always)]
     fn points_needed(&mut self, scheme: Scheme, [size, second, third, fourth]: [T; 4]) -> usize {
         let allowed = *self.allowed.get_or_insert(T::of(ALLOWED_ERROR) * self.epsilon * size * size);
         let (most_lengths, degree) = (self.degree + 3, scheme.traits().degree);
@@ -174,17 +173,14 @@ impl<T: Real> Accuracy<T> {
         weight: T,
         sums: &mut Sums<T, K>,
     ) -> Option<()> {
-        let Aligned(polynomial) = &mut Aligned([[T::ZERO; M]; 16]);
-        piece.write_polynomial(polynomial)?;
-        across::<T, _, M>(Quadrature { accuracy: self, scheme: piece.scheme, polynomial, weight, sums })
+        across::<T, _, M>(Quadrature { accuracy: self, piece, weight, sums })
     }
 }
 
 /// The fluxes through one polynomial in each lane.
 struct Quadrature<'a, T, const M: usize, const K: usize> {
     accuracy: &'a mut Accuracy<T>,
-    scheme: Scheme,
-    polynomial: &'a Polynomial<T, M>,
+    piece: &'a Piece<'a, T, M>,
     weight: T,
     sums: &'a mut Sums<T, K>,
 }
@@ -194,16 +190,16 @@ impl<T: Real, const M: usize, const K: usize> Across<T> for Quadrature<'_, T, M,
 
     #[inline(always)]
     fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Option<()> {
-        let Quadrature { accuracy, scheme, polynomial, weight, sums } = self;
-        let sizes = with_order!(scheme.domain(), ORDER => coefficient_sizes::<T, L, W, M, ORDER>(zero, polynomial));
+        let Quadrature { accuracy, piece, weight, sums } = self;
+        let (scheme, polynomial) = (piece.scheme, &piece.coefficients(zero)?);
+        let sizes = with_order!(scheme.domain(), ORDER => coefficient_sizes::<T, L, W, ORDER>(zero, polynomial));
         let points = accuracy.points_needed(scheme, sizes);
         let rule = if const { K == QUADRATIC } { T::GAUSS.get(points)?.get(..points)? } else { T::long_gauss(points)? };
 
         let degree = accuracy.degree;
         let (mut terms, mut fluxes) = ([zero; K], [zero; K]);
-        with_order!(scheme.domain(), ORDER => for_each_gauss_point::<T, L, W, M, ORDER>(
-                    zero,
-                    polynomial,
+        with_order!(scheme.domain(), ORDER => for_each_gauss_point::<T, L, ORDER>(
+            polynomial,
                     rule,
                     #[inline(always)]
         |p, normal, weight| {

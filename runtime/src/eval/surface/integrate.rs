@@ -8,11 +8,11 @@ use crate::eval::classes::{Classes, Paths};
 use crate::eval::stencil::Index;
 use crate::eval::tree::ClassId;
 use crate::math::across::{NARROW, PATCH_LANES};
-use crate::math::lanes::Lanes;
+use crate::math::lanes::Lane;
 use crate::math::real::Real;
 use crate::math::vector::keep_rolled;
 use crate::scheme::base::domain::Domain;
-use crate::scheme::base::polynomial::{Polynomial, SpaceLine};
+use crate::scheme::base::polynomial::SpaceLine;
 use limitform_tables::Record;
 
 /// Some patches of one class that are integrated side by side. Spare lanes repeat the last patch.
@@ -124,18 +124,18 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
 /// Calls `visit` at each point of a Gauss rule on a polynomial in each lane, with the position, the cross product of the
 /// tangents, and the weight. A triangle is collapsed from the square.
 #[inline(always)]
-pub fn for_each_gauss_point<T: Real, L: Lanes<T, W>, const W: usize, const M: usize, const ORDER: usize>(
-    zero: L,
-    polynomial: &Polynomial<T, M>,
+pub fn for_each_gauss_point<T: Real, L: Lane<T>, const ORDER: usize>(
+    polynomial: &[[L; 16]; 3],
     rule: &[[T; 2]],
     mut visit: impl FnMut([L; 3], [L; 3], L),
 ) {
+    let zero = polynomial[0][0];
     for &[t, weight_t] in rule {
         let width = Domain::of_order(ORDER).width_at(t);
         let line = SpaceLine::<L, ORDER>::new::<T>(
             zero.splat(t),
             #[inline(always)]
-            |term, axis| zero.load(polynomial[term].as_chunks().0[axis]),
+            |term, axis| polynomial[axis][term],
         );
         for &[s, weight_s] in rule {
             keep_rolled();

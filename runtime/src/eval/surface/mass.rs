@@ -13,6 +13,7 @@ use crate::math::real::Real;
 use crate::math::vector::{add, extent, xyz};
 
 /// The mass properties of a shape with unit density.
+#[doc = example!(surface, "assert!((surface.mass_properties()?.centroid[0] - 0.5).abs() < 1e-15);")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -26,6 +27,10 @@ pub struct MassProperties<T> {
 }
 
 /// The frame in which an inertia tensor is diagonal.
+#[doc = example!(nothing,
+    "let inertia = [[3.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 2.0]];",
+    "assert_eq!(PrincipalAxes::of(inertia).moments, [1.0, 2.0, 3.0]);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

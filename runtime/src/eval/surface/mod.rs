@@ -1,4 +1,5 @@
-//! Surfaces.
+//! Points, pieces, integrals, ray hits and closest points of a surface's patches. Begin with `view.rs` for points,
+//! `pieces.rs` and `integrate.rs` for measures, and `bezier.rs` for queries.
 
 pub mod bezier;
 pub mod convex;

@@ -20,15 +20,10 @@ fn monomials(degree: usize) -> impl Iterator<Item = [usize; 3]> + Clone {
 }
 
 /// The integrals of `xⁱ yʲ zᵏ` over a body, for all `i + j + k` up to a degree. They are about the origin, with unit density.
-///
-/// ```
-/// use limitform::{Mesh, Scheme, Surface};
-/// let points: Vec<[f64; 3]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(f64::from)).collect();
-/// let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
-/// let moments = Surface::new(&Mesh::new(8, faces)?, Scheme::Bilinear, &points)?.moments(5)?;
-/// assert!((moments.get([4, 1, 0]).unwrap() - 0.1).abs() < 1e-15);
-/// # Ok::<(), limitform::Error>(())
-/// ```
+#[doc = example!(mesh,
+    "let moments = Surface::new(&mesh, Scheme::Bilinear, &points)?.moments(5)?;",
+    "assert!((moments.get([4, 1, 0]).unwrap() - 0.1).abs() < 1e-15);"
+)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moments<T> {
     degree: usize,

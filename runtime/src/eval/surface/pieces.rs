@@ -55,12 +55,38 @@ impl<'a, T: Real, const M: usize> Piece<'a, T, M> {
         Some(controls)
     }
 
-    /// Writes the power coefficients, with the zoom taken off.
+    /// The power coefficients of each coordinate, with a patch in each lane and the zoom taken off.
+    #[inline(always)]
+    pub fn coefficients<L: Lanes<T, W>, const W: usize>(&self, zero: L) -> Option<[[L; 16]; 3]> {
+        let controls = &self.controls()?;
+        Some([self.of_axis(zero, controls, 0), self.of_axis(zero, controls, 1), self.of_axis(zero, controls, 2)])
+    }
+
+    #[inline(always)]
+    fn of_axis<L: Lanes<T, W>, const W: usize>(&self, zero: L, controls: &[&[T; M]; 16], axis: usize) -> [L; 16] {
+        zero.long_step(
+            #[inline(always)]
+            || {
+                let along = {
+                    #[inline(always)]
+                    |point: &[T; M]| zero.load(point.as_chunks().0[axis % 3])
+                };
+                self.scheme.power_coefficients(
+                    along(&self.zoom.base),
+                    self.zoom.scale,
+                    #[inline(always)]
+                    |i| along(controls[i]),
+                )
+            },
+        )
+    }
+
+    /// Writes the same as plain numbers.
     pub fn write_polynomial(&self, polynomial: &mut Polynomial<T, M>) -> Option<()> {
         across::<T, _, M>(Expansion { piece: self, polynomial })
     }
 
-    /// [`Piece::write_polynomial`] into a new one.
+    /// The same in a new polynomial.
     pub fn polynomial(&self) -> Option<Polynomial<T, M>> {
         let mut polynomial = [[T::ZERO; M]; 16];
         self.write_polynomial(&mut polynomial).map(|()| polynomial)
@@ -84,19 +110,10 @@ impl<T: Real, const M: usize> Across<T> for Expansion<'_, T, M> {
 
     #[inline(always)]
     fn run<L: Lanes<T, W>, const W: usize>(self, zero: L) -> Option<()> {
-        let Expansion { piece: piece @ Piece { scheme, zoom, .. }, polynomial } = self;
-        let controls = piece.controls()?;
-        for axis in 0..3 {
-            // One copy of every scheme's basis is enough.
-            let axis = core::hint::black_box(axis) % 3;
-            let coefficients = scheme.power_coefficients(
-                zero.load(zoom.base.as_chunks().0[axis]),
-                zoom.scale,
-                #[inline(always)]
-                |i| zero.load(controls[i].as_chunks().0[axis]),
-            );
-            for term in 0..16 {
-                polynomial[term].as_chunks_mut().0[axis] = coefficients[term].store();
+        let coefficients = self.piece.coefficients(zero)?;
+        for (term, point) in self.polynomial.iter_mut().enumerate() {
+            for axis in 0..3 {
+                point.as_chunks_mut().0[axis] = coefficients[axis][term].store();
             }
         }
         Some(())

@@ -35,7 +35,7 @@ impl<T: Real> Place<T> {
         Place { at, rest: [T::ZERO; 2], matrix: Chart::IDENTITY.matrix }
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, chart: Chart<T>) {
         self.at = chart.apply(self.at).each(|x| x.max(T::ZERO));
         self.matrix = product(chart.matrix, self.matrix);

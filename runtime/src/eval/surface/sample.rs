@@ -9,6 +9,11 @@ use crate::math::real::Real;
 /// A quad has its vertices at (0, 0), (1, 0), (1, 1) and (0, 1), and a Loop triangle at (0, 0), (1, 0) and (0, 1). Any
 /// other face has a unit square per `corner`, with (0, 0) at that vertex, `u` towards the next edge's midpoint and
 /// (1, 1) at the centre. Parameters that are outside by rounding error only are clamped.
+#[doc = example!(surface,
+    "// The middle of the top face.",
+    "let [x, y, z] = surface.position(Location::new(1, 0.5, 0.5))?;",
+    "assert!((x - 0.5).abs() + (y - 0.5).abs() < 1e-15 && z > 0.9);"
+)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -42,6 +47,10 @@ impl<T> Location<T> {
     feature = "serde",
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
+#[doc = example!(surface,
+    "let Jet { du, dv, .. } = surface.jet(Location::new(1, 0.5, 0.5))?;",
+    "assert!(du[0] > 0.0 && dv[1] > 0.0);"
+)]
 #[non_exhaustive]
 #[repr(C)]
 pub struct Jet<T, const N: usize> {
@@ -60,6 +69,7 @@ pub struct Jet<T, const N: usize> {
     feature = "serde",
     serde(bound(serialize = "[T; N]: serde::Serialize", deserialize = "[T; N]: serde::Deserialize<'de>"))
 )]
+#[doc = example!(surface, "assert!(surface.second_jet(Location::new(1, 0.5, 0.5))?.duu[2] < 0.0);")]
 #[non_exhaustive]
 #[repr(C)]
 pub struct SecondJet<T, const N: usize> {
@@ -81,6 +91,12 @@ from_jet!(Jet, 3, [position, du, dv] => { position, du, dv });
 from_jet!(SecondJet, 6, [position, du, dv, duu, duv, dvv] => { position, du, dv, duu, duv, dvv });
 
 /// What a batch can evaluate into: `[T; N]`, [`Jet`] or [`SecondJet`]. This trait is sealed.
+#[doc = example!(surface,
+    "let (at, mut points, mut jets) = ([Location::new(1, 0.2, 0.7)], [[0.0; 3]], [Jet::default()]);",
+    "surface.evaluate_batch(&at, &mut points)?;",
+    "surface.evaluate_batch(&at, &mut jets)?;",
+    "assert_eq!(points[0], jets[0].position);"
+)]
 pub trait Sample<T: Real, const N: usize>: FromJet<T, N> {}
 
 impl<T: Real, const N: usize> Sample<T, N> for [T; N] {}

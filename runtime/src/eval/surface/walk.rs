@@ -143,7 +143,7 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     /// Walks a non-polynomial patch, whose control values are at the front of `scratch`. Few channels go in one vector.
     #[inline(never)]
     fn walk(&self, stage: &mut Stage<T, N>, place: &mut Place<T>, scratch: &mut [[T; N]]) -> Option<Reached> {
-        if const { N > VECTOR || !cfg!(feature = "host") } {
+        if const { N > VECTOR || !cfg!(feature = "simd") } {
             return Digits { view: self, stage, place, scratch }.follow(Plain([T::ZERO; N]));
         }
         self.classes.with_scratch(scratch.len(), |padded: &mut [[T; VECTOR]]| {

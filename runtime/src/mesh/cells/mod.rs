@@ -1,4 +1,4 @@
-//! Meshes of hexahedra, prisms and tetrahedra.
+//! Meshes of hexahedra, prisms and tetrahedra. Begin with `solid_mesh.rs`.
 
 pub mod shapes;
 pub mod solid_mesh;

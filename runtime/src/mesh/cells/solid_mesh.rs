@@ -15,6 +15,10 @@ use alloc::vec::Vec;
 ///
 /// A cell lists 8, 6 or 4 vertices: a hexahedron, prism or tetrahedron. Its first face winds counter-clockwise seen
 /// from inside, as in MEDIT and Gmsh files.
+#[doc = example!(solid,
+    "let points: Vec<[f64; 3]> = values.iter().map(|&[x, y, z, _]| [x, y, z]).collect();",
+    "assert_eq!(mesh.boundary(&points)?.face_count(), 6);"
+)]
 #[derive(Clone, Debug, PartialEq)]
 pub struct SolidMesh {
     vertices: usize,

@@ -19,7 +19,7 @@ pub struct Footprint {
 
 impl Footprint {
     /// For a grid with so many steps a side.
-    #[inline]
+    #[inline(always)]
     pub fn new(domain: Domain, chart: &Chart<f64>, steps: usize) -> Footprint {
         let whole = |x: f32| (x * (1 << BITS) as f32) as u32;
         let [a, b, c] = chart.corners();

@@ -37,7 +37,7 @@ struct Walks {
 }
 
 impl Walks {
-    #[inline]
+    #[inline(always)]
     fn at_root(&self, domain: Domain, i: usize) -> Digits {
         Digits { domain, bits: [self.bits[0][i], self.bits[1][i], self.bits[2][i]], pose: Pose::default() }
     }
@@ -59,7 +59,7 @@ impl RunLookup {
 
     /// [`Lookup::of`] for each of at most [`RUN`] locations. Nearly all patches are roots or their children, and the
     /// points in any others go alone.
-    #[inline]
+    #[inline(always)]
     pub fn find(&mut self, forest: &Trees<'_>, domain: Domain, locations: &[Location<f64>]) {
         let mut walks = Walks { bits: [[0; RUN]; 3], children: [0; RUN], have_entered: [0; RUN], turns: [0; RUN] };
         for (i, &location) in (0..RUN).zip(locations) {
@@ -84,7 +84,7 @@ impl RunLookup {
     }
 
     /// Goes down from the roots that are branches, and lists the points that are not in a patch then.
-    #[inline]
+    #[inline(always)]
     fn step_to_patches(&mut self, forest: &Trees<'_>, walks: &mut Walks, count: usize) -> Few<RUN> {
         let mut deeper = Few::NONE;
         for i in 0..count.min(RUN) {
@@ -101,7 +101,7 @@ impl RunLookup {
         deeper
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_piece(&mut self, domain: Domain, walks: &Walks, i: usize) {
         let root = walks.at_root(domain, i);
         let mut child = root;
@@ -122,12 +122,12 @@ impl RunLookup {
         self.set_piece(i, number, pose);
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_piece(&mut self, i: usize, number: u32, Pose { depth, corner, half }: Pose) {
         (self.numbers[i], self.depths[i], self.corners[i], self.halves[i]) = (number, depth, corner, half);
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, i: usize, lookup: Option<Lookup>) {
         self.is_valid[i] = lookup.is_some();
         if let Some(Lookup { patch, class, number, pose, strip, .. }) = lookup {
@@ -137,7 +137,7 @@ impl RunLookup {
     }
 
     /// That of a valid point.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, i: usize) -> Lookup {
         Lookup {
             patch: self.patches[i],

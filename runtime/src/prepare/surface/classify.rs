@@ -232,7 +232,7 @@ impl Sectors {
         State::Sharp
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn classify(&self, level: &Level, scheme: Scheme, face: Face) -> Finding {
         let domain = scheme.splitting().domain_of(level.sides(face).len());
         if level.sides(face).len() != domain.corners() {

@@ -1,4 +1,4 @@
-//! Preparing surfaces.
+//! Preparing surfaces. Begin with `plan.rs`.
 
 pub mod class;
 mod classify;

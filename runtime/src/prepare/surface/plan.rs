@@ -134,7 +134,7 @@ impl Register {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn ringed(&mut self, graph: &Graph, class: Class, size: usize) -> ClassId {
         *self.numbers.entry(class).or_insert_with(|| {
             let number = self.numbering.number(graph, &class.into());
@@ -220,7 +220,7 @@ impl<W: Number> SurfacePlanner<W> {
 }
 
 /// Hides all from a node on if it is in a hole, and returns where that node went.
-#[inline]
+#[inline(always)]
 fn cover_if(in_hole: bool, node: NodeId, nodes: &mut Vec<u32>) -> NodeId {
     if !in_hole {
         return node;

@@ -1,4 +1,4 @@
-//! A bounding volume hierarchy with eight children a node, for a model of about unit size.
+//! A bounding volume hierarchy with eight children a node, for a model of about unit size. Begin with `tree.rs`.
 
 pub mod bounds;
 pub mod clipped_box;

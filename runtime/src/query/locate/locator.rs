@@ -22,6 +22,10 @@ const POINTS_PER_JOB: usize = 1024;
         deserialize = "[T; N]: serde::Deserialize<'de>, T: serde::Deserialize<'de>"
     ))
 )]
+#[doc = example!(solid,
+    "let Located { value, .. } = Locator::new(&solid)?.locate([0.4, 0.5, 0.6])?.unwrap();",
+    "assert!((value[3] - 1.4).abs() < 1e-13);"
+)]
 #[non_exhaustive]
 pub struct Located<T, const N: usize> {
     /// The cell and the parameters.
@@ -31,17 +35,11 @@ pub struct Located<T, const N: usize> {
 }
 
 /// An index that finds where a point in space lies in a solid, whose first three channels are its position.
-///
-/// ```
-/// use limitform::{Locator, Rule, Solid, SolidMesh};
-/// let mesh = SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]])?;
-/// let points: Vec<[f64; 3]> = (0..8).map(|i| [i & 1, i >> 1 & 1, i >> 2].map(f64::from)).collect();
-/// let solid = Solid::new(&mesh, Rule::Layered, &points)?;
-/// let locator = Locator::new(&solid)?;
-/// assert!(locator.locate([0.4, 0.5, 0.6])?.is_some());
-/// assert!(locator.locate([0.1, 0.1, 0.1])?.is_none()); // The limit rounds the corners off.
-/// # Ok::<(), limitform::Error>(())
-/// ```
+#[doc = example!(solid,
+    "let locator = Locator::new(&solid)?;",
+    "assert!(locator.locate([0.4, 0.5, 0.6])?.is_some());",
+    "assert!(locator.locate([0.1, 0.1, 0.1])?.is_none()); // The limit rounds the corners off."
+)]
 #[derive(Clone, Debug)]
 pub struct Locator<'a, T: Real, const N: usize> {
     solid: &'a Solid<T, N>,

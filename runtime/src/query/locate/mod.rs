@@ -1,4 +1,4 @@
-//! The inverse query: from a point in space to its place in a solid.
+//! The inverse query: from a point in space to its place in a solid. Begin with `locator.rs`.
 
 mod index;
 pub mod locator;

@@ -1,4 +1,4 @@
-//! How the closed parts of a mesh lie to each other.
+//! How the closed parts of a mesh lie to each other. Begin with `orient.rs`.
 
 mod estimate;
 pub mod orient;

@@ -21,6 +21,10 @@ use alloc::vec::Vec;
 const CAVITY_SHARE: f64 = 0.75;
 
 /// What [`Mesh::orient`] found.
+#[doc = example!(mesh,
+    "let mirrored: Vec<[f64; 3]> = points.iter().map(|&[x, y, z]| [-x, y, z]).collect();",
+    "assert_eq!(mesh.orient(&mirrored)?.reversed_faces, 6);"
+)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -81,7 +81,7 @@ impl PieceIndex {
     }
 
     /// What a finished search has found.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hit_of(&self, passage: &Passage, search: &Search<'_>) -> Result<Option<Hit<f64>>, Error> {
         self.outcome_of(search)?.map(|found| self.describe(passage, found)).transpose()
     }

@@ -1,4 +1,4 @@
-//! Ray hits, closest points and signed distance, on the limit itself.
+//! Where rays meet a surface. Begin with `answers.rs`, and then `intersect.rs`.
 
 pub mod answers;
 pub mod interleaved;

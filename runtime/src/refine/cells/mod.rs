@@ -1,4 +1,4 @@
-//! The same for the cells of a solid. Begin with `level.rs`.
+//! One step of subdivision on the cells of a solid. Begin with `level.rs`, and then `step.rs`.
 
 pub mod axes;
 pub mod boundary;

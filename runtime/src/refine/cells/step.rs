@@ -158,7 +158,7 @@ impl<'a, W: Number> NewVertices<'a, W> {
         self.points[vertex]
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_face(&mut self, wall: Wall) -> NewFace {
         self.faces[self.parent.slot(wall)].unwrap_or_else(|| self.add_on_face(wall))
     }

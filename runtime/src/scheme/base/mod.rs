@@ -1,4 +1,4 @@
-//! What schemes are written with.
+//! What schemes are written with. Begin with `definition.rs`.
 
 pub mod chart;
 pub mod definition;
