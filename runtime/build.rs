@@ -1,5 +1,5 @@
-//! Tells the crate whether it is built without optimisation. Vector instructions then gain nothing, and compiling the kernels
-//! for each instruction set would double the build.
+//! Tells the crate whether it is built without optimisation. Vector instructions then gain nothing, and compiling the
+//! kernels for each instruction set would double the build.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

@@ -71,7 +71,8 @@ impl AnyClass {
         matches!(self, AnyClass::Surface(SurfaceClass::NonPolynomial(_)))
     }
 
-    /// Whether a table can serve it. A non-polynomial class's has only its form, which is of no use beside a Butterfly boundary.
+    /// Whether a table can serve it. A non-polynomial class's has only its form, which is of no use beside a Butterfly
+    /// boundary.
     pub fn gains_from_table(&self) -> bool {
         !matches!(self, AnyClass::Surface(SurfaceClass::NonPolynomial(class)) if class.sector.is_open() && !class.scheme.takes_creases())
     }

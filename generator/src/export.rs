@@ -93,8 +93,8 @@ fn describe(class: &AnyClass, forms: &Forms, progress: Progress<'_>) -> Result<V
 /// | `v`, `j`, `v_inverse` | `S = V J V⁻¹`, with `J` real and block-diagonal up to the order of the modes |
 /// | `form` | `Ŷ_ijk` for `i < j < k`: the patch's volume is `Σ Ŷ_ijk det(p_i, p_j, p_k)` |
 ///
-/// A Butterfly class, or one at a quad/triangle seam, has `child_classes` in place of the eigenstructure. Its form has no
-/// exact values, and beside a Butterfly boundary it has no form and no exact matrices.
+/// A Butterfly class, or one at a quad/triangle seam, has `child_classes` in place of the eigenstructure. Its form has
+/// no exact values, and beside a Butterfly boundary it has no form and no exact matrices.
 ///
 /// # Errors
 /// If there is no such class, or it is too large.

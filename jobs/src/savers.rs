@@ -12,7 +12,8 @@ const MOST_THREADS: usize = 8;
 
 type File = (PathBuf, Vec<u8>);
 
-/// Of the files that could not be saved, the one whose path is first, so that the report does not depend on the threads.
+/// Of the files that could not be saved, the one whose path is first, so that the report does not depend on the
+/// threads.
 #[derive(Default)]
 struct Failure(Mutex<Option<(PathBuf, Error)>>);
 

@@ -33,13 +33,13 @@ pub fn check_features() -> Result<()> {
         .lines()
         .find(|line| ["nalgebra", "faer", "ndarray", "num-", "simba"].iter().any(|name| line.starts_with(name)));
     ensure!(heavy.is_none(), "the runtime depends on {heavy:?}");
-    // The layers form a chain, and the table features touch only the tables crate, each in a line of its own.
+    // The layers only add to each other, and the table features touch only the tables crate, each in a line of its own.
     let families = ["catmull-clark", "loop", "doo-sabin", "butterfly", "quad-triangle", "solids"];
     let subsets = [String::new(), families.join(",")].into_iter().chain(families.map(str::to_owned));
-    let layers = ["alloc", "std", "parallel"]
+    let layers = ["surfaces", "host", "alloc", "std", "parallel"]
         .into_iter()
         .flat_map(|layer| [layer.to_owned(), format!("{layer},{}", families.join(","))]);
-    let extras = ["serde", "serde,alloc", "mint"].map(str::to_owned);
+    let extras = ["simd", "host,alloc", "serde", "serde,surfaces", "serde,alloc", "mint"].map(str::to_owned);
     let of_runtime = subsets.chain(layers).chain(extras).map(|features| ("limitform", features));
     let of_files = ["", "usd", "fbx"].map(|features| ("limitform-io", features.to_owned()));
     for (package, features) in of_runtime.chain(of_files) {

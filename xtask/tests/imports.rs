@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use syn::{Item, UseTree};
 
 /// Each may import only from those before it.
-const RUNTIME_LAYERS: [&str; 10] =
-    ["error", "math", "scheme", "eval", "baked", "mesh", "prepare", "surface", "solid", "query"];
-const HEAP_FREE_LAYERS: usize = 5;
+const RUNTIME_LAYERS: [&str; 16] = [
+    "example", "error", "math", "scheme", "eval", "baked", "support", "mesh", "refine", "prepare", "patch", "surface",
+    "solid", "measure", "query", "convert",
+];
+const HEAP_FREE_LAYERS: usize = 6;
 
 /// The names on the way to a file, of which the crate's root has none.
 type Module = Vec<String>;
@@ -32,8 +34,9 @@ fn crate_sources(name: &str) -> BTreeMap<Module, String> {
     found
 }
 
+/// The lines that are neither comments nor the quoted lines of an example in the documentation.
 fn code_lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().filter(|line| !line.trim_start().starts_with("//"))
+    text.lines().filter(|line| !["//", "\""].iter().any(|start| line.trim_start().starts_with(start)))
 }
 
 fn flatten(tree: &UseTree, before: Vec<String>) -> Vec<Vec<String>> {
@@ -119,7 +122,8 @@ fn runtime_layers_import_only_from_those_before_them() {
             assert!(layer(other) <= layer(file), "{file:?} imports {other:?}");
         }
         let says = |words: &str| code_lines(&sources[file]).any(|line| line.contains(words));
-        assert!(!says("feature = \"alloc\""), "{file:?} gates on alloc, which only the root does");
+        let gates = says("feature = \"alloc\"") || says("feature = \"surfaces\"");
+        assert!(!gates || file.len() == 1, "{file:?} gates on the heap, which only the root and a layer's list do");
         assert!(layer(file) >= HEAP_FREE_LAYERS || !says("alloc::"), "{file:?} uses the heap");
     }
 }

@@ -1,4 +1,5 @@
-//! Turning the rows of a class's table into eigenbasis coefficients and panels, which the runtime's `eval::eigenbasis` and `eval::panels` read.
+//! Turning the rows of a class's table into eigenbasis coefficients and panels, which the runtime's `eval::eigenbasis`
+//! and `eval::panels` read.
 
 use crate::matrices::Matrix;
 use limitform::internal::eigenbasis::{LATTICE, LAYERS, PANEL, SIDE, child_layout, lattice_place};

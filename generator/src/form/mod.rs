@@ -1,7 +1,7 @@
 //! Volume forms (Hakenberg, Reif, Schaefer and Warren, "Volume Enclosed by Subdivision Surfaces").
 //!
-//! A patch's volume is that of its children, so its form is `Ŷ = Σ Ŷ_child ∘ (S ∧ S ∧ S)`. The forms of the children that
-//! do not lead back to the class are found first, and the rest are solved for together.
+//! A patch's volume is that of its children, so its form is `Ŷ = Σ Ŷ_child ∘ (S ∧ S ∧ S)`. The forms of the children
+//! that do not lead back to the class are found first, and the rest are solved for together.
 
 mod equation;
 mod lifting;
@@ -128,8 +128,8 @@ impl Family {
         self.children.iter().map(equation).collect()
     }
 
-    /// Where all its children are members, a non-polynomial form's equation holds for any multiple of it. A flat patch decides which: this
-    /// gives the determinants of one at height 1, and the inverse of its volume.
+    /// Where all its children are members, a non-polynomial form's equation holds for any multiple of it. A flat patch
+    /// decides which: this gives the determinants of one at height 1, and the inverse of its volume.
     fn calibration(&self) -> Option<(Vec<Cyclotomic>, BigInt)> {
         /// The cone over a unit triangle.
         const INVERSE_VOLUME: i32 = 6;
@@ -151,7 +151,8 @@ impl Family {
             return Ok(vec![ExactForm { numerators, denominator: known_denominator * self.scale.pow(3) }]);
         }
 
-        // The flat patch's determinants combine the equations to nothing, so what is added to the first must hold alone.
+        // The flat patch's determinants combine the equations to nothing, so what is added to the first must hold
+        // alone.
         if !flat.is_empty() {
             equations[0].known[0].add(1.into());
         }
@@ -163,8 +164,8 @@ impl Family {
         Ok(unknowns.forms(&solution).into_iter().map(form).collect())
     }
 
-    /// Whether a patch of each member, with random 64-bit coordinates, has exactly the volume of its children. Wrong forms
-    /// pass with a chance of about 1e-19.
+    /// Whether a patch of each member, with random 64-bit coordinates, has exactly the volume of its children. Wrong
+    /// forms pass with a chance of about 1e-19.
     fn accepts(&self, own: &[ExactForm], outside: &BTreeMap<SurfaceClass, ExactForm>) -> bool {
         let mut random = fastrand::Rng::new();
         let form_of = |class: &SurfaceClass| {

@@ -147,8 +147,8 @@ impl<'a, T: Real, const N: usize, I: Index, const K: usize, const F: bool, const
     /// [`BakedSurface::with_values`].
     ///
     /// # Errors
-    /// As for [`BakedSurface::volume`], if the stencils or the length do not match the model, or if a valence is so high
-    /// that its class was baked with no table.
+    /// As for [`BakedSurface::volume`], if the stencils or the length do not match the model, or if a valence is so
+    /// high that its class was baked with no table.
     pub fn volume_gradient<'b>(
         &self,
         stencils: &Stencils<'_, T, I>,

@@ -1,4 +1,5 @@
-//! Version 3 of the baked format. It adds the graph of classes to version 2, and only a surface that has one is baked in it.
+//! Version 3 of the baked format. It adds the graph of classes to version 2, and only a surface that has one is baked
+//! in it.
 
 use super::surface::BakedSurface;
 use crate::eval::surface::lineage::Lineage;

@@ -37,7 +37,8 @@ pub trait Classes<T: Real>: Paths {
         work(self.record(class)?)
     }
 
-    /// Whether every irregular class has [eigenbasis coefficients](super::eigenbasis), and every edge of a vertex patch a product.
+    /// Whether every irregular class has [eigenbasis coefficients](super::eigenbasis), and every edge of a vertex patch
+    /// a product.
     #[inline]
     fn have_eigenbasis(&self) -> bool {
         false
@@ -81,7 +82,8 @@ pub fn picks<'a, T>(record: &Record<'a, T>, child: usize) -> Option<&'a [u32]> {
     record.integer_section(Integers::Picks).get(*starts.get(child)? as usize..*starts.get(child + 1)? as usize)
 }
 
-/// After its children's picks, a non-polynomial class lists the rows that each child needs, and then those that all their corners do.
+/// After its children's picks, a non-polynomial class lists the rows that each child needs, and then those that all
+/// their corners do.
 pub const PARTIAL_STEPS: usize = CHILDREN + 1;
 pub const CORNER_ROWS: usize = CHILDREN;
 

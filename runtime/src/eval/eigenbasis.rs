@@ -1,8 +1,9 @@
 //! The children of a class mode by mode, which is how baked models of cubic B-splines store them.
 //!
-//! A mode's *eigenbasis coefficients* are the control points of all the children when that mode alone is 1. Their spline is one of
-//! Stam's eigenbasis functions. For a single point that takes two thirds of the arithmetic that finding a child's
-//! control values does, and the regular children are spans of one lattice, so their common points are stored once.
+//! A mode's *eigenbasis coefficients* are the control points of all the children when that mode alone is 1. Their
+//! spline is one of Stam's eigenbasis functions. For a single point that takes two thirds of the arithmetic that
+//! finding a child's control values does, and the regular children are spans of one lattice, so their common points are
+//! stored once.
 
 use super::zoom::depth;
 use crate::math::array::Each;

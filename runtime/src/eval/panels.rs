@@ -1,5 +1,6 @@
-//! `V⁻¹` as the classes that have [eigenbasis coefficients](super::eigenbasis) store it: in panels of four rows, column by column. A panel
-//! shares the loads of the values and the loop, which on a microcontroller cost more than the arithmetic.
+//! `V⁻¹` as the classes that have [eigenbasis coefficients](super::eigenbasis) store it: in panels of four rows, column
+//! by column. A panel shares the loads of the values and the loop, which on a microcontroller cost more than the
+//! arithmetic.
 //!
 //! Each panel has one run, which counts columns. After the runs comes the number of pairs of mirror images: control
 //! values `i` and `size - i` are replaced by their sum and difference first, which halves the matrix.
@@ -58,7 +59,8 @@ pub fn project<T: Real, const N: usize>(
     Some(())
 }
 
-/// The transpose, for a class with no pairs: adds to weights on the control points those that equal some on the first few modes.
+/// The transpose, for a class with no pairs: adds to weights on the control points those that equal some on the first
+/// few modes.
 #[inline]
 pub fn add_weights<T: Real, const D: usize>(
     record: &Record<'_, T>,

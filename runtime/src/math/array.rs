@@ -1,7 +1,7 @@
 //! Making and mapping small arrays of `Copy` values.
 //!
-//! The standard library's `from_fn` and `map` guard against panics and drops, and each use of them compiles to about eight
-//! functions. This crate has hundreds of uses, and these take one.
+//! The standard library's `from_fn` and `map` guard against panics and drops, and each use of them compiles to about
+//! eight functions. This crate has hundreds of uses, and these take one.
 
 /// `core::array::from_fn`.
 #[inline]

@@ -51,8 +51,8 @@ pub trait Lanes<T, const W: usize>: Lane<T> {
     /// The largest of the lanes, none being NaN.
     fn greatest(self) -> T;
 
-    /// Does a long step of a kernel as a function of its own, on the same instruction set. The compiler then optimises it
-    /// once and may inline it, where it would optimise each inlined copy, and a debug build gives its stack back.
+    /// Does a long step of a kernel as a function of its own, on the same instruction set. The compiler then optimises
+    /// it once and may inline it, where it would optimise each inlined copy, and a debug build gives its stack back.
     fn long_step<R>(self, step: impl FnOnce() -> R) -> R;
 }
 

@@ -1,7 +1,8 @@
 //! The integrand of area. It is a square root, so area is the one measure that needs a tolerance.
 //!
-//! A piece takes Gauss rules with more and more points until two agree. The rings of an irregular patch soon shrink by a
-//! steady ratio, so a geometric series stands for those that are left, and rings are added until that estimate settles.
+//! A piece takes Gauss rules with more and more points until two agree. The rings of an irregular patch soon shrink by
+//! a steady ratio, so a geometric series stands for those that are left, and rings are added until that estimate
+//! settles.
 
 use super::rough_area::rough_area;
 use crate::error::{Error, limits};

@@ -145,8 +145,8 @@ impl<'a> Body<'a> {
         Ok(patches)
     }
 
-    /// Calls `visit` with each of some parts of a whole surface. A part's values are measured from one of its own points,
-    /// so that a small part keeps its digits far from the middle of the model.
+    /// Calls `visit` with each of some parts of a whole surface. A part's values are measured from one of its own
+    /// points, so that a small part keeps its digits far from the middle of the model.
     pub fn for_each_part<'p>(
         &self,
         parts: &mut dyn Iterator<Item = &'p Part>,

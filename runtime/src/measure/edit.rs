@@ -97,8 +97,8 @@ impl PreparedMesh {
         Body::whole(self, &self.refine(&Input::new(points))?, f64::EPSILON).volume()
     }
 
-    /// The step of each control point. There are none if the volume is within rounding error of the target already, in a
-    /// precision with this `epsilon`.
+    /// The step of each control point. There are none if the volume is within rounding error of the target already, in
+    /// a precision with this `epsilon`.
     fn steps_to_volume(&self, points: &Input<'_>, movable: &[usize], target: f64, epsilon: f64) -> Result<Move, Error> {
         Error::require(target.is_finite() && target > 0.0, "the target volume must be a positive number")?;
         let mut free = vec![0.0; points.count];

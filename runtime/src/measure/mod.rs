@@ -1,5 +1,5 @@
-//! Integrals over prepared surfaces and solids. `eval/surface/integrate.rs` integrates over a few patches, and this folder
-//! deals out all of them. Begin with `surface.rs`.
+//! Integrals over prepared surfaces and solids. `eval/surface/integrate.rs` integrates over a few patches, and this
+//! folder deals out all of them. Begin with `surface.rs`.
 
 pub mod area;
 pub mod body;

@@ -1,5 +1,5 @@
-//! The area of one polynomial that no single Gauss rule will do for, by halving it where and in the direction that it is
-//! rough.
+//! The area of one polynomial that no single Gauss rule will do for, by halving it where and in the direction that it
+//! is rough.
 
 use crate::math::array::{Each, from_fn};
 use crate::math::lanes::{Kernel, Lanes};

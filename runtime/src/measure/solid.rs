@@ -195,8 +195,8 @@ impl<T: Real, const N: usize> Solid<T, N> {
         if centroid.iter().all(|x| x.is_finite()) { Ok(Mass { mass, centroid }) } else { Err(Error::NoVolume) }
     }
 
-    /// The inertia tensor about the centre of mass, by rows, where channel `density` holds the density. It takes two passes,
-    /// of which the first finds that centre, and 9 points a side are exact on a piece.
+    /// The inertia tensor about the centre of mass, by rows, where channel `density` holds the density. It takes two
+    /// passes, of which the first finds that centre, and 9 points a side are exact on a piece.
     #[doc = example!(solid,
         "let inertia = solid.inertia(3, Quadrature::new(9, 4)?)?;",
         "assert!((inertia[1][1] - inertia[2][2]).abs() < 1e-12 && inertia[0][0] > inertia[1][1]);"

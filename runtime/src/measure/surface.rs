@@ -102,8 +102,8 @@ impl<T: Real> Topology<T> {
     /// 1e-13 of the volume times the monomial's largest magnitude in the model's box.
     ///
     /// # Errors
-    /// As for [`Topology::volume`], if the degree is past [`MOMENT_DEGREE`](crate::limits::MOMENT_DEGREE), or if the surface
-    /// is not [piecewise polynomial](Topology::is_piecewise_polynomial).
+    /// As for [`Topology::volume`], if the degree is past [`MOMENT_DEGREE`](crate::limits::MOMENT_DEGREE), or if the
+    /// surface is not [piecewise polynomial](Topology::is_piecewise_polynomial).
     pub fn moments(&self, points: &[[T; 3]], degree: usize) -> Result<Moments<T>, Error> {
         self.mesh.check_closed()?;
         self.with_body(points, |body| body.moments(degree))?.converted(narrow_measure)
@@ -115,8 +115,8 @@ impl<T: Real> Topology<T> {
     /// polynomials, that is at least [`LINKED_TOLERANCE`](crate::limits::LINKED_TOLERANCE).
     ///
     /// # Errors
-    /// If the points do not match the mesh, the result overflows, or the tolerance is not below 1 and at least 256 times
-    /// the type's epsilon.
+    /// If the points do not match the mesh, the result overflows, or the tolerance is not below 1 and at least 256
+    /// times the type's epsilon.
     pub fn area(&self, points: &[[T; 3]], tolerance: T) -> Result<T, Error> {
         self.with_body(points, |body| body.area(tolerance.wide())).and_then(narrow_measure)
     }

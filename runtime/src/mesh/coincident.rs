@@ -103,8 +103,8 @@ impl Grid {
         corners.map(move |corner| self.name([0, 1, 2].each(|i| reach[i][corner >> i & 1])))
     }
 
-    /// The used vertices that are near the same cell as another, in order. Most are not, and sorting finds that out with
-    /// none of a large hash map's waits for memory.
+    /// The used vertices that are near the same cell as another, in order. Most are not, and sorting finds that out
+    /// with none of a large hash map's waits for memory.
     fn crowded<'a>(&self, points: &[[f64; 3]], used: impl Iterator<Item = &'a u32>) -> impl Iterator<Item = usize> {
         let mut is_used = vec![false; points.len()];
         for &vertex in used {

@@ -1,5 +1,5 @@
-//! The basis functions of a class on its outer pieces, as polynomials. With them a piece costs one small product, whatever
-//! the class's table is like.
+//! The basis functions of a class on its outer pieces, as polynomials. With them a piece costs one small product,
+//! whatever the class's table is like.
 
 use crate::eval::classes::scratch_length;
 use crate::eval::surface::pieces::{PieceCursor, RING_PIECES};

@@ -1,5 +1,5 @@
-//! The matrix from a patch's control points to the net of one of its pieces. It is [`Bezier::from_powers`] of the piece's
-//! basis functions, tabulated, so that a query makes a net in one product and no patch need store one.
+//! The matrix from a patch's control points to the net of one of its pieces. It is [`Bezier::from_powers`] of the
+//! piece's basis functions, tabulated, so that a query makes a net in one product and no patch need store one.
 
 use super::bases::Function;
 use crate::eval::surface::bezier::{Bezier, Embedding, net_of_b_spline};
@@ -25,7 +25,8 @@ struct Weights([f64; ACROSS]);
 pub struct Conversion(Vec<Weights>);
 
 impl Conversion {
-    /// From the basis functions on a piece. A regular patch of a cubic B-spline has a quicker route, and takes the default.
+    /// From the basis functions on a piece. A regular patch of a cubic B-spline has a quicker route, and takes the
+    /// default.
     pub fn new(domain: Domain, functions: &[Function]) -> Conversion {
         let mut weights = Vec::new();
         for function in &functions[1..] {

@@ -1,7 +1,7 @@
 //! The polynomials of a prepared surface's pieces, from their classes' [bases](super::bases).
 //!
-//! Single points, batches, the cache and tessellations all choose, compute and evaluate a piece here, so their results are
-//! the same.
+//! Single points, batches, the cache and tessellations all choose, compute and evaluate a piece here, so their results
+//! are the same.
 
 use super::bases::{Basis, Function, RINGS};
 use super::lookup::point::Lookup;
@@ -139,8 +139,8 @@ impl Kernel<f64> for Compute<'_> {
 impl BlockPolynomial {
     pub const ZERO: Self = BlockPolynomial([[0.0; BLOCK]; 16]);
 
-    /// Becomes the sum of some basis functions times `N` channels of their control values. Those are taken as offsets from
-    /// the first, which keeps the digits of a small patch.
+    /// Becomes the sum of some basis functions times `N` channels of their control values. Those are taken as offsets
+    /// from the first, which keeps the digits of a small patch.
     #[inline(always)]
     fn combine<L: Lanes<f64, 8>, const N: usize>(
         &mut self,

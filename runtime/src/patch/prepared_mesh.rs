@@ -38,7 +38,8 @@ pub struct PreparedMesh {
     pub tables: Vec<Table<f64>>,
     pub lineage: Vec<Lineage>,
     bases: Vec<Lazy<Option<RingBases>>>,
-    /// The tables with the volume forms that are made on first use: without the classes beside a boundary, and with them.
+    /// The tables with the volume forms that are made on first use: without the classes beside a boundary, and with
+    /// them.
     pub completed: [Lazy<Vec<Table<f64>>>; 2],
     /// For each vertex, its first face and whether it has one.
     incidence: Vec<Incidence>,

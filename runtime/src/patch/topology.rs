@@ -68,8 +68,8 @@ impl<T: Real> Topology<T> {
     /// Prepares a mesh with the shipped tables.
     ///
     /// # Errors
-    /// If the scheme has no rule for a face or feature, a crease has no edge, the faces wind against each other, all are
-    /// holes, or the result would pass a [limit](crate::limits).
+    /// If the scheme has no rule for a face or feature, a crease has no edge, the faces wind against each other, all
+    /// are holes, or the result would pass a [limit](crate::limits).
     pub fn new(mesh: &Mesh, scheme: Scheme) -> Result<Self, Error> {
         Self::with_tables(mesh, scheme, &Tables::shipped())
     }
@@ -99,8 +99,8 @@ impl<T: Real> Topology<T> {
         self.mesh.face_count()
     }
 
-    /// The number of parameter domains of a face: 1 for a quad or a triangular domain, otherwise one per corner. It is 0
-    /// for a face that does not exist.
+    /// The number of parameter domains of a face: 1 for a quad or a triangular domain, otherwise one per corner. It is
+    /// 0 for a face that does not exist.
     pub fn domain_count(&self, face: usize) -> usize {
         self.mesh.domain_count(face)
     }
@@ -110,8 +110,9 @@ impl<T: Real> Topology<T> {
         self.domain_count(face) == 1 && self.mesh.domain_of(face) == Domain::Triangle
     }
 
-    /// Whether it consists of polynomials, which all do but a Butterfly surface and a mix of quads and triangles. Otherwise
-    /// [`LINKED_TOLERANCE`](crate::limits::LINKED_TOLERANCE) applies, and it has no [moments](Topology::moments).
+    /// Whether it consists of polynomials, which all do but a Butterfly surface and a mix of quads and triangles.
+    /// Otherwise [`LINKED_TOLERANCE`](crate::limits::LINKED_TOLERANCE) applies, and it has no
+    /// [moments](Topology::moments).
     pub fn is_piecewise_polynomial(&self) -> bool {
         self.mesh.is_piecewise_polynomial()
     }

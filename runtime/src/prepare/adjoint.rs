@@ -16,7 +16,8 @@ use core::slice::from_mut;
 use hashbrown::HashMap;
 use limitform_tables::Record;
 
-/// Moves weights on a few points of a program onto its inputs, touching only the rows involved. The result is sorted by input.
+/// Moves weights on a few points of a program onto its inputs, touching only the rows involved. The result is sorted by
+/// input.
 pub fn sparse_onto_inputs<const D: usize>(
     program: &Program<f64>,
     points: &[u32],

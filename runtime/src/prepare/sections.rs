@@ -66,7 +66,8 @@ impl<T> Sections<T> {
 }
 
 impl<R: Ring + Number> Sections<R> {
-    /// Stores a class's volume form, given its size and its mirror. Returns the entries that should be zero by symmetry.
+    /// Stores a class's volume form, given its size and its mirror. Returns the entries that should be zero by
+    /// symmetry.
     pub fn set_form(&mut self, mirror: (usize, Option<Vec<usize>>), form: &[R]) -> Vec<R> {
         let stored = stored(mirror, form, |n| R::ratio(n, 1));
         self.integers[Integers::FormBasis as usize] = stored.basis;

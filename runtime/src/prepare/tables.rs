@@ -142,8 +142,8 @@ pub struct ClassUse {
 pub enum Path {
     /// Directly, as one polynomial.
     Regular,
-    /// From its class's table, in constant time. For Butterfly and beside a quad/triangle seam that holds of the volume,
-    /// while a point takes a step for each digit of its parameters.
+    /// From its class's table, in constant time. For Butterfly and beside a quad/triangle seam that holds of the
+    /// volume, while a point takes a step for each digit of its parameters.
     Table,
     /// By local refinement, in time that is linear in the depth.
     TableFree,

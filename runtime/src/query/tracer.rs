@@ -38,7 +38,8 @@ pub struct Tracer<T> {
 }
 
 impl<T: Real> Tracer<T> {
-    /// Indexes a surface, with the shipped tables. For a solid, give it [`SolidMesh::boundary`](crate::SolidMesh::boundary).
+    /// Indexes a surface, with the shipped tables. For a solid, give it
+    /// [`SolidMesh::boundary`](crate::SolidMesh::boundary).
     ///
     /// # Errors
     /// As for [`Surface::new`](crate::Surface::new).
@@ -99,8 +100,8 @@ impl<T: Real> Tracer<T> {
         Ok(self.index.hit(ray.wide(), wanted)?.map(Hit::narrow))
     }
 
-    /// Every hit within the ray's range, in order. Hits that coincide count once for each way that the ray passes, in or
-    /// out. Where it runs within the surface, a few points stand for the rest.
+    /// Every hit within the ray's range, in order. Hits that coincide count once for each way that the ray passes, in
+    /// or out. Where it runs within the surface, a few points stand for the rest.
     ///
     /// # Errors
     /// As for [`Tracer::nearest_hit`].

@@ -92,7 +92,8 @@ pub struct Hit<T> {
 pub struct Closest<T> {
     /// How far away it is. Never negative.
     pub distance: T,
-    /// The distance, negative where [`Tracer::winding_number`](crate::Tracer::winding_number) is positive. An open surface has none.
+    /// The distance, negative where [`Tracer::winding_number`](crate::Tracer::winding_number) is positive. An open
+    /// surface has none.
     pub signed_distance: Option<T>,
     /// Inside its domain.
     pub location: Location<T>,

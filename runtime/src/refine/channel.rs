@@ -102,8 +102,8 @@ impl Mesh {
     /// The mesh of a channel with seams, such as texture coordinates: the same faces, on `values` values of its own.
     ///
     /// Each value must belong to one vertex only. Seams become boundaries, and sharp features, holes and orientation
-    /// carry over, so a [`Surface`](crate::Surface) on the result takes the same locations as one on `self`. Its corners
-    /// follow [`Mesh::channel_rule`], or without one [`Mesh::boundary`].
+    /// carry over, so a [`Surface`](crate::Surface) on the result takes the same locations as one on `self`. Its
+    /// corners follow [`Mesh::channel_rule`], or without one [`Mesh::boundary`].
     ///
     /// # Errors
     /// If the faces do not match this mesh's, or [`Mesh::with_gaps`] refuses them. With a channel rule or Chaikin

@@ -1,5 +1,5 @@
-//! Faces as runs of half-edges. Where all are quads or all triangles, which for most schemes is so below any base level,
-//! arithmetic stands in for the lists.
+//! Faces as runs of half-edges. Where all are quads or all triangles, which for most schemes is so below any base
+//! level, arithmetic stands in for the lists.
 
 use crate::math::id::{Id, ids};
 use crate::support::lists::{IdVec, owners};

@@ -186,8 +186,8 @@ impl Refined {
         Refined { level: children.level(parent, scheme, origins), children }
     }
 
-    /// The children of a face whose vertices were all selected, starting with the one at the origin of `first`. A middle
-    /// child comes last. Each is given by its first half-edge.
+    /// The children of a face whose vertices were all selected, starting with the one at the origin of `first`. A
+    /// middle child comes last. Each is given by its first half-edge.
     #[inline]
     pub fn children_of<'a>(&'a self, parent: &'a Level, first: HalfEdge) -> impl Iterator<Item = HalfEdge> + 'a {
         let Children { corner_child, middle_child, .. } = &self.children;

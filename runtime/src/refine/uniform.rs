@@ -205,7 +205,8 @@ impl Mesh {
         }
     }
 
-    /// A vertex near which the result of [`Mesh::refine`] has another limit, because a list of faces cannot describe it:
+    /// A vertex near which the result of [`Mesh::refine`] has another limit, because a list of faces cannot describe
+    /// it:
     ///
     /// - where a surface with only one side is cut;
     /// - where triangles are split into triangles and two share all their vertices, as at valence 2, so that two new edges share both ends;

@@ -19,8 +19,8 @@ const HARMONIC_SUMS: usize = 5;
 
 pub struct Butterfly;
 
-/// The weight of a harmonic round a smooth vertex. These make the eigenvalues ¼ for the mean, ½ for the first harmonic and
-/// ¼ for the second, where the ring is long enough to have them.
+/// The weight of a harmonic round a smooth vertex. These make the eigenvalues ¼ for the mean, ½ for the first harmonic
+/// and ¼ for the second, where the ring is long enough to have them.
 fn harmonic_weight<W: Number>(order: usize, valence: usize) -> W {
     let quarters = [1, 4, 2][order];
     match (2 * order).cmp(&valence) {

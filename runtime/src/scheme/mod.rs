@@ -1,5 +1,6 @@
 //! The subdivision schemes for surfaces. Each is one file, which implements [`Definition`]; `base` has what they are
-//! written with. The rest of the crate knows a scheme only through the methods of [`Scheme`]. Begin with `catmull_clark.rs`.
+//! written with. The rest of the crate knows a scheme only through the methods of [`Scheme`]. Begin with
+//! `catmull_clark.rs`.
 
 pub mod base;
 mod bilinear;
@@ -84,8 +85,8 @@ impl Scheme {
         Scheme::ALL.iter().copied().find(|scheme| scheme.name() == name)
     }
 
-    /// Whether all its faces are triangles with one triangular domain each. See [`Scheme::has_triangular_domain`] for one
-    /// face.
+    /// Whether all its faces are triangles with one triangular domain each. See [`Scheme::has_triangular_domain`] for
+    /// one face.
     pub const fn has_triangular_domains(self) -> bool {
         matches!(self.splitting(), Splitting::Triangles)
     }

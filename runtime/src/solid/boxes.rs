@@ -145,8 +145,8 @@ impl PreparedSolid {
         Some(children)
     }
 
-    /// Calls `visit` with the regular boxes within `levels` splits of a box, and with what stays irregular. Each comes as
-    /// one cuboid for each block of channels.
+    /// Calls `visit` with the regular boxes within `levels` splits of a box, and with what stays irregular. Each comes
+    /// as one cuboid for each block of channels.
     pub fn for_each_box(
         &self,
         blocks: &mut [Cuboid],

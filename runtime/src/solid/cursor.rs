@@ -30,7 +30,8 @@ impl<'a> BoxCursor<'a> {
         &self.controls
     }
 
-    /// The jet at a point of a patch, by the patch's own parameters and with its value measured from the solid's origin.
+    /// The jet at a point of a patch, by the patch's own parameters and with its value measured from the solid's
+    /// origin.
     #[inline]
     pub fn evaluate(&mut self, patch: Patch, at: [f64; 3]) -> Option<[Block; FIRST_ORDER]> {
         if patch.class.is_regular() {

@@ -11,8 +11,8 @@ use crate::math::real::Float;
 use crate::support::door::{BLOCK, Output};
 use alloc::vec::Vec;
 
-/// Points this near an irregular edge would take too many splits to separate, and so would a box this many times smaller
-/// than its cell.
+/// Points this near an irregular edge would take too many splits to separate, and so would a box this many times
+/// smaller than its cell.
 const NEAR_AXIS: f64 = 1e-3;
 const SMALLEST_BOX: f64 = 1e6;
 

@@ -1,4 +1,5 @@
-//! Points and weights of prepared solids. Begin with `public.rs`, which has the type that users see, and then `point.rs`.
+//! Points and weights of prepared solids. Begin with `public.rs`, which has the type that users see, and then
+//! `point.rs`.
 
 pub mod batch;
 pub mod boxes;

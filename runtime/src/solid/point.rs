@@ -83,8 +83,8 @@ impl BoxControls {
         jet.0
     }
 
-    /// The same by the cell's parameters, with the value measured from `origin`. So shallow a box cannot take values past
-    /// their headroom.
+    /// The same by the cell's parameters, with the value measured from `origin`. So shallow a box cannot take values
+    /// past their headroom.
     pub fn jet<const D: usize>(&self, origin: Block, place: &BoxPlace<f64>) -> [Block; D] {
         let mut jet = self.local_jet::<D>(&place.at);
         jet[0] = add(origin, jet[0]);

@@ -51,8 +51,8 @@ impl<T: Real, const N: usize> Solid<T, N> {
     /// Replaces the control values without redoing the topology.
     ///
     /// # Errors
-    /// If the values are too few or too many, not finite, or so large that work on them would overflow. They then change
-    /// nothing.
+    /// If the values are too few or too many, not finite, or so large that work on them would overflow. They then
+    /// change nothing.
     pub fn set_values(&mut self, values: &[[T; N]]) -> Result<(), Error> {
         self.prepared.set_values(&Input::new(values))
     }
@@ -102,9 +102,9 @@ impl<T: Real, const N: usize> Solid<T, N> {
         FromJet::take(&Points(&self.prepared), location)
     }
 
-    /// Evaluates many locations into values, [`SolidJet`](crate::SolidJet)s or [`SolidSecondJet`](crate::SolidSecondJet)s.
-    /// The results are those of single calls, but points that lie close together share work, in any order. Points that
-    /// form a grid are cheaper still through [`Solid::sample_grid`].
+    /// Evaluates many locations into values, [`SolidJet`](crate::SolidJet)s or
+    /// [`SolidSecondJet`](crate::SolidSecondJet)s. The results are those of single calls, but points that lie close
+    /// together share work, in any order. Points that form a grid are cheaper still through [`Solid::sample_grid`].
     ///
     /// # Errors
     /// If the lengths differ, or at the first bad location. The samples from there on stay as they were.

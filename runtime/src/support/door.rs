@@ -1,7 +1,7 @@
 //! The door between users' types and the code that is compiled once, in the library.
 //!
-//! Behind it, prepared models compute in `f64` on blocks of four channels. A user's `[T; N]` comes in as an [`Input`] and
-//! goes out through an [`Output`], each of which is a slice and a stride. Only these conversions are generic.
+//! Behind it, prepared models compute in `f64` on blocks of four channels. A user's `[T; N]` comes in as an [`Input`]
+//! and goes out through an [`Output`], each of which is a slice and a stride. Only these conversions are generic.
 
 use super::large;
 use crate::error::Error;
@@ -70,8 +70,8 @@ impl<'a> Input<'a> {
         Input { numbers: T::by_precision(values.as_flattened()), count: values.len(), channels: N }
     }
 
-    /// Refuses values that are not one for each of so many vertices, or are not finite, or are so large that work on them
-    /// might not be.
+    /// Refuses values that are not one for each of so many vertices, or are not finite, or are so large that work on
+    /// them might not be.
     pub fn check(&self, vertices: usize) -> Result<(), Error> {
         Error::check_length("control values", vertices, self.count)?;
         match self.numbers {
@@ -131,8 +131,8 @@ impl<'a> Output<'a> {
     pub fn new<T: Real, const N: usize, S: FromJet<T, N>>(samples: &'a mut [S]) -> Output<'a> {
         const { assert!(size_of::<S>() == S::ENTRIES * size_of::<[T; N]>() && align_of::<S>() == align_of::<T>()) };
         let count = samples.len();
-        // SAFETY: `FromJet` is sealed, and each type that has it is an array of `T`, or a `repr(C)` struct of such arrays.
-        // The assertion shows that it has no padding and no other field, and any `T` is a valid one.
+        // SAFETY: `FromJet` is sealed, and each type that has it is an array of `T`, or a `repr(C)` struct of such
+        // arrays. The assertion shows that it has no padding and no other field, and any `T` is a valid one.
         #[allow(unsafe_code)]
         let numbers =
             unsafe { core::slice::from_raw_parts_mut(samples.as_mut_ptr().cast::<T>(), count * S::ENTRIES * N) };
@@ -175,7 +175,8 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Writes one block of a sample that has `D` entries. Three and four channels go straight from a kernel's registers.
+    /// Writes one block of a sample that has `D` entries. Three and four channels go straight from a kernel's
+    /// registers.
     #[inline(always)]
     pub fn write<const D: usize>(&mut self, sample: usize, block: usize, jet: [Block; D]) {
         match (&mut self.numbers, self.channels) {

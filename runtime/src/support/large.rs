@@ -8,8 +8,8 @@ use core::sync::atomic::Ordering::Relaxed;
 static ARE_HUGE_PAGES_WANTED: AtomicBool = AtomicBool::new(true);
 
 /// Says whether, from now on and in the whole process, Linux is advised to back arrays of 2 MB or more with huge pages.
-/// By default it is. That saves page faults, but an array may then hold up to 2 MB more than it uses. No result depends on
-/// it, and on other systems it does nothing.
+/// By default it is. That saves page faults, but an array may then hold up to 2 MB more than it uses. No result depends
+/// on it, and on other systems it does nothing.
 ///
 /// ```
 /// limitform::set_huge_page_advice(false);

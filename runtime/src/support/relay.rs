@@ -1,5 +1,5 @@
-//! Jobs that any thread may do, with results that are taken in order. Whichever thread has just finished a job takes all
-//! that are due, unless another is at it. So no thread waits, and a result is often taken while it is in the cache.
+//! Jobs that any thread may do, with results that are taken in order. Whichever thread has just finished a job takes
+//! all that are due, unless another is at it. So no thread waits, and a result is often taken while it is in the cache.
 
 use alloc::vec::Vec;
 use core::sync::atomic::AtomicUsize;

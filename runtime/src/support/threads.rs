@@ -44,8 +44,8 @@ pub fn alone<R>(work: impl FnOnce() -> R) -> R {
     result
 }
 
-/// Calls `work` with each number below `count`, on any threads. It is the one place that instantiates rayon's iterators,
-/// which are slow to compile.
+/// Calls `work` with each number below `count`, on any threads. It is the one place that instantiates rayon's
+/// iterators, which are slow to compile.
 #[cfg(feature = "parallel")]
 fn share(count: usize, work: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().with_max_len(1).for_each(work);

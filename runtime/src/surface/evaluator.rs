@@ -1,5 +1,5 @@
-//! Single points of a surface, behind the [door](crate::support::door): from the cache where that covers them, otherwise
-//! from their piece's polynomial, and otherwise by a descent.
+//! Single points of a surface, behind the [door](crate::support::door): from the cache where that covers them,
+//! otherwise from their piece's polynomial, and otherwise by a descent.
 
 use super::cache::{Cache, DEFAULT_LIMIT, Demand};
 use super::kernels::{Run, Single, orient};

@@ -21,8 +21,8 @@ use crate::support::door::{Input, Output, jet_by_blocks, narrow, narrow_point};
 /// All over a Butterfly surface, and beside a quad/triangle seam, a point takes one step for each binary digit of its
 /// parameters. See [`Scheme`] for the second derivatives there.
 ///
-/// Once it has been asked for many more points than it has patches, it keeps their polynomials if they fit in 48 MB. That
-/// changes its speed and none of its results, and [`Surface::set_cache_limit`] turns it off.
+/// Once it has been asked for many more points than it has patches, it keeps their polynomials if they fit in 48 MB.
+/// That changes its speed and none of its results, and [`Surface::set_cache_limit`] turns it off.
 #[doc = example!(surface, "assert!((surface.position(Location::new(0, 0.0, 0.0))?[0] - 0.25).abs() < 1e-15);")]
 #[derive(Clone, Debug)]
 pub struct Surface<T: Real, const N: usize> {
@@ -60,8 +60,8 @@ impl<T: Real, const N: usize> Surface<T, N> {
         self.evaluator.set_values(&self.topology.mesh, &Input::new(values))
     }
 
-    /// Lets go of the polynomials that the surface has kept, and from now on keeps them only if they fit in so many bytes.
-    /// With 0 it keeps none. The default is 48 MB, and no result depends on it.
+    /// Lets go of the polynomials that the surface has kept, and from now on keeps them only if they fit in so many
+    /// bytes. With 0 it keeps none. The default is 48 MB, and no result depends on it.
     #[doc = example!(surface,
         "surface.set_cache_limit(0);",
         "surface.evaluate_batch(&[Location::new(0, 0.2, 0.3); 10_000], &mut [[0.0; 3]; 10_000])?;",
@@ -126,7 +126,8 @@ impl<T: Real, const N: usize> Surface<T, N> {
     /// [`Surface::evaluate_batch`] on rayon's threads. The results and the error do not depend on their number.
     ///
     /// # Errors
-    /// As for [`Surface::evaluate_batch`], but which of the samples after the bad one are written depends on scheduling.
+    /// As for [`Surface::evaluate_batch`], but which of the samples after the bad one are written depends on
+    /// scheduling.
     #[cfg(feature = "parallel")]
     pub fn evaluate_parallel<S: Sample<T, N>>(
         &self,

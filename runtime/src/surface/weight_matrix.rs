@@ -9,8 +9,8 @@ use crate::math::vector::add_scaled;
 use alloc::vec;
 use alloc::vec::Vec;
 
-/// The weights of a mesh's vertices in the positions and tangents of many points: three sparse matrices with one pattern,
-/// in compressed rows. [`Topology::weight_matrix`] fills it, and it keeps its memory from one use to the next.
+/// The weights of a mesh's vertices in the positions and tangents of many points: three sparse matrices with one
+/// pattern, in compressed rows. [`Topology::weight_matrix`] fills it, and it keeps its memory from one use to the next.
 ///
 /// ```
 /// use limitform::{Jet, Location, Mesh, Scheme, Topology, WeightMatrix};

@@ -207,8 +207,8 @@ impl PreparedMesh {
 }
 
 impl<T: Real> Topology<T> {
-    /// Replaces a matrix's rows by one for each location, with a column for each vertex. It is quickest where the points
-    /// of a face come together.
+    /// Replaces a matrix's rows by one for each location, with a column for each vertex. It is quickest where the
+    /// points of a face come together.
     ///
     /// # Errors
     /// If there are 2³² locations or more, or at the first bad one. The matrix then has the rows before it.

@@ -124,3 +124,16 @@ fn mint_types_go_in_and_come_out() {
     let rotation = ColumnMatrix3::from(shape.topology().mass_properties(&points).unwrap().principal_axes());
     assert_near(&[rotation.x.z, rotation.y.y, rotation.z.x], &[1.0, 1.0, -1.0], 1e-12, ());
 }
+
+#[test]
+fn names_parse_back_and_the_error_lists_them() {
+    let (of_scheme, of_rule) = ("".parse::<Scheme>().unwrap_err(), "".parse::<limitform::Rule>().unwrap_err());
+    for &scheme in Scheme::ALL {
+        assert_eq!(scheme.to_string().parse(), Ok(scheme));
+        assert!(of_scheme.to_string().contains(scheme.name()));
+    }
+    for &rule in limitform::Rule::ALL {
+        assert_eq!(rule.to_string().parse(), Ok(rule));
+        assert!(of_rule.to_string().contains(rule.name()));
+    }
+}

@@ -2,6 +2,7 @@
 
 mod batches;
 mod butterfly;
+mod channels;
 mod degenerate;
 mod graphs;
 mod interface;
@@ -12,10 +13,12 @@ mod parts;
 mod plain;
 mod rays;
 mod shapes;
+mod sharing;
 mod solids;
 mod splines;
 mod strips;
 mod surfaces;
 mod tessellation;
 mod valences;
+#[cfg(feature = "simd")]
 mod vector_paths;

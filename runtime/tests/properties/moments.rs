@@ -10,9 +10,12 @@ fn monomial(point: Point, powers: [usize; 3]) -> f64 {
 #[test]
 fn a_box_has_its_closed_form_moments() {
     for scheme in [Scheme::CatmullClark, Scheme::Loop, Scheme::Bilinear] {
-        for (low, size) in
-            [([0.0; 3], [1.0; 3]), ([-0.3, 2.0, -7.0], [1.0, 2.0, 5.0]), ([1e3, -0.25, 0.0], [0.5, 0.5, 1.0])]
-        {
+        for (low, size) in [
+            ([0.0; 3], [1.0; 3]),
+            ([-0.3, 2.0, -7.0], [1.0, 2.0, 5.0]),
+            ([1e3, -0.25, 0.0], [0.5, 0.5, 1.0]),
+            ([0.0; 3], [1.0, 1.0, 1e-6]),
+        ] {
             let cube = Shape::sharp_cube(scheme);
             let points: Vec<Point> =
                 cube.points.iter().map(|point| [0, 1, 2].map(|i| low[i] + size[i] * point[i])).collect();

@@ -2,13 +2,16 @@
 
 use limitform::internal::InstructionSet;
 use limitform::{
-    Density, Jet, Location, Mesh, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh, Surface, Tessellation,
-    Tracer, WeightMatrix,
+    Density, Jet, Location, Locator, Mesh, Quadrature, Ray, Rule, Scheme, Solid, SolidJet, SolidLocation, SolidMesh,
+    Surface, Tessellation, Tracer, WeightMatrix,
 };
 use std::process::Command;
 
 /// Set where no other test shares the process.
 const IS_ALONE: &str = "LIMITFORM_TEST_IS_ALONE";
+
+/// How often a batch is repeated, which is enough for the cache to be made.
+const CACHING_ROUNDS: usize = 40;
 
 /// The results of every vectorised kernel, in one precision.
 macro_rules! results {
@@ -30,6 +33,26 @@ macro_rules! results {
             let mut jets = vec![Jet::default(); locations.len()];
             surface.evaluate_batch(&locations, &mut jets).unwrap();
             results.extend(jets.iter().flat_map(|jet| [jet.position, jet.du, jet.dv]).flatten());
+
+            // Enough points make a surface keep its polynomials, which other kernels evaluate.
+            let cached = surface.clone();
+            for _ in 0..CACHING_ROUNDS {
+                cached.evaluate_batch(&locations, &mut jets).unwrap();
+            }
+            assert!(cached.cache_bytes() > 0 || scheme != Scheme::CatmullClark);
+            results.extend(jets.iter().flat_map(|jet| [jet.position, jet.du, jet.dv]).flatten());
+            results.extend(locations.iter().flat_map(|&location| cached.position(location).unwrap()));
+
+            let mut normals = [[0.0; 3]; 11];
+            surface
+                .normal_batch(&std::array::from_fn::<_, 11, _>(|face| Location::new(face, 0.3, 0.2)), &mut normals)
+                .unwrap();
+            results.extend(normals.as_flattened());
+            // Moments are taken from polynomials.
+            if !matches!(scheme, Scheme::Butterfly | Scheme::QuadTriangle) {
+                results.extend(surface.moments(4).unwrap().iter().map(|(_, moment)| moment));
+            }
+            results.extend(surface.topology().volume_gradient(&points).unwrap().as_flattened());
             results.extend(surface.second_jet(Location::new(3, 0.3, 0.2)).unwrap().duv);
             let body = surface.mass_properties().unwrap();
             results.extend(
@@ -45,6 +68,9 @@ macro_rules! results {
             tracer.nearest_hit_batch(&jets.iter().map(ray).collect::<Vec<_>>(), &mut hits).unwrap();
             results.extend(hits.iter().map(|hit| hit.unwrap().t));
             results.extend(points.iter().map(|&point| tracer.closest(point).unwrap().distance));
+            let mut closest = vec![None; points.len()];
+            tracer.closest_batch(&points, 9.0, &mut closest).unwrap();
+            results.extend(closest.iter().map(|closest| closest.unwrap().distance));
             results
                 .extend(Tessellation::new(&mesh, scheme, &points, Density::Rate(4)).unwrap().positions.as_flattened());
 
@@ -56,6 +82,17 @@ macro_rules! results {
             Solid::new(&SolidMesh::new(8, [[0, 1, 3, 2, 4, 5, 7, 6]]).unwrap(), Rule::Layered, &points).unwrap();
         let mut samples = vec![solid.jet(SolidLocation::new(0, [1e-3, 2e-3, 1e-3])).unwrap(); 28];
         solid.sample_grid(0, 0, [&[0.1, 0.4, 0.8]; 3], &mut samples[1..]).unwrap();
+        let locations: Vec<SolidLocation<$real>> =
+            (0..61).map(|_| SolidLocation::new(0, [(); 3].map(|()| 0.1 + 0.8 * random.f32() as $real))).collect();
+        let mut batch = vec![samples[0]; locations.len()];
+        solid.evaluate_batch(&locations, &mut batch).unwrap();
+        samples.extend(&batch);
+
+        let (locator, mut located) = (Locator::new(&solid).unwrap(), vec![None; batch.len()]);
+        locator.locate_batch(&batch.iter().map(|jet| jet.value).collect::<Vec<_>>(), &mut located).unwrap();
+        located.push(locator.locate(batch[0].value).unwrap());
+        results.extend(located.iter().flat_map(|located| located.unwrap().value));
+        results.extend(solid.mass(0, Quadrature::new(6, 2).unwrap()).unwrap().centroid);
         results.extend(samples.iter().flat_map(|&SolidJet { value, first, .. }| [value, first[0], first[2]]).flatten());
         results.into_iter().map(f64::from).collect::<Vec<f64>>()
     }};

@@ -1,7 +1,8 @@
 //! The one polynomial that stands for all the rings inside some level, at an extraordinary vertex.
 //!
-//! Rings join with two continuous derivatives. A cap that joins them in the same way has only its corner point left free,
-//! and takes the limit there. So caps of one level share their sides exactly, and the vertex chooses that level for all.
+//! Rings join with two continuous derivatives. A cap that joins them in the same way has only its corner point left
+//! free, and takes the limit there. So caps of one level share their sides exactly, and the vertex chooses that level
+//! for all.
 
 use super::basis::CUBIC;
 use super::spans::{DEEPEST, Limit, Ring, Span};

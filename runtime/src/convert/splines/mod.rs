@@ -1,4 +1,5 @@
-//! The limit as B-spline faces that are sewn along shared curves, which is how CAD programs hold a shape. Begin with `model.rs`.
+//! The limit as B-spline faces that are sewn along shared curves, which is how CAD programs hold a shape. Begin with
+//! `model.rs`.
 
 mod basis;
 mod caps;

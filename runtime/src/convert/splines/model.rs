@@ -96,7 +96,8 @@ fn shells(
 }
 
 impl Splines {
-    /// Converts the limit of a mesh, to within a distance. For a solid, give its [boundary](crate::SolidMesh::boundary).
+    /// Converts the limit of a mesh, to within a distance. For a solid, give its
+    /// [boundary](crate::SolidMesh::boundary).
     ///
     /// # Errors
     /// As for [`Surface::new`](crate::Surface::new), if the scheme is another than Catmull-Clark or bilinear, or if the
@@ -123,7 +124,8 @@ impl Splines {
 
     /// Converts the limit of a mesh that is prepared already.
     #[doc = example!(surface,
-        "assert!(Splines::from_topology(&mesh, surface.topology().clone(), &points, 1e-4)?.is_solid());"
+        "let splines = Splines::from_topology(&mesh, surface.topology().clone(), &points, 1e-4)?;",
+        "assert!(splines.deviation <= 1e-4);"
     )]
     ///
     /// # Errors

@@ -1,7 +1,7 @@
 //! Packing domains into rectangles, each of which becomes one face.
 //!
-//! Tracks run straight out from every extraordinary vertex until they meet another (Eppstein, Goodrich, Kim and Tamstorf,
-//! "Motorcycle Graphs: Canonical Quad Mesh Partitioning"). Rectangles then grow between the tracks.
+//! Tracks run straight out from every extraordinary vertex until they meet another (Eppstein, Goodrich, Kim and
+//! Tamstorf, "Motorcycle Graphs: Canonical Quad Mesh Partitioning"). Rectangles then grow between the tracks.
 
 use super::spans::Limit;
 use crate::refine::level::Level;
@@ -25,7 +25,8 @@ impl Rectangle {
         self.domains.iter().enumerate().map(|(i, &domain)| ([i % self.size[0], i / self.size[0]], domain))
     }
 
-    /// The half-edges along one of the four sides of a rectangle of quads, counter-clockwise, with the grid point at each origin.
+    /// The half-edges along one of the four sides of a rectangle of quads, counter-clockwise, with the grid point at
+    /// each origin.
     pub fn side(&self, level: &Level, side: usize) -> impl Iterator<Item = ([usize; 2], HalfEdge)> {
         let [width, height] = self.size;
         (0..self.size[side % 2]).map(move |step| {

@@ -133,7 +133,8 @@ impl Limit<'_> {
         self.topology.pieces(&self.values, leaf.node, &mut Vec::new())?.into_vertex()
     }
 
-    /// Calls `visit` with each ring of an irregular patch from the outside in, and with the chart of what it is shed from.
+    /// Calls `visit` with each ring of an irregular patch from the outside in, and with the chart of what it is shed
+    /// from.
     pub fn for_each_ring(
         &self,
         leaf: &Leaf,

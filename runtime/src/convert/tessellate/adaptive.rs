@@ -30,8 +30,8 @@ const DEEPEST: u32 = 49;
 const CAP_SHARE: f64 = 1.0 / 16.0;
 /// The rings inside a cell that make its hull tight, before the loose hull of the rest closes it.
 const HULL_RINGS: usize = 8;
-/// A non-polynomial cell is judged by its facets this far down, where their margins add a tenth or so to its deviation, and by at
-/// most this many levels round its vertex.
+/// A non-polynomial cell is judged by its facets this far down, where their margins add a tenth or so to its deviation,
+/// and by at most this many levels round its vertex.
 const FACET_DEPTH: u32 = 3;
 const VERTEX_DEPTH: u32 = 24;
 const DOMAINS_PER_JOB: usize = 16;

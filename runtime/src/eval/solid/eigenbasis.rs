@@ -1,8 +1,8 @@
 //! Points of a solid whose classes all have eigenbasis coefficients.
 //!
 //! A vertex patch lists one point. From there on come its modes, which are baked, and the three edges of its control
-//! cell. Its eigenbasis coefficients are the lattice of its regular children, and then the other points of the children on its edges. Its
-//! picks are those three children's, and give for each point of the section its four layers, and then
+//! cell. Its eigenbasis coefficients are the lattice of its regular children, and then the other points of the children
+//! on its edges. Its picks are those three children's, and give for each point of the section its four layers, and then
 //! the number of modes that they need.
 
 use super::place::BoxPlace;

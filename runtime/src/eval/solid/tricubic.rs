@@ -21,8 +21,8 @@ impl<T: Real, const STEPS: bool, W: Lane<T>> Tricubic<T, STEPS, W> {
         Tricubic { section: Bicubic::at([u, v]), across: cubic_basis_in(w) }
     }
 
-    /// The first `D` entries of a jet, which is 1, 4 or 10. `layer` gives the lines of a layer, as [`Bicubic::apply`] takes
-    /// them, and `zero` is the sum of no values.
+    /// The first `D` entries of a jet, which is 1, 4 or 10. `layer` gives the lines of a layer, as [`Bicubic::apply`]
+    /// takes them, and `zero` is the sum of no values.
     #[inline(always)]
     pub fn apply<V: Blend<T, W>, const D: usize, L: Fn(usize) -> Option<[V; 4]>>(
         &self,

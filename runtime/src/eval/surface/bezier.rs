@@ -1,5 +1,6 @@
 //! The Bézier patch of a piece, which is what every query tests. Its points, its *net*, hold the piece in their convex
-//! hull, and halve in place. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a triangle biquartic.
+//! hull, and halve in place. `D` is the [order](Domain::order) of the domain: a quad is bicubic and a triangle
+//! biquartic.
 
 use crate::math::array::Each;
 use crate::math::lanes::{Lane, Lanes, Plain, four};
@@ -18,8 +19,8 @@ pub enum Embedding {
     Collapsed,
 }
 
-/// A Bézier patch over a rectangle of its piece's parameters. `points[j][i]` is at step `i` along `s`. A point is a vector
-/// of four lanes, or anything else that can be blended.
+/// A Bézier patch over a rectangle of its piece's parameters. `points[j][i]` is at step `i` along `s`. A point is a
+/// vector of four lanes, or anything else that can be blended.
 #[derive(Clone, Copy)]
 pub struct Bezier<L, const D: usize, T = f64> {
     pub points: [[L; D]; D],
@@ -66,8 +67,8 @@ pub fn net_of_b_spline<T: Real, L: Lane<T>>(control: impl Fn(usize) -> L) -> [[L
     )
 }
 
-/// The fewest Bézier points that hold a piece, from its power coefficients. A triangle has 15 of its own, in the order of
-/// those coefficients, and then its last again.
+/// The fewest Bézier points that hold a piece, from its power coefficients. A triangle has 15 of its own, in the order
+/// of those coefficients, and then its last again.
 pub fn hull_from_powers<T: Real, L: Lane<T>>(domain: Domain, powers: &[L; 16]) -> [L; 16] {
     let mut points = [powers[0].splat(T::ZERO); 16];
     if domain == Domain::Quad {

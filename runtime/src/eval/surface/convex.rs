@@ -205,7 +205,8 @@ pub enum Outcome {
     Unknown,
 }
 
-/// Newton's method on a net of [`Convexity::Convex`], where every tangent plane of the squared distance is a lower bound.
+/// Newton's method on a net of [`Convexity::Convex`], where every tangent plane of the squared distance is a lower
+/// bound.
 #[inline(always)]
 pub fn minimise<L: Lanes<f64, 4>, const D: usize>(net: &Bezier<L, D>, square_to_beat: f64) -> Outcome {
     net.points[0][0].long_step(

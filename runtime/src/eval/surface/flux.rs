@@ -1,7 +1,7 @@
 //! The integrand of centroid, inertia and moments.
 //!
-//! By the divergence theorem a monomial `f` of degree `d` has the volume integral `∮ f (p · n) / (d + 3)`. On a piece that
-//! flux is a polynomial, and takes no more Gauss points than rounding error calls for. An irregular patch is a
+//! By the divergence theorem a monomial `f` of degree `d` has the volume integral `∮ f (p · n) / (d + 3)`. On a piece
+//! that flux is a polynomial, and takes no more Gauss points than rounding error calls for. An irregular patch is a
 //! [series](super::series) of rings. Where its class has a volume form the series stops early: what is left is so small
 //! that `f` is constant on it to rounding error, and the form gives its `∫ p · n`.
 
@@ -29,8 +29,8 @@ use core::marker::PhantomData;
 /// The error that a piece or a cap may bring, in units of epsilon and of the square of its patch's size.
 const ALLOWED_ERROR: f64 = 16.0;
 
-/// The Gauss rule with `n` points misses the first monomial that it is not exact for by `n!⁴ / ((2n + 1) (2n)!²)`. That is
-/// this much for the fewest points, and each further point divides it by at least this.
+/// The Gauss rule with `n` points misses the first monomial that it is not exact for by `n!⁴ / ((2n + 1) (2n)!²)`. That
+/// is this much for the fewest points, and each further point divides it by at least this.
 const FEWEST_POINTS: usize = 3;
 const FIRST_GAUSS_ERROR: f64 = 3.6e-4;
 const GAUSS_GAIN: f64 = 15.75;
@@ -244,7 +244,8 @@ pub struct Flux<T, const K: usize> {
     /// The power of two that each coordinate is multiplied by, since high powers would leave the range early.
     pub(super) units: [T; 3],
     pub(super) totals: [Sum<T>; K],
-    /// The current batch's fluxes, its volumes if they are known, and the weights of its rings if they are extrapolated.
+    /// The current batch's fluxes, its volumes if they are known, and the weights of its rings if they are
+    /// extrapolated.
     sums: Sums<T, K>,
     volumes: Option<[T; PATCH_LANES]>,
     series: Option<Series<T>>,

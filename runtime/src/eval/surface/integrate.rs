@@ -34,8 +34,8 @@ pub struct Batch<'a, T> {
 pub type Sums<T, const K: usize> = [[T; PATCH_LANES]; K];
 
 /// A measure of a surface, with its total so far. For each batch [`View::integrate`] calls `begin`, then either
-/// `add_non_polynomial` or `add_piece` for the pieces of the rings that are wanted, and then `end`. A point has `M` numbers,
-/// which is [`NARROW`] for one patch and [`WIDE`](crate::math::across::WIDE) for eight.
+/// `add_non_polynomial` or `add_piece` for the pieces of the rings that are wanted, and then `end`. A point has `M`
+/// numbers, which is [`NARROW`] for one patch and [`WIDE`](crate::math::across::WIDE) for eight.
 pub trait Integrand<T: Real, const M: usize> {
     /// Starts a batch, whose control points are at the front of `scratch` and may be moved or scaled. Returns whether
     /// anything is left to do, which is not so where a table gives the whole integral.
@@ -121,8 +121,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
     }
 }
 
-/// Calls `visit` at each point of a Gauss rule on a polynomial in each lane, with the position, the cross product of the
-/// tangents, and the weight. A triangle is collapsed from the square.
+/// Calls `visit` at each point of a Gauss rule on a polynomial in each lane, with the position, the cross product of
+/// the tangents, and the weight. A triangle is collapsed from the square.
 #[inline(always)]
 pub fn for_each_gauss_point<T: Real, L: Lane<T>, const ORDER: usize>(
     polynomial: &[[L; 16]; 3],

@@ -19,7 +19,8 @@ fn monomials(degree: usize) -> impl Iterator<Item = [usize; 3]> + Clone {
     (0..=degree).flat_map(|all| (0..=all).flat_map(move |rest| (0..=rest).map(move |k| [all - rest, rest - k, k])))
 }
 
-/// The integrals of `xⁱ yʲ zᵏ` over a body, for all `i + j + k` up to a degree. They are about the origin, with unit density.
+/// The integrals of `xⁱ yʲ zᵏ` over a body, for all `i + j + k` up to a degree. They are about the origin, with unit
+/// density.
 #[doc = example!(mesh,
     "let moments = Surface::new(&mesh, Scheme::Bilinear, &points)?.moments(5)?;",
     "assert!((moments.get([4, 1, 0]).unwrap() - 0.1).abs() < 1e-15);"
@@ -41,7 +42,8 @@ impl<T: Real> Moments<T> {
         (powers.into_iter().fold(0, usize::saturating_add) <= self.degree).then(|| self.values[monomial_place(powers)])
     }
 
-    /// The powers of each monomial with its integral: by degree, and then from the highest power of `x` down, and of `y`.
+    /// The powers of each monomial with its integral: by degree, and then from the highest power of `x` down, and of
+    /// `y`.
     pub fn iter(&self) -> impl Iterator<Item = ([usize; 3], T)> + Clone {
         monomials(self.degree).zip(self.values)
     }
@@ -70,8 +72,8 @@ impl<T: Real> Moments<T> {
 }
 
 impl<T: Real> Flux<T, MONOMIALS> {
-    /// No flux yet, for patches within `reach` of the origin along each axis. Each axis is brought to unit size by itself,
-    /// so that the powers across a thin model are as accurate as those along it.
+    /// No flux yet, for patches within `reach` of the origin along each axis. Each axis is brought to unit size by
+    /// itself, so that the powers across a thin model are as accurate as those along it.
     pub fn for_moments(is_piecewise_polynomial: bool, degree: usize, reach: [T; 3], epsilon: T) -> Result<Self, Error> {
         Error::require(degree <= MOMENT_DEGREE, "moments go up to degree 8")?;
         Error::require(

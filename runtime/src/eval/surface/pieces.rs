@@ -125,8 +125,8 @@ enum Source<'a, T, const M: usize> {
     Irregular(Descent<'a, T, M>),
 }
 
-/// Goes through a patch's pieces ring by ring, from the outside in. A regular patch is one ring of one piece. The caller
-/// decides where to stop:
+/// Goes through a patch's pieces ring by ring, from the outside in. A regular patch is one ring of one piece. The
+/// caller decides where to stop:
 ///
 /// ```text
 /// while cursor.next_ring()? && cursor.radius() > tolerance {

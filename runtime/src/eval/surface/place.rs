@@ -87,8 +87,8 @@ impl<T: Real> Place<T> {
         *self = Place { at: [s[0], t[0]], rest: [s[1], t[1]], matrix: product(chart.matrix, self.matrix) };
     }
 
-    /// [`Place::enter_child`] with twice the digits. A triangle's children add the parameters to each other, and a Butterfly
-    /// surface is so rough that the rounding error of that would show in the ninth digit of a tangent.
+    /// [`Place::enter_child`] with twice the digits. A triangle's children add the parameters to each other, and a
+    /// Butterfly surface is so rough that the rounding error of that would show in the ninth digit of a tangent.
     #[inline]
     pub fn enter_child_exactly(&mut self, domain: Domain) -> usize {
         // Parameters with no digits finer than this lose none.
@@ -227,8 +227,8 @@ pub fn descend<T: Real, const N: usize, P: Paths + ?Sized>(
     Some((descent.zoom, Reached::Polynomial))
 }
 
-/// Writes the local jet at a point of an irregular patch, whose class has eigenbasis coefficients and whose control values are at the front of
-/// `scratch`. `inspect` is shown the modes of the level that holds the point.
+/// Writes the local jet at a point of an irregular patch, whose class has eigenbasis coefficients and whose control
+/// values are at the front of `scratch`. `inspect` is shown the modes of the level that holds the point.
 #[inline(never)]
 pub fn from_eigenbasis<T: Real, const N: usize, const D: usize, P: Paths + ?Sized>(
     record: Record<'_, T>,

@@ -1,8 +1,8 @@
 //! Integrals over non-polynomial patches, to a tolerance.
 //!
-//! A patch is split to some depth. Polynomials above that are integrated exactly, and each subpatch at that depth counts as the
-//! flat facet on its corners. Where every step halves the subpatches, the error is a series in the powers of their size from
-//! the second on, and Romberg's method takes out its first terms.
+//! A patch is split to some depth. Polynomials above that are integrated exactly, and each subpatch at that depth
+//! counts as the flat facet on its corners. Where every step halves the subpatches, the error is a series in the powers
+//! of their size from the second on, and Romberg's method takes out its first terms.
 
 use super::integrate::Sums;
 use super::lineage::Role;
@@ -31,8 +31,8 @@ const RATIOS: [i32; 3] = [4, 8, 16];
 const BEST_GAIN: i32 = 32;
 /// A child may have this share of its parent's error. The errors of the four seldom add up.
 const CHILD_SHARE: f64 = 1.0 / 3.0;
-/// The difference of two estimates is the error of the earlier, and some twenty times that of the later. This much of that
-/// is relied on.
+/// The difference of two estimates is the error of the earlier, and some twenty times that of the later. This much of
+/// that is relied on.
 const LEAST_GAIN: f64 = 4.0;
 /// In units of the type's epsilon, the rounding error of a facet's corners.
 const NOISE: f64 = 64.0;
@@ -199,8 +199,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: OnFacets<T, K
         Some(sums)
     }
 
-    /// The integrals over a steady subpatch, and whether they will do. Unless it `is_final`, it gives up as soon as it is plain
-    /// that they will not be within the error that is allowed.
+    /// The integrals over a steady subpatch, and whether they will do. Unless it `is_final`, it gives up as soon as it
+    /// is plain that they will not be within the error that is allowed.
     fn over_steady(
         &self,
         class: ClassId,
@@ -223,7 +223,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized, F: OnFacets<T, K
         Some((estimate, is_final))
     }
 
-    /// The integrals over some non-polynomial patches, whose integrand is of about unit size, to a tolerance on their area.
+    /// The integrals over some non-polynomial patches, whose integrand is of about unit size, to a tolerance on their
+    /// area.
     pub fn over_patches(&self, class: ClassId, controls: &[[T; M]], tolerance: T) -> Option<Sums<T, K>> {
         let view = self.view;
         let controls = controls.get(..view.classes.record(class)?.size())?;

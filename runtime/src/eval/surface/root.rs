@@ -171,8 +171,8 @@ impl Root {
         if is_clear { 1.0f64.copysign(determinant) as i32 } else { 0 }
     }
 
-    /// For a zero that is past a triangle's long edge by `excess`: the distance and the patch's parameters of the nearest
-    /// point of that edge, if it is still within the slack.
+    /// For a zero that is past a triangle's long edge by `excess`: the distance and the patch's parameters of the
+    /// nearest point of that edge, if it is still within the slack.
     #[inline(always)]
     pub fn onto_long_edge<L: Lanes<f64, 4>, const D: usize>(
         &self,

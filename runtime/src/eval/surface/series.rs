@@ -1,9 +1,10 @@
 //! Summing an endless series of rings from its first few.
 //!
-//! Less what the volume form accounts for, the flux through ring `k` is a sum of terms `a ρᵏ`, where each `ρ` is a product
-//! of three or more of the class's eigenvalues. Weights `w_k` give the whole series but for `P(ρ)` of each term, where
-//! `P(x) = 1 - (1 - x) Σ w_k xᵏ`. Plain truncation has `P = xᵐ`. Here `P` has one root at the largest ratio, `λ³`, and
-//! Chebyshev's roots over the range of the others, so the error falls some eight times as fast with each ring.
+//! Less what the volume form accounts for, the flux through ring `k` is a sum of terms `a ρᵏ`, where each `ρ` is a
+//! product of three or more of the class's eigenvalues. Weights `w_k` give the whole series but for `P(ρ)` of each
+//! term, where `P(x) = 1 - (1 - x) Σ w_k xᵏ`. Plain truncation has `P = xᵐ`. Here `P` has one root at the largest
+//! ratio, `λ³`, and Chebyshev's roots over the range of the others, so the error falls some eight times as fast with
+//! each ring.
 
 use crate::math::real::Real;
 use crate::math::vector::keep_rolled;

@@ -9,8 +9,8 @@ use crate::math::real::Real;
 use crate::math::vector::{extent, sub};
 use crate::scheme::base::domain::CHILDREN;
 
-/// The working memory of a traversal, in units of [`Lineage::room`](super::lineage::Lineage::room). Each level that is under
-/// way takes one.
+/// The working memory of a traversal, in units of [`Lineage::room`](super::lineage::Lineage::room). Each level that is
+/// under way takes one.
 pub const SUBPATCH_ROOMS: usize = 12;
 
 /// A patch or one of its descendants.
@@ -21,8 +21,8 @@ pub struct Subpatch {
     pub depth: u32,
 }
 
-/// It is given working memory that begins with a subpatch's control points, and says whether to split the subpatch. If so, it must
-/// have left those points as they were.
+/// It is given working memory that begins with a subpatch's control points, and says whether to split the subpatch. If
+/// so, it must have left those points as they were.
 pub type Visitor<'a, T, const M: usize> = dyn FnMut(Subpatch, &mut [[T; M]]) -> Option<bool> + 'a;
 
 /// A subpatch whose children are under way.
@@ -41,7 +41,8 @@ pub fn spread<T: Real, const M: usize>(points: &[[T; M]]) -> T {
 }
 
 impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I, C> {
-    /// Calls `work` with a copy of a class's control points, at the front of enough memory for [`View::for_each_subpatch`].
+    /// Calls `work` with a copy of a class's control points, at the front of enough memory for
+    /// [`View::for_each_subpatch`].
     #[inline(never)]
     pub(crate) fn with_room_for_subpatches<const M: usize, R>(
         &self,
@@ -56,7 +57,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
         })
     }
 
-    /// Visits a patch whose control points are at the front of `scratch`, and the children of each subpatch that is split.
+    /// Visits a patch whose control points are at the front of `scratch`, and the children of each subpatch that is
+    /// split.
     #[inline(never)]
     pub(crate) fn for_each_subpatch<const M: usize>(
         &self,
@@ -88,7 +90,8 @@ impl<T: Real, const N: usize, I: Index, C: Classes<T> + ?Sized> View<'_, T, N, I
                 Subpatch { class: *self.lineage(subpatch.class)?.children.get(child)?, depth: subpatch.depth + 1 };
             next = Frame { subpatch, start: end, children_left: CHILDREN };
 
-            // The child at the vertex comes last and takes its parent's place, so a whole series of them needs one frame.
+            // The child at the vertex comes last and takes its parent's place, so a whole series of them needs one
+            // frame.
             if child == SELF_SIMILAR {
                 // `copy_within` would bring a path to a panic.
                 for point in 0..picks.len() {

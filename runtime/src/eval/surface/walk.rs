@@ -1,7 +1,7 @@
 //! Following a point through non-polynomial classes, digit by digit.
 //!
-//! The walk ends at a polynomial, or else when the digits do. The point is then a corner, where masks give the limit and
-//! its tangents exactly.
+//! The walk ends at a polynomial, or else when the digits do. The point is then a corner, where masks give the limit
+//! and its tangents exactly.
 
 use super::lineage::{Lineage, Role};
 use super::place::{Local, Place, Reached};
@@ -49,7 +49,8 @@ impl<T: Real> Place<T> {
     }
 }
 
-/// Whether second derivatives are lost so many levels down a non-polynomial patch. Each level doubles their rounding error.
+/// Whether second derivatives are lost so many levels down a non-polynomial patch. Each level doubles their rounding
+/// error.
 pub fn is_too_deep_to_bend<T: Real>(levels: i32) -> bool {
     4 * levels > -3 * T::EPSILON.exponent()
 }
@@ -67,7 +68,8 @@ struct Stage<T, const N: usize> {
     zoom: Zoom<T, N>,
 }
 
-/// Takes a non-polynomial class to one of its children, in place. Its control values are measured from the first, and doubled.
+/// Takes a non-polynomial class to one of its children, in place. Its control values are measured from the first, and
+/// doubled.
 #[inline(always)]
 fn step_to_child<T: Real, L: Lanes<T, W>, const W: usize>(
     zero: L,

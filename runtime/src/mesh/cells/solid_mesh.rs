@@ -48,7 +48,8 @@ impl SolidMesh {
     /// A smooth solid on `vertices` vertices, which may go unused.
     ///
     /// # Errors
-    /// If there is no cell, a cell has no known shape or names a vertex that does not exist, or a count is past its limit.
+    /// If there is no cell, a cell has no known shape or names a vertex that does not exist, or a count is past its
+    /// limit.
     pub fn new(vertices: usize, cells: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Result<SolidMesh, Error> {
         Error::check_limit("vertices", vertices as u64, limits::ELEMENTS as u64)?;
         let mut starts = vec![0];

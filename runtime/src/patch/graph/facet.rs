@@ -45,7 +45,8 @@ impl Facet {
         Facet { origin: self.at(origin), edges: [half(d, -c), half(-b, a)], ..*self }
     }
 
-    /// The least and the greatest of a linear function on it, from its value at the origin and its steps along the edges.
+    /// The least and the greatest of a linear function on it, from its value at the origin and its steps along the
+    /// edges.
     #[inline]
     pub fn range(&self, base: f64, [s, t]: [f64; 2], margin: f64) -> [f64; 2] {
         let far = if self.domain == Domain::Quad { s + t } else { 0.0 };

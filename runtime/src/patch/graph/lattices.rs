@@ -1,8 +1,9 @@
 //! What the facets of a surface's non-polynomial patches are made from.
 //!
-//! Butterfly has negative weights, so its control points' hull does not hold it, and that hull is loose in any case. But
-//! control points in a *lattice* give a flat patch. So the surface is the facet on its corners, plus each basis function times
-//! its control point's distance from the lattice, and those distances fall as the square of the subpatch's size.
+//! Butterfly has negative weights, so its control points' hull does not hold it, and that hull is loose in any case.
+//! But control points in a *lattice* give a flat patch. So the surface is the facet on its corners, plus each basis
+//! function times its control point's distance from the lattice, and those distances fall as the square of the
+//! subpatch's size.
 
 use super::splitter::Splitter;
 use crate::eval::surface::lineage::Role;

@@ -9,8 +9,8 @@ use crate::math::vector::{NOWHERE, add, enclose, sub, xyz};
 use crate::patch::prepared_mesh::PreparedMesh;
 use alloc::vec;
 
-/// The range of a basis function is found from the facets this far down, whose own margins need those ranges. Each round
-/// leaves about a tenth of the last one's error, which the padding covers.
+/// The range of a basis function is found from the facets this far down, whose own margins need those ranges. Each
+/// round leaves about a tenth of the last one's error, which the padding covers.
 const RANGE_FACETS: Fineness = Fineness { depth: 3, vertex_depth: 3, vertex_margin: 0.0 };
 const RANGE_ROUNDS: usize = 3;
 const RANGE_PADDING: f64 = 1.05;

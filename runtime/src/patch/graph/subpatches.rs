@@ -36,8 +36,8 @@ pub struct Subpatch {
 pub struct Fineness {
     /// The depth of the even subpatches.
     pub depth: u32,
-    /// The margin of a subpatch with an irregular vertex only halves with its size. It is split to this depth, or until that
-    /// margin is this small.
+    /// The margin of a subpatch with an irregular vertex only halves with its size. It is split to this depth, or until
+    /// that margin is this small.
     pub vertex_depth: u32,
     pub vertex_margin: f64,
 }

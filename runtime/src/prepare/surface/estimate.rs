@@ -5,7 +5,8 @@ use crate::refine::level::{Level, Vertex};
 use crate::scheme::Scheme;
 use alloc::vec::Vec;
 
-/// The sum of the squares of the valences at which each face has a non-polynomial class of its own, as large as the ring.
+/// The sum of the squares of the valences at which each face has a non-polynomial class of its own, as large as the
+/// ring.
 fn lopsided_squares(level: &Level, scheme: Scheme) -> u64 {
     if !scheme.has_graph() {
         return 0;

@@ -1,5 +1,5 @@
-//! The graph of a scheme's non-polynomial classes. It is found by refining each class's model, and looking at what the children
-//! are like.
+//! The graph of a scheme's non-polynomial classes. It is found by refining each class's model, and looking at what the
+//! children are like.
 
 use super::class::Class;
 use super::classify::{Finding, Sectors};
@@ -78,7 +78,8 @@ impl Graph {
         graph
     }
 
-    /// Adds a root and all that it leads to. The even classes come first, so that they have the same names in every graph.
+    /// Adds a root and all that it leads to. The even classes come first, so that they have the same names in every
+    /// graph.
     pub(super) fn add(&mut self, root: NonPolynomialClass) {
         if !self.roots.contains_key(&root) {
             self.add_together(NonPolynomialClass::even_roots(self.scheme, false));

@@ -1,5 +1,5 @@
-//! What a non-polynomial patch depends on: the sectors at its *hubs*, which are its corners and, for rules that reach two rings
-//! out, their neighbours. Patches whose hubs are alike have one class, and one route to their control points.
+//! What a non-polynomial patch depends on: the sectors at its *hubs*, which are its corners and, for rules that reach
+//! two rings out, their neighbours. Patches whose hubs are alike have one class, and one route to their control points.
 
 use super::classify::Sectors;
 use crate::math::id::Id;

@@ -6,8 +6,8 @@
 //!
 //! `(1 - t) p₁ + t p₂ + g_a(t) (p₀ - 2p₁ + p₂) + g_b(1 - t) (p₁ - 2p₂ + p₃)`,
 //!
-//! where `g_s(t)` is `h (1 - t/h)³ / 6` up to `h = 2^-s`, and 0 beyond. A fractional sharpness blends the two whole ones
-//! beside it.
+//! where `g_s(t)` is `h (1 - t/h)³ / 6` up to `h = 2^-s`, and 0 beyond. A fractional sharpness blends the two whole
+//! ones beside it.
 
 use super::class::Class;
 use crate::eval::strips::{Cuts, Strips};

@@ -1,8 +1,8 @@
 //! Sectors between sharp edges that have too many faces for each to get a class as large as the sector.
 //!
 //! There the vertex does not depend on the ring round it, and a step carries each point of the ring only to its two
-//! neighbours. So influence spreads like a random walk, and a patch needs just a *window* of the ring, with the two sharp
-//! edges. The tangents at a crease vertex do depend on the whole ring, and come as two more control points.
+//! neighbours. So influence spreads like a random walk, and a patch needs just a *window* of the ring, with the two
+//! sharp edges. The tangents at a crease vertex do depend on the whole ring, and come as two more control points.
 
 use super::class::Class;
 use super::masks::crease_modes;

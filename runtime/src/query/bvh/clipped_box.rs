@@ -1,7 +1,8 @@
 //! Boxes that are cut down by two parallel planes.
 //!
-//! A box round a tilted part of a surface is as thick as it is wide. So most rays that meet it miss the surface, and from
-//! far away many boxes seem nearer than the closest point. A slab-clipped box is only as thick as the surface bends.
+//! A box round a tilted part of a surface is as thick as it is wide. So most rays that meet it miss the surface, and
+//! from far away many boxes seem nearer than the closest point. A slab-clipped box is only as thick as the surface
+//! bends.
 
 use super::bounds::{Bounds, PADDING};
 use crate::math::array::Each;

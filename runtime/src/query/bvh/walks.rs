@@ -50,8 +50,8 @@ fn orders(keys: &[f32; WIDTH], mask: u32) -> [u32; WIDTH] {
     orders
 }
 
-/// How many are below each. Counting in vector lanes takes no branch, where a sort takes several that no processor could
-/// foresee.
+/// How many are below each. Counting in vector lanes takes no branch, where a sort takes several that no processor
+/// could foresee.
 #[inline]
 fn ranks(orders: [u32; WIDTH]) -> [u32; WIDTH] {
     let mut ranks = [0; WIDTH];
@@ -130,8 +130,8 @@ impl Bvh {
         ray.entries(zero, &self.nodes[node], limit)
     }
 
-    /// Visits leaves, each with its box, roughly in increasing order of `keys`, skipping those whose key passes `limit`.
-    /// `foresee` gets the notes of those that may come soon, and `visit` returns the new limit.
+    /// Visits leaves, each with its box, roughly in increasing order of `keys`, skipping those whose key passes
+    /// `limit`. `foresee` gets the notes of those that may come soon, and `visit` returns the new limit.
     #[inline(always)]
     fn traverse(
         &self,

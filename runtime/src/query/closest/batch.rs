@@ -28,7 +28,8 @@ impl PieceIndex {
         (0..3).map(|axis| spread(cell(axis)) << axis).sum()
     }
 
-    /// Hands `take` the place of each point and the closest to it, searching together for points that are near each other.
+    /// Hands `take` the place of each point and the closest to it, searching together for points that are near each
+    /// other.
     pub(crate) fn closest_to_all(
         &self,
         points: &Input<'_>,

@@ -1,8 +1,8 @@
 //! The closest point of a surface, by branch and bound.
 //!
 //! Each leaf's distance is bounded by the heights of its hull along the direction to its middle, and so is each
-//! net's. Whichever may be nearest is searched next. In a net the squared distance is nearly always convex, at least after
-//! a few halvings, and then Newton's method settles it.
+//! net's. Whichever may be nearest is searched next. In a net the squared distance is nearly always convex, at least
+//! after a few halvings, and then Newton's method settles it.
 //!
 //! Otherwise, as near a centre of curvature, Newton's method only finds some local minimum of each net. The net is
 //! dropped when its hull lies beyond the plane through the best point so far, normal to that direction, or else halved.

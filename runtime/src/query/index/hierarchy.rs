@@ -1,8 +1,9 @@
 //! The hierarchy of a surface's regular pieces, at unit size.
 //!
 //! A leaf is a regular patch, a regular child in one of an irregular patch's outer rings, or the cap inside those
-//! rings, or else a non-polynomial patch. It stores only its box: its net is computed from the control points when a query reaches it.
-//! A cap has leaves inside it in turn, which have no boxes: the children of a few more rings, and the core inside those.
+//! rings, or else a non-polynomial patch. It stores only its box: its net is computed from the control points when a
+//! query reaches it. A cap has leaves inside it in turn, which have no boxes: the children of a few more rings, and the
+//! core inside those.
 
 use super::class_nets::ClassNets;
 use super::places::{INDEXED_RINGS, LeafPlace};

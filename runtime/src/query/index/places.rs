@@ -8,8 +8,8 @@ pub const INDEXED_RINGS: u8 = 4;
 pub const CAP_RINGS: u8 = 4;
 const INDEXED_PIECES: usize = INDEXED_RINGS as usize * RING_PIECES;
 
-/// A leaf's place among those of its patch. The pieces of all those rings come first, from the outside in, then the core
-/// inside them, and then the cap that holds the inner pieces and the core.
+/// A leaf's place among those of its patch. The pieces of all those rings come first, from the outside in, then the
+/// core inside them, and then the cap that holds the inner pieces and the core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LeafPlace(usize);
 

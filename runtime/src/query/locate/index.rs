@@ -132,7 +132,8 @@ impl PatchIndex {
         Ok(PatchIndex { bvh: hierarchy(&all), entries: all.entries, unit })
     }
 
-    /// Replaces `found` with patches whose boxes hold a point, the likeliest first. Returns whether they are all such patches.
+    /// Replaces `found` with patches whose boxes hold a point, the likeliest first. Returns whether they are all such
+    /// patches.
     pub fn find<'a>(&'a self, point: [f64; 3], wanted: Wanted, found: &mut Vec<Candidate<'a>>) -> bool {
         found.clear();
         let point = single(scale(point, self.unit));

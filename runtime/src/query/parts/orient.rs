@@ -185,8 +185,8 @@ impl Mesh {
         Ok(bodies)
     }
 
-    /// The pairs of closed parts whose limits overlap, as places in [`Mesh::parts`]. Measures count such a region twice.
-    /// Cavities that overlap, or that break out of their body, are listed too.
+    /// The pairs of closed parts whose limits overlap, as places in [`Mesh::parts`]. Measures count such a region
+    /// twice. Cavities that overlap, or that break out of their body, are listed too.
     ///
     /// Parts that go less than 1e-4 of the smaller one's size into each other may count as touching. Where three or
     /// more share a region, each is in some pair. A part that only cuts itself is not found.

@@ -104,7 +104,8 @@ impl<'a> Search<'a> {
         }
         self.found = Some(found);
         match &mut self.wanted {
-            // Later hits must be nearer by more than the size at which halving stops, or ties would be searched in full.
+            // Later hits must be nearer by more than the size at which halving stops, or ties would be searched in
+            // full.
             Wanted::Nearest => self.range[1] = found.distance - 4.0 * TINY,
             Wanted::Any => self.stop(),
             Wanted::All(all) => all.push(found),

@@ -1,5 +1,5 @@
-//! Searching non-polynomial patches, which have no nets. A subpatch is dropped when its facet's margin shows that it cannot matter, and
-//! split until that margin is within the accuracy. Then the facet stands for it.
+//! Searching non-polynomial patches, which have no nets. A subpatch is dropped when its facet's margin shows that it
+//! cannot matter, and split until that margin is within the accuracy. Then the facet stands for it.
 
 use super::intersect::{Found, SLACK, Search, Wanted};
 use super::slabs::Slabs;
@@ -69,7 +69,8 @@ impl PieceIndex {
 }
 
 impl Search<'_> {
-    /// Whether no plane parts the ray from a facet and its margin: none along an axis or a side, and not the facet's own.
+    /// Whether no plane parts the ray from a facet and its margin: none along an axis or a side, and not the facet's
+    /// own.
     #[inline(always)]
     fn may_meet(&self, facet: &Facet) -> bool {
         let straddles = |[low, high]: [f64; 2], slack: f64| (low <= slack) & (high >= -slack);
@@ -124,7 +125,8 @@ impl Search<'_> {
         let mut waiting: Vec<(Subpatch, usize)> = Vec::new();
         let mut turned_box = None;
         for count in 0..MOST_SUBPATCHES {
-            // Margins lie along the ray's axes. Only a box that is turned to fit shows that a patch has collapsed to a line.
+            // Margins lie along the ray's axes. Only a box that is turned to fit shows that a patch has collapsed to a
+            // line.
             if count == MANY_SUBPATCHES {
                 let controls = self.index.controls_of(piece)?.1.map(into_frame);
                 let overshoot = self.index.topology.plan.scheme.traits().overshoot;
@@ -184,8 +186,8 @@ enum Waiting {
 }
 
 impl Nearest<'_> {
-    /// Searches some non-polynomial patches, each with the least distance that it may have. Whatever may be nearest comes next, so the
-    /// first flat subpatch is as near as any. It fails if there are too many.
+    /// Searches some non-polynomial patches, each with the least distance that it may have. Whatever may be nearest
+    /// comes next, so the first flat subpatch is as near as any. It fails if there are too many.
     fn search_subpatches(&mut self, patches: &[(f64, PieceId)]) -> Option<()> {
         let mut subpatches = Subpatches::new(&self.index.topology, &self.index.lattices);
         let mut made: Vec<(PieceId, Subpatch)> = Vec::new();

@@ -31,8 +31,8 @@ impl<T: Real> Chart<T> {
         extent(&self.matrix).exponent() as u32
     }
 
-    /// The part's corners at (0, 0), (1, 0) and (0, 1). They are dyadic with few digits, so `f32` holds them exactly, and
-    /// rounding undoes the error of a strip's matrix.
+    /// The part's corners at (0, 0), (1, 0) and (0, 1). They are dyadic with few digits, so `f32` holds them exactly,
+    /// and rounding undoes the error of a strip's matrix.
     #[inline]
     pub fn corners(&self) -> [[f32; 2]; 3] {
         let [[a, b], [c, d]] = self.matrix;

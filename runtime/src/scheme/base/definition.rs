@@ -16,8 +16,8 @@ pub struct Traits {
     pub is_dual: bool,
     /// Whether its old vertices stay. Its rules then reach two rings out, and it has no sharp features but boundaries.
     pub is_interpolating: bool,
-    /// Whether some of its patches never end in polynomials, so that its classes form a graph. Its polynomials, if it has
-    /// any, are those of other schemes.
+    /// Whether some of its patches never end in polynomials, so that its classes form a graph. Its polynomials, if it
+    /// has any, are those of other schemes.
     pub has_graph: bool,
     /// Whether a patch depends on the faces round it.
     pub has_neighbourhood: bool,
@@ -29,7 +29,8 @@ pub struct Traits {
     pub patch_size: usize,
     /// Its degree in each parameter.
     pub degree: usize,
-    /// Whether its control points are the 4 × 4 points of a cubic B-spline, which has quicker routes than the power basis.
+    /// Whether its control points are the 4 × 4 points of a cubic B-spline, which has quicker routes than the power
+    /// basis.
     pub is_cubic_b_spline: bool,
     /// What the power coefficients must be multiplied by to have whole weights on the control values.
     pub denominator: i32,

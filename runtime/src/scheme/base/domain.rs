@@ -172,7 +172,8 @@ impl Domain {
         }
     }
 
-    /// The same domain, seen from one of its corners. A triangle's fourth is for its middle child, which is upside down.
+    /// The same domain, seen from one of its corners. A triangle's fourth is for its middle child, which is upside
+    /// down.
     #[inline]
     pub fn corner<T: Real>(self, corner: usize) -> Chart<T> {
         let charts = match self {

@@ -139,8 +139,8 @@ pub fn evaluate<T: Real, const N: usize, const D: usize>(
     from_fn(|i| jet[i].0)
 }
 
-/// A polynomial in new parameters, of which zero is at `origin` in its own, and whose units are `steps`. On a quad each step
-/// must lie along an axis. This is Horner's scheme, with polynomials for numbers.
+/// A polynomial in new parameters, of which zero is at `origin` in its own, and whose units are `steps`. On a quad each
+/// step must lie along an axis. This is Horner's scheme, with polynomials for numbers.
 pub fn substituted<T: Real, const ORDER: usize>(
     polynomial: &Polynomial<T, 3>,
     origin: [T; 2],
