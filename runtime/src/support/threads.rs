@@ -35,6 +35,7 @@ pub fn are_several() -> bool {
 
 /// Does some work on this thread only, as all must be that holds a lock. A thread that waits for another takes up other
 /// jobs meanwhile, and one of those may want the same lock.
+#[cfg(feature = "host")]
 pub fn alone<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(feature = "parallel")]
     let was_alone = IS_ALONE.replace(true);

@@ -3,6 +3,7 @@
 use crate::shapes::*;
 use limitform::{Location, Locator, Scheme, Solid, Splines, Surface, Topology, Tracer};
 
+#[cfg(feature = "host")]
 #[test]
 fn a_surface_keeps_no_more_than_its_cache_limit() {
     let mut surface = Shape::bipyramid(Scheme::Loop, 5).surface();

@@ -80,7 +80,8 @@ impl<T: Real> Flux<T, QUADRATIC> {
         let central = |i: usize, j: usize| integral(&[i, j]) - volume * centroid[i] * centroid[j];
         let restore = |value: T, degree: usize| (0..degree).fold(value, |value, _| value / unit);
         let mut inertia = [[T::ZERO; 3]; 3];
-        for (i, j, k) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+        for i in 0..3 {
+            let (j, k) = ((i + 1) % 3, (i + 2) % 3);
             inertia[i][i] = finite(restore(central(j, j) + central(k, k), 5))?;
             inertia[i][j] = T::ZERO - restore(central(i, j), 5);
             inertia[j][i] = inertia[i][j];
