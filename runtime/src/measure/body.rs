@@ -185,11 +185,7 @@ impl<'a> Body<'a> {
 
 impl PreparedMesh {
     /// The volume of each of some parts, with its holes filled.
-    pub fn part_volumes<'p>(
-        &self,
-        points: &[[f64; 3]],
-        parts: &mut dyn Iterator<Item = &'p Part>,
-    ) -> Result<Vec<f64>, Error> {
+    pub fn part_volumes(&self, points: &[[f64; 3]], parts: &mut dyn Iterator<Item = &Part>) -> Result<Vec<f64>, Error> {
         let mut volumes = Vec::new();
         Body::whole(self, &self.refine(&Input::new(points))?, f64::EPSILON).for_each_part(
             parts,

@@ -22,7 +22,7 @@ type Grid<'a> = [&'a [f64]; 3];
 /// The parameters along a box's axis `i` that lie in it, and their places in the grid.
 fn inside(chart: &BoxChart<f64>, grid: Grid<'_>, i: usize) -> impl Iterator<Item = (f64, usize)> {
     let local = grid[chart.axis[i]].iter().map(move |&t| (t - chart.origin[i]) * chart.rate[i]);
-    local.zip(0..).filter(|&(t, _)| t >= 0.0 && t <= 1.0)
+    local.zip(0..).filter(|&(t, _)| (0.0..=1.0).contains(&t))
 }
 
 fn lines(chart: &BoxChart<f64>, grid: Grid<'_>) -> Lines {

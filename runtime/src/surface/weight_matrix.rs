@@ -10,7 +10,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 /// The weights of a mesh's vertices in the positions and tangents of many points: three sparse matrices with one
-/// pattern, in compressed rows. [`Topology::weight_matrix`] fills it, and it keeps its memory from one use to the next.
+/// pattern, in compressed rows. [`Topology::weight_matrix`](crate::Topology::weight_matrix) fills it, and it keeps its
+/// memory from one use to the next.
 ///
 /// ```
 /// use limitform::{Jet, Location, Mesh, Scheme, Topology, WeightMatrix};

@@ -45,7 +45,10 @@ macro_rules! results {
 
             let mut normals = [[0.0; 3]; 11];
             surface
-                .normal_batch(&std::array::from_fn::<_, 11, _>(|face| Location::new(face, 0.3, 0.2)), &mut normals)
+                .normal_batch(
+                    &std::array::from_fn::<_, 11, _>(|face| Location::new(face as u32, 0.3, 0.2)),
+                    &mut normals,
+                )
                 .unwrap();
             results.extend(normals.as_flattened());
             // Moments are taken from polynomials.

@@ -37,7 +37,7 @@ impl<T: Real> Tessellation<T> {
     /// Tessellates the limit of a mesh, but for its holes.
     ///
     /// # Errors
-    /// As for [`Surface::new`], or if the density is not positive or asks for too many triangles.
+    /// As for [`Surface::new`](crate::Surface::new), or if the density is not positive or asks for too many triangles.
     pub fn new(mesh: &Mesh, scheme: Scheme, points: &[[T; 3]], density: Density) -> Result<Self, Error> {
         Self::with_tables(mesh, scheme, &Tables::shipped(), points, density)
     }

@@ -58,7 +58,7 @@ fn stepped(patch: Patch, at: [f64; 3], step: [f64; 3]) -> [f64; 3] {
 
 #[inline]
 fn is_in_cube(at: [f64; 3]) -> bool {
-    at.iter().fold(true, |all, &x| all & (x >= 0.0) & (x <= 1.0))
+    at.iter().fold(true, |all, &x| all & (0.0..=1.0).contains(&x))
 }
 
 impl<'a> Newton<'a> {
