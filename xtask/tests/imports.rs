@@ -130,9 +130,9 @@ fn runtime_layers_import_only_from_those_before_them() {
 
 #[test]
 fn only_scheme_files_name_schemes() {
-    for (file, text) in
-        crate_sources("runtime").iter().filter(|(file, _)| file.first().is_some_and(|layer| layer != "scheme"))
-    {
+    // `example` holds only the text of the documentation's examples.
+    let may_not = |file: &Module| file.first().is_some_and(|layer| layer != "scheme" && layer != "example");
+    for (file, text) in crate_sources("runtime").iter().filter(|(file, _)| may_not(file)) {
         let names = |scheme: &str| code_lines(text).any(|line| line.contains(&format!("Scheme::{scheme}")));
         assert!(!["Loop", "DooSabin", "Bilinear"].into_iter().any(names), "{file:?} names a scheme");
     }

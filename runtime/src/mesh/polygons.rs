@@ -35,6 +35,12 @@ pub struct Mesh {
     pub(crate) reversed: Vec<bool>,
 }
 
+/// Adds a word to a fingerprint.
+fn mix(hash: u64, word: u64) -> u64 {
+    const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+    (hash.rotate_left(5) ^ word).wrapping_mul(MULTIPLIER)
+}
+
 fn check_face(index: usize, face: &[u32], vertices: usize) -> Result<(), Error> {
     if face.len() > limits::VALENCE {
         return Err(Error::ValenceTooHigh { element: "face", index, valence: face.len(), limit: limits::VALENCE });
@@ -243,10 +249,24 @@ impl Mesh {
 
     /// A hash of the faces and their winding, to tell whether something was prepared from this mesh.
     pub(crate) fn fingerprint(&self) -> u64 {
-        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
         let reversed = (0..self.reversed.len() as u32).filter(|&face| self.reversed[face as usize]);
         let words = self.starts.iter().chain(&self.indices).copied().chain(reversed);
-        words.fold(0, |hash, word| (hash.rotate_left(5) ^ u64::from(word)).wrapping_mul(MULTIPLIER))
+        words.fold(0, |hash, word| mix(hash, word.into()))
+    }
+
+    /// The same of its creases, corners, holes and options.
+    pub(crate) fn fingerprint_of_features(&self) -> u64 {
+        let Options { boundary, creasing, smooth_triangles, linear, .. } = self.options;
+        let mut hash =
+            [boundary as u64, creasing as u64, smooth_triangles.into(), linear.into()].into_iter().fold(0, mix);
+        for (&[from, to], sharpness) in &self.creases {
+            hash = mix(mix(mix(hash, from.into()), to.into()), sharpness.value().to_bits());
+        }
+        for (&vertex, sharpness) in &self.corners {
+            hash = mix(mix(hash, vertex.into()), sharpness.value().to_bits());
+        }
+        // The complement keeps face 0 from leaving a hash of 0 as it was.
+        self.holes.iter().fold(hash, |hash, &face| mix(hash, (!face).into()))
     }
 
     pub(crate) fn is_hole(&self, face: usize) -> bool {

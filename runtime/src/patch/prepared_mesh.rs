@@ -47,6 +47,7 @@ pub struct PreparedMesh {
     fault: &'static Error,
     /// See [`Mesh::fingerprint`].
     pub fingerprint: u64,
+    pub fingerprint_of_features: u64,
 }
 
 pub type PreparedView<'a> = View<'a, f64, BLOCK, u32, [Table<f64>]>;
@@ -109,6 +110,7 @@ impl PreparedMesh {
             bases,
             incidence,
             fingerprint,
+            fingerprint_of_features: mesh.fingerprint_of_features(),
             plan,
             tables,
             fault,

@@ -129,7 +129,7 @@ impl Splines {
     )]
     ///
     /// # Errors
-    /// As for [`Splines::new`], or if the topology was prepared from other faces.
+    /// As for [`Splines::new`], or if the topology was prepared from other faces, creases, holes or options.
     pub fn from_topology(
         mesh: &Mesh,
         topology: Topology<f64>,
@@ -137,7 +137,9 @@ impl Splines {
         tolerance: f64,
     ) -> Result<Splines, Error> {
         let topology = &*topology.mesh;
-        Error::require(topology.fingerprint == mesh.fingerprint(), "the topology was prepared from another mesh")?;
+        let is_own = topology.fingerprint == mesh.fingerprint()
+            && topology.fingerprint_of_features == mesh.fingerprint_of_features();
+        Error::require(is_own, "the topology was prepared from another mesh")?;
         let base = Base::new(mesh, topology.scheme)?;
         Error::require(is_spline(base.scheme), SCHEMES)?;
         let limit = Limit { mesh, level: base.level, values: topology.refine(&Input::new(points))?, topology };
