@@ -96,7 +96,7 @@ impl Evaluator {
 fn from_cache<const D: usize>(cache: &Cache, location: Location<f64>, block: usize, jet: &mut [Block; D]) -> bool {
     let Some(piece) = cache.grid(location.face).find(location) else { return false };
     let piece = (&cache.polynomials[block][piece as usize], &cache.charts[piece as usize]);
-    f64::vectorised(Single { domain: cache.domain, piece, location: &location, jet });
+    f64::vectorised(&mut Single { domain: cache.domain, piece, location: &location, jet });
     true
 }
 

@@ -25,8 +25,8 @@ fn jet_at<L: Lanes<f64, BLOCK>, const D: usize>(
     jet
 }
 
-/// One block of one point. It takes references and writes whole vectors, because a load that spans two recent stores
-/// waits for all earlier work, which doubles a point's time.
+/// One block of one point. It is run by reference, takes references and writes whole vectors, because a load that spans
+/// two recent stores waits for all earlier work, which doubles a point's time.
 pub struct Single<'a, const D: usize> {
     pub domain: Domain,
     pub piece: (&'a BlockPolynomial, &'a Chart<f64>),
@@ -34,7 +34,7 @@ pub struct Single<'a, const D: usize> {
     pub jet: &'a mut [Block; D],
 }
 
-impl<const D: usize> Kernel<f64> for Single<'_, D> {
+impl<const D: usize> Kernel<f64> for &mut Single<'_, D> {
     type Output = ();
     const IS_WIDE: bool = false;
 
